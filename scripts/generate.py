@@ -1,4 +1,4 @@
-"""Generate e+e- samples with PYTHIA 6 or PYTHIA 8, as HepMC3 or HepMC2 text.
+"""Generate e+e- or pp samples with PYTHIA 6 or PYTHIA 8, as HepMC3 or HepMC2 text.
 
 Example:
     scripts/python scripts/generate.py pythia8 ww --energy 161 --events 1000 -o ww.hepmc3.gz
@@ -13,10 +13,10 @@ from typing import IO, Any, cast
 
 import numpy as np
 import pyhepmc
+from generators import MOMENTUM_SHIFTS, Sample, pythia6_events, start_pythia8
 
 PB_PER_MB = 1e9
-DEFAULT_ENERGY = {"z": 91.2, "ww": 161.0}
-BOSON = {"z": 23, "ww": 24}
+DEFAULT_ENERGY = {"z": 91.2, "ww": 161.0, "pp": 7000.0}
 
 
 def cross_section(value_mb: float, error_mb: float) -> Any:
@@ -25,43 +25,16 @@ def cross_section(value_mb: float, error_mb: float) -> Any:
     return xs
 
 
-def start_pythia6(process: str, energy: float, seed: int) -> Any:
-    """PYTHIA 6.428 with default settings and bosons that decay to quarks."""
-    from chromo.common import MCRun
-    from chromo.models import Pythia6
-
-    # chromo's own constructor sets up hadron beams and makes K_S and hyperons stable.
-    generator = Pythia6.__new__(Pythia6)
-    MCRun.__init__(generator, seed)
-    lib = generator._lib
-    lib.pysubs.msel = 0
-    lib.pysubs.msub[{"z": 1, "ww": 25}[process] - 1] = 1
-    code = lib.pycomp(BOSON[process]) - 1
-    first, count = lib.pydat3.mdcy[code, 1] - 1, lib.pydat3.mdcy[code, 2]
-    for channel in range(first, first + count):
-        to_quarks = abs(lib.pydat3.kfdp[channel, 0]) <= 5
-        if not to_quarks and lib.pydat3.mdme[channel, 0] > 0:
-            lib.pydat3.mdme[channel, 0] = 0
-    lib.pyinit("CMS", "e+", "e-", energy)
-    return generator
-
-
-def pythia6_events(process: str, energy: float, seed: int) -> Iterator[Any]:
-    generator = start_pythia6(process, energy, seed)  # must outlive the loop
-    lib = generator._lib
-    while True:
-        lib.pyevnt()
-        lib.pyhepc(1)
+def pythia6_hepmc(sample: Sample, seed: int) -> Iterator[Any]:
+    for lib in pythia6_events(sample, seed):
         record = lib.hepevt
         n = int(record.nhep)
-        status = record.isthep[:n].copy()
-        status[:2] = 4
         event = pyhepmc.GenEvent()
         event.from_hepevt(
             0,
             *np.array(record.phep[:, :n]),
             record.idhep[:n],
-            status,
+            record.isthep[:n],
             record.jmohep[:, :n].T,
             None,
             *np.array(record.vhep[:, :n]),
@@ -117,25 +90,8 @@ def pythia8_record(record: Any) -> Any:
     return event
 
 
-def pythia8_events(process: str, energy: float, seed: int) -> Iterator[Any]:
-    import pythia8mc
-
-    pythia = pythia8mc.Pythia("", False)
-    hard = {"z": "WeakSingleBoson:ffbar2gmZ", "ww": "WeakDoubleBoson:ffbar2WW"}
-    for setting in (
-        "Beams:idA = -11",
-        "Beams:idB = 11",
-        f"Beams:eCM = {energy}",
-        f"{hard[process]} = on",
-        f"{BOSON[process]}:onMode = off",
-        f"{BOSON[process]}:onIfAny = 1 2 3 4 5",
-        "Random:setSeed = on",
-        f"Random:seed = {seed}",
-        "Print:quiet = on",
-    ):
-        pythia.readString(setting)
-    if not pythia.init():
-        sys.exit(f"PYTHIA 8 cannot make {process} events at {energy} GeV")
+def pythia8_hepmc(sample: Sample, seed: int) -> Iterator[Any]:
+    pythia = start_pythia8(sample, seed)
     while True:
         if not pythia.next():
             continue
@@ -164,8 +120,16 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("generator", choices=["pythia6", "pythia8"])
-    parser.add_argument("process", choices=["z", "ww"], help="all decays are to quarks")
-    parser.add_argument("--energy", type=float, help="GeV (default: 91.2 for z, 161 for ww)")
+    parser.add_argument(
+        "process", choices=DEFAULT_ENERGY, help="z and ww decay to quarks; pp is minimum bias"
+    )
+    parser.add_argument("--energy", type=float, help="GeV (default: z 91.2, ww 161, pp 7000)")
+    parser.add_argument(
+        "--momentum-shifts", action="store_true", help="turn on PYTHIA's own Bose-Einstein model"
+    )
+    parser.add_argument(
+        "--set", action="append", default=[], help="such as 'MSTJ(53)=1' or 'BoseEinstein:QRef=0.1'"
+    )
     parser.add_argument("--events", type=int, default=1000, help="default: 1000")
     parser.add_argument("--seed", type=int, default=1, help="1 to 900000000 (default: 1)")
     parser.add_argument("--format", choices=["hepmc3", "hepmc2"], default="hepmc3")
@@ -173,16 +137,20 @@ def main() -> None:
     args = parser.parse_args()
     if not 1 <= args.seed <= 900_000_000:
         parser.error("--seed must be from 1 to 900000000")  # PYTHIA 8 seeds 0 from the clock
+    if (args.generator, args.process) == ("pythia6", "pp"):
+        parser.error("pp needs pythia8")
+    shifts = MOMENTUM_SHIFTS[args.generator] if args.momentum_shifts else ()
     energy = args.energy or DEFAULT_ENERGY[args.process]
+    sample = Sample(args.generator, args.process, energy, (*shifts, *args.set))
 
-    source = pythia6_events if args.generator == "pythia6" else pythia8_events
+    source = pythia6_hepmc if args.generator == "pythia6" else pythia8_hepmc
     run_info = pyhepmc.GenRunInfo()
     run_info.weight_names = ["Weight"]
     with (
         open_output(args.output) as stream,
         pyhepmc.open(stream, "w", format=args.format) as writer,
     ):
-        events = source(args.process, energy, args.seed)
+        events = source(sample, args.seed)
         for number, event in zip(range(args.events), events, strict=False):
             event.event_number = number
             event.run_info = run_info

@@ -30,6 +30,15 @@ pub struct Statistics {
     pub nominal_effective_events: f64,
 }
 
+/// A number without an error, short at any size.
+pub fn number(value: f64, decimals: usize) -> String {
+    match value.abs() {
+        ..1e7 => format!("{value:.decimals$}"),
+        _ if value.is_finite() => format!("{value:.2e}"),
+        _ => "–".into(),
+    }
+}
+
 impl Statistics {
     pub fn mean_with_error(&self) -> Estimate {
         Estimate { value: self.mean, error: self.error }

@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use serde::{Deserialize, Serialize};
 
-use super::Moments;
+use super::{Moments, Statistics};
 use crate::physics::xi_grid::{Curve, NODES, node};
 
 /// Nodes in the interpolating polynomial.
@@ -76,12 +76,25 @@ impl XiSums {
 
     /// These sums with those of events whose ξ stays at `xi`, so that the mean of all becomes 1.
     pub fn including(mut self, fixed: &Self, xi: f64) -> Self {
-        if let Some(below) = (0..NODES - 1).find(|&k| (node(k)..=node(k + 1)).contains(&xi)) {
+        if let Some(below) = interval_of(xi) {
             let [wf, wwf, wwff] = [&fixed.wf, &fixed.wwf, &fixed.wwff]
                 .map(|curve| [interpolate(curve, below, ORDER, xi); NODES]);
             self.merge(&Self { events: 0, wf, wwf, wwff, ..*fixed });
         }
         self
+    }
+
+    /// The mean and its error at one ξ; none beyond the grid.
+    pub fn statistics_at(&self, xi: f64) -> Option<Statistics> {
+        let below = interval_of(xi)?;
+        let [wf, wwf, wwff] =
+            [&self.wf, &self.wwf, &self.wwff].map(|curve| interpolate(curve, below, ORDER, xi));
+        let moments = Moments {
+            linear: [self.w, wf, 0.0],
+            quadratic: [self.ww, wwf, wwff],
+            ..Moments::default()
+        };
+        Some(moments.statistics())
     }
 
     /// The mean rises through 1 once; crossings at small ξ, where the factors swing wildly, are
@@ -163,6 +176,10 @@ impl XiSums {
             self.wf[near].powi(2) / self.wwff[near],
         )
     }
+}
+
+fn interval_of(xi: f64) -> Option<usize> {
+    (0..NODES - 1).find(|&k| (node(k)..=node(k + 1)).contains(&xi))
 }
 
 /// Lagrange's polynomial through the `order` nodes around the interval that starts at `below`.

@@ -8,7 +8,7 @@ use clap::{Args, value_parser};
 
 use super::inputs::read_settings;
 use super::messages::{say, usage};
-use crate::physics::{ClusterEdge, Flight, Model, Scheme, XiKey, lifetimes};
+use crate::physics::{ClusterEdge, Flight, Scheme, XiKey, lifetimes};
 use crate::tasks::Setup;
 use crate::tasks::params::Params;
 
@@ -94,20 +94,29 @@ impl ModelOptions {
     pub fn setup_to_apply(&self) -> Result<Setup> {
         let (setup, params) = self.setup()?;
         if let Some(params) = params {
-            let untuned = params.serious_failures();
+            let mut given = XiKey::ALL.to_vec();
+            given.retain(|&key| self.given_xi(key).is_some());
+            let untuned = params.serious_failures(&given);
             if !untuned.is_empty() {
                 say(&format!("warning: --params holds no tuned ξ for {}", untuned.join(", ")));
             }
-            let stored = params.setup();
-            let changed = Model { seed: stored.model.seed, ..setup.model.clone() } != stored.model
-                || !setup.schemes.iter().all(|scheme| stored.schemes.contains(scheme));
-            if params.any_tuned() && changed && self.xi.is_empty() {
-                say(
-                    "warning: the flags change the model that ξ in --params was tuned for; tune again",
-                );
+            let mut stale = params.stale_keys(&setup);
+            stale.retain(|key| !given.contains(key));
+            if !stale.is_empty() {
+                let names: Vec<_> = stale.into_iter().map(XiKey::name).collect();
+                say(&format!(
+                    "warning: the flags change the model that ξ in --params was tuned for, which leaves {} stale; tune again",
+                    names.join(", ")
+                ));
             }
         }
         Ok(setup)
+    }
+
+    fn given_xi(&self, key: XiKey) -> Option<f64> {
+        let last =
+            |wanted| self.xi.iter().rfind(|(key, _)| *key == wanted).map(|(_, value)| *value);
+        last(Some(key)).or(last(None))
     }
 
     pub fn setup(&self) -> Result<(Setup, Option<Params>)> {
@@ -133,10 +142,7 @@ impl ModelOptions {
         }
         for xi in setup.variations.iter_mut().map(|varied| &mut varied.xi).chain([&mut model.xi]) {
             for key in XiKey::ALL {
-                let given = |wanted| {
-                    self.xi.iter().rfind(|(key, _)| *key == wanted).map(|(_, value)| *value)
-                };
-                xi.set(key, given(Some(key)).or(given(None)).unwrap_or(xi.get(key)));
+                xi.set(key, self.given_xi(key).unwrap_or(xi.get(key)));
             }
         }
         if !self.schemes.is_empty() {

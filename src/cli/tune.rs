@@ -90,6 +90,7 @@ pub fn conclude(
         return Ok(());
     }
     let params = Params::tuned(totals);
+    tell(totals.double_counting().as_slice(), quiet);
     show(&params, quiet);
     tell(&totals.remarks(), quiet);
     if !params.any_tuned() {
@@ -98,7 +99,7 @@ pub fn conclude(
     if let Some(output) = output {
         output.write(params.to_toml()?.as_bytes())?;
     }
-    match params.serious_failures().as_slice() {
+    match params.serious_failures(&[]).as_slice() {
         [] => Ok(()),
         untuned => {
             bail!("ξ could not be tuned for {}; the other values are good", untuned.join(", "))

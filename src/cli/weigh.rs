@@ -11,7 +11,7 @@ use super::model::ModelOptions;
 use super::results::ResultFile;
 use super::rewrite::{RewriteOptions, write_events};
 use super::table::{self, Rows};
-use crate::report::number;
+use crate::analysis::number;
 use crate::tasks::weigh::{Summary, WeighSums, WeightSummary};
 use crate::tasks::{Measurement, Totals};
 

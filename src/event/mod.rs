@@ -19,6 +19,8 @@ pub mod status {
     pub const DECAYED: i32 = 2;
     pub const DOCUMENTATION: i32 = 3;
     pub const BEAM: i32 = 4;
+    /// Herwig 7's status for every K0, and for resonances far from their pole.
+    pub const INTERMEDIATE: i32 = 11;
     /// PYTHIA 8's mark on a hadron moved by its own Bose-Einstein model.
     pub const SHIFTED: i32 = 99;
 }
@@ -36,11 +38,6 @@ pub struct Particle {
 }
 
 impl Particle {
-    /// Whether this is a real particle, as opposed to a beam or a generator's bookkeeping.
-    pub fn is_physical(&self) -> bool {
-        matches!(self.status, status::FINAL | status::DECAYED)
-    }
-
     /// The generated mass, or the invariant mass where the file gives none.
     pub fn rest_mass(&self) -> f64 {
         if self.mass > 0.0 { self.mass } else { vector::mass2(self.momentum).max(0.0).sqrt() }
@@ -61,10 +58,6 @@ pub struct Units {
 }
 
 impl Units {
-    pub fn gev_per_unit(self) -> f64 {
-        if self.mev { 1e-3 } else { 1.0 }
-    }
-
     pub fn fm_per_unit(self) -> f64 {
         if self.cm { 1e13 } else { 1e12 }
     }

@@ -11,6 +11,11 @@ pub struct VertexOrder {
 }
 
 impl VertexOrder {
+    /// The result of the last sorting.
+    pub fn sorted(&self) -> &[u32] {
+        &self.order
+    }
+
     /// Lists every vertex once, in linear time. A loop is cut where the search closes it.
     pub fn sort(&mut self, event: &Event) -> &[u32] {
         self.order.clear();

@@ -2,12 +2,17 @@
 
 pub const W: i32 = 24;
 pub const PI_PLUS: i32 = 211;
+const PROTON: u32 = 2212;
 const FIRST_NUCLEUS: u32 = 1_000_000_000;
 
 pub fn is_hadron(pdg: i32) -> bool {
     let id = pdg.unsigned_abs();
     let last_three = id % 1000;
     (last_three >= 100 && last_three % 100 >= 10) || id >= FIRST_NUCLEUS
+}
+
+pub fn is_proton_or_nucleus(pdg: i32) -> bool {
+    pdg.unsigned_abs() == PROTON || pdg.unsigned_abs() >= FIRST_NUCLEUS
 }
 
 pub fn is_quark(pdg: i32) -> bool {

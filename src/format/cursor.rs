@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::digits::{Fixed, ends_integer, newlines, row_values, row_width, short_integer};
 use super::fault::{Fault, quote};
 use super::number::parse_real;
+use crate::event::pdg;
 
 /// The end of the line that holds `at`, after its newline.
 pub fn line_end(text: &[u8], at: usize) -> usize {
@@ -251,13 +252,13 @@ impl<'a> Cursor<'a> {
     /// The momentum, mass and status, as both HepMC formats list them. Only the particles that
     /// the weight uses are converted, unless `all` are wanted.
     #[inline(always)]
-    pub fn kinematics(&mut self, all: bool) -> Result<([f64; 4], f64, i32), Fault> {
+    pub fn kinematics(&mut self, id: i32, all: bool) -> Result<([f64; 4], f64, i32), Fault> {
         if let Some(row) = self.window()
             && let Some(width) = row_width::<5>(row)
         {
             self.at += width;
             let status = self.small_integer("the status")?;
-            let wanted = all || matches!(status, 1 | 2 | 4);
+            let wanted = all || matches!(status, 1 | 2 | 4) || pdg::is_hadron(id);
             let [px, py, pz, energy, mass] = if wanted { row_values(row) } else { [0.0; 5] };
             return Ok(([px, py, pz, energy], mass, status));
         }

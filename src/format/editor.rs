@@ -23,6 +23,8 @@ pub struct NewWeight {
 pub struct EditOptions {
     pub weights: Vec<NewWeight>,
     pub nominal: Option<String>,
+    /// Whether the result depends on which weight is the nominal.
+    pub uses_nominal: bool,
     pub replace: bool,
     pub target: Option<Format>,
 }
@@ -153,7 +155,9 @@ impl<'a> Editor<'a> {
             self.record.notices = notices;
         }
         let layout = self.layout_of(header, &self.record.names.clone())?;
-        if let Some(doubt) = &layout.doubt {
+        if let Some(doubt) = &layout.doubt
+            && self.options.uses_nominal
+        {
             self.record.notices.add(doubt.clone());
         }
         Ok(layout)

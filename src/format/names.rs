@@ -33,20 +33,25 @@ impl Names {
         exact.or_else(|| self.list.iter().position(|known| known.trim_ascii() == name.trim_ascii()))
     }
 
-    /// Rivet's order: an empty name, then the conventional ones.
-    fn nominal_candidates(&self) -> Vec<usize> {
-        let conventional = |name: &[u8]| {
-            ["weight", "0", "default", "nominal"]
-                .iter()
-                .any(|word| name.eq_ignore_ascii_case(word.as_bytes()))
-        };
-        let trimmed = || self.list.iter().map(|name| name.trim_ascii()).enumerate();
-        let empty = trimmed().filter(|(_, name)| name.is_empty());
-        empty
-            .chain(trimmed().filter(|(_, name)| conventional(name)))
-            .map(|(index, _)| index)
-            .collect()
+    fn places_of(&self, wanted: impl Fn(&[u8]) -> bool) -> Vec<usize> {
+        (0..self.list.len()).filter(|&index| wanted(self.list[index].trim_ascii())).collect()
     }
+
+    /// Rivet's order: an empty name, then the standard ones. Failing those, MadGraph's name in a
+    /// merged sample with one merging scale.
+    fn nominal_candidates(&self) -> Vec<usize> {
+        const STANDARD: [&[u8]; 4] = [b"weight", b"0", b"default", b"nominal"];
+        let mut found = self.places_of(<[u8]>::is_empty);
+        found.extend(self.places_of(|name| STANDARD.iter().any(|s| name.eq_ignore_ascii_case(s))));
+        let merged = self.places_of(|name| name.starts_with(b"Weight_MERGING="));
+        if found.is_empty() && merged.len() == 1 { merged } else { found }
+    }
+}
+
+/// Whether this program could have given the name, with any prefix and variation.
+fn looks_like_ours(name: &[u8]) -> bool {
+    let central = memchr::memmem::rfind(name, b"W__").map_or(name, |at| &name[..=at]);
+    central.ends_with(b"SW") || central.ends_with(b"DW")
 }
 
 /// The weights of an event after ours are added.
@@ -91,7 +96,17 @@ impl Layout {
                 format!("no weight is named {name:?}; there are {}{more}", known.join(", "))
             })?,
             _ if first_is_nominal => 0,
-            (None, []) => (0..given.list.len()).find(|index| !slots.contains(index)).unwrap_or(0),
+            (None, []) => {
+                let first = (0..given.list.len()).find(|index| !slots.contains(index)).unwrap_or(0);
+                let others = given.places_of(|name| !looks_like_ours(name)).len();
+                if others > 1 {
+                    doubt = Some(format!(
+                        "none of the {others} weights has a standard name, so the nominal weight is a guess: {} is used, and --nominal chooses another",
+                        quote(&names[first])
+                    ));
+                }
+                first
+            }
             (None, [only]) => *only,
             (None, [first, second, ..]) => {
                 let (taken, other) = (quote(&names[*first]), quote(&names[*second]));

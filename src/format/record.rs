@@ -13,7 +13,7 @@ use crate::event::Event;
 /// How much of an event is converted to numbers. All of it is checked at every depth.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Depth {
-    /// The graph, and the momenta of beams and real particles.
+    /// The graph, and the momenta of beams, hadrons and other real particles.
     Weight,
     /// Also the other momenta and the positions.
     Kinematics,

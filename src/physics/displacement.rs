@@ -44,6 +44,8 @@ pub struct Displacement {
     /// Proper times in units of the mean, by particle; empty unless they are sampled.
     proper_times: Vec<f64>,
     twins: FxHashMap<u64, u64>,
+    /// The hadrons that decayed with an assumed lifetime, by index.
+    pub unlisted: Vec<usize>,
 }
 
 impl Displacement {
@@ -51,6 +53,7 @@ impl Displacement {
         let event = graph.event;
         self.points.clear();
         self.proper_times.clear();
+        self.unlisted.clear();
         self.points.resize(event.vertices.len(), [0.0; 3]);
         match model.flight {
             Flight::Recorded => {
@@ -74,18 +77,21 @@ impl Displacement {
             }
             self.points[vertex as usize] = farthest.0;
         }
+        // In LHE a hadron can enter several vertices.
+        self.unlisted.sort_unstable();
+        self.unlisted.dedup();
     }
 
-    /// The squared distance from the origin at which a particle is produced.
-    pub fn distance2(&self, particle: &Particle) -> f64 {
-        norm2(self.production_point(particle))
+    /// Whether a particle is produced less than `d_max` from the origin.
+    pub fn is_within(&self, particle: &Particle, d_max: f64) -> bool {
+        norm2(self.production_point(particle)).sqrt() < d_max
     }
 
     fn production_point(&self, particle: &Particle) -> ThreeVector {
         self.points.get(particle.origin as usize).copied().unwrap_or_default()
     }
 
-    fn decay_point(&self, graph: &Graph, model: &Model, index: usize, end: u32) -> ThreeVector {
+    fn decay_point(&mut self, graph: &Graph, model: &Model, index: usize, end: u32) -> ThreeVector {
         let event = graph.event;
         let particle = &event.particles[index];
         let start = self.production_point(particle);
@@ -95,7 +101,13 @@ impl Displacement {
                 graph.recorded_step(event.position_of(particle.origin), event.position_of(end))
             }
             Role::Hadron | Role::Lepton => {
-                let mean = lifetimes::ctau(&model.lifetimes, particle.pdg);
+                let id = particle.pdg.unsigned_abs();
+                let mean = lifetimes::listed(&model.lifetimes, id).unwrap_or_else(|| {
+                    if !lifetimes::is_known_to_be_long_lived(id) {
+                        self.unlisted.push(index);
+                    }
+                    lifetimes::assumed(id)
+                });
                 let ctau = mean * self.proper_times.get(index).unwrap_or(&1.0);
                 if ctau == 0.0 {
                     return start;
@@ -119,7 +131,7 @@ impl Displacement {
                 self.proper_times.push(0.0);
                 continue;
             }
-            let energy = (particle.momentum[3] * event.units.gev_per_unit()) as f32;
+            let energy = (particle.momentum[3] * graph.frame.gev_per_unit) as f32;
             let key = u64::from(particle.pdg as u32) << 32 | u64::from(energy.to_bits());
             let twin = self.twins.entry(key).or_default();
             *twin += 1;

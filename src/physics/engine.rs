@@ -23,7 +23,7 @@ pub struct Counts {
 }
 
 /// What an event's record offers the method.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Survey {
     pub hadrons: bool,
     /// Some hadron has decay products.
@@ -31,6 +31,14 @@ pub struct Survey {
     pub bosons: bool,
     /// Some participant descends from several bosons.
     pub mixed: bool,
+    /// All mesons come from one vertex that several bosons feed.
+    pub one_vertex: bool,
+    /// The unit label contradicts the pion's mass.
+    pub mislabelled: bool,
+    /// The absolute id of each hadron that decayed with an assumed lifetime.
+    pub unlisted: Vec<u32>,
+    /// The mesons that would change sides at d_max under the opposite assumptions.
+    pub decided_by_unlisted: usize,
     /// PYTHIA's own Bose-Einstein model has moved some hadron.
     pub shifted: bool,
     /// With recorded flight: most decayed resonances end where they start.
@@ -106,7 +114,7 @@ impl Engine {
             selection.species.iter_mut().for_each(Vec::clear);
             for &(candidate, species) in &self.roles.candidates {
                 let particle = &event.particles[candidate as usize];
-                if self.displacements[flight].distance2(particle).sqrt() < model.d_max {
+                if self.displacements[flight].is_within(particle, model.d_max) {
                     let momentum = frame.momentum(particle.momentum);
                     selection.species[species as usize].push(Participant {
                         index: candidate,
@@ -154,14 +162,53 @@ impl Engine {
     pub fn survey(&self, event: &Event) -> Survey {
         let is_hadron = |&index: &u32| self.roles.of[index as usize] == Role::Hadron;
         let recorded = self.models.iter().any(|model| model.flight == Flight::Recorded);
+        let sources = &self.selection(0).sources;
+        let mixed = sources.iter().any(|&source| self.sources.is_mixed(source));
+        let one_vertex = mixed
+            && sources.len() == 1
+            && self.sources.mix_at_one_vertex(event, self.order.sorted(), &self.roles.candidates);
+        let id = |&index: &usize| event.particles[index].pdg.unsigned_abs();
+        let unlisted: Vec<_> = self.displacements[0].unlisted.iter().map(id).collect();
         Survey {
-            hadrons: self.roles.of.contains(&Role::Hadron),
+            hadrons: self.roles.of.contains(&Role::Hadron)
+                || event.final_state().any(|p| pdg::is_hadron(p.pdg)),
             history: event.parents.iter().any(is_hadron),
             bosons: !self.sources.bosons.is_empty(),
-            mixed: self.selection(0).sources.iter().any(|&source| self.sources.is_mixed(source)),
+            mixed: mixed && !one_vertex,
+            one_vertex,
+            mislabelled: self.frame.mislabelled,
+            decided_by_unlisted: self.decided_by(&unlisted, event),
+            unlisted,
             shifted: self.roles.shifted,
             flightless: recorded && !self.resonances_fly(event),
         }
+    }
+
+    fn decided_by(&self, unlisted: &[u32], event: &Event) -> usize {
+        if unlisted.is_empty() {
+            return 0;
+        }
+        let mut opposite = self.models[0].clone();
+        for &id in unlisted {
+            let short = lifetimes::assumed(id).is_finite();
+            opposite
+                .lifetimes
+                .insert(id, if short { f64::INFINITY } else { lifetimes::SHORT_LIVED });
+        }
+        let graph =
+            Graph { event, frame: self.frame, roles: &self.roles.of, order: self.order.sorted() };
+        let mut other = Displacement::default();
+        other.rebuild(&graph, &opposite);
+        let mut decided = 0;
+        for &(index, _) in &self.roles.candidates {
+            let meson = &event.particles[index as usize];
+            if other.is_within(meson, opposite.d_max)
+                != self.displacements[0].is_within(meson, opposite.d_max)
+            {
+                decided += 1;
+            }
+        }
+        decided
     }
 
     fn resonances_fly(&self, event: &Event) -> bool {

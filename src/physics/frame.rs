@@ -1,13 +1,25 @@
 //! Step 1: the frame in which distances and rapidities are measured.
 
 use crate::event::vector::{FourVector, add, dot, mass2, scale, spatial};
-use crate::event::{Event, status};
+use crate::event::{Event, pdg, status};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Frame {
     /// The four-velocity of the frame, or none if it is the file's own.
     velocity: Option<FourVector>,
-    gev_per_unit: f64,
+    pub gev_per_unit: f64,
+    /// Whether the momenta are in another unit than the event says.
+    pub mislabelled: bool,
+}
+
+/// Real files carry wrong labels, so the first charged pion that has a mass overrules them.
+fn momenta_are_in_mev(event: &Event) -> bool {
+    let is_pion = |id: i32| id.unsigned_abs() == pdg::PI_PLUS as u32;
+    match event.particles.iter().find(|p| is_pion(p.pdg) && p.mass > 0.0).map(|pion| pion.mass) {
+        Some(100.0..=200.0) => true,
+        Some(0.1..=0.2) => false,
+        _ => event.units.mev,
+    }
 }
 
 impl Frame {
@@ -21,9 +33,11 @@ impl Frame {
         // Rounding alone gives a massless sum a mass² of a few ε E².
         let massive = total[3] > 0.0 && mass2(total) > 8.0 * f64::EPSILON * total[3] * total[3];
         let moving = spatial(total) != [0.0; 3];
+        let mev = momenta_are_in_mev(event);
         Self {
             velocity: (massive && moving).then(|| scale(total, 1.0 / mass2(total).sqrt())),
-            gev_per_unit: event.units.gev_per_unit(),
+            gev_per_unit: if mev { 1e-3 } else { 1.0 },
+            mislabelled: mev != event.units.mev,
         }
     }
 

@@ -99,9 +99,16 @@ fn species_of(pdg: i32) -> Option<u8> {
 }
 
 fn role(particle: &Particle) -> Role {
-    if particle.is_physical() && pdg::is_hadron(particle.pdg) {
-        Role::Hadron
-    } else if particle.is_physical() && matches!(particle.pdg.unsigned_abs(), 13 | 15) {
+    let real = matches!(particle.status, status::FINAL | status::DECAYED);
+    if pdg::is_hadron(particle.pdg) {
+        // A proton or nucleus with children is a beam, a copy of one, or has rescattered.
+        let physical = real || particle.status == status::INTERMEDIATE;
+        if physical && !pdg::is_proton_or_nucleus(particle.pdg) {
+            Role::Hadron
+        } else {
+            Role::Bystander
+        }
+    } else if real && matches!(particle.pdg.unsigned_abs(), 13 | 15) {
         Role::Lepton
     } else if pdg::is_exotic(particle.pdg) && particle.status != status::BEAM {
         Role::Exotic

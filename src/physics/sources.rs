@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::event::Event;
+use crate::event::{Event, NO_VERTEX};
 
 /// A set of bosons. Equal sets have equal numbers.
 pub type Source = u32;
@@ -80,6 +80,27 @@ impl Sources {
 
     pub fn is_mixed(&self, source: Source) -> bool {
         source as usize > self.bosons.len()
+    }
+
+    /// Whether all of `mesons` descend from one and the same vertex at which bosons mix.
+    pub fn mix_at_one_vertex(&self, event: &Event, order: &[u32], mesons: &[(u32, u8)]) -> bool {
+        let mut mixed_at = vec![NO_VERTEX; event.vertices.len()];
+        let of = |mixed_at: &[u32], particle: u32| {
+            let origin = event.particles[particle as usize].origin;
+            mixed_at.get(origin as usize).copied().unwrap_or(NO_VERTEX)
+        };
+        for &vertex in order {
+            if !self.is_mixed(self.at_vertex[vertex as usize]) {
+                continue;
+            }
+            let parents = event.parents_at(vertex);
+            let first = of(&mixed_at, parents[0]);
+            let inherited =
+                first != NO_VERTEX && parents.iter().all(|&p| of(&mixed_at, p) == first);
+            mixed_at[vertex as usize] = if inherited { first } else { vertex };
+        }
+        let first = mesons.first().map_or(NO_VERTEX, |&(meson, _)| of(&mixed_at, meson));
+        first != NO_VERTEX && mesons.iter().all(|&(meson, _)| of(&mixed_at, meson) == first)
     }
 
     fn start_or_continue(&mut self, event: &Event, index: u32) -> Source {

@@ -17,7 +17,6 @@ use crate::tasks::report::ReportSums;
 use crate::tasks::{Input, PROGRAM, Setup, Totals};
 use column::{Column, Shifts, column_of};
 use fits::{CorrelationFit, Fitter};
-pub use tables::number;
 use verdict::Verdict;
 
 /// What `--json` writes, and all that the page shows.
@@ -58,10 +57,9 @@ impl<'a> Report<'a> {
             .filter(|_| [Scheme::Both, Scheme::Same].iter().all(|s| setup.schemes.contains(s)))
             .map(|_| Shifts::new(column_of(Scheme::Both), column_of(Scheme::Same), &fitter));
         let mut remarks = totals.remarks();
-        remarks.extend(weight_doubts(
-            census.events,
-            schemes.iter().map(|column| (column.name.as_str(), column.factor)),
-        ));
+        let named: Vec<_> =
+            schemes.iter().map(|column| (column.name.as_str(), column.factor)).collect();
+        remarks.extend(weight_doubts(census, &named));
         Self {
             format: "beweight-report",
             version: 1,

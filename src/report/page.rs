@@ -3,8 +3,8 @@
 use super::Report;
 use super::fits::{FEWEST_EVENTS, MASS_RANGE};
 use super::plot::{Plot, colour};
-use super::tables::{Table, number};
-use crate::analysis::Level;
+use super::tables::Table;
+use crate::analysis::{Level, number};
 
 fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")

@@ -4,6 +4,7 @@ use super::Report;
 use super::column::{Class, Column, Shifts};
 use super::fits::CorrelationFit;
 use crate::analysis::jackknife::Estimate;
+use crate::analysis::number;
 use crate::physics::XiKey;
 
 pub type Table = Vec<Vec<String>>;
@@ -14,15 +15,6 @@ fn table(heading: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Table
 
 fn optional(estimate: Option<Estimate>) -> String {
     estimate.map_or_else(|| "–".into(), |estimate| estimate.to_string())
-}
-
-/// A number without an error, short at any size.
-pub fn number(value: f64, decimals: usize) -> String {
-    match value.abs() {
-        ..1e7 => format!("{value:.decimals$}"),
-        _ if value.is_finite() => format!("{value:.2e}"),
-        _ => "–".into(),
-    }
 }
 
 impl Report<'_> {

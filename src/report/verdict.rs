@@ -10,6 +10,9 @@ use crate::analysis::{Level, Remark};
 /// The paper finds no W mass shift beyond this, in MeV.
 const CLAIMED_SHIFT: f64 = 20.0;
 
+/// A mean is close to 1 if it is within this at two standard deviations.
+const CLOSE: f64 = 0.05;
+
 #[derive(Debug, Serialize)]
 pub struct Verdict {
     /// `good`, `caution` or `bad`.
@@ -34,10 +37,29 @@ impl Verdict {
             ("bad", "There is nothing to weigh: these events have no hadrons.")
         } else if has("collapsed") {
             ("bad", "Do not use these weights: a few events carry the sample.")
+        } else if has("huge-factors") {
+            ("bad", "Do not use these weights: the factors are huge.")
+        } else if has("already-shifted") {
+            ("bad", "Do not use these weights: the generator has added the correlations already.")
+        } else if has("maybe-shifted") {
+            (
+                "caution",
+                "Check that the generator's own Bose-Einstein model was off: the mean is far above 1.",
+            )
         } else if events < FEWEST_EVENTS {
             ("caution", "There are too few events to judge the weights or to fit.")
         } else if has("mean-off") {
             ("caution", "Tune ξ before using these weights: their mean is not 1.")
+        } else if schemes.iter().any(|column| !column.factor.mean.is_finite()) {
+            (
+                "caution",
+                "We cannot tell whether the weights are sound: the nominal weights add up to 0, so there is no mean.",
+            )
+        } else if !schemes.iter().all(is_close_to_one) {
+            (
+                "caution",
+                "We cannot tell whether the mean factors are close to 1: that needs more events.",
+            )
         } else if remarks.iter().any(|remark| remark.level == Level::Warning) {
             ("caution", "The mean factors are close to 1, but mind the warnings.")
         } else {
@@ -53,6 +75,10 @@ impl Verdict {
         ));
         Self { grade, headline, findings }
     }
+}
+
+fn is_close_to_one(column: &Column) -> bool {
+    (column.factor.mean - 1.0).abs() + 2.0 * column.factor.error <= CLOSE
 }
 
 fn describe(column: &Column) -> String {

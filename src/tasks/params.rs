@@ -60,16 +60,10 @@ impl Params {
     /// A ξ that cannot be tuned keeps the value that the run started with.
     pub fn tuned(totals: &Totals<TuneSums>) -> Self {
         let setup = &totals.setup;
-        // With one source DW is 1 whatever ξ is.
-        let is_used = |key: &XiKey| {
-            setup
-                .schemes
-                .iter()
-                .any(|&s| s.xi_key(2) == *key || (*key == XiKey::Single && s != Scheme::Different))
-        };
+
         let tune = |model: usize, mut xi: Xi| {
             let mut tunings = Tunings::new();
-            for key in XiKey::ALL.into_iter().filter(is_used) {
+            for key in setup.xi_keys() {
                 let mut sums = totals.sums.get(model, key);
                 // Hadronic WW samples have a few events with one source, too few to tune.
                 let stray = |single: &Tuning| {
@@ -160,12 +154,24 @@ impl Params {
         self.tunings().any(|(.., tuning)| tuning.status == Status::Tuned)
     }
 
+    /// The keys that `setup` uses and that were tuned for another model, or not for its schemes.
+    pub fn stale_keys(&self, setup: &Setup) -> Vec<XiKey> {
+        let Model { seed, xi, .. } = self.model;
+        let changed = Model { seed, xi, ..setup.model.clone() } != self.model;
+        let mut keys = setup.xi_keys();
+        keys.retain(|key| match self.tuning.get(key) {
+            Some(tuning) => changed && tuning.status == Status::Tuned,
+            None => self.any_tuned(),
+        });
+        keys
+    }
+
     /// The keys without a value that so many events use that the mean may stay away from 1.
-    pub fn serious_failures(&self) -> Vec<String> {
+    pub fn serious_failures(&self, ignored: &[XiKey]) -> Vec<String> {
         let serious =
             |tuning: &Tuning| tuning.status != Status::Tuned && is_common(tuning, self.events);
         self.tunings()
-            .filter(|(.., tuning)| serious(tuning))
+            .filter(|(_, key, tuning)| serious(tuning) && !ignored.contains(key))
             .map(|(setting, key, _)| label(setting, key))
             .collect()
     }

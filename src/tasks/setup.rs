@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::format::NewWeight;
-use crate::physics::{Model, Scheme, Variation, Xi};
+use crate::physics::{Model, Scheme, Variation, Xi, XiKey};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Varied {
@@ -62,6 +62,17 @@ impl Setup {
     pub fn models(&self) -> Vec<Model> {
         let varied = |v: &Varied| Model { xi: v.xi, ..v.setting.apply(&self.model) };
         [self.model.clone()].into_iter().chain(self.variations.iter().map(varied)).collect()
+    }
+
+    /// The values of ξ that the chosen schemes depend on.
+    pub fn xi_keys(&self) -> Vec<XiKey> {
+        let mut keys = XiKey::ALL.to_vec();
+        // With one source DW is 1 whatever ξ is.
+        let uses = |scheme: Scheme, key| {
+            scheme.xi_key(2) == key || (key == XiKey::Single && scheme != Scheme::Different)
+        };
+        keys.retain(|&key| self.schemes.iter().any(|&scheme| uses(scheme, key)));
+        keys
     }
 
     /// What sets each of [`Self::models`] apart.

@@ -121,7 +121,11 @@ pub struct Measurement<'a, S> {
 impl<'a, S: Sums> Measurement<'a, S> {
     /// It adds no weights until `edit` lists some.
     pub fn new(setup: &'a Setup, selection: Selection) -> Self {
-        let edit = EditOptions { nominal: setup.nominal.clone(), ..EditOptions::default() };
+        let edit = EditOptions {
+            nominal: setup.nominal.clone(),
+            uses_nominal: true,
+            ..EditOptions::default()
+        };
         Self { setup, models: setup.models(), edit, selection, sums: PhantomData }
     }
 
@@ -173,7 +177,7 @@ impl<S: Sums> Task for Measurement<'_, S> {
         weights: &mut Vec<f64>,
     ) -> Result<(), String> {
         engine.analyse(sample.event)?;
-        census.add(engine.counts(0), engine.survey(sample.event));
+        census.add(engine.counts(0), &engine.survey(sample.event));
         S::event(self.setup, engine, worker, sample, batch, weights)
     }
 }

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Setup, Sums};
+use super::{Setup, Sums, Totals};
 use crate::analysis::tuning::XiSums;
-use crate::physics::{Engine, Scheme, XiKey};
+use crate::analysis::{Remark, double_counting};
+use crate::physics::{Engine, Model, Scheme, XiKey};
 use crate::stream::Sample;
 
 /// By model, then by [`XiKey`]. Empty before the first event.
@@ -14,6 +15,26 @@ pub struct TuneSums(Vec<[XiSums; 4]>);
 impl TuneSums {
     pub fn get(&self, model: usize, key: XiKey) -> XiSums {
         self.0.get(model).map(|sums| sums[key as usize].clone()).unwrap_or_default()
+    }
+}
+
+impl Totals<TuneSums> {
+    /// Only the default parameters are known to give a mean near 1, so only they can tell.
+    pub fn double_counting(&self) -> Option<Remark> {
+        let (model, default) = (&self.setup.model, Model::default());
+        let shape = |m: &Model| (m.radius, m.d_max, m.n_max, m.cluster_edge);
+        if shape(model) != shape(&default) {
+            return None;
+        }
+        let mut means = Vec::new();
+        for key in XiKey::ALL {
+            let xi = default.xi.get(key);
+            if let Some(statistics) = self.sums.get(0, key).statistics_at(xi) {
+                means.push((format!("{} at ξ = {xi}", key.name()), statistics));
+            }
+        }
+        let named: Vec<_> = means.iter().map(|(name, s)| (name.as_str(), *s)).collect();
+        double_counting(&self.census, &named)
     }
 }
 

@@ -172,10 +172,8 @@ impl<'a> Summary<'a> {
             })
             .collect();
         let mut remarks = totals.remarks();
-        remarks.extend(weight_doubts(
-            census.events,
-            weights.iter().map(|w| (w.name.as_str(), w.statistics)),
-        ));
+        let named: Vec<_> = weights.iter().map(|w| (w.name.as_str(), w.statistics)).collect();
+        remarks.extend(weight_doubts(census, &named));
         Self {
             format: "beweight-summary",
             version: 1,

@@ -6,6 +6,7 @@ mod faults;
 mod merging;
 mod messages;
 mod ordinary;
+mod records;
 mod reference;
 mod splicing;
 mod stored;

@@ -41,7 +41,7 @@ fn compare_folder(folder: &Path) -> usize {
 
 #[test]
 fn the_fixtures_match_their_tables() {
-    assert_eq!(compare_folder(&fixture("")), 13);
+    assert_eq!(compare_folder(&fixture("")), 15);
 }
 
 #[test]

@@ -22,6 +22,10 @@ pub fn small(format: &str) -> String {
     fs::read_to_string(fixture(&format!("small/pions.{format}"))).unwrap()
 }
 
+pub fn record(name: &str) -> String {
+    fs::read_to_string(fixture("records").join(name)).unwrap()
+}
+
 /// 1 + f(Q) of the two pions in [`small`].
 pub fn pair_factor() -> f64 {
     let rq: f64 = 0.9 * 0.1 / 0.1973269804;
@@ -131,6 +135,19 @@ impl Scratch {
         let run = self.ends(code, line);
         assert_eq!(self.list(""), before, "{line}");
         run
+    }
+
+    /// The level, kind and count of each remark of `weigh` with these arguments.
+    #[track_caller]
+    pub fn remarks(&self, arguments: &str) -> Vec<String> {
+        let run = self.ok(&format!("beweight weigh {arguments} --summary -"));
+        let summary: serde_json::Value = serde_json::from_slice(&run.stdout).unwrap();
+        let mut remarks = Vec::new();
+        for remark in summary["remarks"].as_array().unwrap() {
+            let words = ["level", "kind", "count"].map(|key| remark[key].to_string());
+            remarks.push(words.join(" ").replace('"', ""));
+        }
+        remarks
     }
 
     /// The table of `weigh` with these arguments.

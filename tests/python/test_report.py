@@ -10,6 +10,7 @@ import generate as generator
 import numpy as np
 import particle
 import pytest
+from generators import Sample
 from scipy.optimize import curve_fit
 from support import FIXTURES, NAMES, read_events, report, run, table
 
@@ -122,7 +123,7 @@ def test_jets_and_flavours_match_pythia(tmp_path):
     import pyhepmc
 
     pyclus, jets, flavours = ctypes.CDLL(lib.__file__).pyclus_, Counter(), Counter()
-    sample, events = tmp_path / "z.hepmc3", generator.pythia6_events("z", 91.2, seed=3)
+    sample, events = tmp_path / "z.hepmc3", generator.pythia6_hepmc(Sample("pythia6", "z", 91.2), 3)
     with pyhepmc.open(sample, "w") as writer:
         for _ in range(1000):
             writer.write(next(events))

@@ -163,7 +163,7 @@ impl Reader {
         let everything = depth == Depth::Everything;
         cursor.integer::<i64>("the particle barcode")?;
         let pdg = cursor.integer("the PDG id")?;
-        let (momentum, mass, status) = cursor.kinematics(depth > Depth::Weight)?;
+        let (momentum, mass, status) = cursor.kinematics(pdg, depth > Depth::Weight)?;
         let angles: &[_] = if cursor.skip_zeros::<2>() { &[] } else { &["theta", "phi"] };
         for angle in angles {
             let value = cursor.real_if(everything, angle)?;

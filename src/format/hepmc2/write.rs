@@ -101,6 +101,10 @@ impl Writer {
         let mut states = Vec::new();
         let mut lines: [Vec<&[u8]>; 3] = Default::default();
         for (key, text) in record.attributes.of(Owner::Event) {
+            if key == b"GenCrossSection" {
+                lines[0] = cross_section(text, layout, notices);
+                continue;
+            }
             let field = EVENT_FIELDS.iter().position(|(name, _)| name.as_bytes() == key);
             let version =
                 words(text).next().filter(|word| key == b"GenHeavyIon" && word.starts_with(b"v"));
@@ -109,9 +113,7 @@ impl Writer {
                 (_, _, values @ [_, ..]) if key.starts_with(b"random_states") => {
                     states.extend_from_slice(values)
                 }
-                (b"GenCrossSection", _, values @ [_, _, ..]) => {
-                    lines[0] = cross_section(values, layout, notices)
-                }
+
                 (b"GenHeavyIon", _, values) if values.len() >= HEAVY_ION_FIELDS => {
                     lines[1] = heavy_ion(values, version, notices);
                 }
@@ -119,12 +121,7 @@ impl Writer {
                     lines[2] = values.to_vec();
                     lines[2].resize(9, b"0");
                 }
-                (b"GenCrossSection" | b"GenHeavyIon" | b"GenPdfInfo", ..) => {
-                    notices.add(format!(
-                        "{} is dropped where it is incomplete or not finite",
-                        quote(key)
-                    ));
-                }
+                (b"GenHeavyIon" | b"GenPdfInfo", ..) => unusable(key, notices),
                 _ => dropped("event", key, notices),
             }
         }
@@ -221,15 +218,25 @@ impl Writer {
     }
 }
 
-fn cross_section<'a>(values: &[&'a [u8]], layout: &Layout, notices: &mut Notices) -> Vec<&'a [u8]> {
+fn cross_section<'a>(text: &'a [u8], layout: &Layout, notices: &mut Notices) -> Vec<&'a [u8]> {
+    let values: Vec<_> = words(text).collect();
     // Two counts of events follow the first pair.
     let start = if layout.nominal > 0 { 2 * layout.nominal + 2 } else { 0 };
-    let nominal = values.get(start..start + 2).unwrap_or(&values[..2]);
+    let nominal = values.get(start..start + 2).or(values.get(..2)).unwrap_or_default();
+    if !nominal.first().is_some_and(|value| is_finite(value)) {
+        unusable(b"GenCrossSection", notices);
+        return Vec::new();
+    }
     let mut rest = values[2..].chunks(2);
     if rest.next().is_some_and(|counts| counts != [b"-1", b"-1"])
         || rest.any(|pair| pair != &values[..2])
     {
         notices.add("HepMC2 cannot hold event counts or a cross section per weight; the nominal one is kept");
+    }
+    // Sherpa starts with an error of -nan, at which HepMC2's own reader stops.
+    if !is_finite(nominal[1]) {
+        notices.add("HepMC2 cannot hold a cross section's error that is not finite; it becomes 0");
+        return vec![nominal[0], b"0"];
     }
     nominal.to_vec()
 }
@@ -255,9 +262,16 @@ fn heavy_ion<'a>(
 
 /// The words of an attribute if all are finite numbers, so that no other text enters a line.
 fn numbers(text: &[u8]) -> Vec<&[u8]> {
-    let checked =
-        words(text).map(|word| parse_real(word).is_some_and(f64::is_finite).then_some(word));
+    let checked = words(text).map(|word| is_finite(word).then_some(word));
     checked.collect::<Option<_>>().unwrap_or_default()
+}
+
+fn is_finite(word: &[u8]) -> bool {
+    parse_real(word).is_some_and(f64::is_finite)
+}
+
+fn unusable(key: &[u8], notices: &mut Notices) {
+    notices.add(format!("{} is dropped where it is incomplete or not finite", quote(key)));
 }
 
 fn integer(text: &[u8]) -> Option<i32> {

@@ -289,7 +289,7 @@ impl Reader {
             }
         }
         let pdg = cursor.integer("the PDG id")?;
-        let (momentum, mass, status) = cursor.kinematics(all)?;
+        let (momentum, mass, status) = cursor.kinematics(pdg, all)?;
         event.particles.push(Particle { pdg, status, origin, momentum, mass });
         cursor.end_line()
     }
