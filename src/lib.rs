@@ -19,6 +19,7 @@ mod event;
 mod format;
 mod physics;
 mod report;
+mod settings;
 mod stream;
 mod tasks;
 

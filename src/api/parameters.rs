@@ -1,5 +1,5 @@
 use crate::Error;
-use crate::physics::{ClusterEdge, Flight, XiKey};
+use crate::physics::{ClusterEdge, Flight, XiKey, lifetime_table};
 use crate::tasks::Setup;
 use crate::tasks::params::Params;
 
@@ -81,7 +81,7 @@ impl Parameters {
 
     /// Replaces the built-in cτ of a particle and its antiparticle.
     pub fn lifetime(mut self, pdg_id: i32, ctau_fm: f64) -> Self {
-        self.0.model.lifetimes.insert(pdg_id.unsigned_abs(), ctau_fm);
+        self.0.model.lifetimes.insert(pdg_id.unsigned_abs(), lifetime_table::storable(ctau_fm));
         self
     }
 }

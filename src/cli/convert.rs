@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use clap::Args;
 
-use super::inputs::InputOptions;
+use super::inputs::{InputOptions, Reader};
 use super::messages::{count, say, tell, usage};
 use super::rewrite::{RewriteOptions, write_events};
 use crate::analysis::Remark;
@@ -35,23 +35,32 @@ impl Options {
         }
         let inputs = self.input.resolve()?;
         let mut guard = inputs.guard(std::iter::empty(), self.output.force);
-        let targets = self.output.plan(&inputs.files, &mut guard, self.input.quiet)?;
+        let targets = self.output.plan(&inputs.files, &[], &mut guard, self.input.quiet)?;
+        inputs.warn_of_missing();
         let edit = EditOptions {
             target: self.output.to.or(self.output.format_by_suffix()),
             ..EditOptions::default()
         };
         let pass = Pass { task: &Check, edit: &edit, selection: inputs.selection };
-        let convert = |index: usize, path: &Path, input| {
+        let convert = |index: usize, path: &Path, input: &mut Reader| {
             write_events(path, targets[index].as_ref(), false, |sink| {
                 pass.run(input, sink, |()| Ok(()))
             })
+            .map(|tally| (path.display().to_string(), tally))
         };
-        let mut formats = Vec::new();
+        let (mut formats, mut dropped) = (Vec::new(), Vec::new());
         let (mut events, mut files, mut notices) = (0, 0, Notices::default());
         let failures = inputs.process(
             inputs.all().filter(|&index| targets[index].is_some()),
             convert,
-            |tally| {
+            |(file, tally)| {
+                if !tally.dropped.is_empty() {
+                    dropped.push(Remark::warning(
+                        "dropped-events",
+                        tally.dropped.events,
+                        tally.dropped.describe(&file),
+                    ));
+                }
                 events += tally.events;
                 files += 1;
                 notices.merge(tally.notices);
@@ -63,6 +72,7 @@ impl Options {
             say(&format!("{} written to {}", count(events, "event"), count(files, "file")));
         }
         tell(&notices.iter().map(Remark::about_file).collect::<Vec<_>>(), self.input.quiet);
+        tell(&dropped, self.input.quiet);
         self.output.check_suffix(edit.target, &formats);
         failures.into_result()
     }

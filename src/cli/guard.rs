@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use super::messages::usage;
-use crate::stream::output::{is_standard_stream, is_stream};
+use crate::stream::output::{is_standard_stream, is_stdout, is_stream};
 
 pub struct Guard {
     /// Device and inode, which see through links and redirections.
@@ -32,7 +32,7 @@ fn identity(path: &Path, standard: BorrowedFd) -> Option<(u64, u64)> {
 
 /// One spelling for a path that need not exist yet.
 fn canonical(path: &Path) -> PathBuf {
-    if is_standard_stream(path) || path == "/dev/stdout" {
+    if is_stdout(path) {
         return "-".into();
     }
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());

@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::Args;
 use serde::Serialize;
 
-use super::inputs::{InputOptions, input_error};
+use super::inputs::{InputOptions, Reader, input_error};
 use super::messages::printable;
 use super::results::print;
 use crate::analysis::{Census, Remark};
@@ -172,7 +172,7 @@ impl Options {
         let inputs = self.input.resolve()?;
         let setup = Setup::default();
         let measurement = Measurement::<()>::new(&setup, inputs.selection);
-        let inspect = |_, path: &Path, input| {
+        let inspect = |_, path: &Path, input: &mut Reader| {
             let name = path.to_string_lossy();
             let (totals, tally) = measurement
                 .run(&name, input, None, |()| Ok(()))

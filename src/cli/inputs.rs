@@ -5,14 +5,15 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Context, Result, anyhow, bail};
 use clap::{Args, value_parser};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::guard::Guard;
-use super::messages::{Exit, count, usage};
-use crate::format::detect::{foreign, without_byte_order_mark};
+use super::messages::{Exit, count, say, usage};
+use crate::settings::{self, names_in_list};
 use crate::stream::output::is_standard_stream;
 use crate::stream::{Selection, for_each_in_order};
 use crate::tasks::weigh::Failure;
@@ -32,6 +33,9 @@ pub struct InputOptions {
     /// Keep the complete events of a file that is cut off
     #[arg(long)]
     allow_truncated: bool,
+    /// Drop damaged events, wherever they stand, and say how many and where
+    #[arg(long)]
+    skip_bad_events: bool,
     /// Threads to use [default: one per core]
     #[arg(short = 'j', long, value_name = "N", value_parser = value_parser!(u16).range(..=1024))]
     threads: Option<u16>,
@@ -42,16 +46,7 @@ pub struct InputOptions {
 
 /// A small text file that the user wrote.
 pub fn read_settings(path: &Path) -> Result<Vec<u8>> {
-    const LIMIT: u64 = 256 << 20;
-    let mut bytes = Vec::new();
-    let read = File::open(path).and_then(|file| file.take(LIMIT).read_to_end(&mut bytes));
-    let length = read.with_context(|| format!("{}: cannot read it", path.display()))?;
-    let binary = (bytes.contains(&0) || length as u64 == LIMIT)
-        .then_some("this is not a text file of settings");
-    if let Some(what) = foreign(&bytes).or(binary) {
-        bail!("{}: {what}", path.display());
-    }
-    Ok(without_byte_order_mark(&bytes).to_vec())
+    settings::read(path).with_context(|| path.display().to_string())
 }
 
 /// The files that the arguments name, and the lists that named some of them.
@@ -65,8 +60,7 @@ pub fn expand(arguments: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
             continue;
         };
         let (text, before) = (read_settings(&list)?, files.len());
-        let lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
-        files.extend(lines.filter(|line| !line.is_empty() && line[0] != b'#').map(to_path));
+        files.extend(names_in_list(&text));
         if files.len() == before {
             bail!("{}: the list names no file", list.display());
         }
@@ -77,6 +71,8 @@ pub fn expand(arguments: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
     }
     Ok((files, lists))
 }
+
+pub type Reader<'a> = dyn Read + Send + 'a;
 
 pub fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
     Ok(if is_standard_stream(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
@@ -106,8 +102,25 @@ impl InputOptions {
             skip: self.skip,
             max_events: self.max_events,
             allow_truncated: self.allow_truncated,
+            skip_bad_events: self.skip_bad_events,
         };
         Ok(Inputs { files, lists, selection, quiet: self.quiet })
+    }
+}
+
+/// An input that fails once the run has ended at an earlier one.
+struct Stoppable<'a, R> {
+    input: R,
+    index: usize,
+    last: &'a AtomicUsize,
+}
+
+impl<R: Read> Read for Stoppable<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.index > self.last.load(Ordering::Relaxed) {
+            return Err(io::Error::other("the run has ended"));
+        }
+        self.input.read(buffer)
     }
 }
 
@@ -132,29 +145,93 @@ impl Failures {
 
 impl Inputs {
     /// Runs `work` on the `chosen` files, by index, and hands the results to `collect` in order.
-    /// One bad file does not stop the others; an error of `collect` fails the run.
+    /// One bad file does not stop the others; an error of `collect` does.
     pub fn process<R: Send>(
         &self,
         chosen: impl Iterator<Item = usize>,
-        work: impl Fn(usize, &Path, Box<dyn Read + Send>) -> Result<R> + Sync,
+        work: impl Fn(usize, &Path, &mut Reader) -> Result<R> + Sync,
+        collect: impl FnMut(R) -> Result<()> + Send,
+    ) -> Result<Failures> {
+        self.run(&chosen.collect::<Vec<_>>(), false, work, collect)
+    }
+
+    /// For a result that needs every file: all must exist, and the first bad one ends the run.
+    pub fn process_all<R: Send>(
+        &self,
+        work: impl Fn(usize, &Path, &mut Reader) -> Result<R> + Sync,
+        collect: impl FnMut(R) -> Result<()> + Send,
+    ) -> Result<()> {
+        Failures(self.missing(), self.files.len()).into_result()?;
+        self.run(&self.all().collect::<Vec<_>>(), true, work, collect)?.into_result()
+    }
+
+    fn missing(&self) -> Vec<Failure> {
+        let mut failures = Vec::new();
+        for path in self.files.iter().filter(|path| !is_standard_stream(path)) {
+            if let Err(error) = fs::metadata(path) {
+                let error = input_error(path, crate::Error::Read(error)).to_string();
+                failures.push(Failure { file: path.to_string_lossy().into(), error });
+            }
+        }
+        failures
+    }
+
+    /// A long batch goes on without the missing files, so the user should hear of them at once.
+    pub fn warn_of_missing(&self) {
+        if let (missing @ [first, ..], 2..) = (self.missing().as_slice(), self.files.len()) {
+            say(&format!(
+                "warning: {} of the inputs cannot be found, such as {}; the others go ahead",
+                missing.len(),
+                first.file
+            ));
+        }
+    }
+
+    fn run<R: Send>(
+        &self,
+        chosen: &[usize],
+        failure_is_fatal: bool,
+        work: impl Fn(usize, &Path, &mut Reader) -> Result<R> + Sync,
         mut collect: impl FnMut(R) -> Result<()> + Send,
     ) -> Result<Failures> {
-        let chosen: Vec<_> = chosen.collect();
-        let bar = self.progress_bar(&chosen);
+        let bar = self.progress_bar(chosen);
         let (mut failures, mut fatal) = (Vec::new(), Ok(()));
+        // Earlier files go on, so that the error is the same for any number of threads.
+        let last = AtomicUsize::new(usize::MAX);
+        let is_fatal = |error: &anyhow::Error| failure_is_fatal || error.is::<Exit>();
         let read = |&index: &usize| {
+            if index > last.load(Ordering::Relaxed) {
+                return None;
+            }
             let path = &self.files[index];
-            let input = open(path).map_err(|error| input_error(path, crate::Error::Read(error)))?;
-            work(index, path, Box::new(bar.wrap_read(input)))
+            let result = open(path)
+                .map_err(|error| input_error(path, crate::Error::Read(error)))
+                .and_then(|input| {
+                    work(
+                        index,
+                        path,
+                        &mut Stoppable { input: bar.wrap_read(input), index, last: &last },
+                    )
+                });
+            if result.as_ref().is_err_and(is_fatal) {
+                last.fetch_min(index, Ordering::Relaxed);
+            }
+            Some(result)
         };
-        for_each_in_order(&chosen, read, |&index, result| match result {
-            _ if fatal.is_err() => {}
-            Ok(result) => fatal = collect(result),
-            Err(error) if error.is::<Exit>() => fatal = Err(error),
-            Err(error) => failures.push(Failure {
-                file: self.files[index].to_string_lossy().into(),
-                error: format!("{error:#}"),
-            }),
+        for_each_in_order(chosen, read, |&index, result| {
+            match result {
+                _ if fatal.is_err() => {}
+                None => {}
+                Some(Ok(result)) => fatal = collect(result),
+                Some(Err(error)) if is_fatal(&error) => fatal = Err(error),
+                Some(Err(error)) => failures.push(Failure {
+                    file: self.files[index].to_string_lossy().into(),
+                    error: format!("{error:#}"),
+                }),
+            }
+            if fatal.is_err() {
+                last.fetch_min(index, Ordering::Relaxed);
+            }
         });
         bar.finish_and_clear();
         fatal.map(|()| Failures(failures, chosen.len()))

@@ -4,13 +4,14 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::analysis::{Level, Remark};
+use crate::stream::output::is_stdout;
 
 /// Endings with an exit code of their own.
 #[derive(Debug, thiserror::Error)]
 pub enum Exit {
     #[error("{0}")]
     Usage(String),
-    /// The reader of our output has seen enough. `files_lost` if other results stay unwritten.
+    /// The reader of stdout has seen enough. `files_lost` if other results stay unwritten.
     #[error("the pipe is closed")]
     ClosedPipe { files_lost: bool },
 }
@@ -20,7 +21,7 @@ pub fn usage(text: impl ToString) -> anyhow::Error {
 }
 
 pub fn write_error(path: &Path, error: io::Error, files_lost: bool) -> anyhow::Error {
-    if error.kind() == io::ErrorKind::BrokenPipe {
+    if error.kind() == io::ErrorKind::BrokenPipe && is_stdout(path) {
         return Exit::ClosedPipe { files_lost }.into();
     }
     let name = if path == "-" { "standard output".into() } else { path.to_string_lossy() };

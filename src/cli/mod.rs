@@ -10,6 +10,7 @@ mod messages;
 mod model;
 mod report;
 mod results;
+mod resume;
 mod rewrite;
 mod signals;
 mod table;

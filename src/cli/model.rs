@@ -8,7 +8,7 @@ use clap::{Args, value_parser};
 
 use super::inputs::read_settings;
 use super::messages::{say, usage};
-use crate::physics::{ClusterEdge, Flight, Scheme, XiKey, lifetimes};
+use crate::physics::{ClusterEdge, Flight, Scheme, XiKey, lifetime_table};
 use crate::tasks::Setup;
 use crate::tasks::params::Params;
 
@@ -46,11 +46,11 @@ pub struct ModelOptions {
     #[arg(long, value_name = "[KEY=]VALUE", value_delimiter = ',', value_parser = parse_xi, allow_negative_numbers = true)]
     xi: Vec<(Option<XiKey>, f64)>,
     /// Whether the meson that crosses a cluster's rapidity limit stays in it [default: inclusive]
-    #[arg(long, value_name = "RULE", value_parser = one_of(ClusterEdge::ALL, ClusterEdge::name))]
+    #[arg(long, value_name = "RULE", ignore_case = true, value_parser = one_of(ClusterEdge::ALL, ClusterEdge::name))]
     cluster_edge: Option<ClusterEdge>,
     /// How far ancestors fly: their mean lifetime, a random one, or as the file's vertices say
     /// [default: mean]
-    #[arg(long, value_name = "KIND", value_parser = one_of(Flight::ALL, Flight::name))]
+    #[arg(long, value_name = "KIND", ignore_case = true, value_parser = one_of(Flight::ALL, Flight::name))]
     flight: Option<Flight>,
     /// Seed of --flight sampled [default: 0]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=i64::MAX as u64))]
@@ -76,9 +76,7 @@ fn parse_xi(text: &str) -> Result<(Option<XiKey>, f64), String> {
     let (key, value) = match text.split_once('=') {
         None => (None, text),
         Some((name, value)) => {
-            let key =
-                XiKey::ALL.into_iter().find(|key| key.name().eq_ignore_ascii_case(name.trim()));
-            (Some(key.ok_or("the keys are single, sw, dw and sw+dw")?), value)
+            (Some(XiKey::named(name).ok_or("the keys are single, sw, dw and sw+dw")?), value)
         }
     };
     Ok((key, value.trim().parse().map_err(|_| format!("{value:?} is not a number"))?))
@@ -133,7 +131,7 @@ impl ModelOptions {
             model.set_sources(&self.sources);
         }
         if let Some(path) = &self.lifetimes {
-            model.lifetimes.extend(read(path, lifetimes::parse)?);
+            model.lifetimes.extend(read(path, lifetime_table::parse)?);
         }
         if self.xi.iter().filter(|(key, _)| key.is_none()).count() > 1 {
             return Err(usage(

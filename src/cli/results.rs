@@ -7,15 +7,15 @@ use anyhow::{Result, anyhow};
 use serde::Serialize;
 
 use super::guard::Guard;
-use super::inputs::{Inputs, input_error};
+use super::inputs::{Inputs, Reader, input_error};
 use super::messages::write_error;
 use crate::stream::output::Output;
-use crate::stream::{Codec, Compression};
+use crate::stream::{Codec, Compression, Encoder};
 use crate::tasks::{Measurement, Setup, Sums, Totals, part};
 
 pub struct ResultFile {
     path: PathBuf,
-    output: Output,
+    encoder: Encoder<Output>,
 }
 
 impl ResultFile {
@@ -23,28 +23,29 @@ impl ResultFile {
         let Some(path) = path else { return Ok(None) };
         guard.reserve(path, flag)?;
         guard.allow_writing(path, "--force overwrites it")?;
-        let output =
-            Output::create(path, guard.force).map_err(|error| write_error(path, error, false))?;
-        Ok(Some(Self { path: path.clone(), output }))
+        let compression =
+            Compression::new(Codec::of_path(path), None).map_err(|cause| anyhow!(cause))?;
+        let encoder =
+            Output::create(path, guard.force).and_then(|output| Encoder::new(output, compression));
+        let encoder = encoder.map_err(|error| write_error(path, error, false))?;
+        Ok(Some(Self { path: path.clone(), encoder }))
     }
 
     /// Appends, compressed as the suffix says.
     pub fn append(&mut self, mut content: impl Read) -> Result<()> {
-        let compression =
-            Compression::new(Codec::of_path(&self.path), None).map_err(|cause| anyhow!(cause))?;
-        let (mut packer, mut text, mut packed) = (compression.packer(), Vec::new(), Vec::new());
+        let mut text = Vec::new();
         while content.by_ref().take(1 << 20).read_to_end(&mut text)? > 0 {
-            let written = packer
-                .pack(&[&text], &mut packed)
-                .and_then(|()| self.output.file.write_all(&packed));
-            written.map_err(|error| write_error(&self.path, error, true))?;
+            self.encoder.write(&[&text]).map_err(|error| write_error(&self.path, error, true))?;
             text.clear();
         }
         Ok(())
     }
 
     pub fn finish(self) -> Result<()> {
-        self.output.finish().map_err(|error| write_error(&self.path, error, true))
+        self.encoder
+            .finish()
+            .and_then(Output::finish)
+            .map_err(|error| write_error(&self.path, error, true))
     }
 
     pub fn write(mut self, content: &[u8]) -> Result<()> {
@@ -75,14 +76,14 @@ pub fn print(text: &[u8]) -> Result<()> {
 pub fn measure_all<S: Sums>(inputs: &Inputs, setup: &Setup) -> Result<Totals<S>> {
     let measurement = Measurement::<S>::new(setup, inputs.selection);
     let mut totals = Totals::new(setup);
-    let measure = |_, path: &Path, input| {
+    let measure = |_, path: &Path, input: &mut Reader| {
         measurement
             .run(&path.to_string_lossy(), input, None, |_| Ok(()))
             .map_err(|error| input_error(path, error))
     };
-    let failures = inputs.process(inputs.all(), measure, |(file, _)| {
+    inputs.process_all(measure, |(file, _)| {
         totals.merge(file);
         Ok(())
     })?;
-    failures.into_result().map(|()| totals)
+    Ok(totals)
 }

@@ -10,8 +10,9 @@ use super::guard::Guard;
 use super::inputs::input_error;
 use super::messages::{count, say, usage, write_error};
 use super::model::one_of;
+use super::resume::check_parameters;
 use crate::Error;
-use crate::format::Format;
+use crate::format::{Format, NewWeight};
 use crate::stream::output::{Output, is_standard_stream};
 use crate::stream::{Codec, Compression, Sink};
 
@@ -27,16 +28,16 @@ pub struct RewriteOptions {
     #[arg(long, value_name = "DIR")]
     out_dir: Option<PathBuf>,
     /// Convert to this format [default: that of the input]
-    #[arg(long, value_name = "FORMAT", value_parser = one_of(TARGETS, Format::name))]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = one_of(TARGETS, Format::name))]
     pub to: Option<Format>,
     /// Compress the output [default: by its suffix: .gz, .zst, .bz2, .xz]
-    #[arg(long, value_name = "CODEC", value_parser = one_of(Codec::ALL, Codec::name))]
+    #[arg(long, value_name = "CODEC", ignore_case = true, value_parser = one_of(Codec::ALL, Codec::name))]
     compress: Option<Codec>,
     /// Compression level: gzip 1-12, zstd 1-22, bzip2 1-9, xz 0-9 [default: gzip 1, zstd 3, bzip2 9,
     /// xz 6]
     #[arg(long, value_name = "N")]
     level: Option<u32>,
-    /// Leave outputs that exist as they are, to resume a batch
+    /// Leave outputs that exist as they are, to resume a batch with the same parameters
     #[arg(long)]
     skip_existing: bool,
     /// Overwrite existing files, but never an input
@@ -87,6 +88,7 @@ impl RewriteOptions {
     pub fn plan(
         &self,
         inputs: &[PathBuf],
+        weights: &[NewWeight],
         guard: &mut Guard,
         quiet: bool,
     ) -> Result<Vec<Option<Target>>> {
@@ -96,7 +98,7 @@ impl RewriteOptions {
                 inputs.len()
             )));
         }
-        let mut targets = Vec::new();
+        let (mut targets, mut unchecked) = (Vec::new(), 0);
         for input in inputs {
             let path = match (&self.output, &self.out_dir) {
                 (Some(path), _) => path.clone(),
@@ -112,7 +114,9 @@ impl RewriteOptions {
             }
             guard.reserve(&path, &input.to_string_lossy())?;
             let skipped = self.skip_existing && path.is_file();
-            if !skipped {
+            if skipped {
+                unchecked += u64::from(!check_parameters(&path, weights)?);
+            } else {
                 guard
                     .allow_writing(&path, "--force overwrites it, and --skip-existing leaves it")?;
             }
@@ -124,10 +128,12 @@ impl RewriteOptions {
         }
         let skipped = targets.iter().filter(|target| target.is_none()).count() as u64;
         if skipped > 0 && !quiet {
-            say(&format!(
-                "skipping {} written before, whatever parameters that run had",
-                count(skipped, "file")
-            ));
+            say(&format!("skipping {} written before", count(skipped, "file")));
+            if unchecked > 0 {
+                say(&format!(
+                    "note: {unchecked} of those record no parameters that could be compared"
+                ));
+            }
         }
         Ok(targets)
     }

@@ -9,9 +9,18 @@ use signal_hook::low_level::signal_name;
 use super::messages::say;
 use crate::stream::output::abandon_all;
 
+/// Under nohup SIGHUP is ignored, and must stay so. Without /proc, a terminal is the best sign.
+fn hangup_is_ignored() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    match mask.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()) {
+        Some(ignored) => ignored >> (SIGHUP - 1) & 1 == 1,
+        None => !io::stderr().is_terminal(),
+    }
+}
+
 pub fn clean_up_on_signals() -> io::Result<()> {
-    // Under nohup, which takes the terminal away, SIGHUP must stay ignored.
-    let hangup = io::stderr().is_terminal().then_some(SIGHUP);
+    let hangup = (!hangup_is_ignored()).then_some(SIGHUP);
     let mut signals = Signals::new([SIGINT, SIGTERM, SIGXCPU, SIGXFSZ].into_iter().chain(hangup))?;
     std::thread::Builder::new().spawn(move || {
         // Once SIGXFSZ is caught, the write that passed the size limit reports it.

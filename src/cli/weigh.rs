@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::Args;
 
-use super::inputs::InputOptions;
+use super::inputs::{InputOptions, Reader};
 use super::messages::{columns, count, say, tell, usage};
 use super::model::ModelOptions;
 use super::results::ResultFile;
@@ -31,6 +31,9 @@ pub struct Options {
     /// Recompute weights that the file already has
     #[arg(long)]
     replace: bool,
+    /// Change an LHE file so that PYTHIA reads its weights: version 3.0, and all weights by id
+    #[arg(long)]
+    for_pythia: bool,
     /// Write each event's bare factors as CSV
     #[arg(long, value_name = "FILE")]
     table: Option<PathBuf>,
@@ -56,19 +59,22 @@ impl Options {
         let setup = self.model.setup_to_apply()?;
         let inputs = self.input.resolve()?;
         let mut guard = inputs.guard(self.model.files(), self.output.force);
-        let targets = self.output.plan(&inputs.files, &mut guard, self.input.quiet)?;
+        let targets =
+            self.output.plan(&inputs.files, &setup.weights(), &mut guard, self.input.quiet)?;
         let mut table = ResultFile::open(self.table.as_ref(), "--table", &mut guard)?;
         let summary_file = ResultFile::open(self.summary.as_ref(), "--summary", &mut guard)?;
         let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut guard)?;
 
+        inputs.warn_of_missing();
         let mut measurement = Measurement::<WeighSums>::new(&setup, inputs.selection);
         measurement.edit.weights = setup.weights();
         measurement.edit.replace = self.replace || !self.output.writes_events();
+        measurement.edit.for_pythia = self.for_pythia;
         measurement.edit.target = self.output.to;
         if let Some(table) = &mut table {
             table.append(table::heading(&measurement.edit.weights).as_bytes())?;
         }
-        let weigh = |index: usize, path: &Path, input| {
+        let weigh = |index: usize, path: &Path, input: &mut Reader| {
             let name = path.to_string_lossy();
             let mut rows = self.table.as_ref().map(|_| Rows::new(&name));
             let (totals, tally) =

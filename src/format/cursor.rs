@@ -26,6 +26,10 @@ pub fn lines(text: &[u8], from: usize) -> impl Iterator<Item = (usize, &[u8])> {
     })
 }
 
+pub fn without_byte_order_mark(text: &[u8]) -> &[u8] {
+    text.strip_prefix(b"\xef\xbb\xbf").unwrap_or(text)
+}
+
 pub fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
@@ -225,6 +229,13 @@ impl<'a> Cursor<'a> {
             Some(_) => Err(self.bad_field(field.start, what, "finite")),
             None => Err(self.bad_field(field.start, what, "a number")),
         }
+    }
+
+    /// A number that may be infinite or NaN.
+    pub fn any_real(&mut self, what: &str) -> Result<f64, Fault> {
+        let field = self.field_range();
+        parse_real(&self.text[field.clone()])
+            .ok_or_else(|| self.bad_field(field.start, what, "a number"))
     }
 
     fn four_reals(&mut self, wanted: bool, names: [&str; 4]) -> Result<[f64; 4], Fault> {

@@ -2,13 +2,10 @@
 
 use memchr::memmem::find;
 
-use super::cursor::{lines, words};
+use super::Format;
+use super::cursor::{lines, without_byte_order_mark, words};
 use super::fault::Fault;
-use super::{Format, listing};
-
-pub fn without_byte_order_mark(text: &[u8]) -> &[u8] {
-    text.strip_prefix(b"\xef\xbb\xbf").unwrap_or(text)
-}
+use super::number::parse_real;
 
 /// What the text outside a block holds.
 pub enum Outside {
@@ -31,9 +28,16 @@ pub fn find_block(text: &[u8], at_end: bool) -> Result<Outside, Fault> {
             break;
         }
         for format in [Format::Hepmc3, Format::Hepmc2] {
-            if line == listing::start_line(format).as_bytes() {
+            if line == format.start_line().as_bytes() {
                 return Ok(Outside::Block(format, offset));
             }
+        }
+        let before_lhe = &line[..find(line, b"<LesHouchesEvents").unwrap_or(line.len())];
+        if is_hepmc_event_line(line) || is_lhe_event_line(before_lhe) {
+            return Err(Fault::new(
+                offset,
+                "an event stands outside any listing: its header is missing or damaged",
+            ));
         }
         // After `cat`, the tag can follow a last line that has no newline.
         if find(line, b"<LesHouchesEvents")
@@ -45,12 +49,6 @@ pub fn find_block(text: &[u8], at_end: bool) -> Result<Outside, Fault> {
             let cause = "this kind of HepMC listing is not supported; Asciiv3 and IO_GenEvent are";
             return Err(Fault::new(offset, cause));
         }
-        if is_event_line(line) {
-            return Err(Fault::new(
-                offset,
-                "an event stands outside any listing: its header is missing or damaged",
-            ));
-        }
         let opens = |word: &[u8]| {
             line.starts_with(word) || (!raw.ends_with(b"\n") && word.starts_with(line))
         };
@@ -61,11 +59,23 @@ pub fn find_block(text: &[u8], at_end: bool) -> Result<Outside, Fault> {
     Ok(Outside::Nothing { cut_header })
 }
 
-fn is_event_line(line: &[u8]) -> bool {
-    let is_integer =
-        |word: &[u8]| std::str::from_utf8(word).is_ok_and(|word| word.parse::<i64>().is_ok());
-    let integers = words(line).skip(1).take(3).filter(|word| is_integer(word)).count();
-    ((line.starts_with(b"E ") || line.starts_with(b"P ")) && integers == 3) || line == b"</event>"
+fn is_hepmc_event_line(line: &[u8]) -> bool {
+    let numbers = words(line).skip(1).take(3).filter(|word| parse_real(word).is_some()).count();
+    matches!(words(line).next(), Some(b"E" | b"V" | b"P")) && numbers == 3
+}
+
+fn is_lhe_event_line(line: &[u8]) -> bool {
+    // A banner's comment may well mention the opening tag.
+    let opens = line.starts_with(b"<event>") || line.starts_with(b"<event ");
+    opens || find(line, b"</event>").is_some()
+}
+
+/// Refuses HepMC events in the text between those of an LHE file.
+pub fn check_no_hepmc(text: &[u8]) -> Result<(), Fault> {
+    match lines(text, 0).find(|(_, line)| is_hepmc_event_line(line)) {
+        Some((offset, _)) => Err(Fault::new(offset, "a HepMC event stands inside an LHE listing")),
+        None => Ok(()),
+    }
 }
 
 /// Says what a file is, and what to do, if it begins like something that we do not read.
@@ -87,7 +97,7 @@ pub fn foreign(head: &[u8]) -> Option<&'static str> {
         "this is a STDHEP file; write its events as HepMC3 text first"
     } else if starts(&[b"\0\0\0\x01"]) {
         "this is an XDR file, as STDHEP writes them; write its events as HepMC3 text first"
-    } else if starts(&[b"hmc3"]) {
+    } else if starts(&[b"hmpb", b"hmc3"]) {
         "this is a HepMC3 protobuf file; write its events as HepMC3 text first"
     } else if starts(&[b"PK\x03\x04"]) {
         "this is a zip archive; unpack it first"

@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use super::cursor::{line_end, line_start};
 use super::{
-    Depth, EventReader, EventWriter, Fault, Format, Header, Layout, Names, Notices, Patch, Record,
+    Depth, EventReader, EventWriter, Fault, Format, Header, Layout, Names, NewValues, Notices,
+    Patch, Record,
 };
-use super::{hepmc2, hepmc3, lhe};
+use super::{delphes, hepmc2, hepmc3, lhe};
 use crate::event::pdg;
-
-/// Delphes reads lines into a buffer of this size, with the newline and a terminator.
-const DELPHES_BUFFER: usize = 16384;
 
 #[derive(Debug, Clone)]
 pub struct NewWeight {
@@ -26,6 +23,8 @@ pub struct EditOptions {
     /// Whether the result depends on which weight is the nominal.
     pub uses_nominal: bool,
     pub replace: bool,
+    /// Whether to change an LHE file so that PYTHIA reads its weights.
+    pub for_pythia: bool,
     pub target: Option<Format>,
 }
 
@@ -87,9 +86,14 @@ impl<'a> Editor<'a> {
             return Ok(layout.clone());
         }
         let layout = Layout::new(names, header.format == Format::Lhe, self.options);
-        let layout = Arc::new(layout.map_err(|cause| Fault::new(0, cause))?);
+        let layout = Arc::new(layout.map_err(Fault::mismatch)?);
         self.layout = Some((names.clone(), layout.clone()));
         Ok(layout)
+    }
+
+    pub fn header_layout(&mut self, header: &Header) -> Result<Arc<Layout>, Fault> {
+        self.layout_of(header, &header.names)
+            .map_err(|fault| fault.moved(header.hepmc3.names_line()))
     }
 
     pub fn header(
@@ -98,10 +102,8 @@ impl<'a> Editor<'a> {
         text: &[u8],
         patch: &mut Patch,
     ) -> Result<Arc<Layout>, Fault> {
-        let layout = self
-            .layout_of(header, &header.names)
-            .map_err(|f| f.moved(header.hepmc3.names_line()))?;
-        let new = &self.options.weights;
+        let layout = self.header_layout(header)?;
+        let (new, mark) = (&self.options.weights, patch.mark());
         if self.converts(header)
             && let Some(writer) = &mut self.writer
         {
@@ -121,14 +123,19 @@ impl<'a> Editor<'a> {
                 notices.add("HepMC2 cannot hold the tools and run attributes (T and A lines)");
             }
         } else if !new.is_empty() {
-            let mark = patch.mark();
             match header.format {
                 Format::Hepmc3 => hepmc3::header::splice(header, text, &layout, new, patch),
                 Format::Hepmc2 => {}
-                Format::Lhe => lhe::header::splice(header, text, self.options, patch)?,
+                Format::Lhe => lhe::header::splice(
+                    header,
+                    text,
+                    self.options,
+                    patch,
+                    &mut self.record.notices,
+                )?,
             }
-            self.check_line_lengths(text, patch, mark);
         }
+        delphes::check_lines(text, patch, mark, &mut self.record.notices);
         Ok(layout)
     }
 
@@ -155,6 +162,13 @@ impl<'a> Editor<'a> {
             self.record.notices = notices;
         }
         let layout = self.layout_of(header, &self.record.names.clone())?;
+        if !self.record.weights[layout.nominal].is_finite() {
+            let place = self.record.weight_places[layout.nominal];
+            return Err(Fault::new(place, "the nominal weight is not finite"));
+        }
+        if !self.record.weights.iter().all(|weight| weight.is_finite()) {
+            self.record.notices.add("a weight other than the nominal is NaN or infinite. It is kept, but HepMC3's reader stops at such a value");
+        }
         if let Some(doubt) = &layout.doubt
             && self.options.uses_nominal
         {
@@ -172,16 +186,35 @@ impl<'a> Editor<'a> {
         values: &[f64],
         patch: &mut Patch,
     ) -> Result<(), Fault> {
-        if !self.converts(header) {
-            if !values.is_empty() {
-                let mark = patch.mark();
-                self.readers[header.format as usize].splice(header, text, layout, values, patch);
-                self.check_line_lengths(text, patch, mark);
-            }
-            return Ok(());
+        let mark = patch.mark();
+        if self.converts(header) {
+            self.convert(header, layout, values, patch.replace(0..text.len()))?;
+        } else if !values.is_empty() {
+            let new = NewValues { layout, values, for_pythia: self.options.for_pythia };
+            self.readers[header.format as usize].splice(
+                header,
+                text,
+                &new,
+                patch,
+                &mut self.record.notices,
+            );
         }
-        let out = patch.replace(0..text.len());
-        let start = out.len();
+        // Spares most converted events a scan: a number that we print has at most 24 bytes.
+        let may_be_long =
+            layout.names.iter().map(|name| name.len().max(24) + 3).sum::<usize>() > 8000;
+        if may_be_long || !self.converts(header) {
+            delphes::check_lines(text, patch, mark, &mut self.record.notices);
+        }
+        Ok(())
+    }
+
+    fn convert(
+        &mut self,
+        header: &Header,
+        layout: &Arc<Layout>,
+        values: &[f64],
+        out: &mut Vec<u8>,
+    ) -> Result<(), Fault> {
         let own = self.record.names != header.names;
         self.declare(header, own.then(|| layout.clone()), out)?;
         self.weights.clone_from(&self.record.weights);
@@ -192,10 +225,6 @@ impl<'a> Editor<'a> {
         let mut notices = self.take_notices();
         if let Some(writer) = &mut self.writer {
             writer.event(&self.record, layout, &self.weights, out, &mut notices);
-        }
-        let too_long = |line: &[u8]| line.len() + 1 >= DELPHES_BUFFER;
-        if layout.names.len() > 100 && out[start..].split(|&byte| byte == b'\n').any(too_long) {
-            notices.add(LINE_TOO_LONG);
         }
         self.record.notices = notices;
         Ok(())
@@ -246,18 +275,4 @@ impl<'a> Editor<'a> {
         };
         patch.insert(text.len()).extend_from_slice(footer.as_bytes());
     }
-
-    fn check_line_lengths(&mut self, text: &[u8], patch: &Patch, mark: usize) {
-        let pushed_past = patch.growth_since(mark).any(|(at, _)| {
-            let line = line_start(text, at)..line_end(text, at);
-            let on_line = patch.growth_since(mark).filter(|(other, _)| line.contains(other));
-            let length = line.len().saturating_add_signed(on_line.map(|(_, growth)| growth).sum());
-            line.len() < DELPHES_BUFFER && length >= DELPHES_BUFFER
-        });
-        if pushed_past {
-            self.record.notices.add(LINE_TOO_LONG);
-        }
-    }
 }
-
-const LINE_TOO_LONG: &str = "the weights take a line past the 16383 bytes that Delphes can read; for Delphes, write fewer weights or use --table";

@@ -9,12 +9,22 @@ struct Detail {
     offset: usize,
     cause: String,
     incomplete: bool,
+    damage: bool,
 }
 
 impl Fault {
     #[cold]
     pub fn new(offset: usize, cause: impl Into<String>) -> Self {
-        Self(Box::new(Detail { offset, cause: cause.into(), incomplete: false }))
+        Self(Box::new(Detail { offset, cause: cause.into(), incomplete: false, damage: true }))
+    }
+
+    /// The text is sound, but the request does not fit it.
+    pub fn mismatch(cause: String) -> Self {
+        Self(Box::new(Detail { offset: 0, cause, incomplete: false, damage: false }))
+    }
+
+    pub fn is_damage(&self) -> bool {
+        self.0.damage
     }
 
     /// Marks a fault that further lines at the end of the text could mend.

@@ -5,21 +5,13 @@ use std::sync::LazyLock;
 
 use memchr::memmem::{Finder, find};
 
-use super::cursor::{Cursor, line_end, line_start, lines};
-use super::detect::without_byte_order_mark;
+use super::cursor::{Cursor, line_end, line_start, lines, without_byte_order_mark};
 use super::fault::{Fault, quote};
 use super::number::{push_integer, push_real};
 use super::{Format, Part};
 use crate::event::{Particle, Units};
 
 const MARKER: &[u8] = b"HepMC::";
-
-pub fn start_line(format: Format) -> &'static str {
-    match format {
-        Format::Hepmc2 => "HepMC::IO_GenEvent-START_EVENT_LISTING",
-        _ => "HepMC::Asciiv3-START_EVENT_LISTING",
-    }
-}
 
 fn has_key(line: &[u8], key: u8) -> bool {
     line.first() == Some(&key) && line.get(1).is_none_or(u8::is_ascii_whitespace)

@@ -1,6 +1,7 @@
 //! The three file formats behind one interface: find events, read them, add weights, write.
 
 mod cursor;
+mod delphes;
 pub mod detect;
 mod digits;
 mod editor;
@@ -18,6 +19,7 @@ mod record;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub use cursor::without_byte_order_mark;
 pub use editor::{EditOptions, Editor, NewWeight};
 pub use fault::Fault;
 pub use lhe::graph::{LheGraph, LheParticle};
@@ -40,6 +42,15 @@ impl Format {
 
     pub fn title(self) -> &'static str {
         ["HepMC3 (Asciiv3)", "HepMC2 (IO_GenEvent)", "LHE"][self as usize]
+    }
+
+    /// What opens a block.
+    pub fn start_line(self) -> &'static str {
+        [
+            "HepMC::Asciiv3-START_EVENT_LISTING",
+            "HepMC::IO_GenEvent-START_EVENT_LISTING",
+            "<LesHouchesEvents",
+        ][self as usize]
     }
 
     /// The line that closes a block.
@@ -76,6 +87,19 @@ impl Format {
             Self::Lhe => lhe::split::next_part(text, at_end, events),
             _ => Ok(listing::next_part(self, text, at_end, events)),
         }
+    }
+
+    /// Where another file or event begins inside the text of an event, as it does when the output
+    /// of a killed job was joined to the next.
+    pub fn interruption(self, event: &[u8]) -> Option<usize> {
+        let markers: &[&str] = match self {
+            Self::Lhe => {
+                &["<?xml", "<LesHouchesEvents", "</LesHouchesEvents", "<event>", "<event "]
+            }
+            _ => &["HepMC::"],
+        };
+        let place = |marker: &&str| memchr::memmem::find(event.get(1..)?, marker.as_bytes());
+        Some(1 + markers.iter().filter_map(place).min()?)
     }
 
     /// The number that an event's text gives it, for messages.
@@ -115,6 +139,8 @@ pub struct Header {
     /// The weights of the first event, or the declared ones if there is none.
     pub names: Arc<Names>,
     pub generator: Option<String>,
+    /// The weights that earlier runs of this program describe here.
+    pub recorded: Vec<NewWeight>,
     /// The block's line ending, which new lines copy.
     eol: &'static str,
     hepmc3: hepmc3::Run,
@@ -137,6 +163,7 @@ impl Header {
             format,
             names: Arc::new(Names::unnamed(0)),
             generator: None,
+            recorded: Vec::new(),
             eol: if crlf { "\r\n" } else { "\n" },
             hepmc3: hepmc3::Run::default(),
             lhe: lhe::Run::default(),
@@ -146,7 +173,7 @@ impl Header {
                 hepmc3::header::parse(&mut header, text, start, first_event, previous)?
             }
             Format::Hepmc2 => {}
-            Format::Lhe => lhe::header::parse(&mut header, text, start)?,
+            Format::Lhe => lhe::header::parse(&mut header, text, start, !first_event.is_empty())?,
         }
         // These formats name weights in each event. A fault is reported when that is read again.
         if format != Format::Hepmc3
@@ -157,12 +184,24 @@ impl Header {
         Ok(header)
     }
 
+    pub fn names_other_files(&self) -> bool {
+        self.lhe.names_other_files
+    }
+
     /// Reads one event with buffers of its own.
     pub fn read_alone(&self, text: &[u8]) -> Result<Record, Fault> {
         let mut record = Record::default();
         self.format.reader().read(self, text, Depth::Weight, &mut record)?;
         Ok(record)
     }
+}
+
+/// One event's values of the new weights, and how to write them.
+#[derive(Clone, Copy)]
+struct NewValues<'a> {
+    layout: &'a Layout,
+    values: &'a [f64],
+    for_pythia: bool,
 }
 
 /// Reads the events of one format, and remembers where the last one keeps its weights.
@@ -176,14 +215,14 @@ trait EventReader: Send {
         record: &mut Record,
     ) -> Result<(), Fault>;
 
-    /// Adds `values` to the event just read, as `layout` places them.
+    /// Adds weights to the event just read.
     fn splice(
         &self,
         header: &Header,
         text: &[u8],
-        layout: &Layout,
-        values: &[f64],
+        new: &NewValues,
         patch: &mut Patch,
+        notices: &mut Notices,
     );
 }
 

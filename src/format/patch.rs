@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::cursor::{line_end, line_start};
+
 #[derive(Debug, Default)]
 pub struct Patch {
     /// The replaced range of the original, and where its replacement starts in `text`.
@@ -31,18 +33,22 @@ impl Patch {
         self.replace(at..at)
     }
 
-    /// A mark for [`Self::growth_since`].
+    /// A mark for [`Self::changed_lines`].
     pub fn mark(&self) -> usize {
         self.edits.len()
     }
 
-    /// Each edit since a mark: its place, and the bytes that it adds to the line there.
-    pub fn growth_since(&self, mark: usize) -> impl Iterator<Item = (usize, isize)> {
-        (mark..self.edits.len()).map(|index| {
-            let (range, new) = self.edit(index);
-            let on_line = memchr::memchr(b'\n', new).unwrap_or(new.len());
-            (range.start - self.base, on_line as isize - range.len() as isize)
-        })
+    /// What the lines of `text`, which starts at the base, have become: from the first that was
+    /// edited since a mark to the last.
+    pub fn changed_lines<'a>(&'a self, text: &'a [u8], mark: usize) -> Vec<&'a [u8]> {
+        let places = || self.edits[mark..].iter().map(|(range, _)| range);
+        let (Some(start), Some(end)) =
+            (places().map(|r| r.start).min(), places().map(|r| r.end).max())
+        else {
+            return Vec::new();
+        };
+        let lines = line_start(text, start - self.base)..line_end(text, end - self.base);
+        self.apply(mark, &text[lines.clone()], self.base + lines.start)
     }
 
     fn edit(&self, index: usize) -> (Range<usize>, &[u8]) {
@@ -53,13 +59,18 @@ impl Patch {
 
     /// The changed text, in pieces.
     pub fn spans<'a>(&'a self, original: &'a [u8]) -> Vec<&'a [u8]> {
-        let mut edits: Vec<_> = (0..self.edits.len()).map(|index| self.edit(index)).collect();
+        self.apply(0, original, 0)
+    }
+
+    /// Applies the edits from `first` on to the stretch of the text that starts at `offset`.
+    fn apply<'a>(&'a self, first: usize, original: &'a [u8], offset: usize) -> Vec<&'a [u8]> {
+        let mut edits: Vec<_> = (first..self.edits.len()).map(|index| self.edit(index)).collect();
         edits.sort_by_key(|(range, _)| (range.start, range.end));
         let mut spans = Vec::with_capacity(2 * edits.len() + 1);
         let mut done = 0;
         for (range, new) in edits {
-            spans.extend([&original[done..range.start], new]);
-            done = range.end;
+            spans.extend([&original[done..range.start - offset], new]);
+            done = range.end - offset;
         }
         spans.push(&original[done..]);
         spans.retain(|span| !span.is_empty());

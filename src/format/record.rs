@@ -108,6 +108,8 @@ pub struct Record {
     pub event: Event,
     /// Never empty: an event without weights has a nominal 1.
     pub weights: Vec<f64>,
+    /// Where each weight that the text gives stands in it.
+    pub weight_places: Vec<usize>,
     /// One per weight.
     pub names: Arc<Names>,
     pub attributes: Attributes,
@@ -117,10 +119,16 @@ pub struct Record {
 }
 
 impl Record {
+    pub fn push_weight(&mut self, value: f64, place: usize) {
+        self.weights.push(value);
+        self.weight_places.push(place);
+    }
+
     /// Empties all but the notices, which add up, and the names, which rarely change.
     pub fn clear(&mut self) {
         self.event.clear();
         self.weights.clear();
+        self.weight_places.clear();
         self.attributes.list.clear();
         self.attributes.text.clear();
         self.signal_vertex = None;

@@ -5,6 +5,7 @@ mod displacement;
 mod engine;
 mod frame;
 pub mod jets;
+pub mod lifetime_table;
 pub mod lifetimes;
 mod model;
 mod permutations;

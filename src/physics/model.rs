@@ -9,8 +9,39 @@ use super::permutations::LARGEST_CLUSTER;
 use crate::Error;
 use crate::event::pdg;
 
+/// Gives an enum its `ALL` and its names, which files and flags may write in any letter case.
+macro_rules! named_values {
+    ($kind:ident { $($value:ident: $name:literal),+ }) => {
+        impl $kind {
+            pub(crate) const ALL: [Self; [$($name),+].len()] = [$(Self::$value),+];
+
+            pub(crate) fn name(self) -> &'static str {
+                match self {
+                    $(Self::$value => $name),+
+                }
+            }
+
+            pub(crate) fn named(name: &str) -> Option<Self> {
+                Self::ALL.into_iter().find(|value| value.name().eq_ignore_ascii_case(name.trim()))
+            }
+        }
+
+        impl<'a> Deserialize<'a> for $kind {
+            fn deserialize<D: serde::Deserializer<'a>>(from: D) -> Result<Self, D::Error> {
+                let name = String::deserialize(from)?;
+                Self::named(&name).ok_or_else(|| serde::de::Error::unknown_variant(&name, &[$($name),+]))
+            }
+        }
+    };
+}
+
+named_values!(Scheme { Same: "SW", Different: "DW", Both: "SW+DW" });
+named_values!(XiKey { Single: "single", Sw: "sw", Dw: "dw", SwDw: "sw+dw" });
+named_values!(ClusterEdge { Inclusive: "inclusive", Strict: "strict" });
+named_values!(Flight { Mean: "mean", Sampled: "sampled", Recorded: "recorded" });
+
 /// Which mesons may trade places.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub enum Scheme {
     #[serde(rename = "SW")]
     Same,
@@ -21,12 +52,6 @@ pub enum Scheme {
 }
 
 impl Scheme {
-    pub const ALL: [Self; 3] = [Self::Same, Self::Different, Self::Both];
-
-    pub fn name(self) -> &'static str {
-        ["SW", "DW", "SW+DW"][self as usize]
-    }
-
     /// One scheme for each ξ that an event with so many sources uses.
     pub fn per_xi_key(sources: usize) -> &'static [Self] {
         if sources <= 1 { &[Self::Same] } else { &Self::ALL }
@@ -39,7 +64,7 @@ impl Scheme {
 }
 
 /// One of the four values of ξ.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum XiKey {
@@ -54,21 +79,16 @@ pub enum XiKey {
     SwDw,
 }
 
-impl XiKey {
-    pub(crate) const ALL: [Self; 4] = [Self::Single, Self::Sw, Self::Dw, Self::SwDw];
-
-    pub(crate) fn name(self) -> &'static str {
-        ["single", "sw", "dw", "sw+dw"][self as usize]
-    }
-}
-
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Xi {
+    #[serde(alias = "Single", alias = "SINGLE")]
     single: f64,
+    #[serde(alias = "SW")]
     sw: f64,
+    #[serde(alias = "DW")]
     dw: f64,
-    #[serde(rename = "sw+dw")]
+    #[serde(rename = "sw+dw", alias = "SW+DW")]
     sw_dw: f64,
 }
 
@@ -89,7 +109,7 @@ impl Xi {
 }
 
 /// What happens to the meson that crosses a cluster's rapidity limit.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum ClusterEdge {
@@ -99,16 +119,8 @@ pub enum ClusterEdge {
     Strict,
 }
 
-impl ClusterEdge {
-    pub(crate) const ALL: [Self; 2] = [Self::Inclusive, Self::Strict];
-
-    pub(crate) fn name(self) -> &'static str {
-        ["inclusive", "strict"][self as usize]
-    }
-}
-
 /// How far a meson's ancestors fly.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Flight {
@@ -118,14 +130,6 @@ pub enum Flight {
     Sampled,
     /// The event's own vertex positions are used.
     Recorded,
-}
-
-impl Flight {
-    pub(crate) const ALL: [Self; 3] = [Self::Mean, Self::Sampled, Self::Recorded];
-
-    pub(crate) fn name(self) -> &'static str {
-        ["mean", "sampled", "recorded"][self as usize]
-    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -62,14 +62,12 @@ impl FromStr for Variation {
     fn from_str(text: &str) -> Result<Self, String> {
         let (key, value) = text.split_once('=').ok_or("expected PARAMETER=VALUE")?;
         let value = value.trim();
-        let variation = match key.trim() {
+        let variation = match key.trim().to_ascii_lowercase().as_str() {
             "radius" => value.parse().ok().map(Self::Radius),
             "d-max" | "d_max" => value.parse().ok().map(Self::DMax),
             "n-max" | "n_max" => value.parse().ok().map(Self::NMax),
-            "cluster-edge" | "cluster_edge" => {
-                ClusterEdge::ALL.into_iter().find(|e| e.name() == value).map(Self::ClusterEdge)
-            }
-            "flight" => Flight::ALL.into_iter().find(|f| f.name() == value).map(Self::Flight),
+            "cluster-edge" | "cluster_edge" => ClusterEdge::named(value).map(Self::ClusterEdge),
+            "flight" => Flight::named(value).map(Self::Flight),
             _ => {
                 return Err(format!(
                     "{key:?} cannot be varied; radius, d-max, n-max, cluster-edge and flight can"

@@ -35,17 +35,18 @@ impl Verdict {
             ("bad", "There are no events.")
         } else if all_partons {
             ("bad", "There is nothing to weigh: these events have no hadrons.")
+        } else if has("maybe-shifted") {
+            let grade = if has("collapsed") || has("huge-factors") { "bad" } else { "caution" };
+            (
+                grade,
+                "Check that the generator's own Bose-Einstein model was off: the mean is far above 1.",
+            )
         } else if has("collapsed") {
             ("bad", "Do not use these weights: a few events carry the sample.")
         } else if has("huge-factors") {
             ("bad", "Do not use these weights: the factors are huge.")
         } else if has("already-shifted") {
             ("bad", "Do not use these weights: the generator has added the correlations already.")
-        } else if has("maybe-shifted") {
-            (
-                "caution",
-                "Check that the generator's own Bose-Einstein model was off: the mean is far above 1.",
-            )
         } else if events < FEWEST_EVENTS {
             ("caution", "There are too few events to judge the weights or to fit.")
         } else if has("mean-off") {

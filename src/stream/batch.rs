@@ -13,6 +13,8 @@ pub enum Piece {
     Event {
         index: u64,
         group: u64,
+        /// False if its group has other events.
+        alone: bool,
     },
     /// Text between events or after a footer.
     Text,
@@ -34,6 +36,8 @@ pub struct Batch {
     /// The header in force where the batch starts.
     pub header: Option<Arc<Header>>,
     pub notices: Notices,
+    /// The unfinished last event, if bad events are skipped.
+    pub cut_event: Option<Error>,
     pub(super) lines_before: u64,
 }
 

@@ -1,13 +1,10 @@
-//! Compression: recognised by content on the way in, applied batch by batch on the way out.
+//! The kinds of compression, and unpacking an input by its content.
 
-use std::io::{self, BufRead, BufReader, Cursor, Read, Write};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
 use flate2::bufread::GzDecoder;
-use liblzma::stream::{Check, Filters, LzmaOptions, Stream};
-
-use super::deflate::FastGzip;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Codec {
@@ -120,8 +117,8 @@ impl<R: BufRead> Read for GzipMembers<R> {
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Compression {
-    codec: Codec,
-    level: u32,
+    pub(super) codec: Codec,
+    pub(super) level: u32,
 }
 
 impl Compression {
@@ -140,64 +137,5 @@ impl Compression {
 
     pub fn is_none(self) -> bool {
         self.codec == Codec::None
-    }
-
-    pub fn packer(self) -> Packer {
-        Packer { compression: self, text: Vec::new(), fast_gzip: None, gzip: None, zstd: None }
-    }
-}
-
-/// Makes each batch a complete member, so that workers can compress side by side.
-pub struct Packer {
-    compression: Compression,
-    text: Vec<u8>,
-    fast_gzip: Option<FastGzip>,
-    gzip: Option<libdeflater::Compressor>,
-    zstd: Option<zstd::bulk::Compressor<'static>>,
-}
-
-impl Packer {
-    pub fn pack(&mut self, spans: &[&[u8]], out: &mut Vec<u8>) -> io::Result<()> {
-        self.text.clear();
-        spans.iter().for_each(|span| self.text.extend_from_slice(span));
-        let (text, level) = (self.text.as_slice(), self.compression.level);
-        out.clear();
-        match self.compression.codec {
-            _ if text.is_empty() => {}
-            Codec::None => out.extend_from_slice(text),
-            Codec::Gzip if level == 1 => self.fast_gzip.get_or_insert_default().compress(text, out),
-            Codec::Gzip => {
-                let level = libdeflater::CompressionLvl::new(level as i32).unwrap_or_default();
-                let gzip = self.gzip.get_or_insert_with(|| libdeflater::Compressor::new(level));
-                out.resize(gzip.gzip_compress_bound(text.len()), 0);
-                let len = gzip.gzip_compress(text, out).map_err(io::Error::other)?;
-                out.truncate(len);
-            }
-            Codec::Zstd => {
-                let zstd = match &mut self.zstd {
-                    Some(zstd) => zstd,
-                    empty => empty.insert(zstd::bulk::Compressor::new(level as i32)?),
-                };
-                zstd.include_checksum(true)?;
-                out.reserve(zstd::zstd_safe::compress_bound(text.len()));
-                zstd.compress_to_buffer(text, out)?;
-            }
-            Codec::Bzip2 => {
-                let mut encoder = bzip2::write::BzEncoder::new(out, bzip2::Compression::new(level));
-                encoder.write_all(text)?;
-                encoder.finish()?;
-            }
-            Codec::Xz => {
-                // A dictionary larger than a batch only costs memory.
-                let mut options = LzmaOptions::new_preset(level)?;
-                options.dict_size(1 << 20);
-                let stream =
-                    Stream::new_stream_encoder(Filters::new().lzma2(&options), Check::Crc64)?;
-                let mut encoder = liblzma::write::XzEncoder::new_stream(out, stream);
-                encoder.write_all(text)?;
-                encoder.finish()?;
-            }
-        }
-        Ok(())
     }
 }

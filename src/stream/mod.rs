@@ -3,6 +3,8 @@
 mod batch;
 mod codec;
 mod deflate;
+mod dropped;
+mod encoder;
 mod files;
 mod limits;
 pub mod output;
@@ -12,6 +14,8 @@ mod source;
 mod splitter;
 
 pub use codec::{Codec, Compression, decompress};
+pub use dropped::Dropped;
+pub use encoder::Encoder;
 pub use files::for_each_in_order;
-pub use pass::{Pass, Sample, Sink, Tally, Task};
+pub use pass::{Pass, Sample, Sink, Tally, Task, first_header};
 pub use splitter::Selection;

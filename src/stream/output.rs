@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, OpenOptions, Permissions};
-use std::io;
+use std::io::{self, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
@@ -27,6 +27,10 @@ pub fn abandon_all(exit_code: i32, last_words: impl FnOnce()) -> ! {
 
 pub fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
+}
+
+pub fn is_stdout(path: &Path) -> bool {
+    ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == *name)
 }
 
 /// Whether a path names something that can only be written in place: a pipe, a device, or an
@@ -62,6 +66,16 @@ pub struct Output {
     pending: Option<Pending>,
 }
 
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
 impl Output {
     pub fn create(path: &Path, overwrite: bool) -> io::Result<Self> {
         if is_standard_stream(path) {
@@ -83,6 +97,10 @@ impl Output {
             .permissions(Permissions::from_mode(0o666))
             .tempfile_in(target.parent().unwrap_or(&target))?
             .into_parts();
+        if let Ok(old) = fs::metadata(&target) {
+            // Some file systems have no permissions to set.
+            _ = file.set_permissions(Permissions::from_mode(old.permissions().mode() & 0o777));
+        }
         let key = temporary.to_path_buf();
         unfinished.insert(key.clone());
         Ok(Self {

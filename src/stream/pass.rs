@@ -1,10 +1,12 @@
 //! One pass over one input: every event goes through a task, and perhaps on to an output.
 
-use std::io::{self, IoSlice, Read, Write};
+use std::io::{self, Read, Write};
 use std::sync::Arc;
 
 use super::batch::{Batch, Piece};
 use super::codec::{Codec, Compression};
+use super::dropped::Dropped;
+use super::encoder::{Deflated, Deflater, Encoder};
 use super::pipeline;
 use super::source::Source;
 use super::splitter::{Selection, Splitter};
@@ -49,6 +51,9 @@ pub struct Tally {
     pub events: u64,
     /// A hash of the events, whatever their format and order.
     pub fingerprint: u64,
+    /// The same without their numbers.
+    pub content_hash: u64,
+    pub dropped: Dropped,
     pub blocks: u64,
     /// The different ones, up to a few.
     pub formats: Vec<Format>,
@@ -70,6 +75,8 @@ impl Tally {
     fn merge(&mut self, other: Self) {
         self.events += other.events;
         self.fingerprint = self.fingerprint.wrapping_add(other.fingerprint);
+        self.content_hash = self.content_hash.wrapping_add(other.content_hash);
+        self.dropped.merge(other.dropped);
         self.blocks += other.blocks;
         add_if_new(&mut self.formats, other.formats);
         add_if_new(&mut self.generators, other.generators);
@@ -87,7 +94,7 @@ pub struct Sink<'a> {
 struct Slot<O> {
     batch: Batch,
     patch: Patch,
-    packed: Vec<u8>,
+    deflated: Option<Deflated>,
     tally: Tally,
     output: O,
 }
@@ -103,29 +110,33 @@ impl<T: Task> Pass<'_, T> {
     pub fn run(
         &self,
         input: impl Read + Send,
-        mut sink: Option<Sink>,
+        sink: Option<Sink>,
         mut collect: impl FnMut(T::Output) -> io::Result<()> + Send,
     ) -> Result<Tally, Error> {
         let mut splitter = Splitter::new(Source::new(input).map_err(Error::Read)?, self.selection);
         let mut tally = Tally { codec: splitter.source.codec, ..Tally::default() };
         let compression = sink.as_ref().map(|sink| sink.compression);
-        let packing = compression.filter(|compression| !compression.is_none());
+        let encoder = sink.map(|sink| Encoder::new(sink.writer, sink.compression));
+        let mut encoder = encoder.transpose().map_err(Error::Write)?;
         let worker = || {
             let mut state = (Editor::new(self.edit, self.task.depth()), self.task.worker());
-            let mut packer = packing.map(Compression::packer);
+            let mut packer = compression.and_then(Deflater::new);
             move |slot: &mut Slot<T::Output>| {
                 self.process(&mut state.0, &mut state.1, slot, compression.is_some())?;
                 let Some(packer) = &mut packer else { return Ok(()) };
                 packer
-                    .pack(&slot.patch.spans(slot.batch.text()), &mut slot.packed)
+                    .deflate(
+                        &slot.patch.spans(slot.batch.text()),
+                        slot.deflated.get_or_insert_default(),
+                    )
                     .map_err(Error::Write)
             }
         };
         let deliver = |slot: &mut Slot<T::Output>| {
-            let written = match &mut sink {
-                None => Ok(()),
-                Some(sink) if packing.is_some() => sink.writer.write_all(&slot.packed),
-                Some(sink) => write_spans(sink.writer, &slot.patch.spans(slot.batch.text())),
+            let written = match (&mut encoder, &slot.deflated) {
+                (None, _) => Ok(()),
+                (Some(encoder), Some(deflated)) => encoder.write_deflated(deflated),
+                (Some(encoder), None) => encoder.write(&slot.patch.spans(slot.batch.text())),
             };
             tally.merge(std::mem::take(&mut slot.tally));
             written.and_then(|()| collect(std::mem::take(&mut slot.output))).map_err(Error::Write)
@@ -141,7 +152,7 @@ impl<T: Task> Pass<'_, T> {
             *cause = format!("{damage}: {cause}");
         }
         result?;
-        sink.map_or(Ok(()), |sink| sink.writer.flush()).map_err(Error::Write)?;
+        encoder.map(Encoder::finish).transpose().map_err(Error::Write)?;
         Ok(tally)
     }
 
@@ -165,18 +176,32 @@ impl<T: Task> Pass<'_, T> {
             let Some(header) = current else { continue };
             match *piece {
                 Piece::Header(_) => {
-                    let layout = editor
-                        .header(header, text, patch)
-                        .map_err(|fault| batch.error(range.start, &fault, None))?;
+                    let layout = if writing {
+                        editor.header(header, text, patch)
+                    } else {
+                        editor.header_layout(header)
+                    };
+                    let layout = layout.map_err(|fault| batch.error(range.start, &fault, None))?;
                     tally.blocks += 1;
                     add_if_new(&mut tally.formats, [header.format]);
                     add_if_new(&mut tally.generators, header.generator.clone());
                     add_if_new(&mut tally.layouts, [layout]);
                 }
-                Piece::Event { index, group } => {
+                Piece::Event { index, group, alone } => {
                     let place =
                         |fault| batch.error(range.start, &fault, Some((header.format, index)));
-                    let layout = editor.read(header, text, group).map_err(place)?;
+                    let layout = match editor.read(header, text, group) {
+                        Ok(layout) => layout,
+                        // The events of a group have a meaning only together.
+                        Err(fault)
+                            if self.selection.skip_bad_events && alone && fault.is_damage() =>
+                        {
+                            tally.dropped.add(&place(fault));
+                            patch.replace(0..text.len());
+                            continue;
+                        }
+                        Err(fault) => return Err(place(fault)),
+                    };
                     let (event, nominal) =
                         (&editor.record.event, editor.record.weights[layout.nominal]);
                     let sample = Sample { event, index, nominal, fingerprint: event.fingerprint() };
@@ -186,6 +211,7 @@ impl<T: Task> Pass<'_, T> {
                     tally.events += 1;
                     let identity = scramble(sample.fingerprint ^ event.number as u64);
                     tally.fingerprint = tally.fingerprint.wrapping_add(identity);
+                    tally.content_hash = tally.content_hash.wrapping_add(sample.fingerprint);
                     if writing {
                         editor.write(header, text, &layout, &weights, patch).map_err(place)?;
                     }
@@ -204,22 +230,21 @@ impl<T: Task> Pass<'_, T> {
                 .declare(header, None, patch.insert(0))
                 .map_err(|fault| batch.error(0, &fault, None))?;
         }
+        if let Some(error) = batch.cut_event.take() {
+            tally.dropped.add(&error);
+        }
         tally.notices = editor.take_notices();
         tally.notices.merge(std::mem::take(&mut batch.notices));
         Ok(())
     }
 }
 
-fn write_spans(writer: &mut dyn Write, spans: &[&[u8]]) -> io::Result<()> {
-    let mut slices: Vec<_> = spans.iter().map(|span| IoSlice::new(span)).collect();
-    let mut rest = slices.as_mut_slice();
-    while !rest.is_empty() {
-        match writer.write_vectored(rest) {
-            Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
-            Ok(count) => IoSlice::advance_slices(&mut rest, count),
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
-        }
+/// The header of an input's first block, if it has one.
+pub fn first_header(input: impl Read + Send) -> Option<Arc<Header>> {
+    let mut batch = Batch::default();
+    Splitter::new(Source::new(input).ok()?, Selection::default()).next(&mut batch).ok()?;
+    match batch.pieces.first()? {
+        (_, Piece::Header(header)) => Some(header.clone()),
+        _ => None,
     }
-    Ok(())
 }

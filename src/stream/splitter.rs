@@ -19,6 +19,7 @@ pub struct Selection {
     pub skip: u64,
     pub max_events: Option<u64>,
     pub allow_truncated: bool,
+    pub skip_bad_events: bool,
 }
 
 enum Step {
@@ -190,6 +191,9 @@ impl<'a> Splitter<'a> {
             };
         self.events.clear();
         let header = Arc::new(Header::parse(format, &text[..len], start, first_event, previous)?);
+        if header.names_other_files() {
+            batch.notices.add("<eventfiles> names other files, whose events are not read; only this file's own are");
+        }
         self.header = Some(header.clone());
         self.in_block = true;
         self.take(batch, len, Piece::Header(header));
@@ -198,8 +202,22 @@ impl<'a> Splitter<'a> {
 
     fn inside(&mut self, batch: &mut Batch, filled: usize, header: &Header) -> Result<Step, Fault> {
         let text = &batch.buffer[batch.len..filled];
-        let part = header.format.next_part(text, self.source.at_end(), &mut self.events)?;
-        let Selection { skip, max_events, allow_truncated } = self.selection;
+        let mut part = header.format.next_part(text, self.source.at_end(), &mut self.events)?;
+        let Selection { skip, max_events, allow_truncated, skip_bad_events } = self.selection;
+        let close_missing = allow_truncated || skip_bad_events;
+        if let (true, Part::Events { .. } | Part::Cut, [event]) =
+            (skip_bad_events, part, self.events.as_mut_slice())
+            && let Some(len) = header.format.interruption(&text[event.clone()])
+            && header.read_alone(&text[event.clone()]).is_err()
+        {
+            event.end = event.start + len;
+            part = Part::Events { len: event.end, last: false };
+        }
+        if let (Format::Lhe, Part::Events { len, .. } | Part::End { len, .. }) =
+            (header.format, part)
+        {
+            detect::check_no_hepmc(&text[..self.events.first().map_or(len, |event| event.start)])?;
+        }
         if !self.events.is_empty()
             && max_events.is_some_and(|most| self.index >= skip.saturating_add(most))
         {
@@ -229,7 +247,7 @@ impl<'a> Splitter<'a> {
                     self.take(
                         batch,
                         0,
-                        Piece::End { close: allow_truncated, mid_line: self.mid_line },
+                        Piece::End { close: close_missing, mid_line: self.mid_line },
                     );
                 }
                 self.in_block = false;
@@ -261,7 +279,11 @@ impl<'a> Splitter<'a> {
                 if event.start > done {
                     self.take(batch, event.start - done, Piece::Text);
                 }
-                self.take(batch, event.len(), Piece::Event { index, group });
+                self.take(
+                    batch,
+                    event.len(),
+                    Piece::Event { index, group, alone: events.len() == 1 },
+                );
                 done = event.end;
             }
         }
@@ -280,7 +302,15 @@ impl<'a> Splitter<'a> {
         fault: Option<Fault>,
     ) -> Result<Step, Fault> {
         let len = filled - batch.len;
-        if !self.selection.allow_truncated {
+        if self.selection.skip_bad_events && !self.events.is_empty() {
+            let event = self.header.as_ref().map(|header| (header.format, self.index));
+            let fault = Fault::new(len.saturating_sub(1), "the file is cut off");
+            batch.cut_event = Some(batch.error(batch.len, &fault, event));
+        } else if self.selection.allow_truncated || self.selection.skip_bad_events {
+            batch
+                .notices
+                .add("the file is cut off; its complete events are kept and the rest is dropped");
+        } else {
             let what = match self.source.flow {
                 Flow::Cut => format!("the {} stream", self.source.codec.name()),
                 _ => "the file".to_owned(),
@@ -290,9 +320,6 @@ impl<'a> Splitter<'a> {
                 format!("{what} is cut off{detail}; --allow-truncated keeps the complete events");
             return Err(Fault::new(len.saturating_sub(1), cause));
         }
-        batch
-            .notices
-            .add("the file is cut off; its complete events are kept and the rest is dropped");
         self.take(batch, len, Piece::Skipped);
         if self.in_block {
             self.take(batch, 0, Piece::End { close: true, mid_line: self.mid_line });

@@ -8,7 +8,7 @@ mod totals;
 pub mod tune;
 pub mod weigh;
 
-pub use setup::{Setup, Varied};
+pub use setup::{Setup, Varied, first_difference};
 pub use totals::{Input, Measurement, Sums, Totals};
 
 use crate::format::Depth;
@@ -37,7 +37,7 @@ impl Task for Check {
 
 /// Refuses a stored file of another kind, or of a version that this release does not know.
 fn check_stamp(format: &str, version: u32, expected: &str, newest: u32) -> Result<(), String> {
-    if format != expected {
+    if !format.eq_ignore_ascii_case(expected) {
         return Err(format!("its format is {format:?}, not {expected:?}"));
     }
     if !(1..=newest).contains(&version) {

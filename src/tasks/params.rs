@@ -8,6 +8,7 @@ use super::tune::TuneSums;
 use super::{PROGRAM, Setup, Totals, Varied, check_stamp};
 use crate::analysis::tuning::{Status, Tuning};
 use crate::physics::{Model, Scheme, Variation, Xi, XiKey};
+use crate::settings::with_plain_line_ends;
 
 const FORMAT: &str = "beweight-params";
 const VERSION: u32 = 1;
@@ -102,6 +103,7 @@ impl Params {
             format: Option<String>,
             version: Option<u32>,
         }
+        let text = &*String::from_utf8_lossy(&with_plain_line_ends(text.as_bytes())).into_owned();
         let describe = |error: toml::de::Error| {
             let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
             format!("line {}: {}", 1 + before.matches('\n').count(), error.message())

@@ -106,3 +106,14 @@ impl Setup {
         weights
     }
 }
+
+/// The first `key=value` word in which two records of parameters differ.
+pub fn first_difference(a: &str, b: &str) -> Option<String> {
+    let value = |record: &str, key: &str| {
+        let word = record.split(' ').find(|word| word.split('=').next() == Some(key));
+        word.map_or_else(|| format!("no {key}"), String::from)
+    };
+    let keys = a.split(' ').chain(b.split(' ')).filter_map(|word| word.split('=').next());
+    let (a, b) = keys.map(|key| (value(a, key), value(b, key))).find(|(a, b)| a != b)?;
+    Some(format!("{a} against {b}"))
+}

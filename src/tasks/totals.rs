@@ -11,7 +11,7 @@ use crate::Error;
 use crate::analysis::{Census, Remark};
 use crate::format::{Depth, EditOptions, Notices};
 use crate::physics::{Engine, Flight, Model};
-use crate::stream::{Pass, Sample, Selection, Sink, Tally, Task};
+use crate::stream::{Dropped, Pass, Sample, Selection, Sink, Tally, Task};
 
 /// One command's sums over events.
 pub trait Sums: Default + Send + Serialize + DeserializeOwned {
@@ -50,6 +50,11 @@ pub struct Input {
     pub events: u64,
     /// A hash of the events, in hexadecimal.
     pub fingerprint: String,
+    /// The same without their numbers. Parts of version 1 lack it.
+    #[serde(default)]
+    pub content_hash: Option<String>,
+    #[serde(default, skip_serializing_if = "Dropped::is_empty")]
+    pub dropped: Dropped,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -82,10 +87,17 @@ impl<S: Sums> Totals<S> {
     /// Pairs of inputs that hold the same events, by index.
     pub fn repeats(&self) -> Vec<(usize, usize)> {
         let mut first = rustc_hash::FxHashMap::default();
-        let filled = self.inputs.iter().enumerate().filter(|(_, input)| input.events > 0);
-        let pairs =
-            filled.map(|(index, input)| (*first.entry(&input.fingerprint).or_insert(index), index));
-        pairs.filter(|(first, index)| first != index).collect()
+        let mut pairs = Vec::new();
+        for (index, input) in self.inputs.iter().enumerate().filter(|(_, input)| input.events > 0) {
+            let hashes = [&input.fingerprint].into_iter().chain(&input.content_hash);
+            let earliest = hashes.map(|hash| *first.entry(hash).or_insert(index)).min();
+            if let Some(earlier) = earliest
+                && earlier != index
+            {
+                pairs.push((earlier, index));
+            }
+        }
+        pairs
     }
 
     /// What the user should know about the inputs.
@@ -94,6 +106,13 @@ impl<S: Sums> Totals<S> {
             if self.setup.model.sources == Model::default().sources { "W" } else { "source boson" };
         let mut remarks = self.census.remarks(bosons);
         remarks.extend(self.notices.iter().map(Remark::about_file));
+        for input in self.inputs.iter().filter(|input| !input.dropped.is_empty()) {
+            remarks.push(Remark::warning(
+                "dropped-events",
+                input.dropped.events,
+                input.dropped.describe(&input.file),
+            ));
+        }
         if self.census.events == 0 {
             remarks.push(Remark::warning("no-events", 0, "no event was found or selected".into()));
         }
@@ -151,6 +170,8 @@ impl<'a, S: Sums> Measurement<'a, S> {
             file: file.into(),
             events: tally.events,
             fingerprint: format!("{:016x}", tally.fingerprint),
+            content_hash: Some(format!("{:016x}", tally.content_hash)),
+            dropped: tally.dropped.clone(),
         });
         Ok((totals, tally))
     }

@@ -87,3 +87,32 @@ fn selected_events_keep_their_index_and_factors() {
         assert!(scratch.table("in --skip 99").rows.is_empty());
     }
 }
+
+#[test]
+fn a_fatal_error_stops_the_rest() {
+    let scratch = Scratch::with(real(REAL[0]).repeat(20));
+    // Opening this would wait for ever.
+    scratch.ok("mkfifo never; echo x >bad");
+    scratch.fails(1, "beweight tune never missing").says(&["missing: cannot read"]);
+    scratch.fails(1, "beweight report in bad never -j 1 -o r.html").says(&["bad: line 1"]);
+    scratch.fails(141, "beweight weigh $(yes in | head -40) never -j 1 --table - | head -1");
+}
+
+#[test]
+fn a_batch_resumes_only_with_its_own_parameters() {
+    for format in ["hepmc3", "lhe"] {
+        let scratch = Scratch::with(small(format));
+        scratch.ok("beweight weigh in --out-dir out --schemes sw --radius 0.7");
+        let resume =
+            |flags: &str| format!("beweight weigh in --out-dir out --skip-existing {flags}");
+        scratch.ok(&resume("--schemes sw --radius 0.7")).says(&["skipping 1 file"]);
+        scratch
+            .fails(1, &resume("--schemes sw"))
+            .says(&["out/in", "radius=0.7 against radius=0.9"]);
+        scratch.fails(1, &resume("--radius 0.7")).says(&["lacks BE_DW"]);
+    }
+    let scratch = Scratch::with(small("hepmc2"));
+    scratch
+        .ok("beweight weigh in -o out; beweight weigh in -o out --skip-existing")
+        .says(&["record no parameters"]);
+}

@@ -78,7 +78,12 @@ fn malformed_events_are_named_by_file_line_event_and_cause() {
         ),
         ("lhe", "211 1 3 0", "211 1 9 0", "line 23, event at index 0: mother 9"),
         ("lhe", "-1.0 -3.0", "-1.0", "line 34, event at index 1: it has 1 values in <weights>"),
-        ("lhe", "> 3.0 <", "> NaN <", "line 27, event at index 0: a weight is not finite"),
+        (
+            "lhe",
+            "221 2.0",
+            "221 NaN",
+            "line 18, event at index 0: the nominal weight is not finite",
+        ),
         (
             "lhe",
             "</rwgt>\n</event>",
@@ -189,13 +194,19 @@ fn a_full_disk_is_an_error() {
 fn a_signal_leaves_no_file() {
     let scratch = Scratch::with(real(REAL[0]).repeat(4));
     scratch.ok("mkfifo pipe");
-    for (signal, code) in [("INT", 130), ("TERM", 143)] {
+    for (signal, code) in [("INT", 130), ("TERM", 143), ("HUP", 129)] {
         // Once `cat` is through, beweight has its output open and waits for more.
         let line = format!(
             "beweight weigh pipe -o out --table t.csv & exec 3>pipe; cat in >&3; ls .beweight-* && kill -{signal} $!; wait $!"
         );
         scratch.fails(code, &line).says(&["interrupted"]);
     }
+}
+
+#[test]
+fn a_hangup_stays_ignored_under_nohup() {
+    let scratch = Scratch::with(real(REAL[0]));
+    scratch.ok("mkfifo pipe; nohup beweight weigh pipe -o out & exec 3>pipe; kill -HUP $!; sleep 0.2; cat in >&3; exec 3>&-; wait $!");
 }
 
 #[test]
@@ -227,7 +238,8 @@ fn an_input_is_never_overwritten_and_other_files_only_by_force() {
     scratch.fails(1, "beweight weigh in -o out").says(&["out exists", "--force"]);
     scratch.fails(1, "beweight weigh life.csv -o out --force");
     assert_eq!((scratch.text("in"), scratch.text("out")), (small("hepmc3"), "old\n".into()));
-    scratch.ok("umask 022; beweight weigh in -o out --force && grep BE_SW out && test $(stat -c %a out) = 644");
+    scratch.ok("chmod 640 out; beweight weigh in -o out --force && grep BE_SW out && test $(stat -c %a out) = 640");
+    scratch.ok("umask 022; beweight weigh in -o new && test $(stat -c %a new) = 644");
 }
 
 #[test]

@@ -3,11 +3,13 @@
 mod batches;
 mod damage;
 mod faults;
+mod losses;
 mod merging;
 mod messages;
 mod ordinary;
 mod records;
 mod reference;
+mod settings;
 mod splicing;
 mod stored;
 mod support;

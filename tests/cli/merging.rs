@@ -7,6 +7,7 @@ fn parts_must_be_whole_alike_and_different() {
     let scratch = Scratch::with(real(REAL[0]));
     scratch.write("other", real(REAL[2]));
     scratch.write("same", real(REAL[1]));
+    scratch.write("renumbered", real(REAL[0]).replace("\nE ", "\nE 1"));
     for command in ["tune", "report", "weigh"] {
         let save = |arguments: &str, part: &str| {
             scratch.ok(&format!("beweight {command} {arguments} --force --save-part {part}"))
@@ -14,12 +15,13 @@ fn parts_must_be_whole_alike_and_different() {
         save("in", "a");
         save("other", "b.gz");
         save("same", "converted");
+        save("renumbered", "copy");
         save("other --radius 0.7", "radius");
         scratch.ok("beweight merge a b.gz --force --save-part ab; head -c 200 a >cut");
         scratch
             .fails(1, "beweight merge a radius -o x")
             .says(&["a and radius", "radius=0.9 against radius=0.7"]);
-        for parts in ["a b.gz a", "ab b.gz", "a converted"] {
+        for parts in ["a b.gz a", "ab b.gz", "a converted", "a copy"] {
             scratch.fails(1, &format!("beweight merge {parts} -o x")).says(&["the same events"]);
         }
         scratch.fails(1, "beweight merge b.gz cut -o x").says(&["cut: it is not a whole part"]);

@@ -17,7 +17,7 @@ fn warnings(text: &str, flags: &str) -> Vec<String> {
 #[test]
 fn healthy_samples_raise_no_warning() {
     for name in ["pythia8-z91.hepmc3", "pythia8-ww161.hepmc3", "pythia6-ww161.lhe"] {
-        assert_eq!(warnings(&real(name), ""), [""; 0]);
+        assert_eq!(warnings(&real(name), "--for-pythia"), [""; 0]);
     }
     assert_eq!(warnings(&real("pythia8-z91-fm-vertices.hepmc3"), "--flight recorded"), [""; 0]);
     let scratch = Scratch::with(real("pythia8-z91.hepmc3"));

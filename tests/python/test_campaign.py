@@ -42,3 +42,19 @@ def test_the_workflow_gives_a_single_runs_results(pieces, tmp_path):
     assert_same_numbers(numbers, report(*files, "--params", params))
     for file in files:
         assert (out / "weighted" / file.name).read_bytes() == (tmp_path / file.name).read_bytes()
+
+
+def test_flags_with_blanks_reach_jobs_that_lose_their_quotes(pieces, tmp_path):
+    """The HTCondor plugin removes every single quote from a job's command."""
+    submit = tmp_path / "submit"
+    submit.write_text('#!/bin/sh\ntr -d "\'" <"$1" >"$1.sh" && sh "$1.sh" >&2 && echo 1\n')
+    submit.chmod(0o755)
+    (tmp_path / "in.hepmc3").symlink_to(pieces[0])
+    (tmp_path / "list").write_text("File\r\nin.hepmc3\r\n", encoding="utf-16")
+    settings = ["inputs=@list", f"beweight={BEWEIGHT}", "tune_flags=--n-max 3 --vary d-max=5"]
+    workflow = [sys.executable, "-m", "snakemake", "-s", ROOT / "scripts/campaign/Snakefile"]
+    cluster = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", submit, "-j", "1"]
+    part = tmp_path / "campaign/parts/tune/in.hepmc3.json.gz"
+    subprocess.run([*workflow, part, *cluster, "--config", *settings], cwd=tmp_path, check=True)
+    params = tomllib.loads(run("merge", part, "-o", "-").stdout.decode())
+    assert (params["model"]["n_max"], params["variation"][0]["setting"]) == (3, "d-max=5")

@@ -5,6 +5,7 @@ import gzip
 import lzma
 import re
 import subprocess
+import zlib
 
 import pylhe
 import pytest
@@ -72,7 +73,7 @@ def test_only_the_weights_are_added(source, tmp_path):
 
 
 @pytest.mark.parametrize("suffix,level", [("gz", 1), ("gz", 6), ("bz2", 9), ("xz", 0), ("zst", 3)])
-def test_output_of_many_members_is_read_whole(suffix, level, pieces, tmp_path):
+def test_output_of_many_batches_is_read_whole(suffix, level, pieces, tmp_path):
     plain, packed = tmp_path / "out.hepmc3", tmp_path / f"out.hepmc3.{suffix}"
     rows = table(pieces[0], "--max-events", 100, "-o", plain)
     run("weigh", pieces[0], "--max-events", 100, "-o", packed, "--level", level)
@@ -80,10 +81,11 @@ def test_output_of_many_members_is_read_whole(suffix, level, pieces, tmp_path):
     if module := {"gz": gzip, "bz2": bz2, "xz": lzma}.get(suffix):
         assert module.decompress(packed.read_bytes()) == plain.read_bytes()
     if suffix == "gz":
+        assert zlib.decompressobj(31).decompress(packed.read_bytes()) == plain.read_bytes()
         assert subprocess.check_output(["gzip", "-dc", packed]) == plain.read_bytes()
 
 
-def test_pylhe_reads_many_gzip_members(tmp_path):
+def test_pylhe_reads_many_gzip_batches(tmp_path):
     parts = re.fullmatch(
         rb"(?s)(.*?)(<event>.*)(</Les.*)", text_of(FIXTURES / "pythia6-ww161.lhe.gz")
     )
@@ -92,3 +94,46 @@ def test_pylhe_reads_many_gzip_members(tmp_path):
     rows = table(source, "-o", output)
     assert len(rows) == 120
     assert weights_in(output) == expected_weights(rows)
+
+
+def test_hepmc3_finds_the_names_after_skipped_events(pieces, tmp_path):
+    output = tmp_path / "out.hepmc3.gz"
+    run("convert", pieces[0], "--skip", 100, "--max-events", 2, "-o", output)
+    assert zlib.decompressobj(31).decompress(output.read_bytes()).count(b"\nE ") == 2
+    assert [event.weight_names for event in read_events(output)] == [["Weight"]] * 2
+
+
+def weights_in_pythia(path):
+    import pythia8mc
+
+    pythia = pythia8mc.Pythia("", False)
+    for setting in ["Beams:frameType = 4", f"Beams:LHEF = {path}", "Print:quiet = on"]:
+        pythia.readString(setting)
+    for step in ["PartonLevel:all", "HadronLevel:all", "Check:event", "PDF:lepton"]:
+        pythia.readString(f"{step} = off")
+    assert pythia.init()
+    assert pythia.next()
+    info = pythia.infoPython()
+    return dict(zip(info.weightNameVector(), info.weightValueVector(), strict=True))
+
+
+@pytest.mark.parametrize("form", ["version 1", "no version", "positional"])
+def test_a_flag_makes_lhe_weights_readable_for_pythia(form, tmp_path):
+    text = (FIXTURES / "records" / "nan-in-other-weight.lhe").read_text().replace("NaN", "3")
+    source, plain, changed = (tmp_path / f"{name}.lhe" for name in ("in", "plain", "changed"))
+    source.write_text(
+        {
+            "version 1": text.replace('"3.0"', '"1.0"'),
+            "no version": text.replace(' version="3.0"', ""),
+            "positional": re.sub(r"(?s)<rwgt>.*</rwgt>", "<weights> 3 4 </weights>", text),
+        }[form]
+    )
+    assert b"--for-pythia" in run("weigh", source, "-o", plain).stderr
+    if form != "no version":
+        assert "AUX_BE_SW" not in weights_in_pythia(plain)
+    for arguments in [[source], [plain, "--replace"]]:
+        assert b"PYTHIA" not in run("weigh", *arguments, "--for-pythia", "-fo", changed).stderr
+        found = weights_in_pythia(changed)
+        assert found["AUX_BE_SW"] / found["AUX_a"] == pytest.approx(2 * 3.95306539107 / 3)
+    run("weigh", changed, "--replace", "--xi", 2, "-o", tmp_path / "again.lhe")
+    assert "7.906" not in (tmp_path / "again.lhe").read_text()

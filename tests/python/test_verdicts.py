@@ -20,8 +20,8 @@ def tuned(ww):
 
 def test_a_tuned_sample_is_good_unless_there_is_a_warning(ww, tuned):
     assert verdict(ww, *tuned).startswith("good: The weights are well behaved")
-    odd = FIXTURES / "sherpa3-ww200.hepmc3.gz", FIXTURES / "small" / "pions.lhe"
-    assert "mind the warnings" in verdict(ww, *odd, odd[1], *tuned)
+    mislabelled = FIXTURES / "records" / "gev-momenta-labelled-mev.hepmc3"
+    assert "mind the warnings" in verdict(ww, mislabelled, *tuned)
 
 
 def test_a_mean_that_is_off_needs_tuning(ww):

@@ -10,7 +10,7 @@ use crate::format::fault::Fault;
 use crate::format::listing::{check_count, read_units};
 use crate::format::number::{push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{Depth, EventReader, Header, Layout, Patch, Record};
+use crate::format::{Depth, EventReader, Header, NewValues, Notices, Patch, Record};
 
 /// The vertex whose particles are being read.
 #[derive(Debug, Default)]
@@ -78,11 +78,11 @@ impl EventReader for Reader {
         &self,
         header: &Header,
         text: &[u8],
-        layout: &Layout,
-        values: &[f64],
+        new: &NewValues,
         patch: &mut Patch,
+        _: &mut Notices,
     ) {
-        self.weights.splice(text, header.eol, layout, values, patch);
+        self.weights.splice(text, header.eol, new.layout, new.values, patch);
     }
 }
 

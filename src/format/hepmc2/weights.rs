@@ -31,7 +31,7 @@ impl Weights {
         self.count = start..cursor.at;
         while !cursor.at_line_end() {
             let start = cursor.at;
-            record.weights.push(cursor.real("a weight")?);
+            record.push_weight(cursor.any_real("a weight")?, start);
             self.values.push(start..cursor.at);
         }
         if self.values.len() != declared {

@@ -6,7 +6,7 @@ use crate::event::{NO_VERTEX, status};
 use crate::format::cursor::words;
 use crate::format::fault::quote;
 use crate::format::graph::HepmcGraph;
-use crate::format::listing::{start_line, write_kinematics, write_units};
+use crate::format::listing::{write_kinematics, write_units};
 use crate::format::number::{parse_real, push_integer, push_real};
 use crate::format::record::Owner;
 use crate::format::{EventWriter, Format, Layout, NewWeight, Notices, Record};
@@ -32,7 +32,7 @@ impl EventWriter for Writer {
     ) {
         if !continued {
             out.extend_from_slice(
-                format!("HepMC::Version 2.06.11\n{}\n", start_line(Format::Hepmc2)).as_bytes(),
+                format!("HepMC::Version 2.06.11\n{}\n", Format::Hepmc2.start_line()).as_bytes(),
             );
         }
     }
@@ -111,7 +111,7 @@ impl Writer {
             match (key, field, numbers(&text[version.map_or(0, <[u8]>::len)..]).as_slice()) {
                 (_, Some(field), [value]) => fields[field] = value,
                 (_, _, values @ [_, ..]) if key.starts_with(b"random_states") => {
-                    states.extend_from_slice(values)
+                    states.push((key, values.to_vec()))
                 }
 
                 (b"GenHeavyIon", _, values) if values.len() >= HEAVY_ION_FIELDS => {
@@ -135,6 +135,7 @@ impl Writer {
         for _ in 0..2 {
             push_integer(out, beams.next().map_or(0, |(barcode, _)| barcode));
         }
+        let states = in_order_of_number(states);
         push_integer(out, states.len());
         push_fields(out, &states);
         push_integer(out, weights.len());
@@ -167,11 +168,12 @@ impl Writer {
         for (key, text) in record.attributes.of(Owner::Vertex(vertex)) {
             match numbers(text) {
                 values if key.starts_with(b"weight") && !values.is_empty() => {
-                    weights.extend(values)
+                    weights.push((key, values))
                 }
                 _ => dropped("vertex", key, notices),
             }
         }
+        let weights = in_order_of_number(weights);
         out.push(b'V');
         push_integer(out, barcode);
         push_integer(out, record.event.vertices.get(vertex as usize).map_or(0, |v| v.status));
@@ -264,6 +266,12 @@ fn heavy_ion<'a>(
 fn numbers(text: &[u8]) -> Vec<&[u8]> {
     let checked = words(text).map(|word| is_finite(word).then_some(word));
     checked.collect::<Option<_>>().unwrap_or_default()
+}
+
+/// The values of attributes such as `random_states2`, which HepMC3 sorts as text: 10 before 2.
+fn in_order_of_number<'a>(mut attributes: Vec<(&[u8], Vec<&'a [u8]>)>) -> Vec<&'a [u8]> {
+    attributes.sort_by_key(|&(key, _)| (key.len(), key));
+    attributes.into_iter().flat_map(|(_, values)| values).collect()
 }
 
 fn is_finite(word: &[u8]) -> bool {

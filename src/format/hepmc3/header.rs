@@ -13,6 +13,8 @@ use crate::format::{Header, Layout, Names, NewWeight, Patch};
 const TOOL: &str = "beweight";
 /// Precedes the weights that one of our `T` lines describes.
 const LIST_KEY: &str = "weights=";
+/// HepMC3's `skip`, which ddsim calls, goes wrong after an odd number of run lines.
+const PADDING: &str = "padding, so that the number of run lines is even";
 
 #[derive(Debug, Default)]
 pub struct Run {
@@ -24,6 +26,8 @@ pub struct Run {
     /// Where a missing `W` line goes, and where a new `T` line does.
     names_at: usize,
     tools_at: usize,
+    /// The number of `W`, `T` and `A` lines.
+    lines: usize,
     /// The `T` lines of earlier runs of this program.
     own_tools: Vec<Range<usize>>,
 }
@@ -51,14 +55,21 @@ pub fn parse(
         match line[0] {
             b'W' => run.name_lines.push(offset..offset + line.trim_ascii_end().len()),
             b'T' => match unescape(line[1..].trim_ascii()).as_slice() {
-                [name, ..] if name == TOOL.as_bytes() => run.own_tools.push(offset..end),
+                [name, rest @ ..] if name == TOOL.as_bytes() => {
+                    run.own_tools.push(offset..end);
+                    header.recorded.extend(
+                        rest.last().into_iter().flat_map(|description| recorded(description)),
+                    );
+                }
                 parts => tools.push(
                     String::from_utf8_lossy(&parts[..parts.len().min(2)].join(&b' ')).into_owned(),
                 ),
             },
             _ => {}
         }
-        run.has_run_info |= matches!(line[0], b'T' | b'A');
+        run.lines += usize::from(matches!(line[0], b'W' | b'T' | b'A'));
+        let is_padding = line.trim_ascii_end().ends_with(PADDING.as_bytes());
+        run.has_run_info |= matches!(line[0], b'T' | b'A') && !is_padding;
         if matches!(line[0], b'W' | b'T') {
             run.tools_at = end;
         }
@@ -83,6 +94,17 @@ pub fn parse(
     Ok(())
 }
 
+/// The weights that one of our `T` lines describes.
+fn recorded(description: &[u8]) -> Vec<NewWeight> {
+    let description = String::from_utf8_lossy(description);
+    let listed = description.strip_prefix(LIST_KEY).and_then(|rest| rest.split_once(' '));
+    let Some((names, parameters)) = listed else { return Vec::new() };
+    names
+        .split(',')
+        .map(|name| NewWeight { name: name.into(), parameters: parameters.into() })
+        .collect()
+}
+
 /// The parts between separators.
 fn unescape(text: &[u8]) -> Vec<Vec<u8>> {
     let (mut parts, mut part) = (Vec::new(), Vec::new());
@@ -104,7 +126,9 @@ pub fn splice(header: &Header, text: &[u8], layout: &Layout, new: &[NewWeight], 
     if !text.ends_with(b"\n") {
         patch.insert(text.len()).extend_from_slice(header.eol.as_bytes());
     }
+    let mut run_lines = run.lines;
     if run.name_lines.is_empty() && !run.continued {
+        run_lines += 1;
         patch
             .insert(run.names_at)
             .extend([b"W ", added.as_slice(), header.eol.as_bytes()].concat());
@@ -117,6 +141,10 @@ pub fn splice(header: &Header, text: &[u8], layout: &Layout, new: &[NewWeight], 
     }
     let recomputed = |name: &[u8]| new.iter().any(|weight| weight.name.as_bytes() == name);
     for line in &run.own_tools {
+        if text[line.clone()].trim_ascii_end().ends_with(PADDING.as_bytes()) {
+            patch.replace(line.clone());
+            run_lines -= 1;
+        }
         let Some(found) = find(&text[line.clone()], LIST_KEY.as_bytes()) else { continue };
         let start = line.start + found + LIST_KEY.len();
         let listed =
@@ -124,16 +152,23 @@ pub fn splice(header: &Header, text: &[u8], layout: &Layout, new: &[NewWeight], 
         let kept: Vec<_> =
             listed.split(|&byte| byte == b',').filter(|name| !recomputed(name)).collect();
         let place = if kept.is_empty() { line.clone() } else { start..start + listed.len() };
+        run_lines -= usize::from(kept.is_empty());
         patch.replace(place).extend(kept.join(&b','));
     }
-    write_tools(patch.insert(run.tools_at), new, header.eol);
+    write_tools(patch.insert(run.tools_at), new, run_lines, header.eol);
 }
 
-/// One `T` line for each set of parameters.
-pub fn write_tools(out: &mut Vec<u8>, new: &[NewWeight], eol: &str) {
+/// One `T` line for each set of parameters, to follow so many `other_lines` of the run.
+pub fn write_tools(out: &mut Vec<u8>, new: &[NewWeight], other_lines: usize, eol: &str) {
+    let mut descriptions = Vec::new();
     for set in new.chunk_by(|a, b| a.parameters == b.parameters) {
         let names: Vec<_> = set.iter().map(|weight| weight.name.as_str()).collect();
-        let description = format!("{LIST_KEY}{} {}", names.join(","), set[0].parameters);
+        descriptions.push(format!("{LIST_KEY}{} {}", names.join(","), set[0].parameters));
+    }
+    if (other_lines + descriptions.len()) % 2 == 1 {
+        descriptions.push(PADDING.into());
+    }
+    for description in descriptions {
         let parts = [TOOL, env!("CARGO_PKG_VERSION"), &description].join(SEPARATOR);
         out.extend_from_slice(format!("T {parts}{eol}").as_bytes());
     }

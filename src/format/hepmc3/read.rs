@@ -6,7 +6,7 @@ use crate::format::cursor::{Cursor, line_end, line_start};
 use crate::format::fault::Fault;
 use crate::format::listing::{check_count, read_units};
 use crate::format::record::Owner;
-use crate::format::{Depth, EventReader, Header, Layout, Patch, Record};
+use crate::format::{Depth, EventReader, Header, NewValues, Notices, Patch, Record};
 
 /// No `P` line is shorter, which bounds tables by the text and not by what it claims.
 const SHORTEST_PARTICLE: usize = 19;
@@ -80,11 +80,11 @@ impl EventReader for Reader {
         &self,
         header: &Header,
         text: &[u8],
-        layout: &Layout,
-        values: &[f64],
+        new: &NewValues,
         patch: &mut Patch,
+        _: &mut Notices,
     ) {
-        self.places.splice(text, header.eol, layout, values, patch);
+        self.places.splice(text, header.eol, new.layout, new.values, patch);
     }
 }
 
@@ -120,7 +120,7 @@ impl Reader {
         let mut end = cursor.at;
         while !cursor.at_line_end() {
             let start = cursor.at;
-            record.weights.push(cursor.real("a weight")?);
+            record.push_weight(cursor.any_real("a weight")?, start);
             end = cursor.at;
             self.places.weights.push(start..end);
         }

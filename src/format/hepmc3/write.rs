@@ -6,7 +6,7 @@ use super::SEPARATOR;
 use super::header::write_tools;
 use crate::event::NO_VERTEX;
 use crate::format::graph::HepmcGraph;
-use crate::format::listing::{start_line, write_kinematics, write_units};
+use crate::format::listing::{write_kinematics, write_units};
 use crate::format::number::{push_bare_integer, push_integer, push_real};
 use crate::format::record::Owner;
 use crate::format::{EventWriter, Format, Layout, NewWeight, Notices, Record};
@@ -30,11 +30,11 @@ impl EventWriter for Writer {
     ) {
         // Readers recognise the format by a version line; this is the version it was tested with.
         out.extend_from_slice(
-            format!("HepMC::Version 3.02.05\n{}\nW ", start_line(Format::Hepmc3)).as_bytes(),
+            format!("HepMC::Version 3.02.05\n{}\nW ", Format::Hepmc3.start_line()).as_bytes(),
         );
         out.extend(readable_names(&layout.names, notices).join(SEPARATOR.as_bytes()));
         out.push(b'\n');
-        write_tools(out, new, "\n");
+        write_tools(out, new, 1, "\n");
     }
 
     fn event(

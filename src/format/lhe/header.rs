@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::split::through_line;
+use super::split::{events_elsewhere, through_line};
 use super::tags::{Kind, Opening, Tag, Tags, content, wrap};
-use crate::format::cursor::Cursor;
+use crate::format::cursor::{Cursor, lines, words};
 use crate::format::fault::Fault;
-use crate::format::{EditOptions, Header, Names, Patch};
+use crate::format::number::parse_real;
+use crate::format::{EditOptions, Header, Names, NewWeight, Notices, Patch};
 
 #[derive(Debug, Default)]
 pub struct Run {
@@ -17,6 +18,10 @@ pub struct Run {
     pub declared_in_init: Vec<Vec<u8>>,
     /// The sum over processes and its error, in pb.
     pub cross_section: Option<[f64; 2]>,
+    /// The value of the root tag's `version`; empty, after the tag's name, if it has none.
+    version: Range<usize>,
+    /// Whether `<eventfiles>` announces events beside the file's own.
+    pub names_other_files: bool,
     /// Where declarations go, and the elements that have to be made around them.
     opening: Option<(Opening, &'static [&'static str])>,
 }
@@ -42,13 +47,26 @@ pub fn end(text: &[u8], start: usize, at_end: bool) -> Option<usize> {
     at_end.then_some(text.len())
 }
 
-pub fn parse(header: &mut Header, text: &[u8], start: usize) -> Result<(), Fault> {
+pub fn parse(
+    header: &mut Header,
+    text: &[u8],
+    start: usize,
+    has_events: bool,
+) -> Result<(), Fault> {
     let run = &mut header.lhe;
     let (mut in_init, mut in_declarations) = (false, false);
     let mut generators = Vec::new();
     for tag in Tags::new(text, start) {
         let inside = content(text, &tag);
         match (tag.name, tag.kind) {
+            (b"eventfiles", Kind::Open) if !has_events => {
+                return Err(events_elsewhere(tag.span.start));
+            }
+            (b"eventfiles", Kind::Open) => run.names_other_files = true,
+            (b"LesHouchesEvents", Kind::Open) => {
+                let after_name = tag.span.start + 1 + tag.name.len();
+                run.version = tag.place_of(text, "version").unwrap_or(after_name..after_name);
+            }
             (b"initrwgt", Kind::Open) => in_declarations = true,
             (b"initrwgt", kind) if in_declarations || kind == Kind::Empty => {
                 in_declarations = false;
@@ -61,6 +79,7 @@ pub fn parse(header: &mut Header, text: &[u8], start: usize) -> Result<(), Fault
                 if in_init {
                     run.declared_in_init.push(id);
                 } else {
+                    header.recorded.extend(recorded(&id, &text[inside.clone()]));
                     run.declared.push((id, (tag.kind == Kind::Open).then_some(inside)));
                 }
             }
@@ -102,8 +121,18 @@ pub fn parse(header: &mut Header, text: &[u8], start: usize) -> Result<(), Fault
     ))
 }
 
+/// A declaration, if this program wrote it.
+fn recorded(id: &[u8], description: &[u8]) -> Option<NewWeight> {
+    let description = std::str::from_utf8(description).ok()?.trim();
+    let (_version, parameters) = description.strip_prefix("beweight ")?.split_once(' ')?;
+    Some(NewWeight { name: String::from_utf8_lossy(id).into(), parameters: parameters.into() })
+}
+
 fn cross_section(text: &[u8]) -> Result<Option<[f64; 2]>, Fault> {
     let mut cursor = Cursor::new(text);
+    // GiBUU declares a process and lists none.
+    let listed = lines(text, 0).filter(|(_, line)| !line.trim_ascii_start().starts_with(b"#"));
+    let has_processes = listed.flat_map(|(_, line)| words(line)).nth(10).is_some();
     let mut next = |what: &str| {
         cursor.skip_empty_lines();
         cursor.real(what)
@@ -111,6 +140,9 @@ fn cross_section(text: &[u8]) -> Result<Option<[f64; 2]>, Fault> {
     let mut processes = 0.0;
     for _ in 0..10 {
         processes = next("a field of <init>")?;
+    }
+    if !has_processes {
+        return Ok(None);
     }
     let (mut total, mut variance) = (0.0, 0.0);
     for _ in 0..processes.abs() as u32 {
@@ -138,7 +170,18 @@ pub fn splice(
     text: &[u8],
     options: &EditOptions,
     patch: &mut Patch,
+    notices: &mut Notices,
 ) -> Result<(), Fault> {
+    let version = header.lhe.version.clone();
+    if !parse_real(text[version.clone()].trim_ascii()).is_some_and(|version| version >= 2.0) {
+        if options.for_pythia {
+            let absent = text[..version.start].ends_with(b"LesHouchesEvents");
+            let new = if absent { " version=\"3.0\"" } else { "3.0" };
+            patch.replace(version).extend_from_slice(new.as_bytes());
+        } else {
+            notices.add("PYTHIA ignores all weights in an LHE file of version 1.0; --for-pythia writes a file that it can read");
+        }
+    }
     let mut lines = Vec::new();
     for weight in &options.weights {
         let description = format!(" beweight {} {} ", env!("CARGO_PKG_VERSION"), weight.parameters);

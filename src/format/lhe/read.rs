@@ -7,7 +7,7 @@ use crate::format::cursor::{Cursor, lines, words};
 use crate::format::fault::Fault;
 use crate::format::number::{parse_real, push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{Depth, EventReader, Header, Layout, Patch, Record};
+use crate::format::{Depth, EventReader, Header, NewValues, Notices, Patch, Record};
 
 /// SPINUP of a particle whose spin is unknown.
 const UNKNOWN_SPIN: f64 = 9.0;
@@ -84,11 +84,11 @@ impl EventReader for Reader {
         &self,
         header: &Header,
         text: &[u8],
-        layout: &Layout,
-        values: &[f64],
+        new: &NewValues,
         patch: &mut Patch,
+        notices: &mut Notices,
     ) {
-        self.weights.splice(header, text, layout, values, patch);
+        self.weights.splice(header, text, new, patch, notices);
     }
 }
 
@@ -103,7 +103,7 @@ impl Reader {
         cursor.skip_empty_lines();
         let count: usize = cursor.integer("NUP")?;
         let process: i64 = cursor.integer("IDPRUP")?;
-        record.weights.push(cursor.real("XWGTUP")?);
+        record.push_weight(cursor.any_real("XWGTUP")?, cursor.at);
         for (field, key) in
             [("SCALUP", "event_scale"), ("AQEDUP", "alphaQED"), ("AQCDUP", "alphaQCD")]
         {

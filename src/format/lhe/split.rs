@@ -28,6 +28,7 @@ pub fn next_part(text: &[u8], at_end: bool, events: &mut Vec<Range<usize>>) -> R
     let mut in_group = false;
     while let Some(tag) = tags.next() {
         match (tag.name, tag.kind) {
+            (b"eventfiles" | b"eventfile", _) => return Err(events_elsewhere(tag.span.start)),
             (b"event", Kind::Open) => {
                 let Some(end) = event_end(text, tag.span.end) else {
                     events.push(tag.span.start..text.len());
@@ -61,6 +62,12 @@ pub fn next_part(text: &[u8], at_end: bool, events: &mut Vec<Range<usize>>) -> R
     } else {
         unfinished
     })
+}
+
+/// The events that `<eventfiles>` names are not read.
+pub fn events_elsewhere(at: usize) -> Fault {
+    let cause = "<eventfiles> keeps the events in other files, which is not supported; put the events into this file in its place";
+    Fault::new(at, cause)
 }
 
 /// After the next `</event>`.

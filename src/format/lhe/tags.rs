@@ -26,6 +26,13 @@ pub struct Tag<'a> {
 }
 
 impl<'a> Tag<'a> {
+    /// Where an attribute's value stands in `text`, which this tag was found in.
+    pub fn place_of(&self, text: &[u8], key: &str) -> Option<Range<usize>> {
+        let value = self.attribute(key)?;
+        let start = value.as_ptr().addr() - text.as_ptr().addr();
+        Some(start..start + value.len())
+    }
+
     pub fn attribute(&self, key: &str) -> Option<&'a [u8]> {
         let mut rest = self.attributes;
         loop {

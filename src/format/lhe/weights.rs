@@ -7,7 +7,7 @@ use super::tags::{Kind, Opening, Tag, content, wrap};
 use crate::format::cursor::{Cursor, line_start};
 use crate::format::fault::Fault;
 use crate::format::number::push_bare_real;
-use crate::format::{Header, Layout, Names, Patch, Record};
+use crate::format::{Header, Names, NewValues, Notices, Patch, Record};
 
 #[derive(Debug, Default)]
 pub struct Weights {
@@ -35,21 +35,20 @@ impl Weights {
                 cursor.skip_empty_lines();
                 let start = cursor.at;
                 (!cursor.is_done())
-                    .then(|| cursor.real("a weight").map(|value| (value, start..cursor.at)))
+                    .then(|| cursor.any_real("a weight").map(|value| (value, start..cursor.at)))
             })
         };
         match (tag.name, tag.kind) {
             (b"wgt", Kind::Open | Kind::Empty) => {
                 let fault = |cause| Fault::new(tag.span.start, cause);
-                let id = tag.attribute("id").ok_or_else(|| fault("a <wgt> has no id"))?;
+                let id = tag.place_of(text, "id").ok_or_else(|| fault("a <wgt> has no id"))?;
                 let mut values = values();
                 let (Some(only), None) = (values.next(), values.next()) else {
                     return Err(fault("a <wgt> must hold one number"));
                 };
                 let (value, place) = only?;
-                let start = id.as_ptr().addr() - text.as_ptr().addr();
-                self.by_id.push((start..start + id.len(), place));
-                record.weights.push(value);
+                record.push_weight(value, place.start);
+                self.by_id.push((id, place));
             }
             (b"weights", Kind::Open) => {
                 for value in values() {
@@ -96,6 +95,7 @@ impl Weights {
             return Ok(false);
         }
         record.weights.splice(1..1, self.by_position.iter().map(|(value, _)| *value));
+        record.weight_places.splice(1..1, self.by_position.iter().map(|(_, place)| place.start));
         Ok(true)
     }
 
@@ -103,24 +103,42 @@ impl Weights {
         &self,
         header: &Header,
         text: &[u8],
-        layout: &Layout,
-        values: &[f64],
+        new: &NewValues,
         patch: &mut Patch,
+        notices: &mut Notices,
     ) {
+        let NewValues { layout, values, for_pythia } = *new;
         let positional = self.is_positional(header);
+        let wgt = |name: &[u8], value: &[u8]| {
+            let (name, value) = (String::from_utf8_lossy(name), String::from_utf8_lossy(value));
+            // The name comes from an attribute, so it holds at most one kind of quote.
+            let quote = if name.contains('"') { '\'' } else { '"' };
+            format!("<wgt id={quote}{name}{quote}> {value} </wgt>")
+        };
         let mut lines = Vec::new();
+        if positional && for_pythia {
+            for (slot, (_, place)) in (1..).zip(&self.by_position) {
+                if !layout.slots.contains(&slot) {
+                    lines.push(wgt(&layout.names[slot], &text[place.clone()]));
+                }
+            }
+        } else if positional {
+            notices.add("PYTHIA and MadGraph ignore weights in <weights>; --for-pythia writes a file that they can read");
+        }
         for (&slot, &value) in layout.slots.iter().zip(values) {
             let name = layout.names[slot].trim_ascii();
-            if positional {
+            if positional && (!for_pythia || slot < layout.kept) {
                 self.splice_by_position(header, text, name, value, patch);
-                continue;
             }
             match self.by_id.iter().find(|(id, _)| text[id.clone()].trim_ascii() == name) {
-                Some((_, place)) => push_bare_real(patch.replace(place.clone()), value),
-                None => {
-                    let (name, mut number) = (String::from_utf8_lossy(name), ryu::Buffer::new());
-                    lines.push(format!("<wgt id=\"{name}\"> {} </wgt>", number.format(value)));
+                Some((_, place)) => {
+                    push_bare_real(patch.replace(place.clone()), value);
+                    if self.has_copy_by_position(header, text, name, place) {
+                        self.splice_by_position(header, text, name, value, patch);
+                    }
                 }
+                None if positional && !for_pythia => {}
+                None => lines.push(wgt(name, ryu::Buffer::new().format(value).as_bytes())),
             }
         }
         match (&self.rwgt, &self.event_end) {
@@ -129,6 +147,22 @@ impl Weights {
             (None, Some(end)) => end.insert(text, &wrap("rwgt", lines), header.eol, patch),
             (None, None) => {}
         }
+    }
+
+    /// Whether an earlier run left the weight at `place` in `<weights>` too.
+    fn has_copy_by_position(
+        &self,
+        header: &Header,
+        text: &[u8],
+        name: &[u8],
+        place: &Range<usize>,
+    ) -> bool {
+        let declared = &header.lhe.declared;
+        let mut copies = declared.iter().zip(&self.by_position);
+        declared.len() == self.by_position.len()
+            && copies.any(|((id, _), (_, copy))| {
+                id.trim_ascii() == name && text[copy.clone()] == text[place.clone()]
+            })
     }
 
     fn splice_by_position(

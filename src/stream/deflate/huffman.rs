@@ -59,8 +59,8 @@ pub struct Bits<'a> {
 }
 
 impl<'a> Bits<'a> {
-    pub fn new(out: &'a mut [u8], at: usize) -> Self {
-        Self { out, at, word: 0, filled: 0 }
+    pub fn new(out: &'a mut [u8]) -> Self {
+        Self { out, at: 0, word: 0, filled: 0 }
     }
 
     /// At most 56 bits in all.

@@ -1,4 +1,4 @@
-//! A fast gzip writer for event text (RFC 1951 and 1952), used at level 1.
+//! A fast deflate encoder for event text (RFC 1951), used at gzip level 1.
 //!
 //! General compressors search for a match at every byte, and mostly find chance repeats among
 //! random digits. Here only the starts of fields and exponents are tried. Any bytes come out
@@ -10,14 +10,12 @@ mod matches;
 use huffman::{Bits, Code, canonical_codes};
 use matches::{Match, MatchFinder};
 
-/// No name, no time stamp, fastest level, unknown system.
-const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 4, 255];
 const END_OF_BLOCK: usize = 256;
 const LITERALS_AND_LENGTHS: usize = 286;
 const DISTANCES: usize = 30;
 
 #[derive(Default)]
-pub struct FastGzip {
+pub struct FastDeflate {
     finder: MatchFinder,
 }
 
@@ -43,8 +41,9 @@ fn distance_symbol(found: &Match) -> (usize, Code) {
     symbol(u32::from(found.distance) - 1, 1)
 }
 
-impl FastGzip {
-    /// Replaces `out` by one gzip member with one block. `text` must be under 4 GiB.
+impl FastDeflate {
+    /// Replaces `out` by blocks that end on a byte, and are not the last of their stream.
+    /// `text` must be under 4 GiB.
     pub fn compress(&mut self, text: &[u8], out: &mut Vec<u8>) {
         let matches = self.finder.find(text);
         let (symbols, distances) = count_symbols(text, matches);
@@ -54,8 +53,7 @@ impl FastGzip {
         // A distance with all extra bits takes at most four bytes; the tables take under 200.
         out.clear();
         out.resize(symbol_bits / 8 + 4 * matches.len() + 256, 0);
-        out[..GZIP_HEADER.len()].copy_from_slice(&GZIP_HEADER);
-        let mut bits = Bits::new(out, GZIP_HEADER.len());
+        let mut bits = Bits::new(out);
         write_tables(&mut bits, &codes, &distance_codes);
         let mut done = 0;
         for found in matches {
@@ -66,11 +64,11 @@ impl FastGzip {
             done = found.end();
         }
         write_literals(&mut bits, &text[done..], &codes);
-        bits.write([codes[END_OF_BLOCK]]);
+        // An empty stored block follows, since its length starts on a byte.
+        bits.write([codes[END_OF_BLOCK], Code { bits: 0, len: 3 }]);
         let len = bits.finish();
         out.truncate(len);
-        out.extend(libdeflater::crc32(text).to_le_bytes());
-        out.extend((text.len() as u32).to_le_bytes());
+        out.extend([0, 0, 0xff, 0xff]);
     }
 }
 
@@ -91,11 +89,11 @@ fn count_symbols(
     (symbols, distances)
 }
 
-/// Opens the last block, with dynamic codes. Each code length is given in four plain bits.
+/// Opens a block with dynamic codes. Each code length is given in four plain bits.
 fn write_tables(bits: &mut Bits, codes: &[Code], distance_codes: &[Code]) {
     let field = |value: usize, len| Code { bits: value as u32, len };
     bits.write([
-        field(1, 1),
+        field(0, 1),
         field(2, 2),
         field(codes.len() - 257, 5),
         field(distance_codes.len() - 1, 5),
@@ -130,17 +128,19 @@ mod tests {
 
     use super::*;
 
-    fn round_trip(gzip: &mut FastGzip, text: &[u8]) -> usize {
+    fn round_trip(gzip: &mut FastDeflate, text: &[u8]) -> usize {
         let (mut packed, mut back) = (Vec::new(), Vec::new());
         gzip.compress(text, &mut packed);
-        flate2::read::GzDecoder::new(packed.as_slice()).read_to_end(&mut back).unwrap();
+        // An empty last block.
+        packed.extend([3, 0]);
+        flate2::read::DeflateDecoder::new(packed.as_slice()).read_to_end(&mut back).unwrap();
         assert!(back == text);
         packed.len()
     }
 
     #[test]
     fn extreme_texts_come_back() {
-        let gzip = &mut FastGzip::default();
+        let gzip = &mut FastDeflate::default();
         for len in (0..600).chain([100_000]) {
             round_trip(gzip, &vec![b' '; len]);
             round_trip(gzip, &vec![b'7'; len]);
@@ -158,7 +158,7 @@ mod tests {
             [b' '].into_iter().chain((0..200).map(|i| b'f' + (i * i % 151) as u8)).collect();
         let size = |distance: usize| {
             round_trip(
-                &mut FastGzip::default(),
+                &mut FastDeflate::default(),
                 &[phrase.clone(), vec![b'0'; distance - phrase.len()], phrase.clone()].concat(),
             )
         };
@@ -177,7 +177,7 @@ mod tests {
                 let piece = which.get(&pieces);
                 piece[..len.index(piece.len() + 1)].to_vec()
             };
-            round_trip(&mut FastGzip::default(), &picks.iter().flat_map(piece).collect::<Vec<_>>());
+            round_trip(&mut FastDeflate::default(), &picks.iter().flat_map(piece).collect::<Vec<_>>());
         }
     }
 }
