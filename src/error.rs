@@ -24,13 +24,31 @@ pub enum Error {
         number: Option<i64>,
         /// What is wrong there.
         cause: String,
+        /// The same, for programs.
+        kind: InputKind,
+        /// The failure of the reader or decompressor behind it, if any.
+        source: Option<io::Error>,
     },
     /// The input could not be opened.
     #[error("cannot read it: {0}")]
-    Read(io::Error),
+    Read(#[source] io::Error),
     /// The output could not be written.
     #[error("cannot write the output: {0}")]
-    Write(io::Error),
+    Write(#[source] io::Error),
+}
+
+/// What kind of fault an [`Error::Input`] is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InputKind {
+    /// The text breaks its format's rules, or cannot be read.
+    Malformed,
+    /// It stops in the middle of something.
+    CutOff,
+    /// It has one of the weights that were to be added.
+    AlreadyWeighed,
+    /// It is sound, but cannot be weighed as asked.
+    Unsuitable,
 }
 
 fn name_event(index: Option<u64>, number: Option<i64>) -> String {

@@ -1,36 +1,55 @@
 //! Bose-Einstein correlations as event weights, by the method of V. Kartvelishvili and
 //! R. Kvatadze (hep-ph/0104314).
 //!
-//! - [`Weigher`] gives the [`Factors`] of one event: an [`Event`] built in memory, a
-//!   [`hepmc2::Event`] or an [`lhef::HEPEUP`].
+//! - [`Weigher`] gives the [`Factors`] of one event: an [`Event`] built in memory or yielded by
+//!   a [`Reader`], a [`hepmc2::Event`] or an [`lhef::HEPEUP`].
 //! - [`annotate`] copies a HepMC3, HepMC2 or LHE stream and adds the weights.
+//! - [`tune`] finds the ξ at which the mean factor of some events is 1.
 //! - [`Parameters`] holds the model; its default is the paper's.
 //!
 //! Momenta are in GeV, model lengths in fm.
+//!
+//! With `default-features = false` the crate builds without the command line. The feature
+//! `codecs` then adds zstd, bzip2 and xz to gzip.
+//!
+//! To read the source, start at `event_loop.rs`; `docs/design.md` maps the other modules.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
+// The front ends use parts of the core that the library alone does not.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod analysis;
 mod api;
+#[cfg(feature = "cli")]
 mod cli;
 mod error;
 mod event;
+mod event_loop;
 mod format;
 mod physics;
+mod remarks;
+#[cfg(feature = "cli")]
 mod report;
 mod settings;
+mod setup;
+mod stored;
 mod stream;
-mod tasks;
+mod sums;
 
-pub use api::{Event, Factors, Parameters, Particle, Summary, Weigher, annotate};
-pub use error::Error;
+pub use api::{
+    Event, Factors, Parameters, Particle, Reader, Summary, Tuned, Weigher, annotate, tune,
+};
+pub use error::{Error, InputKind};
 pub use physics::{ClusterEdge, Flight, XiKey};
+
+/// The program's name and version, as results record them.
+const PROGRAM: &str = concat!("beweight ", env!("CARGO_PKG_VERSION"));
 
 /// For this crate's own executable, benchmarks and fuzz targets. Not part of the API: anything
 /// here can change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::api::probes::*;
+    pub use crate::api::stages::*;
+    #[cfg(feature = "cli")]
     pub use crate::cli::main;
 }

@@ -4,10 +4,10 @@ use hepmc2::event::{EnergyUnit, LengthUnit};
 use rustc_hash::FxHashMap;
 
 use crate::Error;
-use crate::event::{Event, NO_VERTEX, Particle, Units};
-use crate::format::{LheGraph, LheParticle};
+use crate::event::{EventGraph, GraphParticle, NO_VERTEX, Units};
+use crate::format::{LheGraph, LheParticle, link_ends_and_beams};
 
-pub fn fill_from_hepmc2(source: &hepmc2::Event, event: &mut Event) -> Result<(), Error> {
+pub fn fill_from_hepmc2(source: &hepmc2::Event, event: &mut EventGraph) -> Result<(), Error> {
     event.number = source.number.into();
     event.units = Units {
         mev: source.energy_unit == EnergyUnit::MEV,
@@ -33,7 +33,7 @@ pub fn fill_from_hepmc2(source: &hepmc2::Event, event: &mut Event) -> Result<(),
             let [energy, px, py, pz] = particle.p.0;
             let origin = if end == index { NO_VERTEX } else { index };
             let momentum = [px, py, pz, energy];
-            event.particles.push(Particle {
+            event.particles.push(GraphParticle {
                 pdg: particle.id,
                 status: particle.status,
                 origin,
@@ -43,14 +43,14 @@ pub fn fill_from_hepmc2(source: &hepmc2::Event, event: &mut Event) -> Result<(),
             ends.push(end);
         }
     }
-    event.link_ends(&ends);
+    link_ends_and_beams(event, &mut ends);
     Ok(())
 }
 
 pub fn fill_from_hepeup(
     source: &lhef::HEPEUP,
     graph: &mut LheGraph,
-    event: &mut Event,
+    event: &mut EventGraph,
 ) -> Result<(), Error> {
     let lengths = [
         source.IDUP.len(),
@@ -74,5 +74,5 @@ pub fn fill_from_hepeup(
     let rows: Vec<_> = (0..lengths[0]).map(row).collect();
     graph
         .build(&rows, true, event)
-        .map_err(|(row, cause)| Error::Event(format!("particle {}: {cause}", row + 1)))
+        .map_err(|error| Error::Event(format!("particle {}: {error}", error.row() + 1)))
 }

@@ -2,10 +2,10 @@ use std::io::{Read, Write};
 
 use super::Parameters;
 use crate::Error;
-use crate::analysis::Level;
-use crate::stream::{Compression, Selection, Sink};
-use crate::tasks::Measurement;
-use crate::tasks::weigh::{self, WeighSums};
+use crate::event_loop::FileJob;
+use crate::remarks::warnings;
+use crate::stream::{Compression, EventRange, Sink};
+use crate::sums::summary::WeighSummary;
 
 /// What [`annotate`] found.
 #[derive(Debug, Clone, PartialEq)]
@@ -43,19 +43,11 @@ pub fn annotate(
 ) -> Result<Summary, Error> {
     let setup = &parameters.0;
     setup.check()?;
-    let mut measurement = Measurement::<WeighSums>::new(setup, Selection::default());
-    measurement.edit.weights = setup.weights();
+    let mut job = FileJob::new(setup, EventRange::default());
+    job.edits.weights = setup.weights();
     let sink = Sink { writer: &mut output, compression: Compression::default() };
-    let (totals, _) = measurement.run("", input, Some(sink), |_| Ok(()))?;
-    let summary = weigh::Summary::of(&totals);
-    let warnings = summary.remarks.into_iter().filter(|remark| remark.level == Level::Warning);
-    Ok(Summary {
-        events: summary.events,
-        means: summary
-            .weights
-            .into_iter()
-            .map(|weight| (weight.name, weight.statistics.mean))
-            .collect(),
-        warnings: warnings.map(|remark| remark.message).collect(),
-    })
+    let (run, _) = job.run("", input, Some(sink), |_| Ok(()))?;
+    let WeighSummary { events, weights, remarks, .. } = WeighSummary::of(&run);
+    let means = weights.into_iter().map(|weight| (weight.name, weight.statistics.mean)).collect();
+    Ok(Summary { events, means, warnings: warnings(remarks) })
 }

@@ -4,10 +4,14 @@ mod adapters;
 mod annotate;
 mod event;
 mod parameters;
-pub mod probes;
+mod reader;
+pub mod stages;
+mod tune;
 mod weigher;
 
 pub use annotate::{Summary, annotate};
 pub use event::{Event, Particle};
 pub use parameters::Parameters;
+pub use reader::Reader;
+pub use tune::{Tuned, tune};
 pub use weigher::{Factors, Weigher};

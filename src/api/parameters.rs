@@ -1,7 +1,7 @@
 use crate::Error;
 use crate::physics::{ClusterEdge, Flight, XiKey, lifetime_table};
-use crate::tasks::Setup;
-use crate::tasks::params::Params;
+use crate::setup::Setup;
+use crate::stored::params::Params;
 
 /// The model. The default is the paper's, and values are checked when they are used.
 ///
@@ -28,7 +28,8 @@ impl Parameters {
     /// # Ok::<(), beweight::Error>(())
     /// ```
     pub fn from_toml(text: &str) -> Result<Self, Error> {
-        Params::parse(text).map(|params| Self(params.setup())).map_err(Error::Parameter)
+        let params = Params::parse(text).map_err(|error| Error::Parameter(error.to_string()))?;
+        Ok(Self(params.setup()))
     }
 
     /// The source radius R. Default: 0.9 fm.

@@ -1,9 +1,10 @@
 use super::adapters::{fill_from_hepeup, fill_from_hepmc2};
+use super::event::check_finite;
 use super::{Event, Parameters};
 use crate::Error;
-use crate::event::{self, VertexOrder};
+use crate::event::{EventGraph, VertexOrder};
 use crate::format::LheGraph;
-use crate::physics::{Counts, Engine};
+use crate::physics::{Engine, MesonCounts};
 
 /// An event's bare factors. Multiply the event's nominal weight by one of them.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -27,7 +28,7 @@ pub struct Factors {
 #[derive(Debug)]
 pub struct Weigher {
     engine: Engine,
-    event: event::Event,
+    event: EventGraph,
     order: VertexOrder,
     graph: LheGraph,
 }
@@ -37,10 +38,10 @@ impl Weigher {
     pub fn new(parameters: &Parameters) -> Result<Self, Error> {
         let model = &parameters.0.model;
         model.check()?;
-        let engine = Engine::new(std::slice::from_ref(model));
+        let engine = Engine::new(vec![model.clone()]);
         Ok(Self {
             engine,
-            event: event::Event::default(),
+            event: EventGraph::default(),
             order: VertexOrder::default(),
             graph: LheGraph::default(),
         })
@@ -63,9 +64,7 @@ impl Weigher {
     /// # Ok::<(), beweight::Error>(())
     /// ```
     pub fn weigh(&mut self, event: &Event) -> Result<Factors, Error> {
-        self.event.clear();
-        event.fill(&mut self.event)?;
-        self.event.inherit_positions(&mut self.order, true);
+        event.fill(&mut self.event, &mut self.order)?;
         self.factors()
     }
 
@@ -76,7 +75,7 @@ impl Weigher {
     /// use beweight::{Parameters, Weigher};
     ///
     /// let mut weigher = Weigher::new(&Parameters::default())?;
-    /// let file = flate2::read::GzDecoder::new(File::open("fixtures/pythia8-ww161.hepmc2.gz")?);
+    /// let file = flate2::read::MultiGzDecoder::new(File::open("fixtures/pythia8-ww161.hepmc2.gz")?);
     /// let event = hepmc2::Reader::from(BufReader::new(file)).next().unwrap()?;
     /// assert!((weigher.weigh_hepmc2(&event)?.sw_dw - 0.818659920305).abs() < 1e-9);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -84,6 +83,7 @@ impl Weigher {
     pub fn weigh_hepmc2(&mut self, event: &hepmc2::Event) -> Result<Factors, Error> {
         self.event.clear();
         fill_from_hepmc2(event, &mut self.event)?;
+        check_finite(&self.event)?;
         self.factors()
     }
 
@@ -96,7 +96,7 @@ impl Weigher {
     /// use beweight::{Parameters, Weigher};
     ///
     /// let mut weigher = Weigher::new(&Parameters::default())?;
-    /// let file = flate2::read::GzDecoder::new(File::open("fixtures/pythia6-ww161.lhe.gz")?);
+    /// let file = flate2::read::MultiGzDecoder::new(File::open("fixtures/pythia6-ww161.lhe.gz")?);
     /// let event = lhef::Reader::new(BufReader::new(file))?.hepeup()?.unwrap();
     /// assert_eq!(weigher.weigh_hepeup(&event, 0)?.sources, 2);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -105,24 +105,15 @@ impl Weigher {
         self.event.clear();
         self.event.number = index as i64;
         fill_from_hepeup(event, &mut self.graph, &mut self.event)?;
+        check_finite(&self.event)?;
         self.factors()
     }
 
     fn factors(&mut self) -> Result<Factors, Error> {
-        let finite = |values: &[f64]| values.iter().all(|value| value.is_finite());
-        if let Some(index) =
-            self.event.particles.iter().position(|p| !finite(&p.momentum) || !p.mass.is_finite())
-        {
-            return Err(Error::Event(format!(
-                "the momentum or mass of the particle at index {index} is not finite"
-            )));
-        }
-        if !finite(self.event.positions.as_flattened()) {
-            return Err(Error::Event("a position is not finite".into()));
-        }
-        self.engine.analyse(&self.event).map_err(Error::Event)?;
-        let [sw, dw, sw_dw] = self.engine.factors(0).map_err(Error::Event)?;
-        let Counts { mesons, participants, sources } = self.engine.counts(0);
+        self.engine.analyse(&self.event)?;
+        self.engine.weigh()?;
+        let [sw, dw, sw_dw] = self.engine.factors()[0];
+        let MesonCounts { mesons, participants, sources } = self.engine.selector().counts(0);
         Ok(Factors { sw, dw, sw_dw, mesons, participants, sources })
     }
 }

@@ -8,10 +8,9 @@ use clap::Args;
 use super::inputs::{InputOptions, Reader};
 use super::messages::{count, say, tell, usage};
 use super::rewrite::{RewriteOptions, write_events};
-use crate::analysis::Remark;
-use crate::format::{EditOptions, Notices};
-use crate::stream::Pass;
-use crate::tasks::Check;
+use crate::event_loop::FileJob;
+use crate::setup::Setup;
+use crate::sums::{Copying, RunSums};
 
 /// Change the format or compression of event files, without weighing
 ///
@@ -34,46 +33,34 @@ impl Options {
             return Err(usage("nothing would be written; give -o FILE or --out-dir DIR"));
         }
         let inputs = self.input.resolve()?;
-        let mut guard = inputs.guard(std::iter::empty(), self.output.force);
-        let targets = self.output.plan(&inputs.files, &[], &mut guard, self.input.quiet)?;
+        let mut outputs = inputs.overwrite_check(std::iter::empty(), self.output.force);
+        let targets = self.output.plan(&inputs.files, &[], &mut outputs, self.input.quiet)?;
         inputs.warn_of_missing();
-        let edit = EditOptions {
-            target: self.output.to.or(self.output.format_by_suffix()),
-            ..EditOptions::default()
-        };
-        let pass = Pass { task: &Check, edit: &edit, selection: inputs.selection };
+        let setup = Setup::default();
+        let mut job = FileJob::new(&setup, inputs.range);
+        job.edits.target = self.output.to.or(self.output.format_by_suffix());
         let convert = |index: usize, path: &Path, input: &mut Reader| {
             write_events(path, targets[index].as_ref(), false, |sink| {
-                pass.run(input, sink, |()| Ok(()))
+                job.run(&path.to_string_lossy(), input, sink, |_| Ok(()))
             })
-            .map(|tally| (path.display().to_string(), tally))
         };
-        let (mut formats, mut dropped) = (Vec::new(), Vec::new());
-        let (mut events, mut files, mut notices) = (0, 0, Notices::default());
-        let failures = inputs.process(
-            inputs.all().filter(|&index| targets[index].is_some()),
-            convert,
-            |(file, tally)| {
-                if !tally.dropped.is_empty() {
-                    dropped.push(Remark::warning(
-                        "dropped-events",
-                        tally.dropped.events,
-                        tally.dropped.describe(&file),
-                    ));
-                }
-                events += tally.events;
-                files += 1;
-                notices.merge(tally.notices);
-                formats = tally.formats;
-                Ok(())
-            },
-        )?;
-        if files > 0 && !self.input.quiet {
-            say(&format!("{} written to {}", count(events, "event"), count(files, "file")));
+        let (mut run, mut formats) = (RunSums::<Copying>::new(&setup), Vec::new());
+        let chosen = inputs.all().filter(|&index| targets[index].is_some());
+        let failures = inputs.process(chosen, convert, |(file, facts)| {
+            run.merge(file);
+            formats = facts.formats;
+            Ok(())
+        })?;
+        if !run.inputs.is_empty() && !self.input.quiet {
+            let events = run.inputs.iter().map(|input| input.events).sum();
+            say(&format!(
+                "{} written to {}",
+                count(events, "event"),
+                count(run.inputs.len() as u64, "file")
+            ));
         }
-        tell(&notices.iter().map(Remark::about_file).collect::<Vec<_>>(), self.input.quiet);
-        tell(&dropped, self.input.quiet);
-        self.output.check_suffix(edit.target, &formats);
+        run.remarks.extend(self.output.check_suffix(job.edits.target, &formats));
+        tell(&run.remarks_on_files(), self.input.quiet);
         failures.into_result()
     }
 }

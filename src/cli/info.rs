@@ -9,12 +9,14 @@ use serde::Serialize;
 use super::inputs::{InputOptions, Reader, input_error};
 use super::messages::printable;
 use super::results::print;
-use crate::analysis::{Census, Remark};
-use crate::format::{Format, Layout};
-use crate::physics::Engine;
-use crate::stream::{Sample, Tally};
-use crate::tasks::weigh::Failure;
-use crate::tasks::{Measurement, PROGRAM, Setup, Sums};
+use crate::PROGRAM;
+use crate::event_loop::FileJob;
+use crate::format::{Format, WeightList};
+use crate::remarks::Remark;
+use crate::setup::Setup;
+use crate::stream::FileFacts;
+use crate::sums::summary::Failure;
+use crate::sums::{Inspecting, RecordCounts};
 
 /// Say what event files hold, and whether the method can work on them
 #[derive(Args)]
@@ -25,32 +27,6 @@ pub struct Options {
     json: bool,
     #[command(flatten)]
     input: InputOptions,
-}
-
-/// Every measurement takes a census, and `info` needs no more.
-impl Sums for () {
-    const KIND: &str = "info";
-    type Worker = ();
-    type Batch = ();
-
-    fn event(
-        _: &Setup,
-        _: &mut Engine,
-        (): &mut (),
-        _: &Sample,
-        (): &mut (),
-        _: &mut Vec<f64>,
-    ) -> Result<(), String> {
-        Ok(())
-    }
-
-    fn absorb(&mut self, (): &()) {}
-
-    fn merge(&mut self, (): &()) {}
-
-    fn has_shape(&self, _: &Setup) -> bool {
-        true
-    }
 }
 
 #[derive(Serialize)]
@@ -91,35 +67,35 @@ struct Listing<'a> {
     failures: &'a [Failure],
 }
 
-fn weights(layout: &Layout) -> Vec<Weight> {
+fn weights(list: &WeightList) -> Vec<Weight> {
     let weight = |(index, name): (usize, &Vec<u8>)| Weight {
         index,
         name: String::from_utf8_lossy(name).into_owned(),
-        nominal: index == layout.nominal,
-        named: !layout.invented,
+        nominal: index == list.nominal,
+        named: !list.names.invented,
     };
-    layout.names.iter().enumerate().map(weight).collect()
+    list.names.list.iter().enumerate().map(weight).collect()
 }
 
 impl FileInfo {
-    fn new(file: String, tally: &Tally, census: &Census, remarks: Vec<Remark>) -> Self {
+    fn new(file: String, facts: &FileFacts, records: &RecordCounts, remarks: Vec<Remark>) -> Self {
         let formats = |name: fn(Format) -> &'static str| {
-            tally.formats.iter().map(|&f| name(f)).collect::<Vec<_>>().join(", ")
+            facts.formats.iter().map(|&f| name(f)).collect::<Vec<_>>().join(", ")
         };
-        let mut lists = tally.layouts.iter().map(|layout| weights(layout));
+        let mut lists = facts.weight_lists.iter().map(|list| weights(list));
         Self {
             file,
             format: formats(Format::name),
             format_title: formats(Format::title),
-            compression: tally.codec.name(),
-            generator: (!tally.generators.is_empty()).then(|| tally.generators.join("; ")),
-            events: tally.events,
-            blocks: tally.blocks,
+            compression: facts.codec.name(),
+            generator: (!facts.generators.is_empty()).then(|| facts.generators.join("; ")),
+            events: facts.events,
+            blocks: facts.blocks,
             weights: lists.next().unwrap_or_default(),
             other_weights: lists.collect(),
-            events_with_hadrons: census.with_hadrons,
-            events_with_decay_history: census.with_history,
-            events_with_w: census.with_bosons,
+            events_with_hadrons: records.with_hadrons,
+            events_with_decay_history: records.with_history,
+            events_with_w: records.with_bosons,
             remarks,
         }
     }
@@ -160,7 +136,7 @@ impl FileInfo {
                 )
             }));
         }
-        rows.extend(self.remarks.iter().map(|remark| ("remark", remark.message.clone())));
+        rows.extend(self.remarks.iter().map(|remark| ("remark", remark.message.to_string())));
         let rows: Vec<_> =
             rows.iter().map(|(title, value)| format!("  {title:<15}{value}\n")).collect();
         printable(&format!("{}\n{}", self.file, rows.concat()))
@@ -171,13 +147,13 @@ impl Options {
     pub fn run(self) -> Result<()> {
         let inputs = self.input.resolve()?;
         let setup = Setup::default();
-        let measurement = Measurement::<()>::new(&setup, inputs.selection);
+        let job = FileJob::new(&setup, inputs.range);
         let inspect = |_, path: &Path, input: &mut Reader| {
             let name = path.to_string_lossy();
-            let (totals, tally) = measurement
-                .run(&name, input, None, |()| Ok(()))
+            let (run, facts) = job
+                .run::<Inspecting>(&name, input, None, |_| Ok(()))
                 .map_err(|error| input_error(path, error))?;
-            Ok(FileInfo::new(name.into(), &tally, &totals.census, totals.remarks()))
+            Ok(FileInfo::new(name.into(), &facts, &run.records, run.remarks()))
         };
         let mut files = Vec::new();
         let failures = inputs.process(inputs.all(), inspect, |file| {

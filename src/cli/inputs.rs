@@ -11,12 +11,14 @@ use anyhow::{Context, Result, anyhow, bail};
 use clap::{Args, value_parser};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::guard::Guard;
-use super::messages::{Exit, count, say, usage};
+use super::messages::{Exit, count, tell, usage};
+use super::output::is_standard_stream;
+use super::overwrite::OverwriteCheck;
+use crate::remarks::Remark;
 use crate::settings::{self, names_in_list};
-use crate::stream::output::is_standard_stream;
-use crate::stream::{Selection, for_each_in_order};
-use crate::tasks::weigh::Failure;
+use crate::stream::{EventRange, for_each_in_order};
+use crate::sums::summary::Failure;
+use crate::{Error, InputKind};
 
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
@@ -79,15 +81,24 @@ pub fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
 }
 
 /// A library error, with the name of the input that it is about.
-pub fn input_error(path: &Path, error: crate::Error) -> anyhow::Error {
+pub fn input_error(path: &Path, error: Error) -> anyhow::Error {
     let name = if is_standard_stream(path) { "stdin".into() } else { path.to_string_lossy() };
-    anyhow!("{name}: {error}")
+    let advice = match error {
+        Error::Input { kind: InputKind::CutOff, .. } => {
+            "; --allow-truncated keeps the complete events"
+        }
+        Error::Input { kind: InputKind::AlreadyWeighed, .. } => {
+            "; --replace recomputes it, and --prefix adds another set"
+        }
+        _ => "",
+    };
+    anyhow!("{name}: {error}{advice}")
 }
 
 pub struct Inputs {
     pub files: Vec<PathBuf>,
     lists: Vec<PathBuf>,
-    pub selection: Selection,
+    pub range: EventRange,
     quiet: bool,
 }
 
@@ -98,13 +109,13 @@ impl InputOptions {
         rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.map_or(0, usize::from))
             .build_global()?;
-        let selection = Selection {
+        let range = EventRange {
             skip: self.skip,
             max_events: self.max_events,
             allow_truncated: self.allow_truncated,
             skip_bad_events: self.skip_bad_events,
         };
-        Ok(Inputs { files, lists, selection, quiet: self.quiet })
+        Ok(Inputs { files, lists, range, quiet: self.quiet })
     }
 }
 
@@ -169,7 +180,7 @@ impl Inputs {
         let mut failures = Vec::new();
         for path in self.files.iter().filter(|path| !is_standard_stream(path)) {
             if let Err(error) = fs::metadata(path) {
-                let error = input_error(path, crate::Error::Read(error)).to_string();
+                let error = input_error(path, Error::Read(error)).to_string();
                 failures.push(Failure { file: path.to_string_lossy().into(), error });
             }
         }
@@ -179,11 +190,12 @@ impl Inputs {
     /// A long batch goes on without the missing files, so the user should hear of them at once.
     pub fn warn_of_missing(&self) {
         if let (missing @ [first, ..], 2..) = (self.missing().as_slice(), self.files.len()) {
-            say(&format!(
-                "warning: {} of the inputs cannot be found, such as {}; the others go ahead",
+            let message = format!(
+                "{} of the inputs cannot be found, such as {}; the others go ahead",
                 missing.len(),
                 first.file
-            ));
+            );
+            tell(&[Remark::warning("missing-input", missing.len() as u64, message)], self.quiet);
         }
     }
 
@@ -205,7 +217,7 @@ impl Inputs {
             }
             let path = &self.files[index];
             let result = open(path)
-                .map_err(|error| input_error(path, crate::Error::Read(error)))
+                .map_err(|error| input_error(path, Error::Read(error)))
                 .and_then(|input| {
                     work(
                         index,
@@ -237,9 +249,16 @@ impl Inputs {
         fatal.map(|()| Failures(failures, chosen.len()))
     }
 
-    /// A guard for these files, their lists and `others` that the run reads.
-    pub fn guard<'a>(&'a self, others: impl Iterator<Item = &'a Path>, force: bool) -> Guard {
-        Guard::new(self.files.iter().chain(&self.lists).map(PathBuf::as_path).chain(others), force)
+    /// Protects these files, their lists and `others` that the run reads.
+    pub fn overwrite_check<'a>(
+        &'a self,
+        others: impl Iterator<Item = &'a Path>,
+        force: bool,
+    ) -> OverwriteCheck {
+        OverwriteCheck::new(
+            self.files.iter().chain(&self.lists).map(PathBuf::as_path).chain(others),
+            force,
+        )
     }
 
     pub fn all(&self) -> std::ops::Range<usize> {

@@ -6,16 +6,17 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, anyhow, bail};
 use clap::Args;
 
-use super::guard::Guard;
 use super::inputs::{expand, open};
 use super::messages::usage;
+use super::overwrite::OverwriteCheck;
 use super::results::ResultFile;
 use super::{report, tune, weigh};
+use crate::report::ReportSums;
+use crate::stored::StoredError;
+use crate::stored::part::{Part, Storable, Unopened};
 use crate::stream::decompress;
-use crate::tasks::report::ReportSums;
-use crate::tasks::tune::TuneSums;
-use crate::tasks::weigh::{Summary, WeighSums};
-use crate::tasks::{Sums, Totals, part};
+use crate::sums::summary::{WeighSummary, WeighSums};
+use crate::sums::tuning::TuneSums;
 
 /// Join partial sums into what one run over all their files gives
 ///
@@ -50,24 +51,26 @@ pub struct Options {
 impl Options {
     pub fn run(self) -> Result<()> {
         let (paths, lists) = expand(&self.parts)?;
-        let mut guard = Guard::new(paths.iter().chain(&lists).map(PathBuf::as_path), self.force);
-        let output = ResultFile::open(self.output.as_ref(), "-o", &mut guard)?;
-        let json = ResultFile::open(self.json.as_ref(), "--json", &mut guard)?;
-        let saved = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut guard)?;
+        let mut outputs =
+            OverwriteCheck::new(paths.iter().chain(&lists).map(PathBuf::as_path), self.force);
+        let output = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
+        let json = ResultFile::open(self.json.as_ref(), "--json", &mut outputs)?;
+        let saved = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
         let first = read(&paths[0])?;
-        match blame(&paths[0], part::kind(&first))?.as_str() {
+        let first = blame(&paths[0], Unopened::new(&first))?;
+        match first.kind() {
             ReportSums::KIND if output.is_none() && json.is_none() && saved.is_none() => {
                 Err(usage("nothing would be written; give -o report.html or --json FILE"))
             }
             ReportSums::KIND => {
-                report::conclude(&join(&paths, &first)?, [output, json, saved], self.quiet)
+                report::conclude(&join(&paths, first)?, [output, json, saved], self.quiet)
             }
             _ if json.is_some() => Err(usage("--json is for the parts of a report; use -o")),
-            TuneSums::KIND => tune::conclude(&join(&paths, &first)?, output, saved, self.quiet),
+            TuneSums::KIND => tune::conclude(&join(&paths, first)?, output, saved, self.quiet),
             WeighSums::KIND => {
-                let totals = join(&paths, &first)?;
-                saved.map(|file| file.write_part(&totals)).transpose()?;
-                let summary = Summary::of(&totals);
+                let whole = join(&paths, first)?;
+                saved.map(|file| file.write_part(&whole)).transpose()?;
+                let summary = WeighSummary::of(&whole.run);
                 output.map(|file| file.write_json(&summary)).transpose()?;
                 weigh::show(&summary, self.quiet);
                 Ok(())
@@ -77,8 +80,13 @@ impl Options {
     }
 }
 
-fn blame<T>(path: &Path, result: Result<T, String>) -> Result<T> {
-    result.map_err(|cause| anyhow!("{}: {cause}", path.display()))
+fn blame<T>(path: &Path, result: Result<T, StoredError>) -> Result<T> {
+    result.map_err(|cause| {
+        let is_other_file =
+            matches!(cause, StoredError::NoPart(_) | StoredError::OtherFormat { .. });
+        let hint = if is_other_file { "; parts are what --save-part writes" } else { "" };
+        anyhow!("{}: {cause}{hint}", path.display())
+    })
 }
 
 fn read(path: &Path) -> Result<Vec<u8>> {
@@ -93,28 +101,23 @@ fn read(path: &Path) -> Result<Vec<u8>> {
 }
 
 /// `first` is the content of the first path, which may be a pipe.
-fn join<S: Sums>(paths: &[PathBuf], first: &[u8]) -> Result<Totals<S>> {
-    let mut totals: Totals<S> = blame(&paths[0], part::parse(first))?;
-    let mut part_of_input = vec![0; totals.inputs.len()];
+fn join<A: Storable>(paths: &[PathBuf], first: Unopened) -> Result<Part<A>> {
+    let mut whole = blame(&paths[0], first.open::<A>())?;
+    let mut part_of_input = vec![0; whole.run.inputs.len()];
     for (index, path) in paths.iter().enumerate().skip(1) {
-        let next: Totals<S> = blame(path, part::parse(&read(path)?))?;
-        if let Some(difference) = part::difference(&totals.setup, &next.setup) {
-            bail!(
-                "{} and {} were made with different parameters: {difference}",
-                paths[0].display(),
-                path.display()
-            );
+        let next = blame(path, Unopened::new(&read(path)?).and_then(Unopened::open))?;
+        if let Err(error) = whole.merge(next) {
+            bail!("{} and {} {error}", paths[0].display(), path.display());
         }
-        totals.merge(next);
-        part_of_input.resize(totals.inputs.len(), index);
+        part_of_input.resize(whole.run.inputs.len(), index);
     }
-    match totals.repeats().into_iter().find(|&(a, b)| part_of_input[a] != part_of_input[b]) {
+    match whole.run.repeats().into_iter().find(|&(a, b)| part_of_input[a] != part_of_input[b]) {
         Some((a, b)) => bail!(
             "{} and {} hold the same events (of {}), which would count twice",
             paths[part_of_input[a]].display(),
             paths[part_of_input[b]].display(),
-            totals.inputs[a].file
+            whole.run.inputs[a].file
         ),
-        None => Ok(totals),
+        None => Ok(whole),
     }
 }

@@ -1,10 +1,13 @@
 //! What the user reads on stderr, and the ways in which a run can end.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Mutex;
 
-use crate::analysis::{Level, Remark};
-use crate::stream::output::is_stdout;
+use super::output::is_stdout;
+use crate::remarks::{Level, Remark};
+use crate::stream::lock;
 
 /// Endings with an exit code of their own.
 #[derive(Debug, thiserror::Error)]
@@ -41,8 +44,13 @@ pub fn say(text: &str) {
     _ = writeln!(io::stderr(), "{}", printable(text));
 }
 
+/// Prints each remark once: some are told before the work, and are among its results too.
 pub fn tell(remarks: &[Remark], quiet: bool) {
+    static TOLD: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
     for remark in remarks {
+        if !lock(&TOLD).insert(remark.message.to_string()) {
+            continue;
+        }
         match remark.level {
             Level::Warning => say(&format!("warning: {}", remark.message)),
             Level::Note if !quiet => say(&format!("note: {}", remark.message)),

@@ -1,13 +1,14 @@
 //! The command line: a module per subcommand, and the options and messages that they share.
 
 mod convert;
-mod guard;
+mod help_files;
 mod info;
 mod inputs;
-mod manual;
 mod merge;
 mod messages;
 mod model;
+mod output;
+mod overwrite;
 mod report;
 mod results;
 mod resume;
@@ -44,8 +45,8 @@ enum Command {
     Merge(merge::Options),
     Convert(convert::Options),
     Info(info::Options),
-    Completions(manual::Completions),
-    Man(manual::Man),
+    Completions(help_files::Completions),
+    Man(help_files::Man),
 }
 
 /// Runs the program.

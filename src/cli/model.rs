@@ -7,10 +7,11 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
 use super::inputs::read_settings;
-use super::messages::{say, usage};
+use super::messages::{tell, usage};
 use crate::physics::{ClusterEdge, Flight, Scheme, XiKey, lifetime_table};
-use crate::tasks::Setup;
-use crate::tasks::params::Params;
+use crate::remarks::Remark;
+use crate::setup::Setup;
+use crate::stored::params::Params;
 
 /// A parser for a fixed set of names, which help and completions then list.
 pub fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
@@ -89,26 +90,30 @@ impl ModelOptions {
     }
 
     /// For runs that apply ξ: also warns if the ξ of `--params` does not fit.
-    pub fn setup_to_apply(&self) -> Result<Setup> {
+    pub fn setup_to_apply(&self) -> Result<(Setup, Vec<Remark>)> {
+        let mut remarks = Vec::new();
         let (setup, params) = self.setup()?;
         if let Some(params) = params {
             let mut given = XiKey::ALL.to_vec();
             given.retain(|&key| self.given_xi(key).is_some());
             let untuned = params.serious_failures(&given);
             if !untuned.is_empty() {
-                say(&format!("warning: --params holds no tuned ξ for {}", untuned.join(", ")));
+                let message = format!("--params holds no tuned ξ for {}", untuned.join(", "));
+                remarks.push(Remark::warning("not-tuned", 1, message));
             }
             let mut stale = params.stale_keys(&setup);
             stale.retain(|key| !given.contains(key));
             if !stale.is_empty() {
                 let names: Vec<_> = stale.into_iter().map(XiKey::name).collect();
-                say(&format!(
-                    "warning: the flags change the model that ξ in --params was tuned for, which leaves {} stale; tune again",
+                let message = format!(
+                    "the flags change the model that ξ in --params was tuned for, which leaves {} stale; tune again",
                     names.join(", ")
-                ));
+                );
+                remarks.push(Remark::warning("stale-xi", 1, message));
             }
         }
-        Ok(setup)
+        tell(&remarks, false);
+        Ok((setup, remarks))
     }
 
     fn given_xi(&self, key: XiKey) -> Option<f64> {
@@ -154,9 +159,9 @@ impl ModelOptions {
     }
 }
 
-fn read<T>(path: &Path, parse: fn(&str) -> Result<T, String>) -> Result<T> {
+fn read<T, E: std::fmt::Display>(path: &Path, parse: fn(&str) -> Result<T, E>) -> Result<T> {
     let bytes = read_settings(path)?;
     parse(&String::from_utf8_lossy(&bytes))
-        .map_err(|cause| anyhow!(cause))
+        .map_err(|cause| anyhow!("{cause}"))
         .with_context(|| path.display().to_string())
 }

@@ -9,9 +9,9 @@ use super::inputs::InputOptions;
 use super::messages::{say, tell, usage};
 use super::model::ModelOptions;
 use super::results::{ResultFile, measure_all};
-use crate::report::Report;
-use crate::tasks::Totals;
-use crate::tasks::report::ReportSums;
+use crate::remarks::Remark;
+use crate::report::{Report, ReportSums};
+use crate::stored::part::Part;
 
 /// Show what the weights do to a sample, as one HTML page
 ///
@@ -45,30 +45,39 @@ impl Options {
         if self.output.is_none() && self.json.is_none() && self.save_part.is_none() {
             return Err(usage("nothing would be written; give -o report.html or --json FILE"));
         }
-        let mut setup = self.model.setup_to_apply()?;
-        if !std::mem::take(&mut setup.variations).is_empty() && !self.input.quiet {
-            say("note: the report shows the central model of --params, not its variations");
+        let (mut setup, remarks) = self.model.setup_to_apply()?;
+        if !std::mem::take(&mut setup.variations).is_empty() {
+            tell(
+                &[Remark::note(
+                    "central-only",
+                    1,
+                    "the report shows the central model of --params, not its variations",
+                )],
+                self.input.quiet,
+            );
         }
         let inputs = self.input.resolve()?;
-        let mut guard = inputs.guard(self.model.files(), self.force);
-        let page = ResultFile::open(self.output.as_ref(), "-o", &mut guard)?;
-        let json = ResultFile::open(self.json.as_ref(), "--json", &mut guard)?;
-        let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut guard)?;
-        conclude(&measure_all(&inputs, &setup)?, [page, json, part], self.input.quiet)
+        let mut outputs = inputs.overwrite_check(self.model.files(), self.force);
+        let page = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
+        let json = ResultFile::open(self.json.as_ref(), "--json", &mut outputs)?;
+        let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
+        let mut run = measure_all(&inputs, &setup)?;
+        run.remarks.extend(remarks);
+        conclude(&Part::new(run), [page, json, part], self.input.quiet)
     }
 }
 
 pub fn conclude(
-    totals: &Totals<ReportSums>,
+    whole: &Part<ReportSums>,
     [page, json, part]: [Option<ResultFile>; 3],
     quiet: bool,
 ) -> Result<()> {
-    part.map(|file| file.write_part(totals)).transpose()?;
+    part.map(|file| file.write_part(whole)).transpose()?;
     if page.is_none() && json.is_none() {
-        tell(&totals.remarks(), quiet);
+        tell(&whole.run.remarks(), quiet);
         return Ok(());
     }
-    let report = Report::of(totals);
+    let report = Report::of(&whole.run);
     page.map(|file| file.write(report.to_html().as_bytes())).transpose()?;
     json.map(|file| file.write_json(&report)).transpose()?;
     if !quiet {

@@ -6,12 +6,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 use serde::Serialize;
 
-use super::guard::Guard;
 use super::inputs::{Inputs, Reader, input_error};
 use super::messages::write_error;
-use crate::stream::output::Output;
+use super::output::Output;
+use super::overwrite::OverwriteCheck;
+use crate::event_loop::FileJob;
+use crate::setup::Setup;
+use crate::stored::part::{Part, Storable};
 use crate::stream::{Codec, Compression, Encoder};
-use crate::tasks::{Measurement, Setup, Sums, Totals, part};
+use crate::sums::{Accumulator, RunSums};
 
 pub struct ResultFile {
     path: PathBuf,
@@ -19,14 +22,17 @@ pub struct ResultFile {
 }
 
 impl ResultFile {
-    pub fn open(path: Option<&PathBuf>, flag: &str, guard: &mut Guard) -> Result<Option<Self>> {
+    pub fn open(
+        path: Option<&PathBuf>,
+        flag: &str,
+        outputs: &mut OverwriteCheck,
+    ) -> Result<Option<Self>> {
         let Some(path) = path else { return Ok(None) };
-        guard.reserve(path, flag)?;
-        guard.allow_writing(path, "--force overwrites it")?;
-        let compression =
-            Compression::new(Codec::of_path(path), None).map_err(|cause| anyhow!(cause))?;
-        let encoder =
-            Output::create(path, guard.force).and_then(|output| Encoder::new(output, compression));
+        outputs.reserve(path, flag)?;
+        outputs.allow_writing(path, "--force overwrites it")?;
+        let compression = Compression::new(Codec::of_path(path), None)?;
+        let encoder = Output::create(path, outputs.force)
+            .and_then(|output| Encoder::new(output, compression));
         let encoder = encoder.map_err(|error| write_error(path, error, false))?;
         Ok(Some(Self { path: path.clone(), encoder }))
     }
@@ -57,9 +63,8 @@ impl ResultFile {
         self.write(format!("{}\n", serde_json::to_string_pretty(value)?).as_bytes())
     }
 
-    pub fn write_part<S: Sums>(self, totals: &Totals<S>) -> Result<()> {
-        let json =
-            part::to_json(totals).map_err(|cause| anyhow!("{}: {cause}", self.path.display()))?;
+    pub fn write_part<A: Storable>(self, part: &Part<A>) -> Result<()> {
+        let json = part.to_json().map_err(|cause| anyhow!("{}: {cause}", self.path.display()))?;
         self.write(&json)
     }
 }
@@ -73,17 +78,16 @@ pub fn print(text: &[u8]) -> Result<()> {
 }
 
 /// The sums over all inputs. If one fails there is no result, since it would be of another sample.
-pub fn measure_all<S: Sums>(inputs: &Inputs, setup: &Setup) -> Result<Totals<S>> {
-    let measurement = Measurement::<S>::new(setup, inputs.selection);
-    let mut totals = Totals::new(setup);
+pub fn measure_all<A: Accumulator>(inputs: &Inputs, setup: &Setup) -> Result<RunSums<A>> {
+    let job = FileJob::new(setup, inputs.range);
+    let mut run = RunSums::new(setup);
     let measure = |_, path: &Path, input: &mut Reader| {
-        measurement
-            .run(&path.to_string_lossy(), input, None, |_| Ok(()))
+        job.run(&path.to_string_lossy(), input, None, |_| Ok(()))
             .map_err(|error| input_error(path, error))
     };
     inputs.process_all(measure, |(file, _)| {
-        totals.merge(file);
+        run.merge(file);
         Ok(())
     })?;
-    Ok(totals)
+    Ok(run)
 }

@@ -6,8 +6,8 @@ use std::path::Path;
 use anyhow::{Result, bail};
 
 use crate::format::NewWeight;
+use crate::setup::first_difference;
 use crate::stream::first_header;
-use crate::tasks::first_difference;
 
 /// Fails if the file records other weights or parameters. False if it records none.
 pub fn check_parameters(path: &Path, wanted: &[NewWeight]) -> Result<bool> {

@@ -6,14 +6,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::Args;
 
-use super::guard::Guard;
 use super::inputs::input_error;
-use super::messages::{count, say, usage, write_error};
+use super::messages::{count, say, tell, usage, write_error};
 use super::model::one_of;
+use super::output::{Output, is_standard_stream};
+use super::overwrite::OverwriteCheck;
 use super::resume::check_parameters;
 use crate::Error;
 use crate::format::{Format, NewWeight};
-use crate::stream::output::{Output, is_standard_stream};
+use crate::remarks::Remark;
 use crate::stream::{Codec, Compression, Sink};
 
 const TARGETS: [Format; 2] = [Format::Hepmc3, Format::Hepmc2];
@@ -65,23 +66,19 @@ impl RewriteOptions {
     }
 
     /// Warns if the suffix of `-o` promises another format than the input's `formats` gave.
-    pub fn check_suffix(&self, target: Option<Format>, formats: &[Format]) {
-        let (Some(path), Some(written)) = (&self.output, target.or(formats.first().copied()))
-        else {
-            return;
-        };
-        let misleading = match without_codec(path).extension().and_then(|suffix| suffix.to_str()) {
-            Some("hepmc") => written == Format::Lhe,
-            Some(suffix @ ("hepmc2" | "hepmc3" | "lhe")) => suffix != written.name(),
+    pub fn check_suffix(&self, target: Option<Format>, formats: &[Format]) -> Option<Remark> {
+        let (path, written) = (self.output.as_ref()?, target.or(formats.first().copied())?);
+        let misleading = match without_codec(path).extension()?.to_str()? {
+            "hepmc" => written == Format::Lhe,
+            suffix @ ("hepmc2" | "hepmc3" | "lhe") => suffix != written.name(),
             _ => false,
         };
-        if misleading {
-            say(&format!(
-                "warning: {} holds {}, despite its suffix; --to chooses hepmc3 or hepmc2",
-                path.display(),
-                written.title()
-            ));
-        }
+        let message = format!(
+            "{} holds {}, despite its suffix; --to chooses hepmc3 or hepmc2",
+            path.display(),
+            written.title()
+        );
+        misleading.then(|| Remark::warning("file", 1, message))
     }
 
     /// For each input, its output; none if that exists and is skipped, or if none is wanted.
@@ -89,7 +86,7 @@ impl RewriteOptions {
         &self,
         inputs: &[PathBuf],
         weights: &[NewWeight],
-        guard: &mut Guard,
+        outputs: &mut OverwriteCheck,
         quiet: bool,
     ) -> Result<Vec<Option<Target>>> {
         if self.output.is_some() && inputs.len() > 1 {
@@ -112,12 +109,12 @@ impl RewriteOptions {
                     "--level needs compression: a suffix such as .gz, or --compress",
                 ));
             }
-            guard.reserve(&path, &input.to_string_lossy())?;
+            outputs.reserve(&path, &input.to_string_lossy())?;
             let skipped = self.skip_existing && path.is_file();
             if skipped {
                 unchecked += u64::from(!check_parameters(&path, weights)?);
             } else {
-                guard
+                outputs
                     .allow_writing(&path, "--force overwrites it, and --skip-existing leaves it")?;
             }
             targets.push((!skipped).then_some(Target { path, compression, overwrite: self.force }));
@@ -130,9 +127,9 @@ impl RewriteOptions {
         if skipped > 0 && !quiet {
             say(&format!("skipping {} written before", count(skipped, "file")));
             if unchecked > 0 {
-                say(&format!(
-                    "note: {unchecked} of those record no parameters that could be compared"
-                ));
+                let message =
+                    format!("{unchecked} of those record no parameters that could be compared");
+                tell(&[Remark::note("unchecked-output", unchecked, message)], quiet);
             }
         }
         Ok(targets)
@@ -165,20 +162,20 @@ fn without_codec(path: &Path) -> PathBuf {
     if Codec::of_path(path) == Codec::None { path.to_owned() } else { path.with_extension("") }
 }
 
-/// Runs a pass over `input` into its target, which appears only if the pass succeeds.
+/// Runs `copy` from `input` into its target, which appears only if that succeeds.
 /// `more_to_write` tells whether other results are lost if a pipe closes.
 pub fn write_events<R>(
     input: &Path,
     target: Option<&Target>,
     more_to_write: bool,
-    pass: impl FnOnce(Option<Sink>) -> Result<R, Error>,
+    copy: impl FnOnce(Option<Sink>) -> Result<R, Error>,
 ) -> Result<R> {
     let Some(Target { path, compression, overwrite }) = target else {
-        return pass(None).map_err(|error| input_error(input, error));
+        return copy(None).map_err(|error| input_error(input, error));
     };
     let unwritable = |error| write_error(path, error, more_to_write);
     let mut output = Output::create(path, *overwrite).map_err(unwritable)?;
-    let result = pass(Some(Sink { writer: &mut output.file, compression: *compression })).map_err(
+    let result = copy(Some(Sink { writer: &mut output.file, compression: *compression })).map_err(
         |error| match error {
             Error::Write(error) => unwritable(error),
             error => input_error(input, error),

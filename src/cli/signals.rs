@@ -7,7 +7,7 @@ use signal_hook::iterator::Signals;
 use signal_hook::low_level::signal_name;
 
 use super::messages::say;
-use crate::stream::output::abandon_all;
+use super::output::abandon_all;
 
 /// Under nohup SIGHUP is ignored, and must stay so. Without /proc, a terminal is the best sign.
 fn hangup_is_ignored() -> bool {

@@ -7,7 +7,7 @@ use tempfile::SpooledTempFile;
 
 use super::results::ResultFile;
 use crate::format::NewWeight;
-use crate::tasks::weigh::WeighedBatch;
+use crate::sums::FactorTable;
 
 pub fn heading(weights: &[NewWeight]) -> String {
     let names: Vec<_> = weights.iter().map(|weight| weight.name.as_str()).collect();
@@ -32,7 +32,7 @@ impl Rows {
         }
     }
 
-    pub fn add(&mut self, batch: &WeighedBatch) -> io::Result<()> {
+    pub fn add(&mut self, batch: &FactorTable) -> io::Result<()> {
         for (event, factors) in batch.iter() {
             let counts = (event.counts.mesons, event.counts.participants, event.counts.sources);
             let written = self.writer.serialize((

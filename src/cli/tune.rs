@@ -9,12 +9,12 @@ use super::inputs::InputOptions;
 use super::messages::{columns, count, say, tell, usage};
 use super::model::ModelOptions;
 use super::results::{ResultFile, measure_all};
-use crate::analysis::jackknife::Estimate;
-use crate::analysis::tuning::{RELIABLE, Status};
-use crate::physics::Variation;
-use crate::tasks::params::{Params, label};
-use crate::tasks::tune::TuneSums;
-use crate::tasks::{Totals, Varied};
+use crate::physics::{ParameterError, Variation};
+use crate::setup::Varied;
+use crate::stored::params::{Params, label};
+use crate::stored::part::Part;
+use crate::sums::Estimate;
+use crate::sums::tuning::TuneSums;
 
 /// Find the ξ at which the mean factor is 1
 ///
@@ -43,9 +43,8 @@ pub struct Options {
     model: ModelOptions,
 }
 
-fn parse_variations(text: &str) -> Result<Vec<Variation>, String> {
-    let (name, values) =
-        text.split_once('=').ok_or("expected NAME=VALUE,VALUE, such as radius=0.6,1.2")?;
+fn parse_variations(text: &str) -> Result<Vec<Variation>, ParameterError> {
+    let (name, values) = text.split_once('=').ok_or(ParameterError::NoSetting)?;
     values.split(',').map(|value| format!("{name}={value}").parse()).collect()
 }
 
@@ -62,37 +61,38 @@ impl Options {
             setup.check().map_err(usage)?;
         }
         let inputs = self.input.resolve()?;
-        let mut guard = inputs.guard(self.model.files(), self.force);
-        let output = ResultFile::open(self.output.as_ref(), "-o", &mut guard)?;
-        let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut guard)?;
-        conclude(&measure_all(&inputs, &setup)?, output, part, self.input.quiet)
+        let mut outputs = inputs.overwrite_check(self.model.files(), self.force);
+        let output = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
+        let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
+        conclude(&Part::new(measure_all(&inputs, &setup)?), output, part, self.input.quiet)
     }
 }
 
 pub fn conclude(
-    totals: &Totals<TuneSums>,
+    whole: &Part<TuneSums>,
     output: Option<ResultFile>,
     part: Option<ResultFile>,
     quiet: bool,
 ) -> Result<()> {
+    let run = &whole.run;
     // A part alone need not be large enough to tune.
     let only_part = output.is_none() && part.is_some();
-    part.map(|file| file.write_part(totals)).transpose()?;
+    part.map(|file| file.write_part(whole)).transpose()?;
     if !quiet {
         say(&format!(
             "{} in {}",
-            count(totals.census.events, "event"),
-            count(totals.inputs.len() as u64, "file")
+            count(run.records.events, "event"),
+            count(run.inputs.len() as u64, "file")
         ));
     }
     if only_part {
-        tell(&totals.remarks(), quiet);
+        tell(&run.remarks(), quiet);
         return Ok(());
     }
-    let params = Params::tuned(totals);
-    tell(totals.double_counting().as_slice(), quiet);
+    let params = Params::tuned(run);
+    tell(run.double_counting().as_slice(), quiet);
     show(&params, quiet);
-    tell(&totals.remarks(), quiet);
+    tell(&run.remarks(), quiet);
     if !params.any_tuned() {
         bail!("no ξ could be tuned, so no parameter file is written");
     }
@@ -109,38 +109,21 @@ pub fn conclude(
 
 fn show(params: &Params, quiet: bool) {
     let mut rows = vec![["key", "ξ", "events", "effective events"].map(String::from).to_vec()];
-    let (mut warnings, mut unsure) = (Vec::new(), Vec::new());
-    for (setting, key, tuning) in
-        params.tunings().filter(|(.., tuning)| tuning.status != Status::NoEvents)
-    {
-        let label = label(setting, key);
+    for (setting, key, tuning) in params.tunings() {
         if let (Some(value), Some(error), Some(effective)) =
             (tuning.xi, tuning.error, tuning.effective_events)
         {
-            unsure.extend((effective < RELIABLE).then(|| label.clone()));
+            let xi = Estimate { value, error }.to_string();
             rows.push(vec![
-                label,
-                Estimate { value, error }.to_string(),
+                label(setting, key),
+                xi,
                 tuning.events.to_string(),
                 format!("{effective:.0}"),
             ]);
-        } else if let Some(reason) = &tuning.reason {
-            warnings.push(format!(
-                "{label} ({}) is not tuned; {reason}",
-                count(tuning.events, "event")
-            ));
         }
-    }
-    if !unsure.is_empty() {
-        warnings.push(format!(
-            "too few effective events (under {RELIABLE}) to trust ξ or its error on other samples, for {}",
-            unsure.join(", ")
-        ));
     }
     if !quiet && rows.len() > 1 {
         say(&columns(&rows));
     }
-    for warning in warnings {
-        say(&format!("warning: {warning}"));
-    }
+    tell(&params.remarks(), quiet);
 }

@@ -11,9 +11,11 @@ use super::model::ModelOptions;
 use super::results::ResultFile;
 use super::rewrite::{RewriteOptions, write_events};
 use super::table::{self, Rows};
-use crate::analysis::number;
-use crate::tasks::weigh::{Summary, WeighSums, WeightSummary};
-use crate::tasks::{Measurement, Totals};
+use crate::event_loop::FileJob;
+use crate::format::Edits;
+use crate::stored::part::Part;
+use crate::sums::summary::{WeighSummary, WeighSums, WeightSummary};
+use crate::sums::{RunSums, number};
 
 /// Add the weights BE_SW, BE_DW and BE_SW+DW to event files
 ///
@@ -56,61 +58,64 @@ impl Options {
                 "nothing would be written; give -o FILE, --out-dir DIR, --table FILE or --summary FILE",
             ));
         }
-        let setup = self.model.setup_to_apply()?;
+        let (setup, remarks) = self.model.setup_to_apply()?;
         let inputs = self.input.resolve()?;
-        let mut guard = inputs.guard(self.model.files(), self.output.force);
+        let mut outputs = inputs.overwrite_check(self.model.files(), self.output.force);
         let targets =
-            self.output.plan(&inputs.files, &setup.weights(), &mut guard, self.input.quiet)?;
-        let mut table = ResultFile::open(self.table.as_ref(), "--table", &mut guard)?;
-        let summary_file = ResultFile::open(self.summary.as_ref(), "--summary", &mut guard)?;
-        let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut guard)?;
+            self.output.plan(&inputs.files, &setup.weights(), &mut outputs, self.input.quiet)?;
+        let mut table = ResultFile::open(self.table.as_ref(), "--table", &mut outputs)?;
+        let summary_file = ResultFile::open(self.summary.as_ref(), "--summary", &mut outputs)?;
+        let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
 
         inputs.warn_of_missing();
-        let mut measurement = Measurement::<WeighSums>::new(&setup, inputs.selection);
-        measurement.edit.weights = setup.weights();
-        measurement.edit.replace = self.replace || !self.output.writes_events();
-        measurement.edit.for_pythia = self.for_pythia;
-        measurement.edit.target = self.output.to;
+        let edits = Edits {
+            weights: setup.weights(),
+            replace: self.replace,
+            for_pythia: self.for_pythia,
+            target: self.output.to,
+        };
+        let job = FileJob { setup: &setup, range: inputs.range, edits };
         if let Some(table) = &mut table {
-            table.append(table::heading(&measurement.edit.weights).as_bytes())?;
+            table.append(table::heading(&job.edits.weights).as_bytes())?;
         }
         let weigh = |index: usize, path: &Path, input: &mut Reader| {
             let name = path.to_string_lossy();
             let mut rows = self.table.as_ref().map(|_| Rows::new(&name));
-            let (totals, tally) =
-                write_events(path, targets[index].as_ref(), has_results, |sink| {
-                    measurement.run(&name, input, sink, |batch| {
-                        rows.as_mut().map_or(Ok(()), |rows| rows.add(batch))
-                    })
-                })?;
-            Ok((totals, tally.formats, rows))
+            let (run, facts) = write_events(path, targets[index].as_ref(), has_results, |sink| {
+                job.run::<WeighSums>(&name, input, sink, |batch| {
+                    rows.as_mut().map_or(Ok(()), |rows| rows.add(batch))
+                })
+            })?;
+            Ok((run, facts.formats, rows))
         };
-        let (mut totals, mut formats) = (Totals::new(&setup), Vec::new());
+        let (mut run, mut formats) = (RunSums::new(&setup), Vec::new());
         // A skipped file is still read if a table or summary has to cover the whole batch.
         let chosen = inputs.all().filter(|&index| has_results || targets[index].is_some());
         let failures = inputs.process(chosen, weigh, |(file, found, rows)| {
-            totals.merge(file);
+            run.merge(file);
             formats = found;
             rows.zip(table.as_mut()).map_or(Ok(()), |(rows, table)| rows.append_to(table))
         })?;
-        if totals.inputs.is_empty() {
+        if run.inputs.is_empty() {
             return failures.into_result();
         }
 
         table.map(ResultFile::finish).transpose()?;
+        run.remarks
+            .extend(remarks.into_iter().chain(self.output.check_suffix(self.output.to, &formats)));
+        let whole = Part::new(run);
         if failures.0.is_empty() {
-            part.map(|file| file.write_part(&totals)).transpose()?;
+            part.map(|file| file.write_part(&whole)).transpose()?;
         }
-        let mut summary = Summary::of(&totals);
+        let mut summary = WeighSummary::of(&whole.run);
         summary.failures = &failures.0;
         summary_file.map(|file| file.write_json(&summary)).transpose()?;
         show(&summary, self.input.quiet);
-        self.output.check_suffix(self.output.to, &formats);
         failures.into_result()
     }
 }
 
-pub fn show(summary: &Summary, quiet: bool) {
+pub fn show(summary: &WeighSummary, quiet: bool) {
     let row = |weight: &WeightSummary| {
         let statistics = &weight.statistics;
         vec![

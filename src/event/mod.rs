@@ -26,7 +26,7 @@ pub mod status {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Particle {
+pub struct GraphParticle {
     pub pdg: i32,
     pub status: i32,
     /// The production vertex, or [`NO_VERTEX`].
@@ -37,7 +37,11 @@ pub struct Particle {
     pub mass: f64,
 }
 
-impl Particle {
+impl GraphParticle {
+    pub fn is_finite(&self) -> bool {
+        self.momentum.iter().all(|value| value.is_finite()) && self.mass.is_finite()
+    }
+
     /// The generated mass, or the invariant mass where the file gives none.
     pub fn rest_mass(&self) -> f64 {
         if self.mass > 0.0 { self.mass } else { vector::mass2(self.momentum).max(0.0).sqrt() }
@@ -46,7 +50,7 @@ impl Particle {
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Vertex {
-    /// The incoming particles, as a range of [`Event::parents`].
+    /// The incoming particles, as a range of [`EventGraph::parents`].
     pub parents: Range<u32>,
     pub status: i32,
 }
@@ -65,10 +69,10 @@ impl Units {
 
 /// An event graph. Whoever fills it keeps every index in range; loops are allowed.
 #[derive(Debug, Clone, Default)]
-pub struct Event {
+pub struct EventGraph {
     pub number: i64,
     pub units: Units,
-    pub particles: Vec<Particle>,
+    pub particles: Vec<GraphParticle>,
     pub vertices: Vec<Vertex>,
     /// Particle indices, vertex by vertex.
     pub parents: Vec<u32>,
@@ -78,7 +82,7 @@ pub struct Event {
     pub position: FourVector,
 }
 
-impl Event {
+impl EventGraph {
     pub fn clear(&mut self) {
         self.number = 0;
         self.units = Units::default();
@@ -129,15 +133,24 @@ impl Event {
         }
     }
 
-    pub fn final_state(&self) -> impl Iterator<Item = &Particle> {
+    pub fn final_state(&self) -> impl Iterator<Item = &GraphParticle> {
         self.particles.iter().filter(|p| p.status == status::FINAL)
     }
 
     /// A hash of the final state that depends on neither the format nor the particle order.
     pub fn fingerprint(&self) -> u64 {
-        let hash = |p: &Particle| (p.momentum[0] + p.momentum[3]).to_bits();
+        let hash = |p: &GraphParticle| (p.momentum[0] + p.momentum[3]).to_bits();
         scramble(self.final_state().map(hash).fold(0, u64::wrapping_add))
     }
+}
+
+/// An event as any source yields it.
+#[derive(Debug, Clone, Copy)]
+pub struct Entry<'a> {
+    pub event: &'a EventGraph,
+    /// Its place in the source, from 0.
+    pub index: u64,
+    pub nominal: f64,
 }
 
 /// The SplitMix64 step. Stored results depend on it, so it must never change.

@@ -1,6 +1,6 @@
 //! An order of the vertices in which parents come before their children.
 
-use super::Event;
+use super::EventGraph;
 
 #[derive(Debug, Default)]
 pub struct VertexOrder {
@@ -17,7 +17,7 @@ impl VertexOrder {
     }
 
     /// Lists every vertex once, in linear time. A loop is cut where the search closes it.
-    pub fn sort(&mut self, event: &Event) -> &[u32] {
+    pub fn sort(&mut self, event: &EventGraph) -> &[u32] {
         self.order.clear();
         self.seen.clear();
         self.seen.resize(event.vertices.len(), false);

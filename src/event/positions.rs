@@ -1,9 +1,9 @@
 //! Absolute vertex positions for formats that do not spell them all out.
 
 use super::vector::{FourVector, add, norm2, scale, spatial};
-use super::{Event, VertexOrder};
+use super::{EventGraph, VertexOrder};
 
-impl Event {
+impl EventGraph {
     /// The position of a vertex, or the event's own for `NO_VERTEX`.
     pub fn position_of(&self, vertex: u32) -> FourVector {
         self.positions.get(vertex as usize).copied().unwrap_or(self.position)

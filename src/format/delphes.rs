@@ -1,19 +1,19 @@
 //! Delphes reads lines into a fixed buffer, and loses or misreads what lies beyond it.
 
 use super::cursor::lines;
-use super::{Notices, Patch};
+use super::{Patch, Remarks};
 
 /// It also holds the newline and a terminator.
-const BUFFER: usize = 16384;
+pub const BUFFER: usize = 16384;
 
 /// Warns if an edit of `text` since `mark` leaves weights or their names on too long a line.
-pub fn check_lines(text: &[u8], patch: &Patch, mark: usize, notices: &mut Notices) {
+pub fn check_lines(text: &[u8], patch: &Patch, mark: usize, remarks: &mut Remarks) {
     let changed = patch.changed_lines(text, mark);
     if changed.iter().map(|span| span.len()).sum::<usize>() < BUFFER {
         return;
     }
     let holds_weights = |line: &[u8]| !matches!(line, [b'A' | b'T' | b'V' | b'P' | b'U', b' ', ..]);
     if lines(&changed.concat(), 0).any(|(_, line)| line.len() >= BUFFER && holds_weights(line)) {
-        notices.add("a line of weights or their names is longer than the 16383 bytes that Delphes can read; for Delphes, write fewer weights or use --table");
+        remarks.about_file("a line of weights or their names is longer than the 16383 bytes that Delphes can read; for Delphes, write fewer weights or use --table");
     }
 }

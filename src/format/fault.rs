@@ -1,5 +1,7 @@
 //! Faults in a text, placed by byte offset.
 
+use crate::InputKind;
+
 /// What is wrong in a piece of text. Boxed, so that results on the hot path stay small.
 #[derive(Debug)]
 pub struct Fault(Box<Detail>);
@@ -9,22 +11,27 @@ struct Detail {
     offset: usize,
     cause: String,
     incomplete: bool,
-    damage: bool,
+    kind: InputKind,
 }
 
 impl Fault {
     #[cold]
     pub fn new(offset: usize, cause: impl Into<String>) -> Self {
-        Self(Box::new(Detail { offset, cause: cause.into(), incomplete: false, damage: true }))
+        Self(Box::new(Detail {
+            offset,
+            cause: cause.into(),
+            incomplete: false,
+            kind: InputKind::Malformed,
+        }))
     }
 
-    /// The text is sound, but the request does not fit it.
-    pub fn mismatch(cause: String) -> Self {
-        Self(Box::new(Detail { offset: 0, cause, incomplete: false, damage: false }))
+    pub fn of_kind(mut self, kind: InputKind) -> Self {
+        self.0.kind = kind;
+        self
     }
 
-    pub fn is_damage(&self) -> bool {
-        self.0.damage
+    pub fn kind(&self) -> InputKind {
+        self.0.kind
     }
 
     /// Marks a fault that further lines at the end of the text could mend.

@@ -1,7 +1,7 @@
 //! An event's graph as HepMC can hold it: each particle enters at most one vertex.
 
-use super::Notices;
-use crate::event::{Event, NO_VERTEX};
+use super::Remarks;
+use crate::event::{EventGraph, NO_VERTEX};
 
 #[derive(Debug, Default)]
 pub struct HepmcGraph {
@@ -16,7 +16,7 @@ pub struct HepmcGraph {
 
 impl HepmcGraph {
     /// Merges the vertices that share a parent, as overlapping LHE mothers do.
-    pub fn build(&mut self, event: &Event, notices: &mut Notices) {
+    pub fn build(&mut self, event: &EventGraph, remarks: &mut Remarks) {
         self.merged.clear();
         self.merged.extend(0..event.vertices.len() as u32);
         self.ends.clear();
@@ -33,7 +33,7 @@ impl HepmcGraph {
             }
         }
         if overlap {
-            notices.add("HepMC cannot hold overlapping sets of mothers; their vertices are merged, which can change a later weighing");
+            remarks.about_file("HepMC cannot hold overlapping sets of mothers; their vertices are merged, which can change a later weighing");
         }
         for vertex in 0..self.merged.len() {
             self.merged[vertex] = self.merged[self.merged[vertex] as usize];

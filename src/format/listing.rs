@@ -8,8 +8,8 @@ use memchr::memmem::{Finder, find};
 use super::cursor::{Cursor, line_end, line_start, lines, without_byte_order_mark};
 use super::fault::{Fault, quote};
 use super::number::{push_integer, push_real};
-use super::{Format, Part};
-use crate::event::{Particle, Units};
+use super::{Format, Stretch};
+use crate::event::{GraphParticle, Units};
 
 const MARKER: &[u8] = b"HepMC::";
 
@@ -48,34 +48,34 @@ pub fn header_end(
     Ok(at_end.then_some(text.len()))
 }
 
-pub fn next_part(
+pub fn next_stretch(
     format: Format,
     text: &[u8],
     at_end: bool,
     events: &mut Vec<Range<usize>>,
-) -> Part {
+) -> Stretch {
     let first = &text[..line_end(text, 0)];
     if !first.ends_with(b"\n") && !at_end {
-        return Part::Unknown;
+        return Stretch::Unknown;
     }
     if has_key(first, b'E') {
-        let Some(len) = event_end(format, text, at_end) else { return Part::Unknown };
+        let Some(len) = event_end(format, text, at_end) else { return Stretch::Unknown };
         events.push(0..len);
         let rest = &text[len..];
         let last =
             at_end && !rest.contains(&b'\n') && !rest.starts_with(format.footer().as_bytes());
-        return Part::Events { len, last };
+        return Stretch::Events { len, last };
     }
     if let Some(rest) = first.trim_ascii_start().strip_prefix(format.footer().as_bytes()) {
         // After `cat`, the next file can begin on the footer's line.
         let len = first.len() - if rest.trim_ascii().is_empty() { 0 } else { rest.len() };
-        Part::End { len, closed: true }
+        Stretch::End { len, closed: true }
     } else if !first.ends_with(b"\n") && !first.trim_ascii().is_empty() {
-        Part::Cut
+        Stretch::Cut
     } else if has_key(first, b'W') || has_key(first, b'T') {
-        Part::RunLines
+        Stretch::RunLines
     } else {
-        Part::End { len: 0, closed: false }
+        Stretch::End { len: 0, closed: false }
     }
 }
 
@@ -127,7 +127,7 @@ pub fn write_units(out: &mut Vec<u8>, units: Units) {
 }
 
 /// The momentum, mass and status of a `P` line.
-pub fn write_kinematics(out: &mut Vec<u8>, particle: &Particle) {
+pub fn write_kinematics(out: &mut Vec<u8>, particle: &GraphParticle) {
     particle.momentum.iter().for_each(|&value| push_real(out, value));
     push_real(out, particle.mass);
     push_integer(out, particle.status);

@@ -4,28 +4,35 @@ mod cursor;
 mod delphes;
 pub mod detect;
 mod digits;
-mod editor;
 mod fault;
 mod graph;
 mod hepmc2;
 mod hepmc3;
+mod layout;
 mod lhe;
 mod listing;
 mod names;
 mod number;
+mod parser;
 mod patch;
 mod record;
+mod rewriter;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::remarks::Remarks;
 pub use cursor::without_byte_order_mark;
-pub use editor::{EditOptions, Editor, NewWeight};
 pub use fault::Fault;
+pub use hepmc2::link_ends_and_beams;
+use layout::Layout;
+pub use layout::{Edits, NewWeight, slots};
 pub use lhe::graph::{LheGraph, LheParticle};
-pub use names::{Layout, Names};
+pub use names::{Names, WeightList};
+pub use parser::Parser;
 pub use patch::Patch;
-pub use record::{Depth, Notices, Record};
+pub use record::{Depth, Record};
+pub use rewriter::Rewriter;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -76,16 +83,16 @@ impl Format {
     }
 
     /// What comes first in `text`, inside a block. The places of its events go to `events`.
-    pub fn next_part(
+    pub fn next_stretch(
         self,
         text: &[u8],
         at_end: bool,
         events: &mut Vec<Range<usize>>,
-    ) -> Result<Part, Fault> {
+    ) -> Result<Stretch, Fault> {
         events.clear();
         match self {
-            Self::Lhe => lhe::split::next_part(text, at_end, events),
-            _ => Ok(listing::next_part(self, text, at_end, events)),
+            Self::Lhe => lhe::split::next_stretch(text, at_end, events),
+            _ => Ok(listing::next_stretch(self, text, at_end, events)),
         }
     }
 
@@ -108,7 +115,7 @@ impl Format {
         (self != Self::Lhe && cursor.field() == b"E").then(|| cursor.integer("").ok())?
     }
 
-    fn reader(self) -> Box<dyn EventReader> {
+    fn parser(self) -> Box<dyn EventParser> {
         match self {
             Self::Hepmc3 => Box::<hepmc3::Reader>::default(),
             Self::Hepmc2 => Box::<hepmc2::Reader>::default(),
@@ -119,7 +126,7 @@ impl Format {
 
 /// A stretch of a block, with its length in bytes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Part {
+pub enum Stretch {
     /// More text is needed to tell.
     Unknown,
     /// One event, or one LHE group of them. `last` if the text stops before a footer.
@@ -191,7 +198,7 @@ impl Header {
     /// Reads one event with buffers of its own.
     pub fn read_alone(&self, text: &[u8]) -> Result<Record, Fault> {
         let mut record = Record::default();
-        self.format.reader().read(self, text, Depth::Weight, &mut record)?;
+        self.format.parser().read(self, text, Depth::Weight, &mut record)?;
         Ok(record)
     }
 }
@@ -205,7 +212,7 @@ struct NewValues<'a> {
 }
 
 /// Reads the events of one format, and remembers where the last one keeps its weights.
-trait EventReader: Send {
+trait EventParser: Send {
     /// Checks the event and fills a cleared `record`.
     fn read(
         &mut self,
@@ -222,7 +229,7 @@ trait EventReader: Send {
         text: &[u8],
         new: &NewValues,
         patch: &mut Patch,
-        notices: &mut Notices,
+        remarks: &mut Remarks,
     );
 }
 
@@ -235,7 +242,7 @@ trait EventWriter: Send {
         new: &[NewWeight],
         continued: bool,
         out: &mut Vec<u8>,
-        notices: &mut Notices,
+        remarks: &mut Remarks,
     );
 
     /// `weights` holds one value for each of the layout's names.
@@ -245,6 +252,6 @@ trait EventWriter: Send {
         layout: &Layout,
         weights: &[f64],
         out: &mut Vec<u8>,
-        notices: &mut Notices,
+        remarks: &mut Remarks,
     );
 }

@@ -1,10 +1,9 @@
-//! Weight names: which is the nominal, and where the new ones go.
+//! Weight names, and which of them is the nominal.
 
-use std::ops::Range;
+use std::sync::Arc;
 
-use super::fault::quote;
-use super::number::{push_bare_real, push_real};
-use super::{EditOptions, Patch};
+use super::fault::{Fault, quote};
+use crate::InputKind;
 
 /// Weight names as bytes, since headers need not be UTF-8.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -54,101 +53,53 @@ fn looks_like_ours(name: &[u8]) -> bool {
     central.ends_with(b"SW") || central.ends_with(b"DW")
 }
 
-/// The weights of an event after ours are added.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Layout {
-    /// The file's own, then those that we append.
-    pub names: Vec<Vec<u8>>,
-    /// How many are the file's own.
-    pub kept: usize,
-    /// Whether we made up the names of those.
-    pub invented: bool,
+/// An event's weights, as its file has them.
+#[derive(Debug, PartialEq)]
+pub struct WeightList {
+    pub names: Arc<Names>,
     pub nominal: usize,
-    /// The index of each of our weights. Below `kept`, it replaces a value.
-    pub slots: Vec<usize>,
     /// A warning, if the nominal is in doubt.
     pub doubt: Option<String>,
 }
 
-impl Layout {
+impl WeightList {
     /// `first_is_nominal` holds for LHE, whatever the other weights are called.
     pub fn new(
-        given: &Names,
+        names: &Arc<Names>,
         first_is_nominal: bool,
-        options: &EditOptions,
-    ) -> Result<Self, String> {
-        let mut names = given.list.clone();
-        let mut slots = Vec::new();
-        for weight in &options.weights {
-            let existing = given.find(weight.name.as_bytes());
-            if existing.is_some() {
-                options.allow_replacing(&weight.name)?;
-            } else {
-                names.push(weight.name.clone().into_bytes());
-            }
-            slots.push(existing.unwrap_or(names.len() - 1));
-        }
+        wanted: Option<&str>,
+    ) -> Result<Self, Fault> {
+        let name = |index: usize| quote(&names.list[index]);
         let mut doubt = None;
-        let nominal = match (&options.nominal, given.nominal_candidates().as_slice()) {
-            (Some(name), _) => given.find(name.as_bytes()).ok_or_else(|| {
-                let known: Vec<_> = given.list.iter().take(8).map(|name| quote(name)).collect();
-                let more = if given.list.len() > known.len() { ", ..." } else { "" };
-                format!("no weight is named {name:?}; there are {}{more}", known.join(", "))
+        let nominal = match (wanted, names.nominal_candidates().as_slice()) {
+            (Some(wanted), _) => names.find(wanted.as_bytes()).ok_or_else(|| {
+                let known: Vec<_> = (0..names.list.len().min(8)).map(name).collect();
+                let more = if names.list.len() > known.len() { ", ..." } else { "" };
+                let cause =
+                    format!("no weight is named {wanted:?}; there are {}{more}", known.join(", "));
+                Fault::new(0, cause).of_kind(InputKind::Unsuitable)
             })?,
             _ if first_is_nominal => 0,
             (None, []) => {
-                let first = (0..given.list.len()).find(|index| !slots.contains(index)).unwrap_or(0);
-                let others = given.places_of(|name| !looks_like_ours(name)).len();
-                if others > 1 {
+                let others = names.places_of(|name| !looks_like_ours(name));
+                if let [first, _, ..] = others[..] {
                     doubt = Some(format!(
-                        "none of the {others} weights has a standard name, so the nominal weight is a guess: {} is used, and --nominal chooses another",
-                        quote(&names[first])
+                        "none of the {} weights has a standard name, so the nominal weight is a guess: {} is used, and --nominal chooses another",
+                        others.len(),
+                        name(first)
                     ));
                 }
-                first
+                others.first().copied().unwrap_or(0)
             }
-            (None, [only]) => *only,
-            (None, [first, second, ..]) => {
-                let (taken, other) = (quote(&names[*first]), quote(&names[*second]));
+            (None, &[only]) => only,
+            (None, &[first, second, ..]) => {
+                let (taken, other) = (name(first), name(second));
                 doubt = Some(format!(
                     "both {taken} and {other} could be the nominal weight; {taken} is used, and --nominal chooses another"
                 ));
-                *first
+                first
             }
         };
-        if slots.contains(&nominal) {
-            return Err(format!(
-                "the nominal weight {} is one of those to write",
-                quote(&names[nominal])
-            ));
-        }
-        Ok(Self { names, kept: given.list.len(), invented: given.invented, nominal, slots, doubt })
-    }
-
-    /// Puts our values into a HepMC list of weights, which has its values at `places` and ends
-    /// at `end`. An empty list first gets a 1 for each of the file's names.
-    pub fn splice_values(
-        &self,
-        places: &[Range<usize>],
-        end: usize,
-        values: &[f64],
-        patch: &mut Patch,
-    ) {
-        let ours =
-            |index: usize| self.slots.iter().position(|&slot| slot == index).map(|at| values[at]);
-        for (&slot, &value) in self.slots.iter().zip(values) {
-            if let Some(place) = places.get(slot) {
-                push_bare_real(patch.replace(place.clone()), value);
-            }
-        }
-        let out = patch.insert(end);
-        for index in places.len()..self.names.len() {
-            push_real(out, ours(index).unwrap_or(1.0));
-        }
-    }
-
-    /// The names that the file does not have yet, made-up ones included.
-    pub fn new_names(&self) -> &[Vec<u8>] {
-        &self.names[if self.invented { 0 } else { self.kept }..]
+        Ok(Self { names: names.clone(), nominal, doubt })
     }
 }

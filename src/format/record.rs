@@ -1,14 +1,11 @@
 //! All that is read from one event's text.
 
-use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use super::Names;
-use crate::event::Event;
+use super::names::Names;
+use crate::event::EventGraph;
+use crate::remarks::Remarks;
 
 /// How much of an event is converted to numbers. All of it is checked at every depth.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,40 +69,9 @@ impl Attributes {
     }
 }
 
-/// Things to tell the user once, each with how often it was met.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Notices(BTreeMap<Cow<'static, str>, u64>);
-
-impl Notices {
-    /// Bounds the memory that a file with ever new attribute names can take.
-    const MOST: usize = 50;
-
-    pub fn add(&mut self, text: impl Into<Cow<'static, str>>) {
-        self.add_times(text.into(), 1);
-    }
-
-    fn add_times(&mut self, text: Cow<'static, str>, times: u64) {
-        let fits = self.0.len() < Self::MOST || self.0.contains_key(&text);
-        *self
-            .0
-            .entry(if fits { text } else { "further notices are not shown".into() })
-            .or_default() += times;
-    }
-
-    pub fn merge(&mut self, other: Self) {
-        for (text, times) in other.0 {
-            self.add_times(text, times);
-        }
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = (&str, u64)> {
-        self.0.iter().map(|(text, times)| (text.as_ref(), *times))
-    }
-}
-
 #[derive(Debug, Default)]
 pub struct Record {
-    pub event: Event,
+    pub event: EventGraph,
     /// Never empty: an event without weights has a nominal 1.
     pub weights: Vec<f64>,
     /// Where each weight that the text gives stands in it.
@@ -115,7 +81,7 @@ pub struct Record {
     pub attributes: Attributes,
     /// The vertex that HepMC calls the signal process.
     pub signal_vertex: Option<u32>,
-    pub notices: Notices,
+    pub remarks: Remarks,
 }
 
 impl Record {
@@ -124,7 +90,7 @@ impl Record {
         self.weight_places.push(place);
     }
 
-    /// Empties all but the notices, which add up, and the names, which rarely change.
+    /// Empties all but the remarks, which add up, and the names, which rarely change.
     pub fn clear(&mut self) {
         self.event.clear();
         self.weights.clear();

@@ -6,11 +6,11 @@ use super::frame::Frame;
 use super::roles::Role;
 use super::{Flight, Model, lifetimes};
 use crate::event::vector::{FourVector, ThreeVector, add, norm2, scale, spatial, sub};
-use crate::event::{Event, NO_VERTEX, Particle, scramble, status};
+use crate::event::{EventGraph, GraphParticle, NO_VERTEX, scramble, status};
 
 /// What the flight of every model starts from.
 pub struct Graph<'a> {
-    pub event: &'a Event,
+    pub event: &'a EventGraph,
     pub frame: Frame,
     pub roles: &'a [Role],
     /// Vertices, parents first.
@@ -83,11 +83,11 @@ impl Displacement {
     }
 
     /// Whether a particle is produced less than `d_max` from the origin.
-    pub fn is_within(&self, particle: &Particle, d_max: f64) -> bool {
+    pub fn is_within(&self, particle: &GraphParticle, d_max: f64) -> bool {
         norm2(self.production_point(particle)).sqrt() < d_max
     }
 
-    fn production_point(&self, particle: &Particle) -> ThreeVector {
+    fn production_point(&self, particle: &GraphParticle) -> ThreeVector {
         self.points.get(particle.origin as usize).copied().unwrap_or_default()
     }
 

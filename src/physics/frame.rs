@@ -1,7 +1,7 @@
 //! Step 1: the frame in which distances and rapidities are measured.
 
 use crate::event::vector::{FourVector, add, dot, mass2, scale, spatial};
-use crate::event::{Event, pdg, status};
+use crate::event::{EventGraph, pdg, status};
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Frame {
@@ -13,7 +13,7 @@ pub struct Frame {
 }
 
 /// Real files carry wrong labels, so the first charged pion that has a mass overrules them.
-fn momenta_are_in_mev(event: &Event) -> bool {
+fn momenta_are_in_mev(event: &EventGraph) -> bool {
     let is_pion = |id: i32| id.unsigned_abs() == pdg::PI_PLUS as u32;
     match event.particles.iter().find(|p| is_pion(p.pdg) && p.mass > 0.0).map(|pion| pion.mass) {
         Some(100.0..=200.0) => true,
@@ -24,7 +24,7 @@ fn momenta_are_in_mev(event: &Event) -> bool {
 
 impl Frame {
     /// The rest frame of the two beams, or else of the final state.
-    pub fn of(event: &Event) -> Self {
+    pub fn of(event: &EventGraph) -> Self {
         let mut beams = event.particles.iter().filter(|p| p.status == status::BEAM);
         let total = match (beams.next(), beams.next(), beams.next()) {
             (Some(a), Some(b), None) => add(a.momentum, b.momentum),

@@ -4,6 +4,28 @@ use std::collections::BTreeMap;
 
 const COLUMNS: &str = "the columns are pdg,name,ctau_fm";
 
+#[derive(Debug, thiserror::Error)]
+pub enum TableError {
+    #[error("line {line}: {fault}")]
+    Row { line: usize, fault: RowFault },
+    #[error("it lists no lifetime; {COLUMNS}")]
+    Empty,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum RowFault {
+    #[error(transparent)]
+    Csv(#[from] csv::Error),
+    #[error("{COLUMNS}, but it has {0:?}")]
+    Columns(Vec<String>),
+    #[error("{0:?} is no PDG id; {COLUMNS}")]
+    Id(String),
+    #[error("{0:?} is not a cτ of 0 fm or more")]
+    Value(String),
+    #[error("{0} already has another cτ")]
+    Twice(u32),
+}
+
 /// JSON cannot hold an infinite cτ, so a huge one stands for it.
 pub fn storable(ctau: f64) -> f64 {
     const FOREVER: f64 = 1e40;
@@ -20,12 +42,12 @@ struct Columns {
 
 /// Reads a table with the columns `pdg` and `ctau_fm`. Without a heading, they are the first
 /// and the last.
-pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, String> {
+pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, TableError> {
     let mut table = BTreeMap::new();
     let (mut heading, mut known_delimiter) = (None, None);
     let has_heading = text.to_ascii_lowercase().contains("ctau_fm");
     for (line, row) in (1..).zip(text.lines()) {
-        let fail = |cause: String| format!("line {line}: {cause}");
+        let fail = |fault| TableError::Row { line, fault };
         if let Some(&[delimiter]) = row.trim_matches('"').strip_prefix("sep=").map(str::as_bytes) {
             known_delimiter = Some(delimiter);
             continue;
@@ -33,7 +55,7 @@ pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, String> {
         let delimiter = known_delimiter
             .or(row.trim().bytes().find(|byte| b",;\t".contains(byte)))
             .unwrap_or(b',');
-        let mut fields = split_row(row, delimiter).map_err(|error| fail(error.to_string()))?;
+        let mut fields = split_row(row, delimiter).map_err(|error| fail(error.into()))?;
         while fields.last().is_some_and(String::is_empty) {
             fields.pop();
         }
@@ -51,11 +73,11 @@ pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, String> {
         }
         let (id, ctau) = entry(&fields, heading, delimiter).map_err(fail)?;
         if table.insert(id, ctau).is_some_and(|earlier| earlier != ctau) {
-            return Err(fail(format!("{id} already has another cτ")));
+            return Err(fail(RowFault::Twice(id)));
         }
     }
     if table.is_empty() {
-        return Err(format!("it lists no lifetime; {COLUMNS}"));
+        return Err(TableError::Empty);
     }
     Ok(table)
 }
@@ -79,25 +101,29 @@ fn is_preamble(fields: &[String], heading: Option<Columns>, has_heading: bool) -
     }
 }
 
-fn entry(fields: &[String], heading: Option<Columns>, delimiter: u8) -> Result<(u32, f64), String> {
+fn entry(
+    fields: &[String],
+    heading: Option<Columns>,
+    delimiter: u8,
+) -> Result<(u32, f64), RowFault> {
     let columns = heading.unwrap_or(Columns { id: 0, ctau: fields.len() - 1, width: 3 });
     // A decimal comma would otherwise pass for a name and a value.
     let split_number = heading.is_none() && fields.len() == 3 && fields[1].parse::<f64>().is_ok();
     if !(columns.id.max(columns.ctau).max(1) + 1..=columns.width).contains(&fields.len())
         || split_number
     {
-        return Err(format!("{COLUMNS}, but it has {fields:?}"));
+        return Err(RowFault::Columns(fields.to_vec()));
     }
     let number =
         |field: &str| if delimiter == b',' { field.to_owned() } else { field.replace(',', ".") };
     let (id, ctau) = (&fields[columns.id], &fields[columns.ctau]);
     // pandas writes 223.0 once a column has had a gap.
     let Ok(pdg) = number(id).trim_end_matches(".0").parse::<i32>() else {
-        return Err(format!("{id:?} is no PDG id; {COLUMNS}"));
+        return Err(RowFault::Id(id.clone()));
     };
     match number(ctau).parse::<f64>() {
         Ok(value) if value >= 0.0 => Ok((pdg.unsigned_abs(), storable(value))),
-        _ => Err(format!("{ctau:?} is not a cτ of 0 fm or more")),
+        _ => Err(RowFault::Value(ctau.clone())),
     }
 }
 
@@ -129,7 +155,7 @@ mod tests {
             "sep=;\nctau_fm;pdg;\n0,5E1;223;",
             "Lifetimes\n223\tomega\t5,00",
         ] {
-            assert_eq!(parse(text), Ok(BTreeMap::from([(223, 5.0)])), "{text:?}");
+            assert_eq!(parse(text).unwrap(), BTreeMap::from([(223, 5.0)]), "{text:?}");
         }
     }
 
@@ -145,7 +171,7 @@ mod tests {
             "\nomega,5",
             "\n223,\"1,050\"",
         ] {
-            assert!(parse(text).unwrap_err().starts_with("line 2"), "{text:?}");
+            assert!(parse(text).unwrap_err().to_string().starts_with("line 2"), "{text:?}");
         }
     }
 }

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 use super::lifetime_table;
+use crate::event::scramble;
 
 static BUILT_IN: LazyLock<FxHashMap<u32, f64>> = LazyLock::new(|| {
     let table = lifetime_table::parse(include_str!("lifetimes.csv"))
@@ -16,11 +17,17 @@ static BUILT_IN: LazyLock<FxHashMap<u32, f64>> = LazyLock::new(|| {
 /// A typical cτ of a strong decay.
 pub const SHORT_LIVED: f64 = 1.3;
 
+/// Changes with any value of the built-in table.
+pub fn table_hash() -> String {
+    let entry = |(&id, ctau): (&u32, &f64)| scramble(scramble(id.into()) ^ ctau.to_bits());
+    format!("{:016x}", BUILT_IN.iter().map(entry).fold(0, u64::wrapping_add))
+}
+
 pub fn listed(overrides: &BTreeMap<u32, f64>, id: u32) -> Option<f64> {
     overrides.get(&id).or_else(|| BUILT_IN.get(&id)).copied()
 }
 
-/// cτ of a hadron that no table lists. Generators know many more excited states than the Particle
+/// cτ of a hadron that no table lists. Generators know many more excited states than the GraphParticle
 /// Data Group, and number them differently. Those with two heavy quarks can be narrow.
 pub fn assumed(id: u32) -> f64 {
     let excited = matches!(id, 10_000..=999_999 | 9_000_000..=9_899_999);

@@ -1,24 +1,28 @@
 //! The weight, step by step as in `docs/method.md`. Units are GeV and fm. No I/O.
 
+pub mod basic_weight;
 mod clusters;
 mod displacement;
 mod engine;
+mod error;
+mod features;
 mod frame;
-pub mod jets;
 pub mod lifetime_table;
 pub mod lifetimes;
+mod method;
 mod model;
-mod permutations;
 mod roles;
+mod selection;
 mod sources;
 mod thrust;
 mod variation;
 pub mod xi_grid;
 
-pub use engine::{Counts, Engine, Survey};
+pub use basic_weight::HBAR_C;
+pub use engine::Engine;
+pub use error::{EventError, ParameterError};
+pub use features::RecordFeatures;
+pub use frame::Frame;
 pub use model::{ClusterEdge, Flight, Model, Scheme, Xi, XiKey};
-pub use permutations::basic_weight;
+pub use selection::{MesonCounts, Selector};
 pub use variation::Variation;
-
-/// ħc in GeV fm.
-pub const HBAR_C: f64 = 0.197_326_980_4;

@@ -5,9 +5,10 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::permutations::LARGEST_CLUSTER;
-use crate::Error;
+use super::error::ParameterError;
 use crate::event::pdg;
+
+pub const LARGEST_CLUSTER: usize = 8;
 
 /// Gives an enum its `ALL` and its names, which files and flags may write in any letter case.
 macro_rules! named_values {
@@ -168,24 +169,28 @@ impl Default for Model {
 }
 
 impl Model {
-    pub fn check(&self) -> Result<(), Error> {
-        let refuse = |text: String| Err(Error::Parameter(text));
+    pub fn check(&self) -> Result<(), ParameterError> {
+        let refuse = |name: &str, expected, found| {
+            Err(ParameterError::OutOfRange { name: name.into(), expected, found })
+        };
         let lengths = [("radius", self.radius), ("d-max", self.d_max)];
         for (name, value) in lengths.into_iter().chain(XiKey::ALL.map(|k| ("xi", self.xi.get(k)))) {
             if !(value.is_finite() && value > 0.0) {
-                return refuse(format!("{name} must be a finite number above 0, not {value}"));
+                return refuse(name, "a finite number above 0", value);
             }
         }
         if !(2..=LARGEST_CLUSTER).contains(&self.n_max) {
-            return refuse(format!("n-max must be 2 to {LARGEST_CLUSTER}, not {}", self.n_max));
+            return refuse("n-max", "2 to 8", self.n_max as f64);
         }
         if self.sources.is_empty() || self.sources.contains(&0) {
-            return refuse("sources must be one or more PDG ids other than 0".into());
+            return Err(ParameterError::NoSources);
         }
-        match self.lifetimes.iter().find(|(_, ctau)| ctau.is_nan() || **ctau < 0.0) {
-            Some((id, ctau)) => refuse(format!("the cτ of {id} must be 0 or more, not {ctau}")),
-            None => Ok(()),
+        for (id, &ctau) in &self.lifetimes {
+            if ctau.is_nan() || ctau < 0.0 {
+                return refuse(&format!("the cτ of {id}"), "0 or more", ctau);
+            }
         }
+        Ok(())
     }
 
     /// Sets the source bosons in a canonical form, so that equal models compare equal.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::event::{Event, Particle, pdg, status};
+use crate::event::{EventGraph, GraphParticle, pdg, status};
 
 /// The nine kinds of identical mesons.
 pub const SPECIES: [i32; 9] = [211, 111, -211, 321, 311, -311, -321, 221, 331];
@@ -32,7 +32,7 @@ pub struct Roles {
 }
 
 impl Roles {
-    pub fn assign(&mut self, event: &Event) {
+    pub fn assign(&mut self, event: &EventGraph) {
         self.of.clear();
         self.of.extend(event.particles.iter().map(role));
         self.drop_superseded(event);
@@ -47,7 +47,7 @@ impl Roles {
     }
 
     /// A particle with a child of its own id is only an earlier copy of that child.
-    fn drop_superseded(&mut self, event: &Event) {
+    fn drop_superseded(&mut self, event: &EventGraph) {
         self.shifted = false;
         for child in &event.particles {
             if let [parent] = *event.parents_at(child.origin)
@@ -98,7 +98,7 @@ fn species_of(pdg: i32) -> Option<u8> {
     *TABLE.get(pdg.wrapping_add(LARGEST) as usize)?
 }
 
-fn role(particle: &Particle) -> Role {
+fn role(particle: &GraphParticle) -> Role {
     let real = matches!(particle.status, status::FINAL | status::DECAYED);
     if pdg::is_hadron(particle.pdg) {
         // A proton or nucleus with children is a beam, a copy of one, or has rescattered.

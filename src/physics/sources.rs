@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::event::{Event, NO_VERTEX};
+use super::EventError;
+use crate::event::{EventGraph, NO_VERTEX};
 
 /// A set of bosons. Equal sets have equal numbers.
 pub type Source = u32;
@@ -32,7 +33,12 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub fn trace(&mut self, event: &Event, order: &[u32], boson_ids: &[u32]) -> Result<(), String> {
+    pub fn trace(
+        &mut self,
+        event: &EventGraph,
+        order: &[u32],
+        boson_ids: &[u32],
+    ) -> Result<(), EventError> {
         self.bosons.clear();
         self.mixtures.clear();
         self.numbers.clear();
@@ -68,7 +74,7 @@ impl Sources {
         Ok(())
     }
 
-    pub fn of(&self, event: &Event, index: usize) -> Source {
+    pub fn of(&self, event: &EventGraph, index: usize) -> Source {
         match self.own[index] {
             NO_SOURCE => {
                 let origin = event.particles[index].origin as usize;
@@ -83,7 +89,12 @@ impl Sources {
     }
 
     /// Whether all of `mesons` descend from one and the same vertex at which bosons mix.
-    pub fn mix_at_one_vertex(&self, event: &Event, order: &[u32], mesons: &[(u32, u8)]) -> bool {
+    pub fn mix_at_one_vertex(
+        &self,
+        event: &EventGraph,
+        order: &[u32],
+        mesons: &[(u32, u8)],
+    ) -> bool {
         let mut mixed_at = vec![NO_VERTEX; event.vertices.len()];
         let of = |mixed_at: &[u32], particle: u32| {
             let origin = event.particles[particle as usize].origin;
@@ -103,7 +114,7 @@ impl Sources {
         first != NO_VERTEX && mesons.iter().all(|&(meson, _)| of(&mixed_at, meson) == first)
     }
 
-    fn start_or_continue(&mut self, event: &Event, index: u32) -> Source {
+    fn start_or_continue(&mut self, event: &EventGraph, index: u32) -> Source {
         let boson = &event.particles[index as usize];
         let own = &mut self.own[index as usize];
         if *own == NO_SOURCE {
@@ -116,7 +127,7 @@ impl Sources {
     }
 
     /// The union of the sets in `distinct`.
-    fn join(&mut self) -> Result<Source, String> {
+    fn join(&mut self) -> Result<Source, EventError> {
         self.distinct.sort_unstable();
         self.distinct.dedup();
         self.members.clear();
@@ -129,7 +140,7 @@ impl Sources {
         }
         self.work += self.members.len();
         if self.work > MOST_SET_MEMBERS {
-            return Err(format!("{} source bosons mix in too many ways", self.bosons.len()));
+            return Err(EventError::TooManyMixtures { bosons: self.bosons.len() });
         }
         self.members.sort_unstable();
         self.members.dedup();

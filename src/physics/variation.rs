@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{ClusterEdge, Flight, Model};
+use super::{ClusterEdge, Flight, Model, ParameterError};
 
 /// Written `radius=0.6` on the command line and in files.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -57,10 +57,10 @@ impl fmt::Display for Variation {
 }
 
 impl FromStr for Variation {
-    type Err = String;
+    type Err = ParameterError;
 
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (key, value) = text.split_once('=').ok_or("expected PARAMETER=VALUE")?;
+    fn from_str(text: &str) -> Result<Self, ParameterError> {
+        let (key, value) = text.split_once('=').ok_or(ParameterError::NoSetting)?;
         let value = value.trim();
         let variation = match key.trim().to_ascii_lowercase().as_str() {
             "radius" => value.parse().ok().map(Self::Radius),
@@ -68,22 +68,21 @@ impl FromStr for Variation {
             "n-max" | "n_max" => value.parse().ok().map(Self::NMax),
             "cluster-edge" | "cluster_edge" => ClusterEdge::named(value).map(Self::ClusterEdge),
             "flight" => Flight::named(value).map(Self::Flight),
-            _ => {
-                return Err(format!(
-                    "{key:?} cannot be varied; radius, d-max, n-max, cluster-edge and flight can"
-                ));
-            }
+            _ => return Err(ParameterError::CannotVary(key.into())),
         };
-        let variation = variation.ok_or_else(|| format!("{value:?} is not a value of {key}"))?;
-        variation.apply(&Model::default()).check().map_err(|error| error.to_string())?;
+        let variation = variation.ok_or_else(|| ParameterError::UnknownValue {
+            name: key.into(),
+            value: value.into(),
+        })?;
+        variation.apply(&Model::default()).check()?;
         Ok(variation)
     }
 }
 
 impl TryFrom<String> for Variation {
-    type Error = String;
+    type Error = ParameterError;
 
-    fn try_from(text: String) -> Result<Self, String> {
+    fn try_from(text: String) -> Result<Self, ParameterError> {
         text.parse()
     }
 }

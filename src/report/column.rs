@@ -3,24 +3,11 @@
 use serde::Serialize;
 
 use super::fits::{CorrelationFit, Fitter, MassFit};
-use crate::analysis::Statistics;
-use crate::analysis::jackknife::{Estimate, Resamples, Row};
-use crate::analysis::observables::{self as slots, Axis, Classes};
+use super::jackknife::{Resamples, Row};
+use super::slots::{self, Axis, Classes, per_event, weighted_ratio};
 use crate::physics::Scheme;
-
-/// A slot's sum per event, in one column.
-pub fn per_event(sums: &[Row], slot: usize, column: usize) -> f64 {
-    sums[slot][column] / sums[slots::EVENTS][column]
-}
-
-pub fn weighted_ratio(sums: &[Row], slot: usize, column: usize) -> f64 {
-    per_event(sums, slot, column) / per_event(sums, slot, 0)
-}
-
-/// A scheme's place in a [`Row`].
-pub fn column_of(scheme: Scheme) -> usize {
-    scheme as usize + 1
-}
+use crate::sums::Estimate;
+use crate::sums::Statistics;
 
 fn per_w(sums: &[Row], column: usize) -> f64 {
     sums[slots::CHARGED_OF_WS][column] / sums[slots::HADRONIC_WS][column]
@@ -40,7 +27,7 @@ pub struct Histogram {
 impl Histogram {
     fn with(axis: Axis, resamples: &Resamples, value: impl Fn(&[Row], usize) -> f64) -> Self {
         Self {
-            edges: (0..=axis.bins).map(|bin| axis.edge(bin)).collect(),
+            edges: axis.edges(),
             values: axis.slots().map(|slot| resamples.estimate(|sums| value(sums, slot))).collect(),
             ratio: Vec::new(),
             outside: value(&resamples.total, axis.outside()),
@@ -78,17 +65,21 @@ pub struct Class {
 
 fn classes(classes: Classes, column: usize, resamples: &Resamples) -> Vec<Class> {
     let class = |(index, &label): (usize, &&'static str)| {
-        let slot = classes.slot(index);
+        let slots = classes.slots(index);
         let [mean, rms] = resamples.estimates(|sums| {
             let [mean, square] =
-                [slot + 1, slot + 2].map(|at| sums[at][column] / sums[slot + 1][0]);
+                [slots.weights, slots.squares].map(|at| sums[at][column] / sums[slots.weights][0]);
             // A single event has no spread, whatever rounding leaves.
             [
                 mean,
-                if sums[slot][0] > 1.0 { (square - mean * mean).max(0.0).sqrt() } else { f64::NAN },
+                if sums[slots.events][0] > 1.0 {
+                    (square - mean * mean).max(0.0).sqrt()
+                } else {
+                    f64::NAN
+                },
             ]
         });
-        Class { label, events: resamples.total[slot][0] as u64, mean, rms }
+        Class { label, events: resamples.total[slots.events][0] as u64, mean, rms }
     };
     classes.labels.iter().enumerate().map(class).filter(|class| class.events > 0).collect()
 }

@@ -5,9 +5,9 @@ use std::ops::Range;
 use super::Report;
 use super::column::{Class, Column, Histogram};
 use super::fits::{CorrelationFit, MASS_RANGE, Q_RANGE};
+use super::least_squares::{breit_wigner, correlation};
 use super::plot::{Panel, Plot, Series};
-use crate::analysis::fit::{breit_wigner, correlation};
-use crate::analysis::jackknife::Estimate;
+use crate::sums::Estimate;
 
 /// Moves each scheme's points aside by this share of a bin, so that equal values stay visible.
 fn nudge(column: &Column) -> f64 {

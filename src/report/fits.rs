@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 
-use super::column::{column_of, per_event, weighted_ratio};
-use crate::analysis::fit::{Point, Shape, breit_wigner, correlation, fit};
-use crate::analysis::jackknife::{Estimate, Resamples, Row};
-use crate::analysis::observables::{self as slots, Axis};
+use super::jackknife::{Resamples, Row};
+use super::least_squares::{Point, Shape, breit_wigner, correlation, fit};
+use super::slots::{self, Axis, column_of, per_event, weighted_ratio};
 use crate::physics::Scheme;
+use crate::sums::Estimate;
 
 /// With fewer events the bins' own errors mean too little to fit by.
 pub const FEWEST_EVENTS: u64 = 200;

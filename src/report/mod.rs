@@ -1,22 +1,32 @@
-//! The report: its numbers, its verdict and its page.
+//! The report: its observables, their sums, the results, the verdict and the page.
 
+mod bosons;
 mod column;
 mod figures;
 mod fits;
+mod jackknife;
+mod jets;
+mod least_squares;
+mod observables;
 mod page;
 mod plot;
+mod saved;
+mod slots;
+mod sums;
 mod tables;
 mod verdict;
 
 use serde::Serialize;
 
-use crate::analysis::observables::SLOTS;
-use crate::analysis::{Remark, weight_doubts};
+use crate::PROGRAM;
 use crate::physics::Scheme;
-use crate::tasks::report::ReportSums;
-use crate::tasks::{Input, PROGRAM, Setup, Totals};
-use column::{Column, Shifts, column_of};
+use crate::remarks::Remark;
+use crate::setup::Setup;
+use crate::sums::{Input, RunSums, check_weights};
+use column::{Column, Shifts};
 use fits::{CorrelationFit, Fitter};
+use slots::column_of;
+pub use sums::ReportSums;
 use verdict::Verdict;
 
 /// What `--json` writes, and all that the page shows.
@@ -40,13 +50,13 @@ pub struct Report<'a> {
 }
 
 impl<'a> Report<'a> {
-    pub fn of(totals: &'a Totals<ReportSums>) -> Self {
-        let Totals { setup, census, sums, inputs, .. } = totals;
-        let resamples = sums.blocks.resample(SLOTS);
-        let fitter = Fitter::new(&resamples, census.events, setup.model.radius);
+    pub fn of(run: &'a RunSums<ReportSums>) -> Self {
+        let RunSums { setup, records, sums, inputs, .. } = run;
+        let resamples = sums.resample(0);
+        let fitter = Fitter::new(&resamples, records.events, setup.model.radius);
         let column = |name: String, scheme: Option<Scheme>| {
             let index = scheme.map_or(0, column_of);
-            Column::new(name, scheme, index, sums.moments[index].statistics(), &fitter)
+            Column::new(name, scheme, index, sums.models[0].moments[index].statistics(), &fitter)
         };
         let unweighted = column("unweighted".into(), None);
         let named = setup.weights().into_iter().zip(&setup.schemes);
@@ -56,18 +66,24 @@ impl<'a> Report<'a> {
             .charged_per_w
             .filter(|_| [Scheme::Both, Scheme::Same].iter().all(|s| setup.schemes.contains(s)))
             .map(|_| Shifts::new(column_of(Scheme::Both), column_of(Scheme::Same), &fitter));
-        let mut remarks = totals.remarks();
+        let mut remarks = run.remarks();
+        if !sums.missing.is_empty() {
+            let names = Vec::from_iter(sums.missing.iter().copied()).join(", ");
+            let message =
+                format!("not all parts hold {names} with today's bins, so that is left out");
+            remarks.push(Remark::note("left-out", sums.missing.len() as u64, message));
+        }
         let named: Vec<_> =
             schemes.iter().map(|column| (column.name.as_str(), column.factor)).collect();
-        remarks.extend(weight_doubts(census, &named));
+        remarks.extend(check_weights(records, &named));
         Self {
             format: "beweight-report",
             version: 1,
             program: PROGRAM,
-            verdict: Verdict::new(census.events, &schemes, inter_w.as_ref(), &remarks),
+            verdict: Verdict::new(records.events, &schemes, inter_w.as_ref(), &remarks),
             remarks,
-            events: census.events,
-            participating_share: census.participating_share(),
+            events: records.events,
+            participating_share: records.participating_share(),
             unweighted,
             schemes,
             inter_w,

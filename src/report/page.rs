@@ -4,7 +4,8 @@ use super::Report;
 use super::fits::{FEWEST_EVENTS, MASS_RANGE};
 use super::plot::{Plot, colour};
 use super::tables::Table;
-use crate::analysis::{Level, number};
+use crate::remarks::Level;
+use crate::sums::number;
 
 fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")

@@ -5,8 +5,8 @@ use std::ops::Range;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use crate::analysis::jackknife::Estimate;
 use crate::physics::Scheme;
+use crate::sums::Estimate;
 
 const SIZE: (u32, u32) = (560, 420);
 /// Where a ratio panel begins.

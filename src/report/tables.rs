@@ -3,9 +3,9 @@
 use super::Report;
 use super::column::{Class, Column, Shifts};
 use super::fits::CorrelationFit;
-use crate::analysis::jackknife::Estimate;
-use crate::analysis::number;
 use crate::physics::XiKey;
+use crate::sums::Estimate;
+use crate::sums::number;
 
 pub type Table = Vec<Vec<String>>;
 

@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::column::{Column, Shifts};
 use super::fits::FEWEST_EVENTS;
-use crate::analysis::jackknife::Estimate;
-use crate::analysis::{Level, Remark};
+use crate::remarks::{Level, Remark};
+use crate::sums::Estimate;
 
 /// The paper finds no W mass shift beyond this, in MeV.
 const CLAIMED_SHIFT: f64 = 20.0;

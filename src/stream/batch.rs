@@ -4,7 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::Error;
-use crate::format::{Fault, Format, Header, Notices};
+use crate::format::{Fault, Format, Header};
+use crate::remarks::Remarks;
 
 #[derive(Debug)]
 pub enum Piece {
@@ -13,8 +14,8 @@ pub enum Piece {
     Event {
         index: u64,
         group: u64,
-        /// False if its group has other events.
-        alone: bool,
+        /// Whether damage leaves it out, and is no error.
+        may_drop: bool,
     },
     /// Text between events or after a footer.
     Text,
@@ -35,7 +36,7 @@ pub struct Batch {
     pub pieces: Vec<(Range<usize>, Piece)>,
     /// The header in force where the batch starts.
     pub header: Option<Arc<Header>>,
-    pub notices: Notices,
+    pub remarks: Remarks,
     /// The unfinished last event, if bad events are skipped.
     pub cut_event: Option<Error>,
     pub(super) lines_before: u64,
@@ -54,6 +55,8 @@ impl Batch {
             index: event.map(|(_, index)| index),
             number: event.and_then(|(format, _)| format.event_number(&self.buffer[start..])),
             cause: fault.cause().to_owned(),
+            kind: fault.kind(),
+            source: None,
         }
     }
 }

@@ -6,6 +6,8 @@ use std::path::Path;
 
 use flate2::bufread::GzDecoder;
 
+use super::other_codecs;
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Codec {
     #[default]
@@ -76,14 +78,9 @@ pub fn decompress<'a>(
         source = match codec {
             Codec::None => return Ok((Box::new(whole), outer)),
             Codec::Gzip => Box::new(GzipMembers(Some(GzDecoder::new(buffered(whole))))),
-            Codec::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(buffered(whole))),
-            Codec::Xz => Box::new(liblzma::bufread::XzDecoder::new_multi_decoder(buffered(whole))),
-            Codec::Zstd => {
-                let mut decoder = zstd::Decoder::with_buffer(buffered(whole))?;
-                // Admits what `zstd --long` writes.
-                decoder.window_log_max(if usize::BITS > 32 { 31 } else { 30 })?;
-                Box::new(decoder)
-            }
+            Codec::Zstd => other_codecs::zstd_decoder(buffered(whole))?,
+            Codec::Bzip2 => other_codecs::bzip2_decoder(buffered(whole))?,
+            Codec::Xz => other_codecs::xz_decoder(buffered(whole))?,
         };
         if outer == Codec::None {
             outer = codec;
@@ -121,16 +118,21 @@ pub struct Compression {
     pub(super) level: u32,
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("{} has the levels {} to {}, not {level}", codec.name(), valid.start(), valid.end())]
+pub struct LevelError {
+    codec: Codec,
+    valid: RangeInclusive<u32>,
+    level: u32,
+}
+
 impl Compression {
-    pub fn new(codec: Codec, level: Option<u32>) -> Result<Self, String> {
+    pub fn new(codec: Codec, level: Option<u32>) -> Result<Self, LevelError> {
         let (valid, default) = codec.levels();
         match level {
-            Some(level) if codec != Codec::None && !valid.contains(&level) => Err(format!(
-                "{} has the levels {} to {}, not {level}",
-                codec.name(),
-                valid.start(),
-                valid.end()
-            )),
+            Some(level) if codec != Codec::None && !valid.contains(&level) => {
+                Err(LevelError { codec, valid, level })
+            }
             _ => Ok(Self { codec, level: level.unwrap_or(default) }),
         }
     }

@@ -3,17 +3,15 @@
 use std::io::{self, IoSlice, Write};
 
 use flate2::{Compress, Crc, FlushCompress};
-use liblzma::stream::{Check, Filters, LzmaOptions, Stream};
 
 use super::codec::{Codec, Compression};
 use super::deflate::FastDeflate;
+use super::other_codecs::{Packer, bzip2_packer, xz_packer, zstd_packer};
 
 /// No name, no time stamp, unknown system.
 const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
 const EMPTY_LAST_BLOCK: [u8; 2] = [3, 0];
 const HIGHEST_DEFLATE_LEVEL: u32 = 9;
-/// Event text has no long repeats, so a larger window only costs memory.
-const WINDOW_BITS: u32 = 20;
 
 /// A stretch of a gzip member: deflate blocks that end on a byte, and the checksum of their text.
 #[derive(Default)]
@@ -65,14 +63,10 @@ impl Deflater {
     }
 }
 
-/// The encoders write into a buffer. Dropped after an error, they would otherwise close the
-/// stream, and an incomplete output would look whole.
 enum State {
     Plain,
     Gzip { crc: Crc, pending: Vec<u8>, deflater: Deflater },
-    Zstd(zstd::Encoder<'static, Vec<u8>>),
-    Bzip2(bzip2::write::BzEncoder<Vec<u8>>),
-    Xz(liblzma::write::XzEncoder<Vec<u8>>),
+    Other(Box<dyn Packer>),
 }
 
 pub struct Encoder<W> {
@@ -87,43 +81,27 @@ impl<W: Write> Encoder<W> {
             (Some(deflater), _) => {
                 State::Gzip { crc: Crc::new(), pending: GZIP_HEADER.to_vec(), deflater }
             }
-            (None, Codec::Zstd) => {
-                let mut zstd = zstd::Encoder::new(Vec::new(), level as i32)?;
-                zstd.include_checksum(true)?;
-                zstd.window_log(WINDOW_BITS)?;
-                State::Zstd(zstd)
-            }
-            (None, Codec::Bzip2) => State::Bzip2(bzip2::write::BzEncoder::new(
-                Vec::new(),
-                bzip2::Compression::new(level),
-            )),
-            (None, Codec::Xz) => {
-                let mut options = LzmaOptions::new_preset(level)?;
-                options.dict_size(1 << WINDOW_BITS);
-                let stream =
-                    Stream::new_stream_encoder(Filters::new().lzma2(&options), Check::Crc64)?;
-                State::Xz(liblzma::write::XzEncoder::new_stream(Vec::new(), stream))
-            }
+            (None, Codec::Zstd) => State::Other(zstd_packer(level)?),
+            (None, Codec::Bzip2) => State::Other(bzip2_packer(level)?),
+            (None, Codec::Xz) => State::Other(xz_packer(level)?),
             (None, _) => State::Plain,
         };
         Ok(Self { out, state })
     }
 
     pub fn write(&mut self, spans: &[&[u8]]) -> io::Result<()> {
-        let packed = match &mut self.state {
-            State::Plain => return write_spans(&mut self.out, spans),
+        match &mut self.state {
+            State::Plain => write_spans(&mut self.out, spans),
             State::Gzip { deflater, .. } => {
                 let mut deflated = Deflated::default();
                 deflater.deflate(spans, &mut deflated)?;
-                return self.write_deflated(&deflated);
+                self.write_deflated(&deflated)
             }
-            State::Zstd(zstd) => write_spans(zstd, spans).map(|()| zstd.get_mut())?,
-            State::Bzip2(bzip2) => write_spans(bzip2, spans).map(|()| bzip2.get_mut())?,
-            State::Xz(xz) => write_spans(xz, spans).map(|()| xz.get_mut())?,
-        };
-        self.out.write_all(packed)?;
-        packed.clear();
-        Ok(())
+            State::Other(packer) => {
+                write_spans(packer, spans)?;
+                self.out.write_all(&std::mem::take(packer.packed()))
+            }
+        }
     }
 
     /// Appends what another thread's [`Deflater`] has made.
@@ -145,9 +123,7 @@ impl<W: Write> Encoder<W> {
                 pending.extend(crc.amount().to_le_bytes());
                 pending
             }
-            State::Zstd(zstd) => zstd.finish()?,
-            State::Bzip2(bzip2) => bzip2.finish()?,
-            State::Xz(xz) => xz.finish()?,
+            State::Other(packer) => packer.close()?,
         };
         self.out.write_all(&rest)?;
         self.out.flush()?;

@@ -1,21 +1,29 @@
-//! From bytes to bytes: compression, batches, the ordered parallel pipeline, safe output files.
+//! From bytes to events and back: compression, batches, and the ordered parallel pipeline.
 
 mod batch;
 mod codec;
 mod deflate;
 mod dropped;
 mod encoder;
+mod facts;
 mod files;
+mod input;
 mod limits;
-pub mod output;
-mod pass;
+mod other_codecs;
 mod pipeline;
-mod source;
+mod reader;
 mod splitter;
+mod transfer;
+mod writer;
 
+pub use batch::Batch;
 pub use codec::{Codec, Compression, decompress};
 pub use dropped::Dropped;
 pub use encoder::Encoder;
+pub use facts::FileFacts;
 pub use files::for_each_in_order;
-pub use pass::{Pass, Sample, Sink, Tally, Task, first_header};
-pub use splitter::Selection;
+pub use pipeline::lock;
+pub use reader::{BatchReader, Position};
+pub use splitter::{EventRange, Splitter, first_header};
+pub use transfer::{BatchWorker, Sink, transfer};
+pub use writer::write_item;

@@ -1,21 +1,23 @@
 //! Cutting the input into batches of whole headers and events.
 
+use std::io::Read;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::batch::{Batch, Piece};
+use super::codec::Codec;
+use super::input::{Decompressed, Flow};
 use super::limits::{HEADER_LIMIT, check_size};
-use super::source::{Flow, Source};
-use crate::Error;
 use crate::format::detect::{self, Outside};
-use crate::format::{Fault, Format, Header, Part};
+use crate::format::{Fault, Format, Header, Stretch};
+use crate::{Error, InputKind};
 
 /// Small enough to stay in a core's cache from reading to writing.
 const BATCH: usize = 512 << 10;
 
 /// Which events of a file are wanted.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Selection {
+pub struct EventRange {
     pub skip: u64,
     pub max_events: Option<u64>,
     pub allow_truncated: bool,
@@ -31,8 +33,8 @@ enum Step {
 }
 
 pub struct Splitter<'a> {
-    pub source: Source<'a>,
-    selection: Selection,
+    source: Decompressed<'a>,
+    range: EventRange,
     /// Text read, but not yet in a batch.
     carry: Vec<u8>,
     header: Option<Arc<Header>>,
@@ -47,10 +49,10 @@ pub struct Splitter<'a> {
 }
 
 impl<'a> Splitter<'a> {
-    pub fn new(source: Source<'a>, selection: Selection) -> Self {
-        Self {
-            source,
-            selection,
+    pub fn new(input: impl Read + Send + 'a, range: EventRange) -> Result<Self, Error> {
+        Ok(Self {
+            source: Decompressed::new(input).map_err(Error::Read)?,
+            range,
             carry: Vec::new(),
             header: None,
             in_block: false,
@@ -60,7 +62,27 @@ impl<'a> Splitter<'a> {
             lines: 0,
             index: 0,
             events: Vec::new(),
+        })
+    }
+
+    pub fn codec(&self) -> Codec {
+        self.source.codec
+    }
+
+    /// Adds the failure of the stream to a fault in its text, if that is the true cause.
+    pub fn explain(&mut self, mut error: Error) -> Error {
+        if let Error::Input { cause, source, kind, .. } = &mut error
+            && let Some(damage) = self.source.damage_ahead()
+        {
+            if damage != *cause {
+                *cause = format!("{damage}: {cause}");
+            }
+            *kind = InputKind::Malformed;
+            if let Flow::Failed(failure) = std::mem::replace(&mut self.source.flow, Flow::Ended) {
+                *source = Some(failure);
+            }
         }
+        error
     }
 
     /// Refills `batch`; false at the end of the input.
@@ -180,19 +202,19 @@ impl<'a> Splitter<'a> {
         // Unnamed weights are counted in the first event. Its faults are found in the next step.
         let rest = &text[len..];
         let first_event =
-            match (format.next_part(rest, at_end, &mut self.events), self.events.first()) {
-                (Ok(Part::Unknown), _)
+            match (format.next_stretch(rest, at_end, &mut self.events), self.events.first()) {
+                (Ok(Stretch::Unknown), _)
                     if self.source.failure().is_none() && check_size(rest, true).is_ok() =>
                 {
                     return Ok(Step::NeedFirstEvent);
                 }
-                (Ok(Part::Events { .. }), Some(event)) => &rest[event.clone()],
+                (Ok(Stretch::Events { .. }), Some(event)) => &rest[event.clone()],
                 _ => &[],
             };
         self.events.clear();
         let header = Arc::new(Header::parse(format, &text[..len], start, first_event, previous)?);
         if header.names_other_files() {
-            batch.notices.add("<eventfiles> names other files, whose events are not read; only this file's own are");
+            batch.remarks.about_file("<eventfiles> names other files, whose events are not read; only this file's own are");
         }
         self.header = Some(header.clone());
         self.in_block = true;
@@ -202,18 +224,18 @@ impl<'a> Splitter<'a> {
 
     fn inside(&mut self, batch: &mut Batch, filled: usize, header: &Header) -> Result<Step, Fault> {
         let text = &batch.buffer[batch.len..filled];
-        let mut part = header.format.next_part(text, self.source.at_end(), &mut self.events)?;
-        let Selection { skip, max_events, allow_truncated, skip_bad_events } = self.selection;
+        let mut part = header.format.next_stretch(text, self.source.at_end(), &mut self.events)?;
+        let EventRange { skip, max_events, allow_truncated, skip_bad_events } = self.range;
         let close_missing = allow_truncated || skip_bad_events;
-        if let (true, Part::Events { .. } | Part::Cut, [event]) =
+        if let (true, Stretch::Events { .. } | Stretch::Cut, [event]) =
             (skip_bad_events, part, self.events.as_mut_slice())
             && let Some(len) = header.format.interruption(&text[event.clone()])
             && header.read_alone(&text[event.clone()]).is_err()
         {
             event.end = event.start + len;
-            part = Part::Events { len: event.end, last: false };
+            part = Stretch::Events { len: event.end, last: false };
         }
-        if let (Format::Lhe, Part::Events { len, .. } | Part::End { len, .. }) =
+        if let (Format::Lhe, Stretch::Events { len, .. } | Stretch::End { len, .. }) =
             (header.format, part)
         {
             detect::check_no_hepmc(&text[..self.events.first().map_or(len, |event| event.start)])?;
@@ -226,17 +248,17 @@ impl<'a> Splitter<'a> {
         }
         let stream_cut = matches!(self.source.flow, Flow::Cut);
         match part {
-            Part::Unknown => return Ok(Step::NeedMore),
-            Part::Cut => return self.cut(batch, filled, None),
-            Part::End { len, closed: false } if stream_cut && len == text.len() => {
+            Stretch::Unknown => return Ok(Step::NeedMore),
+            Stretch::Cut => return self.cut(batch, filled, None),
+            Stretch::End { len, closed: false } if stream_cut && len == text.len() => {
                 return self.cut(batch, filled, None);
             }
-            Part::RunLines => {
+            Stretch::RunLines => {
                 return self.open_block(batch, filled, header.format, 0, Some(header));
             }
-            Part::End { len, closed } => {
+            Stretch::End { len, closed } => {
                 if !closed && !allow_truncated {
-                    batch.notices.add("the closing line is missing; if a job was killed between two events, the rest is lost");
+                    batch.remarks.about_file("the closing line is missing; if a job was killed between two events, the rest is lost");
                 }
                 self.take(
                     batch,
@@ -252,7 +274,7 @@ impl<'a> Splitter<'a> {
                 }
                 self.in_block = false;
             }
-            Part::Events { len, last } => {
+            Stretch::Events { len, last } => {
                 if last {
                     match header.read_alone(&text[..len]) {
                         Err(fault) if fault.suggests_cut(&text[..len]) => {
@@ -273,17 +295,15 @@ impl<'a> Splitter<'a> {
     fn take_events(&mut self, batch: &mut Batch, len: usize) {
         let (events, group) = (std::mem::take(&mut self.events), self.index);
         self.index += events.len() as u64;
+        // The events of a group have a meaning only together.
+        let may_drop = self.range.skip_bad_events && events.len() == 1;
         let mut done = 0;
-        if group >= self.selection.skip {
+        if group >= self.range.skip {
             for (index, event) in (group..).zip(&events) {
                 if event.start > done {
                     self.take(batch, event.start - done, Piece::Text);
                 }
-                self.take(
-                    batch,
-                    event.len(),
-                    Piece::Event { index, group, alone: events.len() == 1 },
-                );
+                self.take(batch, event.len(), Piece::Event { index, group, may_drop });
                 done = event.end;
             }
         }
@@ -302,28 +322,37 @@ impl<'a> Splitter<'a> {
         fault: Option<Fault>,
     ) -> Result<Step, Fault> {
         let len = filled - batch.len;
-        if self.selection.skip_bad_events && !self.events.is_empty() {
+        if self.range.skip_bad_events && !self.events.is_empty() {
             let event = self.header.as_ref().map(|header| (header.format, self.index));
             let fault = Fault::new(len.saturating_sub(1), "the file is cut off");
             batch.cut_event = Some(batch.error(batch.len, &fault, event));
-        } else if self.selection.allow_truncated || self.selection.skip_bad_events {
-            batch
-                .notices
-                .add("the file is cut off; its complete events are kept and the rest is dropped");
+        } else if self.range.allow_truncated || self.range.skip_bad_events {
+            batch.remarks.about_file(
+                "the file is cut off; its complete events are kept and the rest is dropped",
+            );
         } else {
             let what = match self.source.flow {
                 Flow::Cut => format!("the {} stream", self.source.codec.name()),
                 _ => "the file".to_owned(),
             };
             let detail = fault.map(|fault| format!(" ({})", fault.cause())).unwrap_or_default();
-            let cause =
-                format!("{what} is cut off{detail}; --allow-truncated keeps the complete events");
-            return Err(Fault::new(len.saturating_sub(1), cause));
+            let fault = Fault::new(len.saturating_sub(1), format!("{what} is cut off{detail}"));
+            return Err(fault.of_kind(InputKind::CutOff));
         }
         self.take(batch, len, Piece::Skipped);
         if self.in_block {
             self.take(batch, 0, Piece::End { close: true, mid_line: self.mid_line });
         }
         Ok(Step::Done)
+    }
+}
+
+/// The header of an input's first block, if it has one.
+pub fn first_header(input: impl Read + Send) -> Option<Arc<Header>> {
+    let mut batch = Batch::default();
+    Splitter::new(input, EventRange::default()).ok()?.next(&mut batch).ok()?;
+    match batch.pieces.first()? {
+        (_, Piece::Header(header)) => Some(header.clone()),
+        _ => None,
     }
 }

@@ -80,8 +80,15 @@ fn the_summary_follows_from_the_reference_table() {
 }
 
 #[test]
-fn the_progress_bar_needs_a_terminal() {
+fn the_progress_bar_shows_on_a_terminal_and_nowhere_else() {
     let scratch = Scratch::with(real(REAL[0]));
+    let on_terminal = |flags: &str| {
+        let line = format!(
+            "TERM=xterm script -qec 'stty cols 80; beweight weigh in -fo shown {flags}' /dev/null"
+        );
+        String::from_utf8_lossy(&scratch.ok(&line).stdout).contains(" left")
+    };
+    assert!(on_terminal("") && !on_terminal("--quiet"));
     assert!(!scratch.ok("beweight weigh in -o out").stderr.contains(['\r', '\x1b']));
 }
 

@@ -50,16 +50,61 @@ fn version_1_parts_merge() {
 }
 
 #[test]
+fn a_version_1_report_keeps_every_histogram() {
+    let scratch = stored();
+    scratch
+        .ok("beweight merge report.json.gz --json old.json && beweight report in --json new.json");
+    let [old, new] = ["old.json", "new.json"].map(|name| scratch.json(name)["schemes"][2].clone());
+    let close = |a: &serde_json::Value, b: &serde_json::Value| {
+        (a["value"].as_f64().unwrap() - b["value"].as_f64().unwrap()).abs() < 1e-9
+    };
+    for name in [
+        "factor",
+        "charged_multiplicity",
+        "log10_pion_momentum",
+        "participant_q",
+        "like_sign_q",
+        "unlike_sign_q",
+        "w_mass",
+    ] {
+        let [a, b] =
+            [&old, &new].map(|column| column["histograms"][name]["values"].as_array().unwrap());
+        assert!(a.len() == b.len() && a.iter().zip(b).all(|(a, b)| close(a, b)), "{name}");
+    }
+    for classes in ["by_flavour", "by_jets"] {
+        assert_eq!(old[classes][0]["label"], new[classes][0]["label"]);
+        assert!(close(&old[classes][0]["mean"], &new[classes][0]["mean"]));
+    }
+}
+
+#[test]
+fn version_1_parts_merge_with_new_ones_and_warn_of_their_rules() {
+    let scratch = stored();
+    scratch.write("other", real("pythia6-ww161.lhe"));
+    for (command, old) in [("weigh", "weigh.json"), ("report", "report.json.gz")] {
+        scratch.ok(&format!("beweight {command} other -f --save-part new"));
+        let flag = if command == "weigh" { "-o" } else { "--json" };
+        for parts in [format!("{old} new"), format!("new {old}")] {
+            let run = scratch.ok(&format!("beweight merge {parts} -f {flag} merged.json"));
+            run.says(&["warning: some parts are from an older release"]);
+            assert_eq!(scratch.json("merged.json")["events"], 12);
+        }
+        scratch.ok(&format!("beweight {command} in -f --save-part new"));
+        scratch.fails(1, &format!("beweight merge {old} new -o x")).says(&["the same events"]);
+    }
+}
+
+#[test]
 fn later_versions_and_misspelt_keys_are_refused() {
     let scratch = stored();
     scratch.write(
         "later.toml",
-        edit(&scratch.text("params.toml"), "version = 1", "version = 2\nnew = 1"),
+        edit(&scratch.text("params.toml"), "version = 1", "version = 99\nnew = 1"),
     );
-    scratch.fails(1, "beweight weigh in -o x --params later.toml").says(&["version 2", "upgrade"]);
+    scratch.fails(1, "beweight weigh in -o x --params later.toml").says(&["version 99", "upgrade"]);
     scratch
-        .write("later.json", edit(&scratch.text("weigh.json"), "\"version\":1", "\"version\":2"));
-    scratch.fails(1, "beweight merge later.json").says(&["version 2", "upgrade"]);
+        .write("later.json", edit(&scratch.text("weigh.json"), "\"version\":1", "\"version\":99"));
+    scratch.fails(1, "beweight merge later.json").says(&["version 99", "upgrade"]);
     scratch.write("typo.toml", "[model]\nradios = 1\n");
     scratch
         .fails(1, "beweight weigh in -o x --params typo.toml")

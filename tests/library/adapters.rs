@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::BufReader;
 
 use beweight::{Flight, Parameters, Weigher, annotate};
-use flate2::read::GzDecoder;
+use flate2::read::MultiGzDecoder;
 
 const FLIGHTS: [Flight; 3] = [Flight::Mean, Flight::Sampled, Flight::Recorded];
 
@@ -49,7 +49,7 @@ fn lhef_events_get_the_factors_in_our_output() {
 
 #[test]
 fn an_inconsistent_hepeup_is_an_error() {
-    let file = GzDecoder::new(File::open("fixtures/pythia6-ww161.lhe.gz").unwrap());
+    let file = MultiGzDecoder::new(File::open("fixtures/pythia6-ww161.lhe.gz").unwrap());
     let mut event = lhef::Reader::new(BufReader::new(file)).unwrap().hepeup().unwrap().unwrap();
     event.PUP.pop();
     assert!(Weigher::new(&Parameters::default()).unwrap().weigh_hepeup(&event, 0).is_err());

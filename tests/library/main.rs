@@ -5,6 +5,7 @@ mod flight;
 mod formulas;
 mod graphs;
 mod invariance;
+mod reader;
 
 use beweight::{Event, Factors, Parameters, Particle, Weigher};
 

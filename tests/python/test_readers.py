@@ -130,10 +130,10 @@ def test_a_flag_makes_lhe_weights_readable_for_pythia(form, tmp_path):
     )
     assert b"--for-pythia" in run("weigh", source, "-o", plain).stderr
     if form != "no version":
-        assert "AUX_BE_SW" not in weights_in_pythia(plain)
+        assert "BE_SW" not in weights_in_pythia(plain)
     for arguments in [[source], [plain, "--replace"]]:
         assert b"PYTHIA" not in run("weigh", *arguments, "--for-pythia", "-fo", changed).stderr
         found = weights_in_pythia(changed)
-        assert found["AUX_BE_SW"] / found["AUX_a"] == pytest.approx(2 * 3.95306539107 / 3)
+        assert found["BE_SW"] / found["a"] == pytest.approx(2 * 3.95306539107 / 3)
     run("weigh", changed, "--replace", "--xi", 2, "-o", tmp_path / "again.lhe")
     assert "7.906" not in (tmp_path / "again.lhe").read_text()

@@ -1,6 +1,7 @@
 """The report's numbers against numpy, scipy, PYTHIA's own jet finder and independent samples."""
 
 import ctypes
+import itertools
 import re
 import shutil
 from collections import Counter
@@ -10,6 +11,8 @@ import generate as generator
 import numpy as np
 import particle
 import pytest
+import reference
+import reference_reader
 from generators import Sample
 from scipy.optimize import curve_fit
 from support import FIXTURES, NAMES, read_events, report, run, table
@@ -67,18 +70,47 @@ def test_histograms_and_shifts_match_numpy(pieces):
     assert found["shifts"]["charged_per_w"]["value"] == pytest.approx(shift / 2)
 
 
-def test_the_correlation_fit_matches_scipy(whole):
-    def shape(q, norm, beta, strength, radius):
-        return norm * (1 + beta * q) * (1 + strength * np.exp(-((q * radius / 0.1973269804) ** 2)))
+def correlation(q, norm, beta, strength, radius=0.9):
+    return norm * (1 + beta * q) * (1 + strength * np.exp(-((q * radius / 0.1973269804) ** 2)))
 
+
+def assert_fit(found, histogram, ratio, start):
+    """Fits `ratio` with the errors of the histogram's own."""
+    inside = centres(histogram) < 1
+    errors = values(histogram["ratio"], "error")[inside]
+    points = [centres(histogram)[inside], ratio[inside]]
+    expected = curve_fit(correlation, *points, start, errors, **TIGHT)[0]
+    keys = ["norm", "beta", "lambda", "radius"][: len(start)]
+    assert values(found[key] for key in keys) == pytest.approx(expected, rel=1e-5, abs=1e-7)
+
+
+def test_the_correlation_fits_match_scipy(whole):
     for column in whole["schemes"]:
-        histogram = column["histograms"]["like_sign_q"]
-        inside = centres(histogram) < 1
-        points = [centres(histogram)[inside], values(histogram["ratio"])[inside]]
-        errors = values(histogram["ratio"], "error")[inside]
-        expected = curve_fit(shape, *points, [1, 0, 0.2, 1], errors, **TIGHT)[0]
-        found = values(column["like_sign_fit"][k] for k in ("norm", "beta", "lambda", "radius"))
-        assert found == pytest.approx(expected, rel=1e-5, abs=1e-7)
+        for pairs, start in [("like_sign", [1, 0, 0.2, 1]), ("unlike_sign", [1, 0, 0])]:
+            histogram = column["histograms"][f"{pairs}_q"]
+            assert_fit(column[f"{pairs}_fit"], histogram, values(histogram["ratio"]), start)
+
+
+def test_participant_pairs_and_their_input_fit_match_the_reference(pieces):
+    found = report(pieces[0])
+    both, distances = found["schemes"][2], []
+    for _, mev, particles in reference_reader.read_events(pieces[0]):
+        reference.to_frame(particles, mev)
+        participants = reference.select(particles, d_max=10)[1]
+        distances.append([])
+        for species in (211, -211):
+            for (a, _), (b, _) in itertools.combinations(participants[species], 2):
+                distances[-1].append(np.sqrt(-reference.mass2(np.subtract(a, b))))
+    like = both["histograms"]["like_sign_q"]
+    counts = [np.histogram(q, like["edges"])[0] for q in distances]
+    expected = np.average(counts, axis=0, weights=[float(r["BE_SW+DW"]) for r in table(pieces[0])])
+    assert values(both["histograms"]["participant_q"]["values"]) == pytest.approx(expected)
+
+    q = np.concatenate(distances)
+    phase = np.minimum(0.9 * q / 0.1973269804, 100)
+    added = np.histogram(q, like["edges"], weights=np.cos(phase) / np.cosh(1.125 * phase))[0]
+    pairs = len(counts) * values(found["unweighted"]["histograms"]["like_sign_q"]["values"])
+    assert_fit(found["pair_weight_fit"], like, 1 + added / pairs, [1, 0, 0.2, 1])
 
 
 def test_the_mass_shifts_match_scipy(whole):
@@ -116,6 +148,21 @@ def test_errors_match_the_scatter_of_independent_samples(pieces):
             ratios.append(values(estimates).std(ddof=1) / error)
         # Twenty samples fix a scatter to 16%.
         assert 0.6 < np.mean(ratios) < 1.4, name
+
+
+def test_errors_of_lambda_and_radius_match_their_scatter(pieces):
+    # A single piece has too weak a peak for a fit that is linear in its errors.
+    reports = [report(*pieces[index::10]) for index in range(10)]
+    for key in ("lambda", "radius"):
+        ratios = []
+        for scheme in range(3):
+            fits = [one["schemes"][scheme]["like_sign_fit"] for one in reports]
+            estimates = [fit[key] for fit in fits if fit]
+            assert len(estimates) >= 8
+            error = np.sqrt(np.mean(values(estimates, "error") ** 2))
+            ratios.append(values(estimates).std(ddof=1) / error)
+        # Ten samples fix a scatter to 24%, and three schemes are not independent.
+        assert 0.55 < np.mean(ratios) < 1.45, key
 
 
 def test_jets_and_flavours_match_pythia(tmp_path):

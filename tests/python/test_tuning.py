@@ -7,7 +7,7 @@ import tomllib
 
 import numpy as np
 import pytest
-from support import BEWEIGHT, NAMES, read_events, run, table
+from support import BEWEIGHT, FIXTURES, NAMES, read_events, run, table
 
 
 def tune(*arguments, **options):
@@ -68,9 +68,16 @@ def test_the_error_of_xi_is_its_scatter(pieces):
         assert 0.55 < scatter / error < 1.5, key
 
 
-def test_factors_that_ignore_xi_have_no_solution(pieces, tmp_path):
-    one_source = [BEWEIGHT, "tune", pieces[0], "--radius", "1e-30", "-o", tmp_path / "p.toml"]
-    done = subprocess.run(one_source, capture_output=True, text=True)
+@pytest.mark.parametrize(
+    "name,flags,reason",
+    [
+        ("records/omega-status11-does-not-fly.hepmc3", [], "the factors do not depend on ξ"),
+        ("pythia8-ww161.hepmc3.gz", ["--radius", "1e-30"], "the mean does not rise through 1"),
+    ],
+)
+def test_factors_that_ignore_xi_have_no_solution(name, flags, reason, tmp_path):
+    command = [BEWEIGHT, "tune", FIXTURES / name, *flags, "-o", tmp_path / "p.toml"]
+    done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 1
-    assert "no solution" in done.stderr
+    assert f"no solution: {reason}" in done.stderr
     assert not list(tmp_path.iterdir())

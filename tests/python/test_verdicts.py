@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from support import FIXTURES, report, run, text_of
+from support import FIXTURES, report, run
 
 
 def verdict(*arguments):
@@ -52,7 +52,6 @@ def test_marked_momentum_shifts_are_bad():
 @pytest.mark.parametrize("process", ["z", "ww"])
 def test_pythia6s_own_model_is_named_before_any_advice_to_tune(process, generate, pieces):
     sample = generate("s.hepmc3", "pythia6", process, "--momentum-shifts", "--events", 1500)
-    assert b" 99\n" not in text_of(sample)
     assert "generator's own Bose-Einstein model" in verdict(sample)
     told = run("weigh", sample, "--table", "/dev/null").stderr.decode()
     assert told.index("MSTJ(51)") < told.index("beweight tune")

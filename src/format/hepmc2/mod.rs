@@ -4,7 +4,7 @@ mod read;
 mod weights;
 mod write;
 
-pub use read::Reader;
+pub use read::{Reader, link_ends_and_beams};
 pub use write::Writer;
 
 /// The Asciiv3 attributes that stand for the fields after the number on the `E` line, each

@@ -4,13 +4,13 @@ use rustc_hash::FxHashMap;
 
 use super::weights::Weights;
 use super::{EVENT_FIELDS, HEAVY_ION_FIELDS};
-use crate::event::{Event, NO_VERTEX, Particle, status};
+use crate::event::{EventGraph, GraphParticle, NO_VERTEX, status};
 use crate::format::cursor::{Cursor, words};
 use crate::format::fault::Fault;
 use crate::format::listing::{check_count, read_units};
 use crate::format::number::{push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{Depth, EventReader, Header, NewValues, Notices, Patch, Record};
+use crate::format::{Depth, EventParser, Header, NewValues, Patch, Record, Remarks};
 
 /// The vertex whose particles are being read.
 #[derive(Debug, Default)]
@@ -34,7 +34,7 @@ pub struct Reader {
     ends: Vec<u32>,
 }
 
-impl EventReader for Reader {
+impl EventParser for Reader {
     fn read(
         &mut self,
         _: &Header,
@@ -80,7 +80,7 @@ impl EventReader for Reader {
         text: &[u8],
         new: &NewValues,
         patch: &mut Patch,
-        _: &mut Notices,
+        _: &mut Remarks,
     ) {
         self.weights.splice(text, header.eol, new.layout, new.values, patch);
     }
@@ -184,7 +184,7 @@ impl Reader {
         // Some writers count the incoming particles as outgoing, so only the end vertex tells.
         let incoming = end != 0 && end == self.open.barcode;
         let origin = if incoming { NO_VERTEX } else { self.barcodes.len() as u32 - 1 };
-        record.event.particles.push(Particle { pdg, status, origin, momentum, mass });
+        record.event.particles.push(GraphParticle { pdg, status, origin, momentum, mass });
         self.end_barcodes.push((end, cursor.at));
         cursor.end_line()
     }
@@ -212,30 +212,8 @@ impl Reader {
             };
             self.ends.push(end);
         }
-        record.event.link_ends(&self.ends);
-        self.attach_beams(&mut record.event);
+        link_ends_and_beams(&mut record.event, &mut self.ends);
         Ok(())
-    }
-
-    /// Some generators list the beams among the products of a vertex that nothing enters. HepMC3
-    /// reads them as incoming, and would lose that vertex otherwise.
-    fn attach_beams(&mut self, event: &mut Event) {
-        let mut attached = false;
-        for (particle, end) in event.particles.iter_mut().zip(&mut self.ends) {
-            if particle.status == status::BEAM
-                && *end == NO_VERTEX
-                && event
-                    .vertices
-                    .get(particle.origin as usize)
-                    .is_some_and(|vertex| vertex.parents.is_empty())
-            {
-                *end = std::mem::replace(&mut particle.origin, NO_VERTEX);
-                attached = true;
-            }
-        }
-        if attached {
-            event.link_ends(&self.ends);
-        }
     }
 
     fn vertex_index(&self, barcode: i32) -> Option<u32> {
@@ -244,6 +222,25 @@ impl Reader {
         } else {
             self.by_barcode.get(&barcode).copied().filter(|_| barcode != 0)
         }
+    }
+}
+
+/// Fills the parent lists from each particle's end vertex. Some generators list the beams among
+/// the products of a vertex that nothing enters. HepMC3 reads them as incoming, and so do we.
+pub fn link_ends_and_beams(event: &mut EventGraph, ends: &mut [u32]) {
+    event.link_ends(ends);
+    let mut attached = false;
+    for (particle, end) in event.particles.iter_mut().zip(ends.iter_mut()) {
+        if particle.status == status::BEAM
+            && *end == NO_VERTEX
+            && event.vertices.get(particle.origin as usize).is_some_and(|v| v.parents.is_empty())
+        {
+            *end = std::mem::replace(&mut particle.origin, NO_VERTEX);
+            attached = true;
+        }
+    }
+    if attached {
+        event.link_ends(ends);
     }
 }
 

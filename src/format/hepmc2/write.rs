@@ -9,7 +9,7 @@ use crate::format::graph::HepmcGraph;
 use crate::format::listing::{write_kinematics, write_units};
 use crate::format::number::{parse_real, push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{EventWriter, Format, Layout, NewWeight, Notices, Record};
+use crate::format::{EventWriter, Format, Layout, NewWeight, Record, Remarks};
 
 /// HepMC2's convention for the barcodes of particles.
 const FIRST_BARCODE: u32 = 10001;
@@ -28,7 +28,7 @@ impl EventWriter for Writer {
         _: &[NewWeight],
         continued: bool,
         out: &mut Vec<u8>,
-        _: &mut Notices,
+        _: &mut Remarks,
     ) {
         if !continued {
             out.extend_from_slice(
@@ -43,10 +43,10 @@ impl EventWriter for Writer {
         layout: &Layout,
         weights: &[f64],
         out: &mut Vec<u8>,
-        notices: &mut Notices,
+        remarks: &mut Remarks,
     ) {
         let event = &record.event;
-        self.graph.build(event, notices);
+        self.graph.build(event, remarks);
         self.barcodes.clear();
         self.barcodes.resize(event.vertices.len(), 0);
         let mut vertices = 0;
@@ -59,7 +59,7 @@ impl EventWriter for Writer {
         let has_loose = loose.clone().next().is_some();
         vertices += i64::from(has_loose);
 
-        self.head(record, layout, vertices, weights, out, notices);
+        self.head(record, layout, vertices, weights, out, remarks);
         for vertex in self.graph.vertices() {
             let orphans = self
                 .graph
@@ -71,12 +71,12 @@ impl EventWriter for Writer {
                 orphans,
                 self.graph.outgoing(vertex),
                 out,
-                notices,
+                remarks,
             );
         }
         if has_loose {
-            notices.add("HepMC2 cannot hold a particle without any vertex; such particles get a vertex without parents, which HepMC3's reader skips");
-            self.vertex(record, (NO_VERTEX, -vertices), std::iter::empty(), loose, out, notices);
+            remarks.about_file("HepMC2 cannot hold a particle without any vertex; such particles get a vertex without parents, which HepMC3's reader skips");
+            self.vertex(record, (NO_VERTEX, -vertices), std::iter::empty(), loose, out, remarks);
         }
     }
 }
@@ -94,7 +94,7 @@ impl Writer {
         vertices: i64,
         weights: &[f64],
         out: &mut Vec<u8>,
-        notices: &mut Notices,
+        remarks: &mut Remarks,
     ) {
         let event = &record.event;
         let mut fields = EVENT_FIELDS.map(|(_, unset)| unset.as_bytes());
@@ -102,7 +102,7 @@ impl Writer {
         let mut lines: [Vec<&[u8]>; 3] = Default::default();
         for (key, text) in record.attributes.of(Owner::Event) {
             if key == b"GenCrossSection" {
-                lines[0] = cross_section(text, layout, notices);
+                lines[0] = cross_section(text, layout, remarks);
                 continue;
             }
             let field = EVENT_FIELDS.iter().position(|(name, _)| name.as_bytes() == key);
@@ -115,14 +115,14 @@ impl Writer {
                 }
 
                 (b"GenHeavyIon", _, values) if values.len() >= HEAVY_ION_FIELDS => {
-                    lines[1] = heavy_ion(values, version, notices);
+                    lines[1] = heavy_ion(values, version, remarks);
                 }
                 (b"GenPdfInfo", _, values) if matches!(values.len(), 7 | 9) => {
                     lines[2] = values.to_vec();
                     lines[2].resize(9, b"0");
                 }
-                (b"GenHeavyIon" | b"GenPdfInfo", ..) => unusable(key, notices),
-                _ => dropped("event", key, notices),
+                (b"GenHeavyIon" | b"GenPdfInfo", ..) => unusable(key, remarks),
+                _ => dropped("event", key, remarks),
             }
         }
         out.push(b'E');
@@ -144,7 +144,9 @@ impl Writer {
         push_integer(out, weights.len());
         push_names(out, &layout.names);
         if layout.names.iter().any(|name| name.contains(&b'"')) {
-            notices.add("HepMC2 cannot hold a quote in a weight name; it becomes an apostrophe");
+            remarks.about_file(
+                "HepMC2 cannot hold a quote in a weight name; it becomes an apostrophe",
+            );
         }
         out.push(b'\n');
         write_units(out, event.units);
@@ -162,7 +164,7 @@ impl Writer {
         orphans: impl Iterator<Item = u32> + Clone,
         outgoing: impl Iterator<Item = u32> + Clone,
         out: &mut Vec<u8>,
-        notices: &mut Notices,
+        remarks: &mut Remarks,
     ) {
         let mut weights = Vec::new();
         for (key, text) in record.attributes.of(Owner::Vertex(vertex)) {
@@ -170,7 +172,7 @@ impl Writer {
                 values if key.starts_with(b"weight") && !values.is_empty() => {
                     weights.push((key, values))
                 }
-                _ => dropped("vertex", key, notices),
+                _ => dropped("vertex", key, remarks),
             }
         }
         let weights = in_order_of_number(weights);
@@ -184,11 +186,11 @@ impl Writer {
         push_fields(out, &weights);
         out.push(b'\n');
         for particle in orphans.chain(outgoing) {
-            self.particle(record, particle, out, notices);
+            self.particle(record, particle, out, remarks);
         }
     }
 
-    fn particle(&self, record: &Record, index: u32, out: &mut Vec<u8>, notices: &mut Notices) {
+    fn particle(&self, record: &Record, index: u32, out: &mut Vec<u8>, remarks: &mut Remarks) {
         let mut angles = [b"0".as_slice(); 2];
         let mut flows = Vec::new();
         for (key, text) in record.attributes.of(Owner::Particle(index)) {
@@ -201,7 +203,7 @@ impl Writer {
                 (_, _, Some(flow)) if integer(text).is_some() => {
                     flows.extend(integer(text).map(|code| (flow, code)))
                 }
-                _ => dropped("particle", key, notices),
+                _ => dropped("particle", key, remarks),
             }
         }
         let particle = &record.event.particles[index as usize];
@@ -220,24 +222,26 @@ impl Writer {
     }
 }
 
-fn cross_section<'a>(text: &'a [u8], layout: &Layout, notices: &mut Notices) -> Vec<&'a [u8]> {
+fn cross_section<'a>(text: &'a [u8], layout: &Layout, remarks: &mut Remarks) -> Vec<&'a [u8]> {
     let values: Vec<_> = words(text).collect();
     // Two counts of events follow the first pair.
     let start = if layout.nominal > 0 { 2 * layout.nominal + 2 } else { 0 };
     let nominal = values.get(start..start + 2).or(values.get(..2)).unwrap_or_default();
     if !nominal.first().is_some_and(|value| is_finite(value)) {
-        unusable(b"GenCrossSection", notices);
+        unusable(b"GenCrossSection", remarks);
         return Vec::new();
     }
     let mut rest = values[2..].chunks(2);
     if rest.next().is_some_and(|counts| counts != [b"-1", b"-1"])
         || rest.any(|pair| pair != &values[..2])
     {
-        notices.add("HepMC2 cannot hold event counts or a cross section per weight; the nominal one is kept");
+        remarks.about_file("HepMC2 cannot hold event counts or a cross section per weight; the nominal one is kept");
     }
     // Sherpa starts with an error of -nan, at which HepMC2's own reader stops.
     if !is_finite(nominal[1]) {
-        notices.add("HepMC2 cannot hold a cross section's error that is not finite; it becomes 0");
+        remarks.about_file(
+            "HepMC2 cannot hold a cross section's error that is not finite; it becomes 0",
+        );
         return vec![nominal[0], b"0"];
     }
     nominal.to_vec()
@@ -246,7 +250,7 @@ fn cross_section<'a>(text: &'a [u8], layout: &Layout, notices: &mut Notices) -> 
 fn heavy_ion<'a>(
     values: &[&'a [u8]],
     version: Option<&[u8]>,
-    notices: &mut Notices,
+    remarks: &mut Remarks,
 ) -> Vec<&'a [u8]> {
     let mut fields = values.to_vec();
     if version.is_some_and(|version| version != b"v0") {
@@ -256,7 +260,7 @@ fn heavy_ion<'a>(
         }
     }
     if fields[HEAVY_ION_FIELDS..].iter().any(|field| !matches!(*field, b"-1" | b"0")) {
-        notices.add("HepMC2 cannot hold the centrality and the later heavy-ion fields");
+        remarks.about_file("HepMC2 cannot hold the centrality and the later heavy-ion fields");
     }
     fields.truncate(HEAVY_ION_FIELDS);
     fields
@@ -278,8 +282,8 @@ fn is_finite(word: &[u8]) -> bool {
     parse_real(word).is_some_and(f64::is_finite)
 }
 
-fn unusable(key: &[u8], notices: &mut Notices) {
-    notices.add(format!("{} is dropped where it is incomplete or not finite", quote(key)));
+fn unusable(key: &[u8], remarks: &mut Remarks) {
+    remarks.about_file(format!("{} is dropped where it is incomplete or not finite", quote(key)));
 }
 
 fn integer(text: &[u8]) -> Option<i32> {
@@ -293,6 +297,6 @@ fn push_fields(out: &mut Vec<u8>, fields: &[&[u8]]) {
     }
 }
 
-fn dropped(owner: &str, key: &[u8], notices: &mut Notices) {
-    notices.add(format!("HepMC2 cannot hold the {owner} attribute {}", quote(key)));
+fn dropped(owner: &str, key: &[u8], remarks: &mut Remarks) {
+    remarks.about_file(format!("HepMC2 cannot hold the {owner} attribute {}", quote(key)));
 }

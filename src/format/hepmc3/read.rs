@@ -1,12 +1,12 @@
 //! Reading one Asciiv3 event.
 
 use super::splice::Places;
-use crate::event::{Event, NO_VERTEX, Particle, VertexOrder};
+use crate::event::{EventGraph, GraphParticle, NO_VERTEX, VertexOrder};
 use crate::format::cursor::{Cursor, line_end, line_start};
 use crate::format::fault::Fault;
 use crate::format::listing::{check_count, read_units};
 use crate::format::record::Owner;
-use crate::format::{Depth, EventReader, Header, NewValues, Notices, Patch, Record};
+use crate::format::{Depth, EventParser, Header, NewValues, Patch, Record, Remarks};
 
 /// No `P` line is shorter, which bounds tables by the text and not by what it claims.
 const SHORTEST_PARTICLE: usize = 19;
@@ -28,7 +28,7 @@ pub struct Reader {
     order: VertexOrder,
 }
 
-impl EventReader for Reader {
+impl EventParser for Reader {
     fn read(
         &mut self,
         header: &Header,
@@ -68,7 +68,7 @@ impl EventReader for Reader {
         if record.weights.is_empty() {
             record.weights.resize(header.names.list.len(), 1.0);
             if !header.names.invented {
-                record.notices.add(
+                record.remarks.about_file(
                     "an event has no W line although the file names weights; each is taken as 1",
                 );
             }
@@ -82,14 +82,14 @@ impl EventReader for Reader {
         text: &[u8],
         new: &NewValues,
         patch: &mut Patch,
-        _: &mut Notices,
+        _: &mut Remarks,
     ) {
         self.places.splice(text, header.eol, new.layout, new.values, patch);
     }
 }
 
 impl Reader {
-    fn event_line(&mut self, cursor: &mut Cursor, event: &mut Event) -> Result<(), Fault> {
+    fn event_line(&mut self, cursor: &mut Cursor, event: &mut EventGraph) -> Result<(), Fault> {
         if cursor.line_key()? != Some(b'E') {
             return Err(cursor.unexpected_line());
         }
@@ -193,7 +193,12 @@ impl Reader {
     }
 
     #[inline(always)]
-    fn vertex(&mut self, cursor: &mut Cursor, all: bool, event: &mut Event) -> Result<(), Fault> {
+    fn vertex(
+        &mut self,
+        cursor: &mut Cursor,
+        all: bool,
+        event: &mut EventGraph,
+    ) -> Result<(), Fault> {
         let id: i32 = cursor.integer("the vertex id")?;
         let slot = id.unsigned_abs() as usize;
         if id >= 0 || slot > self.declared.0 {
@@ -259,7 +264,12 @@ impl Reader {
     }
 
     #[inline(always)]
-    fn particle(&mut self, cursor: &mut Cursor, all: bool, event: &mut Event) -> Result<(), Fault> {
+    fn particle(
+        &mut self,
+        cursor: &mut Cursor,
+        all: bool,
+        event: &mut EventGraph,
+    ) -> Result<(), Fault> {
         let index = event.particles.len();
         let id: usize = cursor.integer("the particle id")?;
         if id != index + 1 {
@@ -290,11 +300,11 @@ impl Reader {
         }
         let pdg = cursor.integer("the PDG id")?;
         let (momentum, mass, status) = cursor.kinematics(pdg, all)?;
-        event.particles.push(Particle { pdg, status, origin, momentum, mass });
+        event.particles.push(GraphParticle { pdg, status, origin, momentum, mass });
         cursor.end_line()
     }
 
-    fn finish_graph(&mut self, event: &mut Event) -> Result<(), Fault> {
+    fn finish_graph(&mut self, event: &mut EventGraph) -> Result<(), Fault> {
         check_count("particles", event.particles.len(), self.declared.1, 'E', 0)?;
         for &(particle, slot, line) in &self.waiting {
             match self.explicit.get(slot) {
@@ -320,7 +330,7 @@ impl Reader {
         let vertex =
             |slot: usize| self.explicit.get(slot).copied().filter(|&index| index != NO_VERTEX);
         record.signal_vertex = self.signal_vertex.and_then(vertex);
-        let (particles, notices) = (record.event.particles.len(), &mut record.notices);
+        let (particles, remarks) = (record.event.particles.len(), &mut record.remarks);
         record.attributes.reassign(|owner| {
             let known = match owner {
                 Owner::Vertex(slot) => vertex(slot as usize).map(Owner::Vertex),
@@ -328,7 +338,9 @@ impl Reader {
                 owner => Some(owner),
             };
             if known.is_none() {
-                notices.add("an attribute of a particle or vertex that does not exist is dropped");
+                remarks.about_file(
+                    "an attribute of a particle or vertex that does not exist is dropped",
+                );
             }
             known
         });

@@ -9,7 +9,7 @@ use crate::format::graph::HepmcGraph;
 use crate::format::listing::{write_kinematics, write_units};
 use crate::format::number::{push_bare_integer, push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{EventWriter, Format, Layout, NewWeight, Notices, Record};
+use crate::format::{EventWriter, Format, Layout, NewWeight, Record, Remarks};
 
 #[derive(Debug, Default)]
 pub struct Writer {
@@ -26,13 +26,13 @@ impl EventWriter for Writer {
         new: &[NewWeight],
         _: bool,
         out: &mut Vec<u8>,
-        notices: &mut Notices,
+        remarks: &mut Remarks,
     ) {
         // Readers recognise the format by a version line; this is the version it was tested with.
         out.extend_from_slice(
             format!("HepMC::Version 3.02.05\n{}\nW ", Format::Hepmc3.start_line()).as_bytes(),
         );
-        out.extend(readable_names(&layout.names, notices).join(SEPARATOR.as_bytes()));
+        out.extend(readable_names(&layout.names, remarks).join(SEPARATOR.as_bytes()));
         out.push(b'\n');
         write_tools(out, new, 1, "\n");
     }
@@ -43,10 +43,10 @@ impl EventWriter for Writer {
         _: &Layout,
         weights: &[f64],
         out: &mut Vec<u8>,
-        notices: &mut Notices,
+        remarks: &mut Remarks,
     ) {
         let event = &record.event;
-        let vertices = self.number_vertices(record, notices);
+        let vertices = self.number_vertices(record, remarks);
         out.push(b'E');
         for count in [event.number, vertices, event.particles.len() as i64] {
             push_integer(out, count);
@@ -62,7 +62,7 @@ impl EventWriter for Writer {
         self.written.resize(event.vertices.len(), false);
         for (index, particle) in event.particles.iter().enumerate() {
             let origin = self.graph.vertex(particle.origin);
-            self.vertex(record, origin, out, notices);
+            self.vertex(record, origin, out, remarks);
             out.push(b'P');
             for value in [index as i64 + 1, self.id(origin), particle.pdg.into()] {
                 push_integer(out, value);
@@ -71,7 +71,7 @@ impl EventWriter for Writer {
             out.push(b'\n');
         }
         for vertex in 0..event.vertices.len() as u32 {
-            self.vertex(record, vertex, out, notices);
+            self.vertex(record, vertex, out, remarks);
         }
     }
 }
@@ -81,15 +81,15 @@ impl Writer {
         self.ids.get(vertex as usize).copied().unwrap_or(0)
     }
 
-    fn number_vertices(&mut self, record: &Record, notices: &mut Notices) -> i64 {
-        self.graph.build(&record.event, notices);
+    fn number_vertices(&mut self, record: &Record, remarks: &mut Remarks) -> i64 {
+        self.graph.build(&record.event, remarks);
         self.ids.clear();
         self.ids.resize(record.event.vertices.len(), 0);
         let mut count = 0;
         for vertex in self.graph.vertices() {
             // HepMC3 refuses `V -1 0 []`.
             if self.graph.incoming(vertex).next().is_none() {
-                notices.add("HepMC3 cannot hold a vertex without incoming particles; its outgoing ones are kept without it");
+                remarks.about_file("HepMC3 cannot hold a vertex without incoming particles; its outgoing ones are kept without it");
                 continue;
             }
             count += 1;
@@ -119,7 +119,7 @@ impl Writer {
     }
 
     /// Writes a vertex, unless it stands there already.
-    fn vertex(&mut self, record: &Record, vertex: u32, out: &mut Vec<u8>, notices: &mut Notices) {
+    fn vertex(&mut self, record: &Record, vertex: u32, out: &mut Vec<u8>, remarks: &mut Remarks) {
         if self.id(vertex) == 0 || std::mem::replace(&mut self.written[vertex as usize], true) {
             return;
         }
@@ -137,14 +137,14 @@ impl Writer {
             out.extend_from_slice(b" @");
             position.iter().for_each(|&value| push_real(out, value));
         } else if event.inherited_position(vertex) != position {
-            notices.add("HepMC3 cannot hold a vertex at zero below a displaced one; readers will place it at its ancestor");
+            remarks.about_file("HepMC3 cannot hold a vertex at zero below a displaced one; readers will place it at its ancestor");
         }
         out.push(b'\n');
     }
 }
 
 /// Names as HepMC3 can read them back: escaped, not empty, without white space, all different.
-fn readable_names(names: &[Vec<u8>], notices: &mut Notices) -> Vec<Vec<u8>> {
+fn readable_names(names: &[Vec<u8>], remarks: &mut Remarks) -> Vec<Vec<u8>> {
     let mut taken = FxHashSet::default();
     let mut readable = |original: &Vec<u8>| {
         let is_blank = |byte: &u8| byte.is_ascii_whitespace() || byte.is_ascii_control();
@@ -157,7 +157,7 @@ fn readable_names(names: &[Vec<u8>], notices: &mut Notices) -> Vec<Vec<u8>> {
             name.extend(format!("_{}", taken.len()).bytes());
         }
         if name != *original {
-            notices.add("HepMC3 cannot hold weight names that are empty, repeated or have blanks; they are trimmed, joined with _ or numbered");
+            remarks.about_file("HepMC3 cannot hold weight names that are empty, repeated or have blanks; they are trimmed, joined with _ or numbered");
         }
         name.split(|&byte| byte == b'\\').collect::<Vec<_>>().join(b"\\\\".as_slice())
     };

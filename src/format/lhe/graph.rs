@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::event::vector::FourVector;
-use crate::event::{Event, NO_VERTEX, Particle, VertexOrder, status};
+use crate::event::{EventGraph, GraphParticle, NO_VERTEX, VertexOrder, status};
 
 const INCOMING: i32 = -1;
 const SPACELIKE: i32 = -2;
@@ -24,6 +24,21 @@ pub struct LheParticle {
     pub lifetime: f64,
 }
 
+#[derive(Debug, thiserror::Error)]
+pub enum MotherError {
+    #[error("mother {mother} is not among the {particles} particles")]
+    Missing { row: usize, mother: i32, particles: usize },
+    #[error("the ranges of mothers overlap too much")]
+    Overlapping { row: usize },
+}
+
+impl MotherError {
+    pub fn row(&self) -> usize {
+        let (Self::Missing { row, .. } | Self::Overlapping { row }) = self;
+        *row
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct LheGraph {
     vertices: FxHashMap<[u32; 2], u32>,
@@ -32,21 +47,18 @@ pub struct LheGraph {
 }
 
 impl LheGraph {
-    /// Fills an empty event. An error names the row at fault.
+    /// Fills an empty event.
     pub fn build(
         &mut self,
         rows: &[LheParticle],
         positions: bool,
-        event: &mut Event,
-    ) -> Result<(), (usize, String)> {
+        event: &mut EventGraph,
+    ) -> Result<(), MotherError> {
         self.vertices.clear();
         let has_beams = rows.iter().any(|row| row.status == BEAM);
         for (index, row) in rows.iter().enumerate() {
-            if let Some(mother) = row.mothers.iter().find(|&&m| m < 0 || m as usize > rows.len()) {
-                return Err((
-                    index,
-                    format!("mother {mother} is not among the {} particles", rows.len()),
-                ));
+            if let Some(&mother) = row.mothers.iter().find(|&&m| m < 0 || m as usize > rows.len()) {
+                return Err(MotherError::Missing { row: index, mother, particles: rows.len() });
             }
             let origin = match row.mothers.map(|mother| mother as u32) {
                 [0, 0] => NO_VERTEX,
@@ -54,7 +66,7 @@ impl LheGraph {
                 pair => self.vertex(pair, event),
             };
             if event.parents.len() > MOST_LINKS_PER_PARTICLE * rows.len() {
-                return Err((index, "the ranges of mothers overlap too much".into()));
+                return Err(MotherError::Overlapping { row: index });
             }
             let status = match row.status {
                 INCOMING if has_beams => INCOMING_PARTON,
@@ -62,7 +74,7 @@ impl LheGraph {
                 SPACELIKE => status::DOCUMENTATION,
                 other => other,
             };
-            event.particles.push(Particle {
+            event.particles.push(GraphParticle {
                 pdg: row.pdg,
                 status,
                 origin,
@@ -79,7 +91,7 @@ impl LheGraph {
     }
 
     /// Rising mothers are a range, as a string has them; falling ones are just those two.
-    fn vertex(&mut self, [first, last]: [u32; 2], event: &mut Event) -> u32 {
+    fn vertex(&mut self, [first, last]: [u32; 2], event: &mut EventGraph) -> u32 {
         let key = if first == last + 1 { [last, first] } else { [first, last] };
         *self.vertices.entry(key).or_insert_with(|| {
             if first <= last {

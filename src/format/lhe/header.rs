@@ -8,7 +8,7 @@ use super::tags::{Kind, Opening, Tag, Tags, content, wrap};
 use crate::format::cursor::{Cursor, lines, words};
 use crate::format::fault::Fault;
 use crate::format::number::parse_real;
-use crate::format::{EditOptions, Header, Names, NewWeight, Notices, Patch};
+use crate::format::{Edits, Header, Names, NewWeight, Patch, Remarks};
 
 #[derive(Debug, Default)]
 pub struct Run {
@@ -168,9 +168,9 @@ fn guess_generator(text: &[u8]) -> Option<String> {
 pub fn splice(
     header: &Header,
     text: &[u8],
-    options: &EditOptions,
+    options: &Edits,
     patch: &mut Patch,
-    notices: &mut Notices,
+    remarks: &mut Remarks,
 ) -> Result<(), Fault> {
     let version = header.lhe.version.clone();
     if !parse_real(text[version.clone()].trim_ascii()).is_some_and(|version| version >= 2.0) {
@@ -179,7 +179,7 @@ pub fn splice(
             let new = if absent { " version=\"3.0\"" } else { "3.0" };
             patch.replace(version).extend_from_slice(new.as_bytes());
         } else {
-            notices.add("PYTHIA ignores all weights in an LHE file of version 1.0; --for-pythia writes a file that it can read");
+            remarks.about_file("PYTHIA ignores all weights in an LHE file of version 1.0; --for-pythia writes a file that it can read");
         }
     }
     let mut lines = Vec::new();
@@ -188,7 +188,7 @@ pub fn splice(
         match header.lhe.declared.iter().find(|(id, _)| id.trim_ascii() == weight.name.as_bytes()) {
             None => lines.push(format!("<weight id=\"{}\">{description}</weight>", weight.name)),
             Some((_, place)) => {
-                options.allow_replacing(&weight.name).map_err(|cause| Fault::new(0, cause))?;
+                options.allow_replacing(&weight.name)?;
                 if let Some(place) = place {
                     patch.replace(place.clone()).extend_from_slice(description.as_bytes());
                 }

@@ -7,7 +7,7 @@ use crate::format::cursor::{Cursor, lines, words};
 use crate::format::fault::Fault;
 use crate::format::number::{parse_real, push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{Depth, EventReader, Header, NewValues, Notices, Patch, Record};
+use crate::format::{Depth, EventParser, Header, NewValues, Patch, Record, Remarks};
 
 /// SPINUP of a particle whose spin is unknown.
 const UNKNOWN_SPIN: f64 = 9.0;
@@ -21,7 +21,7 @@ pub struct Reader {
     weights: Weights,
 }
 
-impl EventReader for Reader {
+impl EventParser for Reader {
     fn read(
         &mut self,
         header: &Header,
@@ -36,7 +36,7 @@ impl EventReader for Reader {
         let mut cursor = Cursor { text: &text[..body.end], at: body.start };
         self.table(&mut cursor, everything, record)?;
         let built = self.graph.build(&self.rows, depth > Depth::Weight, &mut record.event);
-        built.map_err(|(row, cause)| Fault::new(self.lines[row], cause))?;
+        built.map_err(|error| Fault::new(self.lines[error.row()], error.to_string()))?;
 
         self.weights.clear();
         let (mut closed, mut other_tags) = (false, !open.attributes.trim_ascii().is_empty());
@@ -68,10 +68,10 @@ impl EventReader for Reader {
                 });
             }
             if !all_weights {
-                record.notices.add("the weights in <weights> have no names of their own beside those in <rwgt>, and are dropped");
+                record.remarks.about_file("the weights in <weights> have no names of their own beside those in <rwgt>, and are dropped");
             }
             if !comments(text, cursor.at, record) || other_tags {
-                record.notices.add(
+                record.remarks.about_file(
                     "HepMC cannot hold the comments, attributes and further tags of LHE events",
                 );
             }
@@ -86,9 +86,9 @@ impl EventReader for Reader {
         text: &[u8],
         new: &NewValues,
         patch: &mut Patch,
-        notices: &mut Notices,
+        remarks: &mut Remarks,
     ) {
-        self.weights.splice(header, text, new, patch, notices);
+        self.weights.splice(header, text, new, patch, remarks);
     }
 }
 

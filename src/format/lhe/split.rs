@@ -7,7 +7,7 @@ use memchr::memmem::Finder;
 
 use super::tags::{Kind, Tags};
 use crate::format::cursor::{line_end, line_start};
-use crate::format::{Fault, Part};
+use crate::format::{Fault, Stretch};
 
 /// The end of a tag, with the rest of its line if that is blank. None if the text may go on.
 pub fn through_line(text: &[u8], at: usize, at_end: bool) -> Option<usize> {
@@ -19,10 +19,14 @@ pub fn through_line(text: &[u8], at: usize, at_end: bool) -> Option<usize> {
 }
 
 /// The sub-events of an `<eventgroup>` are one part, so that nothing ever separates them.
-pub fn next_part(text: &[u8], at_end: bool, events: &mut Vec<Range<usize>>) -> Result<Part, Fault> {
-    let unfinished = if at_end { Part::Cut } else { Part::Unknown };
-    let through = |at, part: &dyn Fn(usize) -> Part| {
-        through_line(text, at, at_end).map_or(Part::Unknown, part)
+pub fn next_stretch(
+    text: &[u8],
+    at_end: bool,
+    events: &mut Vec<Range<usize>>,
+) -> Result<Stretch, Fault> {
+    let unfinished = if at_end { Stretch::Cut } else { Stretch::Unknown };
+    let through = |at, part: &dyn Fn(usize) -> Stretch| {
+        through_line(text, at, at_end).map_or(Stretch::Unknown, part)
     };
     let mut tags = Tags::new(text, 0);
     let mut in_group = false;
@@ -46,19 +50,19 @@ pub fn next_part(text: &[u8], at_end: bool, events: &mut Vec<Range<usize>>) -> R
                 return Err(Fault::new(tag.span.start, "an <eventgroup> is not closed"));
             }
             (b"LesHouchesEvents", Kind::Close) => {
-                return Ok(through(tag.span.end, &|len| Part::End { len, closed: true }));
+                return Ok(through(tag.span.end, &|len| Stretch::End { len, closed: true }));
             }
             (b"LesHouchesEvents", _) => {
-                return Ok(Part::End { len: line_start(text, tag.span.start), closed: false });
+                return Ok(Stretch::End { len: line_start(text, tag.span.start), closed: false });
             }
             _ => {}
         }
         if !in_group && !events.is_empty() {
-            return Ok(through(tags.at, &|len| Part::Events { len, last: false }));
+            return Ok(through(tags.at, &|len| Stretch::Events { len, last: false }));
         }
     }
     Ok(if at_end && !in_group && !tags.cut {
-        Part::End { len: text.len(), closed: false }
+        Stretch::End { len: text.len(), closed: false }
     } else {
         unfinished
     })

@@ -7,7 +7,7 @@ use super::tags::{Kind, Opening, Tag, content, wrap};
 use crate::format::cursor::{Cursor, line_start};
 use crate::format::fault::Fault;
 use crate::format::number::push_bare_real;
-use crate::format::{Header, Names, NewValues, Notices, Patch, Record};
+use crate::format::{Header, Names, NewValues, Patch, Record, Remarks};
 
 #[derive(Debug, Default)]
 pub struct Weights {
@@ -105,7 +105,7 @@ impl Weights {
         text: &[u8],
         new: &NewValues,
         patch: &mut Patch,
-        notices: &mut Notices,
+        remarks: &mut Remarks,
     ) {
         let NewValues { layout, values, for_pythia } = *new;
         let positional = self.is_positional(header);
@@ -123,7 +123,7 @@ impl Weights {
                 }
             }
         } else if positional {
-            notices.add("PYTHIA and MadGraph ignore weights in <weights>; --for-pythia writes a file that they can read");
+            remarks.about_file("PYTHIA and MadGraph ignore weights in <weights>; --for-pythia writes a file that they can read");
         }
         for (&slot, &value) in layout.slots.iter().zip(values) {
             let name = layout.names[slot].trim_ascii();

@@ -1,0 +1,157 @@
+//! The way of an event, which every command and front end takes:
+//!
+//! ```text
+//! a source of events → participants → a method's factors → accumulators, table and output
+//! ```
+//!
+//! [`EventLoop::step`] is that way for one event. The rest of this file feeds it.
+
+use std::io::{self, Read};
+
+use crate::event::Entry;
+use crate::format::{Depth, Edits, Fault, Parser, Patch, Rewriter};
+use crate::physics::{Engine, EventError, Flight};
+use crate::setup::Setup;
+use crate::stream::{Batch, BatchReader, BatchWorker, EventRange, FileFacts, Position, Sink};
+use crate::stream::{transfer, write_item};
+use crate::sums::{Accumulator, FactorTable, Needs, RunSums, SampleSums};
+use crate::{Error, InputKind};
+
+/// What a stretch of events gives.
+pub struct Harvest<A> {
+    pub sums: SampleSums<A>,
+    /// Empty unless the accumulator needs factors.
+    pub table: FactorTable,
+}
+
+impl<A: Accumulator> Harvest<A> {
+    pub fn new(setup: &Setup) -> Self {
+        Self { sums: SampleSums::new(setup), table: FactorTable::default() }
+    }
+}
+
+/// One thread's buffers.
+pub struct EventLoop<'a, A: Accumulator> {
+    setup: &'a Setup,
+    engine: Engine,
+    scratch: A::Scratch,
+    /// The new weights of the last event: its nominal weight times each factor.
+    weights: Vec<f64>,
+}
+
+impl<'a, A: Accumulator> EventLoop<'a, A> {
+    pub fn new(setup: &'a Setup) -> Self {
+        Self {
+            setup,
+            engine: Engine::new(setup.models()),
+            scratch: A::Scratch::default(),
+            weights: Vec::new(),
+        }
+    }
+
+    pub fn step(&mut self, entry: Entry, harvest: &mut Harvest<A>) -> Result<(), EventError> {
+        let Entry { event, nominal, .. } = entry;
+        if A::NEEDS == Needs::Nothing {
+            return Ok(());
+        }
+        self.engine.analyse(event)?;
+        if A::NEEDS >= Needs::Factors {
+            self.engine.weigh()?;
+            let factors = harvest.table.push(entry, &self.engine, &self.setup.schemes);
+            self.weights.clear();
+            self.weights.extend(factors.iter().map(|factor| nominal * factor));
+            if !self.weights.iter().all(|weight| weight.is_finite()) {
+                return Err(EventError::WeightNotFinite { nominal });
+            }
+        }
+        harvest.sums.push(entry, &mut self.engine, &mut self.scratch);
+        Ok(())
+    }
+}
+
+/// The loop over the events of a text file.
+struct TextLoop<'a, A: Accumulator> {
+    parser: Parser,
+    event_loop: EventLoop<'a, A>,
+    rewriter: Option<Rewriter<'a>>,
+}
+
+impl<A: Accumulator> BatchWorker for TextLoop<'_, A> {
+    type Result = Harvest<A>;
+
+    fn work(
+        &mut self,
+        batch: &Batch,
+        facts: &mut FileFacts,
+        patch: &mut Patch,
+    ) -> Result<Harvest<A>, Error> {
+        let mut harvest = Harvest::new(self.event_loop.setup);
+        let position = &mut Position::default();
+        let mut reader = BatchReader { batch, parser: &mut self.parser, position, facts };
+        while let Some(item) = reader.next_item()? {
+            if let Some(entry) = reader.event(&item)
+                && let Err(error) = self.event_loop.step(entry, &mut harvest)
+            {
+                return Err(
+                    reader.blame(&Fault::new(0, error.to_string()).of_kind(InputKind::Unsuitable))
+                );
+            }
+            if A::NEEDS != Needs::Nothing {
+                reader.tell_doubt_about_nominal(&item);
+            }
+            if let Some(rewriter) = &mut self.rewriter {
+                write_item(rewriter, &reader, &item, &self.event_loop.weights, patch)?;
+            }
+        }
+        if let Some(rewriter) = &mut self.rewriter {
+            facts.remarks.merge(std::mem::take(&mut rewriter.remarks));
+        }
+        Ok(harvest)
+    }
+}
+
+/// What is done with each text file of a run.
+pub struct FileJob<'a> {
+    pub setup: &'a Setup,
+    pub range: EventRange,
+    /// Applied where a file has an output.
+    pub edits: Edits,
+}
+
+impl<'a> FileJob<'a> {
+    pub fn new(setup: &'a Setup, range: EventRange) -> Self {
+        Self { setup, range, edits: Edits::default() }
+    }
+
+    /// Runs in the current rayon pool. `each_table` gets the factors in input order.
+    pub fn run<A: Accumulator>(
+        &self,
+        name: &str,
+        input: impl Read + Send,
+        sink: Option<Sink>,
+        mut each_table: impl FnMut(&FactorTable) -> io::Result<()> + Send,
+    ) -> Result<(RunSums<A>, FileFacts), Error> {
+        let recorded = self.setup.models().iter().any(|model| model.flight == Flight::Recorded);
+        let depth = if recorded || A::NEEDS == Needs::Kinematics {
+            Depth::Kinematics
+        } else {
+            Depth::Weight
+        };
+        let writes = sink.is_some();
+        let new_loop = || TextLoop::<A> {
+            parser: Parser::new(
+                depth,
+                self.edits.target.filter(|_| writes),
+                self.setup.nominal.clone(),
+            ),
+            event_loop: EventLoop::new(self.setup),
+            rewriter: writes.then(|| Rewriter::new(&self.edits)),
+        };
+        let mut sums = SampleSums::new(self.setup);
+        let facts = transfer(input, self.range, sink, new_loop, |harvest| {
+            sums.merge(&harvest.sums);
+            each_table(&harvest.table)
+        })?;
+        Ok((RunSums::of_input(self.setup, name, sums, &facts), facts))
+    }
+}

@@ -1,0 +1,84 @@
+//! From the text of an event in any format to its graph and its nominal weight.
+
+use std::sync::Arc;
+
+use super::{Depth, EventParser, Fault, Format, Header, Names, Record, WeightList};
+use crate::event::pdg;
+
+pub struct Parser {
+    /// By format.
+    pub(super) parsers: [Box<dyn EventParser>; 3],
+    depth: Depth,
+    /// Events in any other format are read in full, to be printed in this one.
+    target: Option<Format>,
+    wanted_nominal: Option<String>,
+    /// The event last read.
+    pub record: Record,
+    /// Its weights. Most events have the same names as the one before.
+    list: Option<Arc<WeightList>>,
+}
+
+impl Parser {
+    pub fn new(depth: Depth, target: Option<Format>, wanted_nominal: Option<String>) -> Self {
+        let parsers = [Format::Hepmc3, Format::Hepmc2, Format::Lhe].map(Format::parser);
+        Self { parsers, depth, target, wanted_nominal, record: Record::default(), list: None }
+    }
+
+    /// The weights that a block starts with.
+    pub fn weights_of_header(&mut self, header: &Header) -> Result<Arc<WeightList>, Fault> {
+        self.weight_list(header, &header.names)
+            .map_err(|fault| fault.moved(header.hepmc3.names_line()))
+    }
+
+    fn weight_list(
+        &mut self,
+        header: &Header,
+        names: &Arc<Names>,
+    ) -> Result<Arc<WeightList>, Fault> {
+        if let Some(list) = &self.list
+            && Arc::ptr_eq(&list.names, names)
+        {
+            return Ok(list.clone());
+        }
+        let list =
+            WeightList::new(names, header.format == Format::Lhe, self.wanted_nominal.as_deref())?;
+        Ok(self.list.insert(Arc::new(list)).clone())
+    }
+
+    /// Reads an event into `self.record`. `number` stands in where the format has none.
+    pub fn read(
+        &mut self,
+        header: &Header,
+        text: &[u8],
+        number: u64,
+    ) -> Result<Arc<WeightList>, Fault> {
+        let converts = self.target.is_some_and(|target| target != header.format);
+        let depth = if converts { Depth::Everything } else { self.depth };
+        let mut read = |depth, record: &mut Record| {
+            record.clear();
+            record.event.number = number as i64;
+            self.parsers[header.format as usize].read(header, text, depth, record)
+        };
+        read(depth, &mut self.record)?;
+        // Only these particles need positions, and they are rare enough to read twice.
+        if depth < Depth::Kinematics
+            && self.record.event.particles.iter().any(|p| pdg::is_exotic(p.pdg))
+        {
+            let remarks = self.record.remarks.clone();
+            read(Depth::Kinematics, &mut self.record)?;
+            self.record.remarks = remarks;
+        }
+        let list = self.weight_list(header, &self.record.names.clone())?;
+        let Record { weights, weight_places, remarks, .. } = &mut self.record;
+        if !weights[list.nominal].is_finite() {
+            return Err(Fault::new(
+                weight_places[list.nominal],
+                "the nominal weight is not finite",
+            ));
+        }
+        if !weights.iter().all(|weight| weight.is_finite()) {
+            remarks.about_file("a weight other than the nominal is NaN or infinite. It is kept, but HepMC3's reader stops at such a value");
+        }
+        Ok(list)
+    }
+}

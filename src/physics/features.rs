@@ -1,0 +1,96 @@
+//! What an event's record offers the method, for the warnings about a sample.
+
+use super::displacement::Displacement;
+use super::roles::Role;
+use super::selection::Selector;
+use super::{Flight, Model, lifetimes};
+use crate::event::{EventGraph, pdg};
+
+/// Hadrons with a shorter cτ, in fm, fly only in files that have fm-scale vertices.
+const RESONANCE_CTAU: f64 = 100.0;
+
+#[derive(Debug, Clone, Default)]
+pub struct RecordFeatures {
+    pub hadrons: bool,
+    /// Some hadron has decay products.
+    pub history: bool,
+    pub bosons: bool,
+    /// Some participant descends from several bosons.
+    pub mixed: bool,
+    /// All mesons come from one vertex that several bosons feed.
+    pub one_vertex: bool,
+    /// The unit label contradicts the pion's mass.
+    pub mislabelled: bool,
+    /// The absolute id of each hadron that decayed with an assumed lifetime.
+    pub unlisted: Vec<u32>,
+    /// The mesons that would change sides at d_max under the opposite assumptions.
+    pub decided_by_unlisted: usize,
+    /// PYTHIA's own Bose-Einstein model has moved some hadron.
+    pub shifted: bool,
+    /// With recorded flight: most decayed resonances end where they start.
+    pub flightless: bool,
+}
+
+impl RecordFeatures {
+    /// Of the event that `selector` has just taken in.
+    pub fn of(event: &EventGraph, selector: &Selector, models: &[Model]) -> Self {
+        let Selector { roles, sources, .. } = selector;
+        let present = &selector.participants(0).sources;
+        let mixed = present.iter().any(|&source| sources.is_mixed(source));
+        let one_vertex = mixed
+            && present.len() == 1
+            && sources.mix_at_one_vertex(event, selector.graph(event).order, &roles.candidates);
+        let id = |&index: &usize| event.particles[index].pdg.unsigned_abs();
+        let unlisted: Vec<_> = selector.central_displacement().unlisted.iter().map(id).collect();
+        let recorded = models.iter().any(|model| model.flight == Flight::Recorded);
+        Self {
+            hadrons: roles.of.contains(&Role::Hadron)
+                || event.final_state().any(|p| pdg::is_hadron(p.pdg)),
+            history: event.parents.iter().any(|&index| roles.of[index as usize] == Role::Hadron),
+            bosons: !sources.bosons.is_empty(),
+            mixed: mixed && !one_vertex,
+            one_vertex,
+            mislabelled: selector.frame.mislabelled,
+            decided_by_unlisted: decided_by(&unlisted, event, selector, &models[0]),
+            unlisted,
+            shifted: roles.shifted,
+            flightless: recorded && !resonances_fly(event, &roles.of, &models[0]),
+        }
+    }
+}
+
+fn decided_by(unlisted: &[u32], event: &EventGraph, selector: &Selector, model: &Model) -> usize {
+    if unlisted.is_empty() {
+        return 0;
+    }
+    let mut opposite = model.clone();
+    for &id in unlisted {
+        let short = lifetimes::assumed(id).is_finite();
+        opposite.lifetimes.insert(id, if short { f64::INFINITY } else { lifetimes::SHORT_LIVED });
+    }
+    let (assumed, mut other) = (selector.central_displacement(), Displacement::default());
+    other.rebuild(&selector.graph(event), &opposite);
+    let mut decided = 0;
+    for &(index, _) in &selector.roles.candidates {
+        let meson = &event.particles[index as usize];
+        if other.is_within(meson, model.d_max) != assumed.is_within(meson, model.d_max) {
+            decided += 1;
+        }
+    }
+    decided
+}
+
+fn resonances_fly(event: &EventGraph, roles: &[Role], model: &Model) -> bool {
+    let (mut resonances, mut flying) = (0, 0);
+    for vertex in 0..event.vertices.len() as u32 {
+        if let [parent] = *event.parents_at(vertex)
+            && roles[parent as usize] == Role::Hadron
+            && lifetimes::ctau(&model.lifetimes, event.particles[parent as usize].pdg)
+                < RESONANCE_CTAU
+        {
+            resonances += 1;
+            flying += usize::from(event.position_of(vertex) != event.inherited_position(vertex));
+        }
+    }
+    2 * flying > resonances
+}

@@ -1,0 +1,104 @@
+//! Errors that carry all correlations: a jackknife over blocks of events.
+//!
+//! Every result is a function of one table of sums. Leaving out each block in turn shows how it
+//! scatters, however its inputs are correlated within an event.
+
+use std::ops::Range;
+
+use crate::event::vector::{add, sub};
+use crate::sums::Estimate;
+
+/// Errors are known to about 1/√(2·BLOCKS), or 7%.
+pub const BLOCKS: usize = 100;
+
+/// A sum for the unweighted sample, then one for each scheme.
+pub type Row = [f64; 4];
+
+/// Sums by block and slot. A block without events is empty.
+#[derive(Debug, Clone, Default)]
+pub struct Blocks(pub Vec<Vec<Row>>);
+
+impl Blocks {
+    /// The block of an event. It follows from the event alone, so that it is the same however
+    /// the sample is cut into files.
+    pub fn of_event(&mut self, fingerprint: u64, slots: usize) -> &mut [Row] {
+        self.block((fingerprint % BLOCKS as u64) as usize, slots)
+    }
+
+    pub fn block(&mut self, index: usize, slots: usize) -> &mut [Row] {
+        self.0.resize(BLOCKS, Vec::new());
+        self.0[index].resize(slots, [0.0; 4]);
+        &mut self.0[index]
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        for (index, block) in other.0.iter().enumerate().filter(|(_, block)| !block.is_empty()) {
+            add_rows(self.block(index, block.len()), block);
+        }
+    }
+
+    pub fn resample(&self, slots: usize) -> Resamples {
+        let blocks = || self.0.iter().filter(|block| !block.is_empty());
+        let mut total = vec![[0.0; 4]; slots];
+        blocks().for_each(|block| add_rows(&mut total, block));
+        let without = |block: &Vec<Row>| {
+            total.iter().zip(block).map(|(&all, &part)| sub(all, part)).collect()
+        };
+        Resamples { others: blocks().map(without).collect(), total }
+    }
+}
+
+fn add_rows(sums: &mut [Row], rows: &[Row]) {
+    sums.iter_mut().zip(rows).for_each(|(sum, &row)| *sum = add(*sum, row));
+}
+
+/// The whole sample, and the sample without each block.
+pub struct Resamples {
+    pub total: Vec<Row>,
+    others: Vec<Vec<Row>>,
+}
+
+impl Resamples {
+    /// Makes all that depends on these slots undefined.
+    pub fn forget(&mut self, slots: Range<usize>) {
+        for sums in self.others.iter_mut().chain([&mut self.total]) {
+            sums[slots.clone()].fill([f64::NAN; 4]);
+        }
+    }
+
+    pub fn estimate(&self, statistic: impl Fn(&[Row]) -> f64) -> Estimate {
+        self.estimates(|sums| [statistic(sums)])[0]
+    }
+
+    pub fn estimates<const N: usize>(
+        &self,
+        statistic: impl Fn(&[Row]) -> [f64; N],
+    ) -> [Estimate; N] {
+        let values = statistic(&self.total);
+        let partial: Vec<_> = self.others.iter().map(|sums| statistic(sums)).collect();
+        let count = partial.len() as f64;
+        std::array::from_fn(|i| {
+            let mean = partial.iter().map(|values| values[i]).sum::<f64>() / count;
+            let spread: f64 = partial.iter().map(|values| (values[i] - mean).powi(2)).sum();
+            let error =
+                if count > 1.0 { (spread * (count - 1.0) / count).sqrt() } else { f64::NAN };
+            Estimate { value: values[i], error }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_value_per_block_gives_the_standard_error_of_the_mean() {
+        let mut blocks = Blocks::default();
+        for (block, x) in (0..).zip([1.0, 2.0, 3.0, 6.0]) {
+            blocks.of_event(block, 1)[0] = [1.0, x, 0.0, 0.0];
+        }
+        let mean = blocks.resample(1).estimate(|sums| sums[0][1] / sums[0][0]);
+        assert_eq!(mean.value, 3.0);
+        assert!((mean.error - (14.0f64 / 3.0 / 4.0).sqrt()).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,99 @@
+//! What the report measures in each event, before any weight.
+
+use super::bosons::Bosons;
+use super::jets::JetFinder;
+use super::slots::{self, ClassSlots};
+use crate::event::vector::{FourVector, norm2, q2, spatial};
+use crate::event::{EventGraph, pdg, status};
+use crate::physics::basic_weight::BasicWeight;
+use crate::physics::{Model, Selector, XiKey};
+
+/// Jets are not counted in larger events, which would take minutes each.
+const MOST_JET_PARTICLES: usize = 2000;
+
+#[derive(Debug, Clone, Copy)]
+struct Pion {
+    momentum: FourVector,
+    positive: bool,
+    participates: bool,
+}
+
+#[derive(Debug, Default)]
+pub struct Observer {
+    /// By slot: what the event adds.
+    pub amounts: Vec<f64>,
+    /// The classes that it belongs to.
+    pub classes: Vec<ClassSlots>,
+    jets: JetFinder,
+    bosons: Bosons,
+    participates: Vec<bool>,
+    pions: Vec<Pion>,
+}
+
+impl Observer {
+    /// Measures the event that `selector` has just taken in.
+    pub fn observe(&mut self, event: &EventGraph, selector: &Selector, model: &Model) {
+        self.amounts.clear();
+        self.amounts.resize(slots::SLOTS, 0.0);
+        self.amounts[slots::EVENTS] = 1.0;
+        self.particles(event, selector);
+        self.pairs(model);
+        self.bosons.observe(event, selector, &mut self.amounts);
+
+        let jets = if selector.visible().len() > MOST_JET_PARTICLES {
+            slots::JETS.named("not counted")
+        } else {
+            slots::JETS.slots(self.jets.count(selector.visible()).min(10))
+        };
+        self.classes.clear();
+        self.classes.extend([
+            slots::ALL.slots(0),
+            slots::FLAVOURS.named(self.bosons.flavour(event)),
+            jets,
+        ]);
+    }
+
+    fn particles(&mut self, event: &EventGraph, selector: &Selector) {
+        self.participates.clear();
+        self.participates.resize(event.particles.len(), false);
+        for meson in selector.participants(0).by_species.iter().flatten() {
+            self.participates[meson.index as usize] = true;
+        }
+        self.pions.clear();
+        for (particle, &participates) in event.particles.iter().zip(&self.participates) {
+            if particle.status != status::FINAL || !pdg::is_charged(particle.pdg) {
+                continue;
+            }
+            self.amounts[slots::CHARGED] += 1.0;
+            if particle.pdg.unsigned_abs() == pdg::PI_PLUS as u32 {
+                let momentum = selector.frame.momentum(particle.momentum);
+                self.pions.push(Pion { momentum, positive: particle.pdg > 0, participates });
+            }
+        }
+        let charged = self.amounts[slots::CHARGED];
+        self.amounts[slots::MULTIPLICITY.slot(charged)] = 1.0;
+        for pion in self.pions.iter().filter(|pion| pion.positive) {
+            self.amounts[slots::PION_MOMENTUM.slot(0.5 * norm2(spatial(pion.momentum)).log10())] +=
+                1.0;
+        }
+    }
+
+    fn pairs(&mut self, model: &Model) {
+        for (index, a) in self.pions.iter().enumerate() {
+            for b in &self.pions[..index] {
+                let q = q2(a.momentum, b.momentum).max(0.0).sqrt();
+                if a.positive != b.positive {
+                    self.amounts[slots::UNLIKE_SIGN_Q.slot(q)] += 1.0;
+                    continue;
+                }
+                self.amounts[slots::LIKE_SIGN_Q.slot(q)] += 1.0;
+                self.amounts[slots::PAIR_WEIGHT_Q.slot(q)] += 1.0;
+                if a.participates && b.participates {
+                    self.amounts[slots::PARTICIPANT_Q.slot(q)] += 1.0;
+                    self.amounts[slots::PAIR_WEIGHT_Q.slot(q)] +=
+                        BasicWeight::new(q, model.radius).at(model.xi.get(XiKey::Single));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! The report's sums in a part, where each histogram carries its name and bins.
+
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use super::jackknife::{BLOCKS, Row};
+use super::slots::{SLOTS, Section, sections};
+use super::sums::ReportSums;
+use crate::remarks::Remark;
+use crate::setup::Setup;
+use crate::stored::StoredError;
+use crate::stored::part::Storable;
+use crate::sums::{Accumulator, Moments, RunSums};
+
+#[derive(Serialize, Deserialize)]
+pub struct SavedHistogram {
+    name: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    edges: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    labels: Vec<String>,
+    /// By jackknife block and slot. A block without events is empty.
+    blocks: Vec<Vec<Row>>,
+}
+
+impl SavedHistogram {
+    fn cut_from(section: Section, blocks: &[Vec<Row>]) -> Self {
+        let rows = |block: &Vec<Row>| block.get(section.slots.clone()).unwrap_or_default().to_vec();
+        Self {
+            name: section.name.into(),
+            blocks: blocks.iter().map(rows).collect(),
+            labels: section.labels.iter().map(|&label| label.into()).collect(),
+            edges: section.edges,
+        }
+    }
+
+    fn is(&self, section: &Section) -> bool {
+        self.name == section.name && self.edges == section.edges && self.labels == section.labels
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct SavedModel {
+    moments: [Moments; 4],
+    histograms: Vec<SavedHistogram>,
+}
+
+impl Storable for ReportSums {
+    const KIND: &str = "report";
+    type Saved = Vec<SavedModel>;
+
+    fn save(&self) -> Vec<SavedModel> {
+        let mut saved = Vec::new();
+        for model in &self.models {
+            let held =
+                sections().into_iter().filter(|section| !self.missing.contains(section.name));
+            let histograms = held.map(|section| SavedHistogram::cut_from(section, &model.blocks.0));
+            saved.push(SavedModel { moments: model.moments, histograms: histograms.collect() });
+        }
+        saved
+    }
+
+    fn load(saved: Vec<SavedModel>, setup: &Setup) -> Result<Self, StoredError> {
+        let mut sums = Self::new(setup);
+        if saved.len() != sums.models.len() {
+            return Err(StoredError::WrongShape);
+        }
+        for (model, saved) in sums.models.iter_mut().zip(saved) {
+            model.moments = saved.moments;
+            for section in sections() {
+                let Some(histogram) = saved.histograms.iter().find(|h| h.is(&section)) else {
+                    sums.missing.insert(section.name);
+                    continue;
+                };
+                for (index, rows) in
+                    histogram.blocks.iter().enumerate().filter(|(_, rows)| !rows.is_empty())
+                {
+                    if index >= BLOCKS || rows.len() != section.slots.len() {
+                        return Err(StoredError::WrongShape);
+                    }
+                    model.blocks.block(index, SLOTS)[section.slots.clone()].copy_from_slice(rows);
+                }
+            }
+        }
+        Ok(sums)
+    }
+
+    fn migrate(sums: &RawValue, _: &Setup) -> Result<Vec<SavedModel>, StoredError> {
+        /// The sections of version 1 lie first among today's, with the same bins. The test of
+        /// the stored report fails if that changes.
+        const VERSION_1_SLOTS: usize = 505;
+        #[derive(Deserialize)]
+        struct Positional {
+            moments: [Moments; 4],
+            blocks: Vec<Vec<Row>>,
+        }
+        let Positional { moments, blocks } = serde_json::from_str(sums.get())?;
+        if blocks.iter().any(|block| !block.is_empty() && block.len() != VERSION_1_SLOTS) {
+            return Err(StoredError::WrongShape);
+        }
+        let held = sections().into_iter().filter(|section| section.slots.end <= VERSION_1_SLOTS);
+        let histograms = held.map(|section| SavedHistogram::cut_from(section, &blocks)).collect();
+        Ok(vec![SavedModel { moments, histograms }])
+    }
+
+    /// Parts of version 1 never held variations.
+    fn reconcile(a: &mut RunSums<Self>, b: &mut RunSums<Self>) {
+        if a.setup.variations.is_empty() == b.setup.variations.is_empty() {
+            return;
+        }
+        a.remarks.add(Remark::note(
+            "left-out",
+            1,
+            "the variations are left out, since only some parts hold them",
+        ));
+        for run in [a, b] {
+            run.setup.variations.clear();
+            run.sums.models.truncate(1);
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! The report's histograms and other sums: their names and bins, and the slots that they take.
+
+use std::ops::Range;
+
+use super::jackknife::Row;
+use crate::physics::Scheme;
+
+/// Equal bins, followed by one slot for all that falls outside.
+#[derive(Debug, Clone, Copy)]
+pub struct Axis {
+    pub name: &'static str,
+    first: usize,
+    pub bins: usize,
+    low: f64,
+    high: f64,
+}
+
+impl Axis {
+    const fn new(name: &'static str, first: usize, bins: usize, low: f64, high: f64) -> Self {
+        Self { name, first, bins, low, high }
+    }
+
+    const fn end(self) -> usize {
+        self.first + self.bins + 1
+    }
+
+    #[inline]
+    pub fn slot(self, x: f64) -> usize {
+        let bin = (x - self.low) * (self.bins as f64 / (self.high - self.low));
+        self.first + if bin >= 0.0 { (bin as usize).min(self.bins) } else { self.bins }
+    }
+
+    pub fn slots(self) -> Range<usize> {
+        self.first..self.outside()
+    }
+
+    pub fn outside(self) -> usize {
+        self.first + self.bins
+    }
+
+    pub fn edge(self, bin: usize) -> f64 {
+        self.low + (self.high - self.low) * bin as f64 / self.bins as f64
+    }
+
+    pub fn edges(self) -> Vec<f64> {
+        (0..=self.bins).map(|bin| self.edge(bin)).collect()
+    }
+}
+
+/// Classes of events, each with three slots.
+#[derive(Debug, Clone, Copy)]
+pub struct Classes {
+    name: &'static str,
+    first: usize,
+    pub labels: &'static [&'static str],
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct ClassSlots {
+    pub events: usize,
+    /// ΣwF and ΣwF².
+    pub weights: usize,
+    pub squares: usize,
+}
+
+impl Classes {
+    pub fn slots(self, class: usize) -> ClassSlots {
+        let events = self.first + 3 * class;
+        ClassSlots { events, weights: events + 1, squares: events + 2 }
+    }
+
+    pub fn named(self, label: &str) -> ClassSlots {
+        let last = self.labels.len() - 1;
+        self.slots(self.labels.iter().position(|known| *known == label).unwrap_or(last))
+    }
+
+    const fn end(self) -> usize {
+        self.first + 3 * self.labels.len()
+    }
+}
+
+pub const EVENTS: usize = 0;
+pub const CHARGED: usize = 1;
+/// Hadronically decaying Ws of WW events, and their charged particles.
+pub const HADRONIC_WS: usize = 2;
+pub const CHARGED_OF_WS: usize = 3;
+const TOTALS: [&str; 4] = ["events", "charged", "hadronic_ws", "charged_of_ws"];
+
+/// The factor of the column's scheme, weighted by the nominal alone.
+pub const FACTOR: Axis = Axis::new("factor", TOTALS.len(), 50, 0.0, 5.0);
+pub const MULTIPLICITY: Axis = Axis::new("charged_multiplicity", FACTOR.end(), 75, -0.5, 149.5);
+pub const PION_MOMENTUM: Axis = Axis::new("log10_pion_momentum", MULTIPLICITY.end(), 36, -1.6, 2.0);
+pub const PARTICIPANT_Q: Axis = Axis::new("participant_q", PION_MOMENTUM.end(), 50, 0.0, 2.0);
+pub const LIKE_SIGN_Q: Axis = Axis::new("like_sign_q", PARTICIPANT_Q.end(), 50, 0.0, 2.0);
+pub const UNLIKE_SIGN_Q: Axis = Axis::new("unlike_sign_q", LIKE_SIGN_Q.end(), 50, 0.0, 2.0);
+/// Like-sign pairs, each participating one weighted by its own 1 + f(Q) at the `single` ξ.
+pub const PAIR_WEIGHT_Q: Axis = Axis::new("pair_weight_q", UNLIKE_SIGN_Q.end(), 50, 0.0, 2.0);
+pub const W_MASS: Axis = Axis::new("w_mass", PAIR_WEIGHT_Q.end(), 60, 72.5, 87.5);
+
+pub const ALL: Classes = Classes { name: "all", first: W_MASS.end(), labels: &["all"] };
+/// W decays are named by their up-type quark.
+pub const FLAVOURS: Classes = Classes {
+    name: "by_flavour",
+    first: ALL.end(),
+    labels: &["d", "u", "s", "c", "b", "W→u", "W→c", "WW→uu", "WW→uc", "WW→cc", "other"],
+};
+pub const JETS: Classes = Classes {
+    name: "by_jets",
+    first: FLAVOURS.end(),
+    labels: &["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10+", "not counted"],
+};
+pub const SLOTS: usize = JETS.end();
+
+/// A run of slots as a part describes it: by the edges of its bins, or by labels.
+pub struct Section {
+    pub name: &'static str,
+    pub edges: Vec<f64>,
+    pub labels: &'static [&'static str],
+    pub slots: Range<usize>,
+}
+
+pub fn sections() -> Vec<Section> {
+    let mut sections = vec![Section {
+        name: "totals",
+        edges: Vec::new(),
+        labels: &TOTALS,
+        slots: 0..TOTALS.len(),
+    }];
+    for axis in [
+        FACTOR,
+        MULTIPLICITY,
+        PION_MOMENTUM,
+        PARTICIPANT_Q,
+        LIKE_SIGN_Q,
+        UNLIKE_SIGN_Q,
+        PAIR_WEIGHT_Q,
+        W_MASS,
+    ] {
+        sections.push(Section {
+            name: axis.name,
+            edges: axis.edges(),
+            labels: &[],
+            slots: axis.first..axis.end(),
+        });
+    }
+    for classes in [ALL, FLAVOURS, JETS] {
+        let Classes { name, labels, first } = classes;
+        sections.push(Section { name, edges: Vec::new(), labels, slots: first..classes.end() });
+    }
+    sections
+}
+
+/// A slot's sum per event, in one column.
+pub fn per_event(sums: &[Row], slot: usize, column: usize) -> f64 {
+    sums[slot][column] / sums[EVENTS][column]
+}
+
+pub fn weighted_ratio(sums: &[Row], slot: usize, column: usize) -> f64 {
+    per_event(sums, slot, column) / per_event(sums, slot, 0)
+}
+
+/// A scheme's place in a [`Row`].
+pub fn column_of(scheme: Scheme) -> usize {
+    scheme as usize + 1
+}

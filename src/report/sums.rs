@@ -1,0 +1,88 @@
+//! The report's accumulator: the observables of each event, weighted and summed block by block.
+
+use std::collections::BTreeSet;
+
+use super::jackknife::{Blocks, Resamples, Row};
+use super::observables::Observer;
+use super::slots::{self, SLOTS, sections};
+use crate::event::Entry;
+use crate::event::vector::{add, scale};
+use crate::physics::Engine;
+use crate::setup::Setup;
+use crate::sums::{Accumulator, Moments, Needs};
+
+#[derive(Debug, Clone, Default)]
+pub struct ModelSums {
+    /// By column, as in a [`Row`].
+    pub moments: [Moments; 4],
+    pub blocks: Blocks,
+}
+
+#[derive(Debug)]
+pub struct ReportSums {
+    /// The central model, then each variation.
+    pub models: Vec<ModelSums>,
+    /// The sections that some merged part did not hold.
+    pub missing: BTreeSet<&'static str>,
+}
+
+impl ReportSums {
+    pub fn resample(&self, model: usize) -> Resamples {
+        let mut resamples = self.models[model].blocks.resample(SLOTS);
+        for section in sections() {
+            if self.missing.contains(section.name) {
+                resamples.forget(section.slots);
+            }
+        }
+        resamples
+    }
+}
+
+impl ModelSums {
+    fn push(&mut self, observed: &Observer, fingerprint: u64, nominal: f64, factors: Row) {
+        let weights = scale(factors, nominal);
+        let block = self.blocks.of_event(fingerprint, SLOTS);
+        for (sums, &amount) in block.iter_mut().zip(&observed.amounts) {
+            *sums = add(*sums, scale(weights, amount));
+        }
+        for (column, factor) in factors.into_iter().enumerate() {
+            self.moments[column].add(nominal, factor);
+            block[slots::FACTOR.slot(factor)][column] += nominal;
+            for class in &observed.classes {
+                block[class.events][column] += 1.0;
+                block[class.weights][column] += weights[column];
+                block[class.squares][column] += weights[column] * factor;
+            }
+        }
+    }
+}
+
+impl Accumulator for ReportSums {
+    const NEEDS: Needs = Needs::Kinematics;
+    type Scratch = Observer;
+
+    fn new(setup: &Setup) -> Self {
+        Self {
+            models: vec![ModelSums::default(); 1 + setup.variations.len()],
+            missing: BTreeSet::new(),
+        }
+    }
+
+    fn push(&mut self, entry: Entry, engine: &mut Engine, observer: &mut Observer) {
+        observer.observe(entry.event, engine.selector(), &engine.models()[0]);
+        let fingerprint = entry.event.fingerprint();
+        for (sums, &[same, different, both]) in self.models.iter_mut().zip(engine.factors()) {
+            sums.push(observer, fingerprint, entry.nominal, [1.0, same, different, both]);
+        }
+    }
+
+    fn merge(&mut self, other: &Self) {
+        self.missing.extend(&other.missing);
+        for (sums, other) in self.models.iter_mut().zip(&other.models) {
+            sums.blocks.merge(&other.blocks);
+            for (moments, other) in sums.moments.iter_mut().zip(&other.moments) {
+                moments.merge(other);
+            }
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! Why a parameter file or a part cannot be used.
+
+use crate::PROGRAM;
+use crate::physics::ParameterError;
+
+#[derive(Debug, thiserror::Error)]
+pub enum StoredError {
+    #[error("its format is {found:?}, not {expected:?}")]
+    OtherFormat { found: String, expected: &'static str },
+    #[error("it has format version {found}, but {PROGRAM} reads up to {newest}; upgrade beweight")]
+    LaterVersion { found: u32, newest: u32 },
+    #[error("the file is empty")]
+    Empty,
+    #[error("line {line}: {}", source.message())]
+    Toml { line: usize, source: Box<toml::de::Error> },
+    #[error(transparent)]
+    Parameter(#[from] ParameterError),
+    #[error("it is not a whole part ({0})")]
+    NoPart(#[source] serde_json::Error),
+    #[error("it is a part of {found:?}, but the first is a part of {expected:?}")]
+    OtherKind { found: String, expected: &'static str },
+    #[error("it is damaged: {0}")]
+    Damaged(#[from] serde_json::Error),
+    #[error("it is damaged: its sums do not fit its parameters")]
+    WrongShape,
+    #[error("its sums are on another grid of ξ")]
+    OtherGrid,
+    #[error("the sums are too large to save: some factors are beyond all measure")]
+    NotFinite,
+}
+
+/// Refuses a stored file of another kind, or of a version that this release does not know.
+pub fn check_stamp(
+    format: &str,
+    version: u32,
+    expected: &'static str,
+    newest: u32,
+) -> Result<(), StoredError> {
+    if !format.eq_ignore_ascii_case(expected) {
+        return Err(StoredError::OtherFormat { found: format.into(), expected });
+    }
+    if !(1..=newest).contains(&version) {
+        return Err(StoredError::LaterVersion { found: version, newest });
+    }
+    Ok(())
+}

@@ -1,0 +1,9 @@
+//! Our own file formats. Every release reads all their earlier versions.
+
+mod error;
+pub mod params;
+pub mod part;
+mod part_v1;
+mod rules;
+
+pub use error::StoredError;

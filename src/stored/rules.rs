@@ -1,0 +1,25 @@
+//! The rules that a part's factors were worked out by, so that unlike parts do not merge.
+
+use std::collections::BTreeMap;
+
+use crate::physics::lifetimes;
+use crate::setup::Setup;
+
+/// By name, a revision. Raise one here with every change that alters factors.
+pub type Rules = BTreeMap<String, String>;
+
+pub fn rules_of(_setup: &Setup) -> Rules {
+    let rules = [
+        ("participants", "2".to_owned()),
+        ("lifetimes", lifetimes::table_hash()),
+        ("clusters", "1".to_owned()),
+    ];
+    rules.into_iter().map(|(name, revision)| (name.to_owned(), revision)).collect()
+}
+
+/// Names the first rule in which two parts differ.
+pub fn difference(a: &Rules, b: &Rules) -> Option<String> {
+    let name = a.keys().chain(b.keys()).find(|name| a.get(*name) != b.get(*name))?;
+    let revision = |rules: &Rules| rules.get(name).map_or("none", String::as_str).to_owned();
+    Some(format!("the rule for {name} has revision {} against {}", revision(a), revision(b)))
+}

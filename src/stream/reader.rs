@@ -1,0 +1,128 @@
+//! The reader: yields the events of a batch, and the pieces of text between them.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::batch::{Batch, Piece};
+use super::facts::FileFacts;
+use crate::event::Entry;
+use crate::format::{Fault, Header, Parser, WeightList};
+use crate::{Error, InputKind};
+
+/// What the reader has come to. Only a writer cares for more than events.
+pub enum Item {
+    Header(Arc<WeightList>),
+    /// The parser now holds it.
+    Event {
+        index: u64,
+        list: Arc<WeightList>,
+    },
+    Text,
+    /// Text that was skipped, or a damaged event.
+    LeftOut,
+    Footer {
+        close: bool,
+        mid_line: bool,
+    },
+    /// The end of the batch, with the weights of its last block.
+    End(Arc<WeightList>),
+}
+
+/// How far a batch has been read.
+#[derive(Default)]
+pub struct Position {
+    next_piece: usize,
+    header: Option<Arc<Header>>,
+    text: Range<usize>,
+    event: Option<u64>,
+}
+
+pub struct BatchReader<'a> {
+    pub batch: &'a Batch,
+    pub parser: &'a mut Parser,
+    pub position: &'a mut Position,
+    pub facts: &'a mut FileFacts,
+}
+
+impl BatchReader<'_> {
+    /// None after the batch's last item.
+    pub fn next_item(&mut self) -> Result<Option<Item>, Error> {
+        let (batch, at) = (self.batch, &mut *self.position);
+        let piece = batch.pieces.get(at.next_piece);
+        if let Some((_, Piece::Header(header))) = piece {
+            at.header = Some(header.clone());
+        } else if at.next_piece == 0 {
+            at.header.clone_from(&batch.header);
+        }
+        at.next_piece += 1;
+        at.event = None;
+        let Some(header) = at.header.clone() else { return Ok(None) };
+        let Some((range, piece)) = piece else {
+            at.header = None;
+            at.text = batch.text().len()..batch.text().len();
+            self.facts.remarks.merge(std::mem::take(&mut self.parser.record.remarks));
+            let list =
+                self.parser.weights_of_header(&header).map_err(|f| batch.error(0, &f, None))?;
+            return Ok(Some(Item::End(list)));
+        };
+        at.text = range.clone();
+        Ok(Some(match *piece {
+            Piece::Header(_) => {
+                let list =
+                    self.parser.weights_of_header(&header).map_err(|fault| self.blame(&fault))?;
+                self.facts.add_block(&header, &list);
+                Item::Header(list)
+            }
+            Piece::Event { index, group, may_drop } => {
+                at.event = Some(index);
+                match self.parser.read(&header, &batch.text()[range.clone()], group) {
+                    Ok(list) => {
+                        self.facts.add_event(&list);
+                        Item::Event { index, list }
+                    }
+                    Err(fault) if may_drop && fault.kind() == InputKind::Malformed => {
+                        let error = self.blame(&fault);
+                        self.facts.dropped.add(&error);
+                        Item::LeftOut
+                    }
+                    Err(fault) => return Err(self.blame(&fault)),
+                }
+            }
+            Piece::Text => Item::Text,
+            Piece::Skipped => Item::LeftOut,
+            Piece::End { close, mid_line } => Item::Footer { close, mid_line },
+        }))
+    }
+
+    /// The event that `item` stands for, if it is one.
+    pub fn event(&self, item: &Item) -> Option<Entry<'_>> {
+        let Item::Event { index, list } = item else { return None };
+        let record = &self.parser.record;
+        let nominal = record.weights[list.nominal];
+        Some(Entry { event: &record.event, index: *index, nominal })
+    }
+
+    /// For those who use the nominal weight; a mere copy does not care which it is.
+    pub fn tell_doubt_about_nominal(&mut self, item: &Item) {
+        if let Item::Event { list, .. } = item
+            && let Some(doubt) = &list.doubt
+        {
+            self.facts.remarks.about_file(doubt.clone());
+        }
+    }
+
+    /// The header in force, and where the current item's text is in the batch.
+    pub(super) fn place(&self) -> (Option<&Header>, Range<usize>) {
+        (self.position.header.as_deref(), self.position.text.clone())
+    }
+
+    /// Gives a fault of the current item its line and event.
+    pub fn blame(&self, fault: &Fault) -> Error {
+        let (header, text) = self.place();
+        self.batch.error(
+            text.start,
+            fault,
+            header.map(|header| header.format).zip(self.position.event),
+        )
+    }
+}

@@ -1,0 +1,111 @@
+//! Takes a file through workers, batch by batch, and their edits on to an output.
+
+use std::io::{self, Read, Write};
+
+use super::batch::Batch;
+use super::codec::Compression;
+use super::encoder::{Deflated, Deflater, Encoder};
+use super::facts::FileFacts;
+use super::pipeline;
+use super::splitter::{EventRange, Splitter};
+use crate::Error;
+use crate::format::Patch;
+
+pub struct Sink<'a> {
+    pub writer: &'a mut (dyn Write + Send),
+    pub compression: Compression,
+}
+
+/// One thread's way through a batch.
+pub trait BatchWorker {
+    type Result: Send;
+
+    /// Fills `facts` and, if there is an output, `patch`. Both start empty.
+    fn work(
+        &mut self,
+        batch: &Batch,
+        facts: &mut FileFacts,
+        patch: &mut Patch,
+    ) -> Result<Self::Result, Error>;
+}
+
+/// A batch and all that is made of it. The buffers are reused.
+struct Slot<R> {
+    batch: Batch,
+    patch: Patch,
+    deflated: Option<Deflated>,
+    facts: FileFacts,
+    result: Option<R>,
+}
+
+impl<R> Default for Slot<R> {
+    fn default() -> Self {
+        Self {
+            batch: Batch::default(),
+            patch: Patch::default(),
+            deflated: None,
+            facts: FileFacts::default(),
+            result: None,
+        }
+    }
+}
+
+impl<R> Slot<R> {
+    fn process(
+        &mut self,
+        worker: &mut impl BatchWorker<Result = R>,
+        deflater: Option<&mut Deflater>,
+    ) -> Result<(), Error> {
+        self.patch.clear();
+        self.result = Some(worker.work(&self.batch, &mut self.facts, &mut self.patch)?);
+        self.facts.remarks.merge(std::mem::take(&mut self.batch.remarks));
+        if let Some(error) = self.batch.cut_event.take() {
+            self.facts.dropped.add(&error);
+        }
+        if let Some(deflater) = deflater {
+            let spans = self.patch.spans(self.batch.text());
+            deflater
+                .deflate(&spans, self.deflated.get_or_insert_default())
+                .map_err(Error::Write)?;
+        }
+        Ok(())
+    }
+
+    fn write_to(&self, encoder: &mut Encoder<impl Write>) -> io::Result<()> {
+        match &self.deflated {
+            Some(deflated) => encoder.write_deflated(deflated),
+            None => encoder.write(&self.patch.spans(self.batch.text())),
+        }
+    }
+}
+
+/// Each thread calls `new_worker` once. `collect` gets the result of each batch, in input order.
+pub fn transfer<W: BatchWorker>(
+    input: impl Read + Send,
+    range: EventRange,
+    sink: Option<Sink>,
+    new_worker: impl Fn() -> W + Sync,
+    mut collect: impl FnMut(W::Result) -> io::Result<()> + Send,
+) -> Result<FileFacts, Error> {
+    let mut splitter = Splitter::new(input, range)?;
+    let mut facts = FileFacts { codec: splitter.codec(), ..FileFacts::default() };
+    let compression = sink.as_ref().map(|sink| sink.compression);
+    let encoder = sink.map(|sink| Encoder::new(sink.writer, sink.compression));
+    let mut encoder = encoder.transpose().map_err(Error::Write)?;
+
+    let read = |slot: &mut Slot<W::Result>| splitter.next(&mut slot.batch);
+    let new_step = || {
+        let (mut worker, mut deflater) = (new_worker(), compression.and_then(Deflater::new));
+        move |slot: &mut Slot<W::Result>| slot.process(&mut worker, deflater.as_mut())
+    };
+    let deliver = |slot: &mut Slot<W::Result>| {
+        if let Some(encoder) = &mut encoder {
+            slot.write_to(encoder).map_err(Error::Write)?;
+        }
+        facts.merge(std::mem::take(&mut slot.facts));
+        slot.result.take().map_or(Ok(()), &mut collect).map_err(Error::Write)
+    };
+    pipeline::run(read, new_step, deliver).map_err(|error| splitter.explain(error))?;
+    encoder.map(Encoder::finish).transpose().map_err(Error::Write)?;
+    Ok(facts)
+}

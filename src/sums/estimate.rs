@@ -1,0 +1,45 @@
+//! Numbers as the user reads them.
+
+use std::fmt;
+
+use serde::Serialize;
+
+/// NaN, or null in JSON, where it is undefined.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct Estimate {
+    pub value: f64,
+    pub error: f64,
+}
+
+impl Estimate {
+    pub fn defined(self) -> Option<Self> {
+        self.value.is_finite().then_some(self)
+    }
+}
+
+/// Rounded to two digits of the error.
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { value, error } = *self;
+        if !value.is_finite() {
+            f.write_str("–")
+        } else if value.abs().max(error) >= 1e6 {
+            write!(f, "{value:.2e}")?;
+            if error.is_finite() { write!(f, " ± {error:.1e}") } else { Ok(()) }
+        } else if error > 1e-7 && error.is_finite() {
+            let decimals = (1.0 - error.log10().floor()).max(0.0) as usize;
+            write!(f, "{value:.decimals$} ± {error:.decimals$}")
+        } else {
+            write!(f, "{}", (value * 1e4).round() / 1e4 + 0.0)
+        }
+    }
+}
+
+/// A number without an error, short at any size.
+pub fn number(value: f64, decimals: usize) -> String {
+    match value.abs() {
+        ..1e7 => format!("{value:.decimals$}"),
+        _ if value.is_finite() => format!("{value:.2e}"),
+        _ => "–".into(),
+    }
+}

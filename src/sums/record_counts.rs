@@ -1,0 +1,215 @@
+//! What the records of a sample offer the method, and what the user must know about that.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::physics::{MesonCounts, RecordFeatures, lifetimes};
+use crate::remarks::{Level, Remark};
+
+/// What concerns less than one in this many events or mesons is only a note.
+const RARE: u64 = 100;
+/// Healthy samples have a quarter of their mesons or more within d_max; this is one in twenty.
+const HARDLY_ANY: u64 = 20;
+/// Per event. Z decays have about 32, and hadronic WW events 65.
+const MESONS_AT_LEP: std::ops::Range<u64> = 10..100;
+/// Bounds the memory that a file with ever new ids can take.
+const MOST_UNLISTED_IDS: usize = 1000;
+const SHOWN_IDS: usize = 12;
+
+/// Counts of events, unless named otherwise. Parts of version 1 lack the later ones.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct RecordCounts {
+    pub events: u64,
+    pub mesons: u64,
+    pub participants: u64,
+    pub with_hadrons: u64,
+    pub with_history: u64,
+    pub with_bosons: u64,
+    mixed: u64,
+    pub shifted: u64,
+    /// Events with hadrons whose resonances do not fly.
+    flightless: u64,
+    /// Events in files that lack something throughout; single events may well do so.
+    in_files_without_hadrons: u64,
+    in_files_without_history: u64,
+    in_files_without_bosons: u64,
+    in_files_without_flight: u64,
+    #[serde(default)]
+    in_files_without_participants: u64,
+    /// Events with hadrons and no boson, in files whose other events have one.
+    #[serde(default)]
+    lacking_bosons: u64,
+    #[serde(default)]
+    one_vertex: u64,
+    #[serde(default)]
+    mislabelled: u64,
+    /// Decays of hadrons with an assumed lifetime, by absolute id.
+    #[serde(default)]
+    unlisted: BTreeMap<u32, u64>,
+    #[serde(default)]
+    mesons_decided_by_unlisted: u64,
+}
+
+impl RecordCounts {
+    pub fn add(&mut self, counts: MesonCounts, features: &RecordFeatures) {
+        self.merge(&Self {
+            events: 1,
+            mesons: counts.mesons as u64,
+            participants: counts.participants as u64,
+            with_hadrons: features.hadrons.into(),
+            with_history: features.history.into(),
+            with_bosons: features.bosons.into(),
+            mixed: features.mixed.into(),
+            shifted: features.shifted.into(),
+            flightless: (features.hadrons && features.flightless).into(),
+            lacking_bosons: (features.hadrons && !features.bosons).into(),
+            one_vertex: features.one_vertex.into(),
+            mislabelled: features.mislabelled.into(),
+            mesons_decided_by_unlisted: features.decided_by_unlisted as u64,
+            ..Self::default()
+        });
+        for &id in &features.unlisted {
+            self.add_unlisted(id, 1);
+        }
+    }
+
+    fn add_unlisted(&mut self, id: u32, decays: u64) {
+        if self.unlisted.len() < MOST_UNLISTED_IDS || self.unlisted.contains_key(&id) {
+            *self.unlisted.entry(id).or_default() += decays;
+        }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.events += other.events;
+        self.mesons += other.mesons;
+        self.participants += other.participants;
+        self.with_hadrons += other.with_hadrons;
+        self.with_history += other.with_history;
+        self.with_bosons += other.with_bosons;
+        self.mixed += other.mixed;
+        self.shifted += other.shifted;
+        self.flightless += other.flightless;
+        self.in_files_without_hadrons += other.in_files_without_hadrons;
+        self.in_files_without_history += other.in_files_without_history;
+        self.in_files_without_bosons += other.in_files_without_bosons;
+        self.in_files_without_flight += other.in_files_without_flight;
+        self.in_files_without_participants += other.in_files_without_participants;
+        self.lacking_bosons += other.lacking_bosons;
+        self.one_vertex += other.one_vertex;
+        self.mislabelled += other.mislabelled;
+        self.mesons_decided_by_unlisted += other.mesons_decided_by_unlisted;
+        for (&id, &decays) in &other.unlisted {
+            self.add_unlisted(id, decays);
+        }
+    }
+
+    /// Judges the counts of one whole file.
+    pub fn close_file(&mut self) {
+        let hadronic = self.with_hadrons > 0;
+        let all_if = |lacking: bool| if lacking { self.events } else { 0 };
+        self.in_files_without_hadrons = all_if(!hadronic);
+        self.in_files_without_history = all_if(hadronic && self.with_history == 0);
+        self.in_files_without_bosons = all_if(hadronic && self.with_bosons == 0);
+        self.in_files_without_flight = all_if(2 * self.flightless > self.with_hadrons);
+        self.in_files_without_participants =
+            all_if(self.mesons > 1 && HARDLY_ANY * self.participants < self.mesons);
+        if self.with_bosons == 0 {
+            self.lacking_bosons = 0;
+        }
+    }
+
+    pub fn participating_share(&self) -> f64 {
+        self.participants as f64 / self.mesons as f64
+    }
+
+    pub fn has_lep_multiplicity(&self) -> bool {
+        MESONS_AT_LEP.contains(&(self.mesons / self.events.max(1)))
+    }
+
+    /// `boson` names what starts a source.
+    pub fn remarks(&self, boson: &str) -> Vec<Remark> {
+        use Level::{Note, Warning};
+        let mut remarks = Vec::new();
+        let mut tell = |level, kind, count: u64, text: &str| {
+            if count > 0 {
+                let message = format!("{count} of {} events {text}", self.events);
+                remarks.push(Remark::new(level, kind, count, message));
+            }
+        };
+        let is_rare = |count: u64| count.saturating_mul(RARE) < self.events;
+        let unless_rare = |count: u64| if is_rare(count) { Note } else { Warning };
+
+        let text = "have no hadrons, so all their factors are 1. This looks like a parton-level file: shower and hadronise it first";
+        tell(Warning, "no-hadrons", self.in_files_without_hadrons, text);
+        let text = "have no decay history, so d_max does nothing and every meson participates. Write the full event record, with decayed hadrons";
+        tell(Warning, "no-history", self.in_files_without_history, text);
+        let text = "are in files in which almost no mesons participate (under 5%), so their factors hardly differ from 1. Look for a long-lived particle that the mesons descend from, such as a beam whose status is not 4";
+        tell(Warning, "few-participants", self.in_files_without_participants, text);
+        let text = "have a momentum unit that contradicts the mass of their pions. The factors follow the mass; the label stays, and other programs will trust it";
+        tell(Warning, "wrong-unit", self.mislabelled, text);
+
+        let text = format!(
+            "have no {boson} in the record, as in Z decays: DW is 1 and SW+DW equals SW. --sources names other bosons"
+        );
+        tell(Note, "no-source", self.in_files_without_bosons, &text);
+        let text = format!(
+            "have no {boson} in the record although others do, as in four-fermion samples. They got DW = 1 for that reason, and their SW equals SW+DW"
+        );
+        tell(unless_rare(self.lacking_bosons), "some-without-source", self.lacking_bosons, &text);
+        let text = format!(
+            "have all their mesons from one vertex that both {boson}s feed, as Sherpa writes them, so the record cannot tell the {boson}s apart. Only SW+DW has a meaning there: SW equals it, and DW is 1"
+        );
+        tell(unless_rare(self.one_vertex), "one-vertex", self.one_vertex, &text);
+        let text = if is_rare(self.mixed) {
+            format!(
+                "have a string that mixes both {boson}s. Its mesons count as a source of their own"
+            )
+        } else {
+            format!(
+                "have strings that mix both {boson}s, as colour reconnection makes them. Their mesons count as a source of their own; SW+DW is the scheme that depends least on this"
+            )
+        };
+        tell(unless_rare(self.mixed), "mixed-sources", self.mixed, &text);
+
+        let text = "have momenta already shifted by PYTHIA's own Bose-Einstein model (status 99), so the effect would count twice. Generate with HadronLevel:BoseEinstein = off";
+        tell(Warning, "already-shifted", self.shifted, text);
+        let text = "have no fm-scale vertices, so --flight recorded lets the products of ω, φ and η′ participate. Use --flight mean";
+        tell(Warning, "no-fm-vertices", self.in_files_without_flight, text);
+        remarks.extend(self.remark_on_unlisted());
+        remarks
+    }
+
+    fn remark_on_unlisted(&self) -> Option<Remark> {
+        if self.unlisted.is_empty() {
+            return None;
+        }
+        let mut by_count: Vec<_> = self.unlisted.iter().collect();
+        by_count.sort_by_key(|&(_, &decays)| std::cmp::Reverse(decays));
+        let (mut short, mut long) = (Vec::new(), Vec::new());
+        for (&id, decays) in by_count {
+            let list = if lifetimes::assumed(id).is_finite() { &mut short } else { &mut long };
+            list.push(format!("{id} ({decays}×)"));
+        }
+        let mut treatments = Vec::new();
+        let short_lived = format!("short-lived (cτ = {} fm)", lifetimes::SHORT_LIVED);
+        for (treatment, mut ids) in [(short_lived.as_str(), short), ("long-lived", long)] {
+            if ids.len() > SHOWN_IDS {
+                let more = ids.split_off(SHOWN_IDS).len();
+                ids.push(format!("{more} more"));
+            }
+            if !ids.is_empty() {
+                treatments.push(format!("Taken as {treatment}: {}", ids.join(", ")));
+            }
+        }
+        let decided = self.mesons_decided_by_unlisted;
+        let message = format!(
+            "hadrons without a listed lifetime decayed. {}. That decides for {decided} of {} mesons whether they participate; --lifetimes gives values",
+            treatments.join(". "),
+            self.mesons
+        );
+        let level =
+            if decided.saturating_mul(RARE) > self.mesons { Level::Warning } else { Level::Note };
+        Some(Remark::new(level, "unlisted-hadrons", self.unlisted.values().sum(), message))
+    }
+}

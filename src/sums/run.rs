@@ -1,0 +1,208 @@
+//! An accumulator's sums, together with what every run keeps about its events and inputs.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Accumulator, RecordCounts};
+use crate::event::{Entry, scramble};
+use crate::format::slots;
+use crate::physics::{Engine, Model};
+use crate::remarks::{Remark, Remarks};
+use crate::setup::Setup;
+use crate::stream::{Dropped, FileFacts};
+
+/// The sums over some events of one input.
+pub struct SampleSums<A> {
+    records: RecordCounts,
+    fingerprint: u64,
+    content_hash: u64,
+    sums: A,
+}
+
+impl<A: Accumulator> SampleSums<A> {
+    pub fn new(setup: &Setup) -> Self {
+        Self {
+            records: RecordCounts::default(),
+            fingerprint: 0,
+            content_hash: 0,
+            sums: A::new(setup),
+        }
+    }
+
+    pub fn push(&mut self, entry: Entry, engine: &mut Engine, scratch: &mut A::Scratch) {
+        self.records.add(engine.selector().counts(0), &engine.features(entry.event));
+        let content = entry.event.fingerprint();
+        self.content_hash = self.content_hash.wrapping_add(content);
+        self.fingerprint =
+            self.fingerprint.wrapping_add(scramble(content ^ entry.event.number as u64));
+        self.sums.push(entry, engine, scratch);
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.records.merge(&other.records);
+        self.fingerprint = self.fingerprint.wrapping_add(other.fingerprint);
+        self.content_hash = self.content_hash.wrapping_add(other.content_hash);
+        self.sums.merge(&other.sums);
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Input {
+    pub file: String,
+    pub events: u64,
+    /// A hash of the events, in hexadecimal.
+    pub fingerprint: String,
+    /// The same without their numbers. Parts of version 1 lack it.
+    #[serde(default)]
+    pub content_hash: Option<String>,
+    #[serde(default, skip_serializing_if = "Dropped::is_empty")]
+    pub dropped: Dropped,
+}
+
+/// Where the weights stand in the files. It can differ between them.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct WeightPlaces {
+    pub nominal_names: BTreeSet<String>,
+    /// By new weight.
+    pub indices: Vec<BTreeSet<usize>>,
+}
+
+impl WeightPlaces {
+    fn add_index(&mut self, weight: usize, index: usize) {
+        self.indices.resize(self.indices.len().max(weight + 1), BTreeSet::new());
+        self.indices[weight].insert(index);
+    }
+}
+
+/// The sums over whole inputs.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct RunSums<A> {
+    pub setup: Setup,
+    pub inputs: Vec<Input>,
+    pub records: RecordCounts,
+    pub places: WeightPlaces,
+    pub remarks: Remarks,
+    pub sums: A,
+}
+
+impl<A> RunSums<A> {
+    /// The same run with its sums in another form.
+    pub fn with<B>(&self, sums: B) -> RunSums<B> {
+        RunSums {
+            setup: self.setup.clone(),
+            inputs: self.inputs.clone(),
+            records: self.records.clone(),
+            places: self.places.clone(),
+            remarks: self.remarks.clone(),
+            sums,
+        }
+    }
+}
+
+impl<A: Accumulator> RunSums<A> {
+    pub fn new(setup: &Setup) -> Self {
+        Self {
+            setup: setup.clone(),
+            inputs: Vec::new(),
+            records: RecordCounts::default(),
+            places: WeightPlaces::default(),
+            remarks: Remarks::default(),
+            sums: A::new(setup),
+        }
+    }
+
+    /// `facts` are the default for events that come from no file.
+    pub fn of_input(setup: &Setup, name: &str, sample: SampleSums<A>, facts: &FileFacts) -> Self {
+        let SampleSums { mut records, fingerprint, content_hash, sums } = sample;
+        records.close_file();
+        let input = Input {
+            file: name.into(),
+            events: facts.events.max(records.events),
+            fingerprint: format!("{fingerprint:016x}"),
+            content_hash: Some(format!("{content_hash:016x}")),
+            dropped: facts.dropped.clone(),
+        };
+        let (mut places, new_weights) = (WeightPlaces::default(), setup.weights());
+        for list in &facts.weight_lists {
+            places
+                .nominal_names
+                .insert(String::from_utf8_lossy(&list.names.list[list.nominal]).into());
+            for (weight, index) in slots(list, &new_weights).into_iter().enumerate() {
+                places.add_index(weight, index);
+            }
+        }
+        Self {
+            setup: setup.clone(),
+            inputs: vec![input],
+            records,
+            places,
+            remarks: facts.remarks.clone(),
+            sums,
+        }
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        self.inputs.extend(other.inputs);
+        self.records.merge(&other.records);
+        self.places.nominal_names.extend(other.places.nominal_names);
+        for (weight, indices) in other.places.indices.into_iter().enumerate() {
+            for index in indices {
+                self.places.add_index(weight, index);
+            }
+        }
+        self.remarks.merge(other.remarks);
+        self.sums.merge(&other.sums);
+    }
+
+    /// Pairs of inputs that hold the same events, by index.
+    pub fn repeats(&self) -> Vec<(usize, usize)> {
+        let mut first = rustc_hash::FxHashMap::default();
+        let mut pairs = Vec::new();
+        for (index, input) in self.inputs.iter().enumerate().filter(|(_, input)| input.events > 0) {
+            let hashes = [&input.fingerprint].into_iter().chain(&input.content_hash);
+            let earliest = hashes.map(|hash| *first.entry(hash).or_insert(index)).min();
+            if let Some(earlier) = earliest
+                && earlier != index
+            {
+                pairs.push((earlier, index));
+            }
+        }
+        pairs
+    }
+
+    /// What reading and writing the inputs has brought up.
+    pub fn remarks_on_files(&self) -> Vec<Remark> {
+        let mut remarks = self.remarks.to_list();
+        for Input { file, dropped, .. } in &self.inputs {
+            if !dropped.is_empty() {
+                remarks.push(Remark::warning(
+                    "dropped-events",
+                    dropped.events,
+                    dropped.describe(file),
+                ));
+            }
+        }
+        remarks
+    }
+
+    /// All that the user should know about the inputs.
+    pub fn remarks(&self) -> Vec<Remark> {
+        let boson =
+            if self.setup.model.sources == Model::default().sources { "W" } else { "source boson" };
+        let mut remarks = self.records.remarks(boson);
+        remarks.extend(self.remarks_on_files());
+        if self.records.events == 0 {
+            remarks.push(Remark::warning("no-events", 0, "no event was found or selected"));
+        }
+        if let repeats @ [(first, second), ..] = self.repeats().as_slice() {
+            let (first, second) = (&self.inputs[*first].file, &self.inputs[*second].file);
+            let message = format!(
+                "{} of the inputs repeat another's events, as {second} does those of {first}; the errors are then too small",
+                repeats.len()
+            );
+            remarks.push(Remark::warning("repeated-input", repeats.len() as u64, message));
+        }
+        remarks
+    }
+}

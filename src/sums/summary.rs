@@ -1,0 +1,117 @@
+//! The summary of a weighing: the mean and spread of each new weight's factor.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Accumulator, Input, Moments, Needs, RunSums, Statistics, check_weights};
+use crate::PROGRAM;
+use crate::event::Entry;
+use crate::physics::{Engine, Scheme, Variation};
+use crate::remarks::Remark;
+use crate::setup::Setup;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct WeighSums {
+    pub schemes: Vec<Scheme>,
+    /// By new weight.
+    pub moments: Vec<Moments>,
+}
+
+impl Accumulator for WeighSums {
+    const NEEDS: Needs = Needs::Factors;
+    type Scratch = ();
+
+    fn new(setup: &Setup) -> Self {
+        let weights = setup.schemes.len() * (1 + setup.variations.len());
+        Self { schemes: setup.schemes.clone(), moments: vec![Moments::default(); weights] }
+    }
+
+    fn push(&mut self, entry: Entry, engine: &mut Engine, (): &mut ()) {
+        for (of_model, factors) in self.moments.chunks_mut(self.schemes.len()).zip(engine.factors())
+        {
+            for (moments, &scheme) in of_model.iter_mut().zip(&self.schemes) {
+                moments.add(entry.nominal, factors[scheme as usize]);
+            }
+        }
+    }
+
+    fn merge(&mut self, other: &Self) {
+        for (moments, other) in self.moments.iter_mut().zip(&other.moments) {
+            moments.merge(other);
+        }
+    }
+}
+
+#[derive(Debug, Serialize)]
+pub struct WeightSummary {
+    pub name: String,
+    pub scheme: Scheme,
+    pub variation: Option<Variation>,
+    /// None if it differs between events.
+    pub index: Option<usize>,
+    pub indices: BTreeSet<usize>,
+    #[serde(flatten)]
+    pub statistics: Statistics,
+}
+
+#[derive(Debug, Serialize)]
+pub struct Failure {
+    pub file: String,
+    pub error: String,
+}
+
+/// What `--summary` writes.
+#[derive(Debug, Serialize)]
+pub struct WeighSummary<'a> {
+    format: &'static str,
+    version: u32,
+    program: &'static str,
+    pub events: u64,
+    mesons: u64,
+    participants: u64,
+    pub participating_share: f64,
+    pub nominal_names: &'a BTreeSet<String>,
+    pub weights: Vec<WeightSummary>,
+    pub remarks: Vec<Remark>,
+    parameters: &'a Setup,
+    pub inputs: &'a [Input],
+    pub failures: &'a [Failure],
+}
+
+impl<'a> WeighSummary<'a> {
+    pub fn of(run: &'a RunSums<WeighSums>) -> Self {
+        let RunSums { setup, records, sums, inputs, places, .. } = run;
+        let settings: Vec<_> = setup.settings().collect();
+        let mut weights = Vec::new();
+        for (at, (weight, moments)) in setup.weights().into_iter().zip(&sums.moments).enumerate() {
+            let indices = places.indices.get(at).cloned().unwrap_or_default();
+            weights.push(WeightSummary {
+                name: weight.name,
+                scheme: setup.schemes[at % setup.schemes.len()],
+                variation: settings[at / setup.schemes.len()],
+                index: if indices.len() == 1 { indices.first().copied() } else { None },
+                indices,
+                statistics: moments.statistics(),
+            });
+        }
+        let mut remarks = run.remarks();
+        let named: Vec<_> = weights.iter().map(|w| (w.name.as_str(), w.statistics)).collect();
+        remarks.extend(check_weights(records, &named));
+        Self {
+            format: "beweight-summary",
+            version: 1,
+            program: PROGRAM,
+            events: records.events,
+            mesons: records.mesons,
+            participants: records.participants,
+            participating_share: records.participating_share(),
+            nominal_names: &places.nominal_names,
+            weights,
+            remarks,
+            parameters: setup,
+            inputs,
+            failures: &[],
+        }
+    }
+}

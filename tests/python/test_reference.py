@@ -1,0 +1,38 @@
+"""The plain Python implementation gives the stored tables, so that it can make them again."""
+
+import io
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from support import ROOT, event_files
+
+VARIANTS = {
+    "csv": "",
+    "strict.csv": "--cluster-edge strict",
+    "r0.6-d25-n6.csv": "--radius 0.6 --d-max 25 --n-max 6",
+    "span12.csv": "--rapidity-span 12",
+    "pairs.csv": "--method pairs",
+    "lhc.csv": "--method pairs --radius 1.3 --xi 1.38",
+    "pairs-scaled.csv": "--method pairs --radius 0.8 --xi 1.05 --strength 1.7 --inter-strength 0.3",
+}
+
+
+def tables():
+    for case in event_files():
+        if (source := case.values[0]) is None:
+            yield pytest.param(None, None, None, id=case.id, marks=case.marks)
+            continue
+        for suffix, flags in VARIANTS.items():
+            table = source.with_name(f"{source.with_suffix('').stem}.{suffix}")
+            if table.exists():
+                yield pytest.param(source, flags, table, id=f"{case.id} {suffix}")
+
+
+@pytest.mark.parametrize("source,flags,table", list(tables()))
+def test_the_reference_gives_the_table(source, flags, table):
+    command = [sys.executable, ROOT / "scripts" / "reference.py", source, *flags.split()]
+    printed = io.StringIO(subprocess.check_output(command, text=True))
+    found, expected = (np.loadtxt(text, delimiter=",", skiprows=1) for text in (printed, table))
+    assert found == pytest.approx(expected, rel=1e-8, abs=1e-8)
