@@ -1,5 +1,5 @@
 //! Bose-Einstein correlations as event weights, by the method of V. Kartvelishvili and
-//! R. Kvatadze (hep-ph/0104314).
+//! R. Kvatadze (hep-ph/0104314), or by a sum over pairs that also serves at the LHC.
 //!
 //! - [`Weigher`] gives the [`Factors`] of one event: an [`Event`] built in memory or yielded by
 //!   a [`Reader`], a [`hepmc2::Event`] or an [`lhef::HEPEUP`].
@@ -20,6 +20,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
+mod choices;
 #[cfg(feature = "cli")]
 mod cli;
 mod error;
@@ -40,7 +41,7 @@ pub use api::{
     Event, Factors, Parameters, Particle, Reader, Summary, Tuned, Weigher, annotate, tune,
 };
 pub use error::{Error, InputKind};
-pub use physics::{ClusterEdge, Flight, XiKey};
+pub use physics::{ClusterEdge, Flight, MethodKind as Method, Preset, XiKey};
 
 /// The program's name and version, as results record them.
 const PROGRAM: &str = concat!("beweight ", env!("CARGO_PKG_VERSION"));

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use crate::format::NewWeight;
-use crate::physics::{Model, ParameterError, Scheme, Variation, Xi, XiKey};
+use crate::physics::{Model, ParameterError, Scheme, Variation, Xi};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Varied {
@@ -38,6 +38,14 @@ impl Default for Setup {
 impl Setup {
     pub fn check(&self) -> Result<(), ParameterError> {
         self.models().iter().try_for_each(Model::check)?;
+        for Varied { setting, .. } in &self.variations {
+            if !self.model.method.uses(setting.parameter()) {
+                return Err(ParameterError::Unused {
+                    parameter: setting.parameter(),
+                    method: self.model.method.name(),
+                });
+            }
+        }
         // The MCnet standard's characters need no escaping in HepMC, XML or CSV.
         let allowed = |c: char| c.is_ascii_alphanumeric() || "=_.+-".contains(c);
         if !self.prefix.chars().all(allowed) || self.prefix.starts_with(['=', '+', '-']) {
@@ -57,19 +65,16 @@ impl Setup {
 
     /// The central model, then each variation.
     pub fn models(&self) -> Vec<Model> {
-        let varied = |v: &Varied| Model { xi: v.xi, ..v.setting.apply(&self.model) };
+        let varied = |v: &Varied| {
+            let xi = if v.setting.has_own_xi() { v.xi } else { self.model.xi };
+            Model { xi, ..v.setting.apply(&self.model) }
+        };
         [self.model.clone()].into_iter().chain(self.variations.iter().map(varied)).collect()
     }
 
-    /// The values of ξ that the chosen schemes depend on.
-    pub fn xi_keys(&self) -> Vec<XiKey> {
-        let mut keys = XiKey::ALL.to_vec();
-        // With one source DW is 1 whatever ξ is.
-        let uses = |scheme: Scheme, key| {
-            scheme.xi_key(2) == key || (key == XiKey::Single && scheme != Scheme::Different)
-        };
-        keys.retain(|&key| self.schemes.iter().any(|&scheme| uses(scheme, key)));
-        keys
+    /// Whether the method of any model has a parameter.
+    pub fn uses(&self, parameter: &str) -> bool {
+        self.models().iter().any(|model| model.method.uses(parameter))
     }
 
     /// What sets each of [`Self::models`] apart.
@@ -108,9 +113,16 @@ impl Setup {
 pub fn first_difference(a: &str, b: &str) -> Option<String> {
     let value = |record: &str, key: &str| {
         let word = record.split(' ').find(|word| word.split('=').next() == Some(key));
-        word.map_or_else(|| format!("no {key}"), String::from)
+        match (word, key) {
+            (Some(word), _) => word.to_owned(),
+            // The first release knew no other values, and did not record them.
+            (None, "method") => "method=clusters".into(),
+            (None, "rapidity-span") => "rapidity-span=6".into(),
+            (None, _) => format!("no {key}"),
+        }
     };
-    let keys = a.split(' ').chain(b.split(' ')).filter_map(|word| word.split('=').next());
+    let words = ["method"].into_iter().chain(a.split(' ')).chain(b.split(' '));
+    let keys = words.filter_map(|word| word.split('=').next());
     let (a, b) = keys.map(|key| (value(a, key), value(b, key))).find(|(a, b)| a != b)?;
     Some(format!("{a} against {b}"))
 }

@@ -41,8 +41,7 @@ pub fn annotate(
     mut output: impl Write + Send,
     parameters: &Parameters,
 ) -> Result<Summary, Error> {
-    let setup = &parameters.0;
-    setup.check()?;
+    let setup = &parameters.setup()?;
     let mut job = FileJob::new(setup, EventRange::default());
     job.edits.weights = setup.weights();
     let sink = Sink { writer: &mut output, compression: Compression::default() };

@@ -1,9 +1,11 @@
 use crate::Error;
-use crate::physics::{ClusterEdge, Flight, XiKey, lifetime_table};
+use crate::choices::{Choices, Span};
+use crate::physics::{ClusterEdge, Flight, MethodKind, Preset, XiKey, lifetime_table};
 use crate::setup::Setup;
-use crate::stored::params::Params;
+use crate::stored::params;
 
-/// The model. The default is the paper's, and values are checked when they are used.
+/// The model. The default is the paper's, and values are checked when they are used. One that the
+/// chosen method has no use for is an error then. The order of the calls does not matter.
 ///
 /// ```
 /// use beweight::{Parameters, Weigher, XiKey};
@@ -12,11 +14,28 @@ use crate::stored::params::Params;
 /// assert!(Weigher::new(&smaller).is_ok());
 /// assert!(Weigher::new(&smaller.n_max(9)).is_err());
 /// ```
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default)]
 #[must_use]
-pub struct Parameters(pub(super) Setup);
+pub struct Parameters {
+    base: Setup,
+    choices: Choices,
+}
+
+impl PartialEq for Parameters {
+    fn eq(&self, other: &Self) -> bool {
+        self.choices.apply(&self.base) == other.choices.apply(&other.base)
+    }
+}
 
 impl Parameters {
+    pub(super) fn of(base: Setup) -> Self {
+        Self { base, choices: Choices::default() }
+    }
+
+    pub(super) fn setup(&self) -> Result<Setup, Error> {
+        Ok(self.choices.resolve(&self.base)?)
+    }
+
     /// Reads the text of a file that `beweight tune` wrote. [`annotate`](crate::annotate) also
     /// writes its variations; a [`Weigher`](crate::Weigher) uses its central model.
     ///
@@ -28,61 +47,102 @@ impl Parameters {
     /// # Ok::<(), beweight::Error>(())
     /// ```
     pub fn from_toml(text: &str) -> Result<Self, Error> {
-        let params = Params::parse(text).map_err(|error| Error::Parameter(error.to_string()))?;
-        Ok(Self(params.setup()))
+        let params = params::parse(text).map_err(|error| Error::Parameter(error.to_string()))?;
+        Ok(Self::of(params.setup))
+    }
+
+    /// Sets the method, R, the strengths and ξ, except where other calls give them.
+    ///
+    /// ```
+    /// use beweight::{Parameters, Preset, Weigher};
+    ///
+    /// assert!(Weigher::new(&Parameters::default().preset(Preset::Lep).inter_strength(0.3)).is_ok());
+    /// assert!(Weigher::new(&Parameters::default().inter_strength(0.3)).is_err());
+    /// ```
+    pub fn preset(mut self, preset: Preset) -> Self {
+        self.choices.model.preset = Some(preset);
+        self
+    }
+
+    /// Each method has its own default ξ. Default: [`Method::Clusters`](crate::Method::Clusters).
+    pub fn method(mut self, method: MethodKind) -> Self {
+        self.choices.model.method = Some(method);
+        self
+    }
+
+    /// Pairs only: s, which multiplies every pair's f(Q). Default: 1.
+    pub fn strength(mut self, strength: f64) -> Self {
+        self.choices.model.strength = Some(strength);
+        self
+    }
+
+    /// Pairs only: κ, a further factor for pairs from different sources. Default: 1.
+    pub fn inter_strength(mut self, strength: f64) -> Self {
+        self.choices.model.inter_strength = Some(strength);
+        self
+    }
+
+    /// Clusters only: a cluster's rapidity limit is this over the number of participants of its
+    /// species. It may be infinite. Default: 6.
+    pub fn rapidity_span(mut self, span: f64) -> Self {
+        self.choices.model.rapidity_span = Some(Span(span));
+        self
     }
 
     /// The source radius R. Default: 0.9 fm.
     pub fn radius(mut self, fm: f64) -> Self {
-        self.0.model.radius = fm;
+        self.choices.model.radius = Some(fm);
         self
     }
 
     /// Mesons produced nearer to the origin than this participate. Default: 10 fm.
     pub fn d_max(mut self, fm: f64) -> Self {
-        self.0.model.d_max = fm;
+        self.choices.model.d_max = Some(fm);
         self
     }
 
     /// The most mesons in a cluster, 2 to 8. Default: 4.
     pub fn n_max(mut self, mesons: usize) -> Self {
-        self.0.model.n_max = mesons;
+        self.choices.model.n_max = Some(mesons);
         self
     }
 
-    /// One of the four values of ξ. Defaults: 1.125, 1.048, 1.008 and 1.094.
+    /// One of the four values of ξ. Defaults for clusters: 1.125, 1.048, 1.008 and 1.094.
     pub fn xi(mut self, key: XiKey, value: f64) -> Self {
-        self.0.model.xi.set(key, value);
+        self.choices.model.xi.insert(key, value);
         self
     }
 
     /// Default: [`ClusterEdge::Inclusive`].
     pub fn cluster_edge(mut self, edge: ClusterEdge) -> Self {
-        self.0.model.cluster_edge = edge;
+        self.choices.model.cluster_edge = Some(edge);
         self
     }
 
     /// Default: [`Flight::Mean`].
     pub fn flight(mut self, flight: Flight) -> Self {
-        self.0.model.flight = flight;
+        self.choices.model.flight = Some(flight);
         self
     }
 
     /// The seed of [`Flight::Sampled`]. Default: 0.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.0.model.seed = seed;
+        self.choices.model.seed = Some(seed);
         self
     }
 
     /// The PDG ids of the bosons that start a source. Default: 24.
     pub fn sources(mut self, pdg_ids: &[i32]) -> Self {
-        self.0.model.set_sources(pdg_ids);
+        self.choices.model.sources = Some(pdg_ids.to_vec());
         self
     }
 
     /// Replaces the built-in cτ of a particle and its antiparticle.
     pub fn lifetime(mut self, pdg_id: i32, ctau_fm: f64) -> Self {
-        self.0.model.lifetimes.insert(pdg_id.unsigned_abs(), lifetime_table::storable(ctau_fm));
+        self.choices
+            .model
+            .lifetimes
+            .insert(pdg_id.unsigned_abs(), lifetime_table::storable(ctau_fm));
         self
     }
 }

@@ -6,9 +6,9 @@ use crate::event::{Entry, EventGraph, VertexOrder};
 use crate::event_loop::{EventLoop, Harvest};
 use crate::physics::XiKey;
 use crate::remarks::warnings;
-use crate::stored::params::Params;
 use crate::stream::FileFacts;
 use crate::sums::RunSums;
+use crate::sums::params::Params;
 use crate::sums::tuning::TuneSums;
 
 /// What [`tune`] found.
@@ -44,8 +44,7 @@ pub fn tune(
     events: impl IntoIterator<Item = impl Borrow<Event>>,
     parameters: &Parameters,
 ) -> Result<Tuned, Error> {
-    let setup = &parameters.0;
-    setup.check()?;
+    let setup = &parameters.setup()?;
     let (mut event_loop, mut harvest) = (EventLoop::<TuneSums>::new(setup), Harvest::new(setup));
     let (mut graph, mut order) = (EventGraph::default(), VertexOrder::default());
     for (index, event) in (0..).zip(events) {
@@ -67,10 +66,10 @@ pub fn tune(
         return Err(Error::Event(format!("no ξ could be tuned: {}", warnings.join("; "))));
     }
     let mut xi = Vec::new();
-    for (setting, key, tuning) in params.tunings() {
+    for (setting, key, tuning) in params.attempts() {
         if let (None, Some(value), Some(error)) = (setting, tuning.xi, tuning.error) {
             xi.push((key, value, error));
         }
     }
-    Ok(Tuned { parameters: Parameters(params.setup()), xi, warnings })
+    Ok(Tuned { parameters: Parameters::of(params.setup), xi, warnings })
 }

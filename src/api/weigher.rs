@@ -36,9 +36,7 @@ pub struct Weigher {
 impl Weigher {
     /// Fails if a parameter is out of range.
     pub fn new(parameters: &Parameters) -> Result<Self, Error> {
-        let model = &parameters.0.model;
-        model.check()?;
-        let engine = Engine::new(vec![model.clone()]);
+        let engine = Engine::new(vec![parameters.setup()?.model]);
         Ok(Self {
             engine,
             event: EventGraph::default(),

@@ -7,7 +7,8 @@ use clap::Args;
 
 use super::inputs::{InputOptions, Reader};
 use super::messages::{count, say, tell, usage};
-use super::rewrite::{RewriteOptions, write_events};
+use super::resume;
+use super::rewrite::{Plan, RewriteOptions, write_events};
 use crate::event_loop::FileJob;
 use crate::setup::Setup;
 use crate::sums::{Copying, RunSums};
@@ -34,7 +35,8 @@ impl Options {
         }
         let inputs = self.input.resolve()?;
         let mut outputs = inputs.overwrite_check(std::iter::empty(), self.output.force);
-        let targets = self.output.plan(&inputs.files, &[], &mut outputs, self.input.quiet)?;
+        let Plan { targets, skipped } = self.output.plan(&inputs.files, &mut outputs)?;
+        resume::check(&skipped, &[], self.input.quiet)?;
         inputs.warn_of_missing();
         let setup = Setup::default();
         let mut job = FileJob::new(&setup, inputs.range);

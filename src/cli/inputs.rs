@@ -12,7 +12,7 @@ use clap::{Args, value_parser};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::messages::{Exit, count, tell, usage};
-use super::output::is_standard_stream;
+use super::output::{is_standard_stream, is_stream};
 use super::overwrite::OverwriteCheck;
 use crate::remarks::Remark;
 use crate::settings::{self, names_in_list};
@@ -99,7 +99,7 @@ pub struct Inputs {
     pub files: Vec<PathBuf>,
     lists: Vec<PathBuf>,
     pub range: EventRange,
-    quiet: bool,
+    pub quiet: bool,
 }
 
 impl InputOptions {
@@ -174,6 +174,11 @@ impl Inputs {
     ) -> Result<()> {
         Failures(self.missing(), self.files.len()).into_result()?;
         self.run(&self.all().collect::<Vec<_>>(), true, work, collect)?.into_result()
+    }
+
+    /// An input that can be read only once.
+    pub fn first_pipe(&self) -> Option<&PathBuf> {
+        self.files.iter().find(|path| is_stream(path) || *path == "/dev/stdin")
     }
 
     fn missing(&self) -> Vec<Failure> {

@@ -2,16 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Result, anyhow};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
 use super::inputs::read_settings;
-use super::messages::{tell, usage};
-use crate::physics::{ClusterEdge, Flight, Scheme, XiKey, lifetime_table};
+use super::messages::usage;
+use crate::choices::{Choices, ModelChoices, Span};
+use crate::physics::{
+    ClusterEdge, Flight, MethodKind, Preset, Scheme, Variation, XiKey, lifetime_table,
+};
 use crate::remarks::Remark;
 use crate::setup::Setup;
-use crate::stored::params::Params;
+use crate::stored::params;
+use crate::sums::params::Params;
 
 /// A parser for a fixed set of names, which help and completions then list.
 pub fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
@@ -33,22 +37,39 @@ pub struct ModelOptions {
     /// Take the model from a file that `tune` wrote; flags override it
     #[arg(long, value_name = "FILE")]
     params: Option<PathBuf>,
+    /// The method with its R, strength and ξ: the paper's, or pairs for LEP or the LHC; other flags
+    /// override it [default: paper]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(Preset::ALL, Preset::name))]
+    preset: Option<Preset>,
+    /// The paper's product over clusters, or a sum over all pairs [default: clusters]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(MethodKind::ALL, MethodKind::name))]
+    method: Option<MethodKind>,
     /// Source radius R, in fm [default: 0.9]
     #[arg(long, value_name = "FM", allow_negative_numbers = true)]
     radius: Option<f64>,
     /// Mesons produced nearer to the origin than this participate, in fm [default: 10]
     #[arg(long, value_name = "FM", allow_negative_numbers = true)]
     d_max: Option<f64>,
-    /// Most mesons in a cluster, 2 to 8 [default: 4]
+    /// Clusters: most mesons in one, 2 to 8 [default: 4]
     #[arg(long, value_name = "N")]
     n_max: Option<usize>,
     /// ξ for all events, or KEY=VALUE for single, sw, dw or sw+dw [default:
-    /// single=1.125,sw=1.048,dw=1.008,sw+dw=1.094]
+    /// single=1.125,sw=1.048,dw=1.008,sw+dw=1.094] [for pairs: single=1.12,sw=1.12,dw=1.18]
     #[arg(long, value_name = "[KEY=]VALUE", value_delimiter = ',', value_parser = parse_xi, allow_negative_numbers = true)]
     xi: Vec<(Option<XiKey>, f64)>,
-    /// Whether the meson that crosses a cluster's rapidity limit stays in it [default: inclusive]
+    /// Clusters: whether the meson that crosses the rapidity limit stays in [default: inclusive]
     #[arg(long, value_name = "RULE", ignore_case = true, value_parser = one_of(ClusterEdge::ALL, ClusterEdge::name))]
     cluster_edge: Option<ClusterEdge>,
+    /// Clusters: the rapidity limit is this over the participants of a species; inf is none
+    /// [default: 6]
+    #[arg(long, value_name = "Y", allow_negative_numbers = true)]
+    rapidity_span: Option<f64>,
+    /// Pairs: multiplies every pair's term [default: 1]
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    strength: Option<f64>,
+    /// Pairs: also multiplies the terms of pairs from different Ws [default: 1]
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    inter_strength: Option<f64>,
     /// How far ancestors fly: their mean lifetime, a random one, or as the file's vertices say
     /// [default: mean]
     #[arg(long, value_name = "KIND", ignore_case = true, value_parser = one_of(Flight::ALL, Flight::name))]
@@ -62,6 +83,10 @@ pub struct ModelOptions {
     /// CSV with the columns pdg and ctau_fm (cτ in fm), which overrides built-in lifetimes
     #[arg(long, value_name = "FILE")]
     lifetimes: Option<PathBuf>,
+    /// Add models with one of method, radius, d-max, flight, n-max, cluster-edge, rapidity-span,
+    /// strength or inter-strength at other values; they replace those of --params
+    #[arg(long, value_name = "NAME=V1,V2", value_parser = Variation::parse_list)]
+    vary: Vec<std::vec::Vec<Variation>>,
     /// Schemes to use [default: SW,DW,SW+DW]
     #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true, value_parser = one_of(Scheme::ALL, Scheme::name))]
     schemes: Vec<Scheme>,
@@ -89,79 +114,62 @@ impl ModelOptions {
         self.params.iter().chain(&self.lifetimes).map(PathBuf::as_path)
     }
 
-    /// For runs that apply ξ: also warns if the ξ of `--params` does not fit.
-    pub fn setup_to_apply(&self) -> Result<(Setup, Vec<Remark>)> {
-        let mut remarks = Vec::new();
-        let (setup, params) = self.setup()?;
-        if let Some(params) = params {
-            let mut given = XiKey::ALL.to_vec();
-            given.retain(|&key| self.given_xi(key).is_some());
-            let untuned = params.serious_failures(&given);
-            if !untuned.is_empty() {
-                let message = format!("--params holds no tuned ξ for {}", untuned.join(", "));
-                remarks.push(Remark::warning("not-tuned", 1, message));
-            }
-            let mut stale = params.stale_keys(&setup);
-            stale.retain(|key| !given.contains(key));
-            if !stale.is_empty() {
-                let names: Vec<_> = stale.into_iter().map(XiKey::name).collect();
-                let message = format!(
-                    "the flags change the model that ξ in --params was tuned for, which leaves {} stale; tune again",
-                    names.join(", ")
-                );
-                remarks.push(Remark::warning("stale-xi", 1, message));
-            }
-        }
-        tell(&remarks, false);
-        Ok((setup, remarks))
+    /// The setup, and warnings for a run that uses its ξ as it is.
+    pub fn setup(&self) -> Result<(Setup, Vec<Remark>)> {
+        let base = match &self.params {
+            Some(path) => read(path, params::parse)?,
+            None => Params::untuned(Setup::default()),
+        };
+        let choices = self.choices()?;
+        let setup = choices.resolve(&base.setup).map_err(usage)?;
+        let misfits = base.misfits(&choices, &setup);
+        Ok((setup, misfits))
     }
 
-    fn given_xi(&self, key: XiKey) -> Option<f64> {
-        let last =
-            |wanted| self.xi.iter().rfind(|(key, _)| *key == wanted).map(|(_, value)| *value);
-        last(Some(key)).or(last(None))
-    }
-
-    pub fn setup(&self) -> Result<(Setup, Option<Params>)> {
-        let params = self.params.as_deref().map(|path| read(path, Params::parse)).transpose()?;
-        let mut setup = params.as_ref().map(Params::setup).unwrap_or_default();
-        let model = &mut setup.model;
-        model.radius = self.radius.unwrap_or(model.radius);
-        model.d_max = self.d_max.unwrap_or(model.d_max);
-        model.n_max = self.n_max.unwrap_or(model.n_max);
-        model.cluster_edge = self.cluster_edge.unwrap_or(model.cluster_edge);
-        model.flight = self.flight.unwrap_or(model.flight);
-        model.seed = self.seed.unwrap_or(model.seed);
-        if !self.sources.is_empty() {
-            model.set_sources(&self.sources);
+    fn choices(&self) -> Result<Choices> {
+        let mut choices = Choices {
+            model: ModelChoices {
+                preset: self.preset,
+                method: self.method,
+                radius: self.radius,
+                d_max: self.d_max,
+                n_max: self.n_max,
+                cluster_edge: self.cluster_edge,
+                rapidity_span: self.rapidity_span.map(Span),
+                strength: self.strength,
+                inter_strength: self.inter_strength,
+                flight: self.flight,
+                seed: self.seed,
+                sources: if_any(self.sources.clone()),
+                ..ModelChoices::default()
+            },
+            every_xi: None,
+            vary: if_any(self.vary.concat()),
+            schemes: if_any(self.schemes.clone()),
+            prefix: Some(self.prefix.clone()),
+            nominal: self.nominal.clone(),
+        };
+        for &(key, value) in &self.xi {
+            if let Some(key) = key {
+                choices.model.xi.insert(key, value);
+            } else if choices.every_xi.replace(value).is_some() {
+                return Err(usage(
+                    "--xi takes one bare value (with a decimal point), or KEY=VALUE pairs",
+                ));
+            }
         }
         if let Some(path) = &self.lifetimes {
-            model.lifetimes.extend(read(path, lifetime_table::parse)?);
+            choices.model.lifetimes = read(path, lifetime_table::parse)?;
         }
-        if self.xi.iter().filter(|(key, _)| key.is_none()).count() > 1 {
-            return Err(usage(
-                "--xi takes one bare value (with a decimal point), or KEY=VALUE pairs",
-            ));
-        }
-        for xi in setup.variations.iter_mut().map(|varied| &mut varied.xi).chain([&mut model.xi]) {
-            for key in XiKey::ALL {
-                xi.set(key, self.given_xi(key).unwrap_or(xi.get(key)));
-            }
-        }
-        if !self.schemes.is_empty() {
-            setup.schemes =
-                Scheme::ALL.into_iter().filter(|scheme| self.schemes.contains(scheme)).collect();
-        }
-        setup.prefix.clone_from(&self.prefix);
-        setup.nominal.clone_from(&self.nominal);
-        setup.check().map_err(usage)?;
-        Ok((setup, params))
+        Ok(choices)
     }
+}
+
+fn if_any<T>(list: Vec<T>) -> Option<Vec<T>> {
+    if list.is_empty() { None } else { Some(list) }
 }
 
 fn read<T, E: std::fmt::Display>(path: &Path, parse: fn(&str) -> Result<T, E>) -> Result<T> {
     let bytes = read_settings(path)?;
-    parse(&String::from_utf8_lossy(&bytes))
-        .map_err(|cause| anyhow!("{cause}"))
-        .with_context(|| path.display().to_string())
+    parse(&String::from_utf8_lossy(&bytes)).map_err(|cause| anyhow!("{}: {cause}", path.display()))
 }

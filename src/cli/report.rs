@@ -9,14 +9,14 @@ use super::inputs::InputOptions;
 use super::messages::{say, tell, usage};
 use super::model::ModelOptions;
 use super::results::{ResultFile, measure_all};
-use crate::remarks::Remark;
+use super::tune::TuneFirst;
 use crate::report::{Report, ReportSums};
 use crate::stored::part::Part;
 
 /// Show what the weights do to a sample, as one HTML page
 ///
-/// Computes the factors itself, so the input need not be weighed. Of --params it takes the
-/// central model, not the variations.
+/// Computes the factors itself, so the input need not be weighed. Variations get a table, with
+/// their envelope.
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  beweight report events.hepmc3.gz --params params.toml -o report.html --json report.json"
@@ -38,6 +38,8 @@ pub struct Options {
     input: InputOptions,
     #[command(flatten)]
     model: ModelOptions,
+    #[command(flatten)]
+    tune: TuneFirst,
 }
 
 impl Options {
@@ -45,22 +47,13 @@ impl Options {
         if self.output.is_none() && self.json.is_none() && self.save_part.is_none() {
             return Err(usage("nothing would be written; give -o report.html or --json FILE"));
         }
-        let (mut setup, remarks) = self.model.setup_to_apply()?;
-        if !std::mem::take(&mut setup.variations).is_empty() {
-            tell(
-                &[Remark::note(
-                    "central-only",
-                    1,
-                    "the report shows the central model of --params, not its variations",
-                )],
-                self.input.quiet,
-            );
-        }
+        let (mut setup, mut remarks) = self.model.setup()?;
         let inputs = self.input.resolve()?;
         let mut outputs = inputs.overwrite_check(self.model.files(), self.force);
         let page = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
         let json = ResultFile::open(self.json.as_ref(), "--json", &mut outputs)?;
         let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
+        self.tune.apply(&mut setup, &mut remarks, &inputs, &mut outputs)?;
         let mut run = measure_all(&inputs, &setup)?;
         run.remarks.extend(remarks);
         conclude(&Part::new(run), [page, json, part], self.input.quiet)

@@ -1,16 +1,33 @@
 //! Whether an output that `--skip-existing` leaves fits the rest of the batch.
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
+use super::messages::{count, say, tell};
 use crate::format::NewWeight;
+use crate::remarks::Remark;
 use crate::setup::first_difference;
 use crate::stream::first_header;
 
+pub fn check(skipped: &[PathBuf], wanted: &[NewWeight], quiet: bool) -> Result<()> {
+    let mut unchecked = 0;
+    for path in skipped {
+        unchecked += u64::from(!check_parameters(path, wanted)?);
+    }
+    if !skipped.is_empty() && !quiet {
+        say(&format!("skipping {} written before", count(skipped.len() as u64, "file")));
+    }
+    if unchecked > 0 {
+        let message = format!("{unchecked} of those record no parameters that could be compared");
+        tell(&[Remark::note("unchecked-output", unchecked, message)], quiet);
+    }
+    Ok(())
+}
+
 /// Fails if the file records other weights or parameters. False if it records none.
-pub fn check_parameters(path: &Path, wanted: &[NewWeight]) -> Result<bool> {
+fn check_parameters(path: &Path, wanted: &[NewWeight]) -> Result<bool> {
     if wanted.is_empty() {
         return Ok(true);
     }

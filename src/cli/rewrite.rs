@@ -7,13 +7,12 @@ use anyhow::{Context, Result};
 use clap::Args;
 
 use super::inputs::input_error;
-use super::messages::{count, say, tell, usage, write_error};
+use super::messages::{usage, write_error};
 use super::model::one_of;
 use super::output::{Output, is_standard_stream};
 use super::overwrite::OverwriteCheck;
-use super::resume::check_parameters;
 use crate::Error;
-use crate::format::{Format, NewWeight};
+use crate::format::Format;
 use crate::remarks::Remark;
 use crate::stream::{Codec, Compression, Sink};
 
@@ -52,6 +51,13 @@ pub struct Target {
     overwrite: bool,
 }
 
+#[derive(Default)]
+pub struct Plan {
+    /// For each input, its output; none if that exists and is skipped, or if none is wanted.
+    pub targets: Vec<Option<Target>>,
+    pub skipped: Vec<PathBuf>,
+}
+
 impl RewriteOptions {
     pub fn writes_events(&self) -> bool {
         self.output.is_some() || self.out_dir.is_some()
@@ -81,26 +87,22 @@ impl RewriteOptions {
         misleading.then(|| Remark::warning("file", 1, message))
     }
 
-    /// For each input, its output; none if that exists and is skipped, or if none is wanted.
-    pub fn plan(
-        &self,
-        inputs: &[PathBuf],
-        weights: &[NewWeight],
-        outputs: &mut OverwriteCheck,
-        quiet: bool,
-    ) -> Result<Vec<Option<Target>>> {
+    pub fn plan(&self, inputs: &[PathBuf], outputs: &mut OverwriteCheck) -> Result<Plan> {
         if self.output.is_some() && inputs.len() > 1 {
             return Err(usage(format!(
                 "-o takes one input, not {}; use --out-dir DIR",
                 inputs.len()
             )));
         }
-        let (mut targets, mut unchecked) = (Vec::new(), 0);
+        let mut plan = Plan::default();
         for input in inputs {
             let path = match (&self.output, &self.out_dir) {
                 (Some(path), _) => path.clone(),
                 (None, Some(folder)) => folder.join(self.name_for(input)?),
-                (None, None) => return Ok(inputs.iter().map(|_| None).collect()),
+                (None, None) => {
+                    plan.targets.push(None);
+                    continue;
+                }
             };
             let codec = self.compress.unwrap_or_else(|| Codec::of_path(&path));
             let compression = Compression::new(codec, self.level).map_err(usage)?;
@@ -110,29 +112,20 @@ impl RewriteOptions {
                 ));
             }
             outputs.reserve(&path, &input.to_string_lossy())?;
-            let skipped = self.skip_existing && path.is_file();
-            if skipped {
-                unchecked += u64::from(!check_parameters(&path, weights)?);
+            if self.skip_existing && path.is_file() {
+                plan.skipped.push(path);
+                plan.targets.push(None);
             } else {
                 outputs
                     .allow_writing(&path, "--force overwrites it, and --skip-existing leaves it")?;
+                plan.targets.push(Some(Target { path, compression, overwrite: self.force }));
             }
-            targets.push((!skipped).then_some(Target { path, compression, overwrite: self.force }));
         }
         if let Some(folder) = &self.out_dir {
             fs::create_dir_all(folder)
                 .with_context(|| format!("{}: cannot make the directory", folder.display()))?;
         }
-        let skipped = targets.iter().filter(|target| target.is_none()).count() as u64;
-        if skipped > 0 && !quiet {
-            say(&format!("skipping {} written before", count(skipped, "file")));
-            if unchecked > 0 {
-                let message =
-                    format!("{unchecked} of those record no parameters that could be compared");
-                tell(&[Remark::note("unchecked-output", unchecked, message)], quiet);
-            }
-        }
-        Ok(targets)
+        Ok(plan)
     }
 
     /// The input's name, with the suffixes that `--to` and `--compress` call for.

@@ -5,15 +5,18 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::Args;
 
-use super::inputs::InputOptions;
+use super::inputs::{InputOptions, Inputs};
 use super::messages::{columns, count, say, tell, usage};
 use super::model::ModelOptions;
+use super::overwrite::OverwriteCheck;
 use super::results::{ResultFile, measure_all};
-use crate::physics::{ParameterError, Variation};
-use crate::setup::Varied;
-use crate::stored::params::{Params, label};
+use crate::choices::Choices;
+use crate::remarks::Remark;
+use crate::setup::Setup;
+use crate::stored::params::to_toml;
 use crate::stored::part::Part;
 use crate::sums::Estimate;
+use crate::sums::params::{Params, label};
 use crate::sums::tuning::TuneSums;
 
 /// Find the ξ at which the mean factor is 1
@@ -28,9 +31,6 @@ pub struct Options {
     /// Write the model and its ξ, for --params; - is stdout [default: only print ξ]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Also tune with radius (fm), d-max (fm), n-max, cluster-edge or flight at other values
-    #[arg(long, value_name = "NAME=V1,V2", value_parser = parse_variations)]
-    vary: Vec<std::vec::Vec<Variation>>,
     /// Save the sums, for `merge`
     #[arg(long, value_name = "FILE")]
     save_part: Option<PathBuf>,
@@ -43,28 +43,62 @@ pub struct Options {
     model: ModelOptions,
 }
 
-fn parse_variations(text: &str) -> Result<Vec<Variation>, ParameterError> {
-    let (name, values) = text.split_once('=').ok_or(ParameterError::NoSetting)?;
-    values.split(',').map(|value| format!("{name}={value}").parse()).collect()
-}
-
 impl Options {
     pub fn run(self) -> Result<()> {
-        let (mut setup, _) = self.model.setup()?;
-        if !self.vary.is_empty() {
-            setup.variations = self
-                .vary
-                .concat()
-                .into_iter()
-                .map(|setting| Varied { setting, xi: setup.model.xi })
-                .collect();
-            setup.check().map_err(usage)?;
-        }
+        let (setup, _) = self.model.setup()?;
         let inputs = self.input.resolve()?;
         let mut outputs = inputs.overwrite_check(self.model.files(), self.force);
         let output = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
         let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
         conclude(&Part::new(measure_all(&inputs, &setup)?), output, part, self.input.quiet)
+    }
+}
+
+/// The flags with which `weigh` and `report` tune before their own work.
+#[derive(Args)]
+#[command(next_help_heading = "Model")]
+pub struct TuneFirst {
+    /// Find ξ on the inputs first, so that the mean factor is 1; reads them twice
+    #[arg(long)]
+    tune: bool,
+    /// Keep what --tune finds, for --params
+    #[arg(long, value_name = "FILE", requires = "tune")]
+    save_params: Option<PathBuf>,
+}
+
+impl TuneFirst {
+    /// Replaces `setup` and the remarks on its ξ if tuning is asked for, and tells the remarks.
+    pub fn apply(
+        &self,
+        setup: &mut Setup,
+        remarks: &mut Vec<Remark>,
+        inputs: &Inputs,
+        outputs: &mut OverwriteCheck,
+    ) -> Result<()> {
+        if self.tune {
+            if let Some(pipe) = inputs.first_pipe() {
+                return Err(usage(format!(
+                    "--tune reads its inputs twice, but {} is a pipe; write the events to a file, or use `beweight tune` and --params",
+                    pipe.display()
+                )));
+            }
+            let saved = ResultFile::open(self.save_params.as_ref(), "--save-params", outputs)?;
+            let run = measure_all::<TuneSums>(inputs, setup)?;
+            let params = Params::tuned(&run);
+            *remarks = [Vec::from_iter(run.double_counting()), params.remarks()].concat();
+            tell(run.double_counting().as_slice(), inputs.quiet);
+            show(&params, inputs.quiet);
+            if !params.any_tuned() || !params.serious_failures(&Choices::default()).is_empty() {
+                tell(&run.remarks(), inputs.quiet);
+                bail!("ξ could not be tuned on these inputs, so nothing is written");
+            }
+            if let Some(file) = saved {
+                file.write(to_toml(&params)?.as_bytes())?;
+            }
+            *setup = params.setup;
+        }
+        tell(remarks, inputs.quiet);
+        Ok(())
     }
 }
 
@@ -97,9 +131,9 @@ pub fn conclude(
         bail!("no ξ could be tuned, so no parameter file is written");
     }
     if let Some(output) = output {
-        output.write(params.to_toml()?.as_bytes())?;
+        output.write(to_toml(&params)?.as_bytes())?;
     }
-    match params.serious_failures(&[]).as_slice() {
+    match params.serious_failures(&Choices::default()).as_slice() {
         [] => Ok(()),
         untuned => {
             bail!("ξ could not be tuned for {}; the other values are good", untuned.join(", "))
@@ -109,7 +143,7 @@ pub fn conclude(
 
 fn show(params: &Params, quiet: bool) {
     let mut rows = vec![["key", "ξ", "events", "effective events"].map(String::from).to_vec()];
-    for (setting, key, tuning) in params.tunings() {
+    for (setting, key, tuning) in params.attempts() {
         if let (Some(value), Some(error), Some(effective)) =
             (tuning.xi, tuning.error, tuning.effective_events)
         {

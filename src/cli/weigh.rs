@@ -9,13 +9,15 @@ use super::inputs::{InputOptions, Reader};
 use super::messages::{columns, count, say, tell, usage};
 use super::model::ModelOptions;
 use super::results::ResultFile;
-use super::rewrite::{RewriteOptions, write_events};
+use super::resume;
+use super::rewrite::{Plan, RewriteOptions, write_events};
 use super::table::{self, Rows};
+use super::tune::TuneFirst;
 use crate::event_loop::FileJob;
 use crate::format::Edits;
 use crate::stored::part::Part;
 use crate::sums::summary::{WeighSummary, WeighSums, WeightSummary};
-use crate::sums::{RunSums, number};
+use crate::sums::{RunSums, number, percent};
 
 /// Add the weights BE_SW, BE_DW and BE_SW+DW to event files
 ///
@@ -24,7 +26,8 @@ use crate::sums::{RunSums, number};
 #[derive(Args)]
 #[command(after_help = "Examples:
   beweight weigh events.hepmc3.gz -o weighted.hepmc3.gz --table factors.csv
-  beweight weigh run*.hepmc.gz --params params.toml --out-dir weighted")]
+  beweight weigh run*.hepmc.gz --params params.toml --out-dir weighted
+  beweight weigh pp.hepmc3.gz --preset lhc --tune -o weighted.hepmc3.gz")]
 pub struct Options {
     #[command(flatten)]
     input: InputOptions,
@@ -47,6 +50,8 @@ pub struct Options {
     save_part: Option<PathBuf>,
     #[command(flatten)]
     model: ModelOptions,
+    #[command(flatten)]
+    tune: TuneFirst,
 }
 
 impl Options {
@@ -58,15 +63,16 @@ impl Options {
                 "nothing would be written; give -o FILE, --out-dir DIR, --table FILE or --summary FILE",
             ));
         }
-        let (setup, remarks) = self.model.setup_to_apply()?;
+        let (mut setup, mut remarks) = self.model.setup()?;
         let inputs = self.input.resolve()?;
         let mut outputs = inputs.overwrite_check(self.model.files(), self.output.force);
-        let targets =
-            self.output.plan(&inputs.files, &setup.weights(), &mut outputs, self.input.quiet)?;
+        let Plan { targets, skipped } = self.output.plan(&inputs.files, &mut outputs)?;
         let mut table = ResultFile::open(self.table.as_ref(), "--table", &mut outputs)?;
         let summary_file = ResultFile::open(self.summary.as_ref(), "--summary", &mut outputs)?;
         let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
 
+        self.tune.apply(&mut setup, &mut remarks, &inputs, &mut outputs)?;
+        resume::check(&skipped, &setup.weights(), self.input.quiet)?;
         inputs.warn_of_missing();
         let edits = Edits {
             weights: setup.weights(),
@@ -125,6 +131,7 @@ pub fn show(summary: &WeighSummary, quiet: bool) {
             number(statistics.rms, 3),
             format!("{} to {}", number(statistics.min, 3), number(statistics.max, 3)),
             number(statistics.effective_events, 1),
+            percent(statistics.negative_share, 1),
         ]
     };
     if !quiet {
@@ -137,9 +144,10 @@ pub fn show(summary: &WeighSummary, quiet: bool) {
         let nominals: Vec<_> =
             summary.nominal_names.iter().map(|name| format!("{name:?}")).collect();
         say(&format!("{events} in {files}; {mesons}; nominal weight {}", nominals.join(", ")));
-        let heading = ["weight", "index", "mean factor", "rms", "range", "effective events"]
-            .map(String::from)
-            .to_vec();
+        let heading =
+            ["weight", "index", "mean factor", "rms", "range", "effective events", "negative"]
+                .map(String::from)
+                .to_vec();
         say(&columns(
             &[heading].into_iter().chain(summary.weights.iter().map(row)).collect::<Vec<_>>(),
         ));

@@ -137,6 +137,15 @@ impl EventGraph {
         self.particles.iter().filter(|p| p.status == status::FINAL)
     }
 
+    /// Some generators give beams another status than 4, but a decaying proton is one too.
+    pub fn has_hadron_beam(&self) -> bool {
+        let mut first = self.particles.iter().filter(|p| p.origin == NO_VERTEX).take(2);
+        first.any(|p| match p.status {
+            status::BEAM => pdg::is_hadron(p.pdg),
+            other => other != status::FINAL && pdg::is_proton_or_nucleus(p.pdg),
+        })
+    }
+
     /// A hash of the final state that depends on neither the format nor the particle order.
     pub fn fingerprint(&self) -> u64 {
         let hash = |p: &GraphParticle| (p.momentum[0] + p.momentum[3]).to_bits();

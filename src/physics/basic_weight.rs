@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use super::elementary::{cosine, decay};
 use super::xi_grid::{Curve, LOWEST, NODES, PER_OCTAVE};
 
 /// ħc in GeV fm.
@@ -18,7 +19,7 @@ impl BasicWeight {
     #[inline(always)]
     pub fn new(q: f64, radius: f64) -> Self {
         let phase = radius * q / HBAR_C;
-        Self { phase, wave: phase.cos() }
+        Self { phase, wave: cosine(phase) }
     }
 
     #[inline(always)]
@@ -50,7 +51,7 @@ impl BasicWeight {
 
     #[inline(always)]
     fn decay(self, xi: f64) -> f64 {
-        (-xi * self.phase).exp()
+        decay(xi * self.phase)
     }
 
     /// 1/cosh(x) is 2d / (1 + d²) with d = exp(-x).

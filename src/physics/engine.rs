@@ -2,9 +2,10 @@
 
 use super::clusters::Clusters;
 use super::method::Method;
+use super::pairs::Pairs;
 use super::selection::{Selector, first_alike};
 use super::xi_grid::Curve;
-use super::{EventError, Model, RecordFeatures};
+use super::{EventError, MethodKind, Model, RecordFeatures};
 use crate::event::EventGraph;
 
 #[derive(Debug)]
@@ -17,8 +18,11 @@ pub struct Engine {
     factors: Vec<[f64; 3]>,
 }
 
-fn method_of(_: &Model) -> Box<dyn Method> {
-    Box::<Clusters>::default()
+fn method_of(model: &Model) -> Box<dyn Method> {
+    match model.method {
+        MethodKind::Clusters => Box::<Clusters>::default(),
+        MethodKind::Pairs => Box::<Pairs>::default(),
+    }
 }
 
 impl Engine {
@@ -28,7 +32,7 @@ impl Engine {
             selector: Selector::new(&models),
             methods: models.iter().map(method_of).collect(),
             same_preparation: first_alike(&models, |m| {
-                (m.flight, m.d_max, m.n_max, m.cluster_edge)
+                (m.flight, m.d_max, m.method, m.n_max, m.cluster_edge, m.rapidity_span)
             }),
             factors: Vec::new(),
             models,

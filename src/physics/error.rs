@@ -8,7 +8,9 @@ pub enum ParameterError {
     NoSources,
     #[error("expected NAME=VALUE, such as radius=0.6")]
     NoSetting,
-    #[error("{0:?} cannot be varied; radius, d-max, n-max, cluster-edge and flight can")]
+    #[error(
+        "{0:?} cannot be varied; method, radius, d-max, flight, n-max, cluster-edge, rapidity-span, strength and inter-strength can"
+    )]
     CannotVary(String),
     #[error("{value:?} is not a value of {name}")]
     UnknownValue { name: String, value: String },
@@ -18,6 +20,8 @@ pub enum ParameterError {
     Prefix(String),
     #[error("the weight {0} is asked for twice")]
     WeightTwice(String),
+    #[error("the method {method} does not use {parameter}")]
+    Unused { parameter: &'static str, method: &'static str },
     #[error("no scheme is chosen")]
     NoScheme,
 }
@@ -27,7 +31,7 @@ pub enum EventError {
     #[error("{bosons} source bosons mix in too many ways")]
     TooManyMixtures { bosons: usize },
     #[error(
-        "the factor of its {participants} participants is not finite; the method is made for LEP multiplicities"
+        "the factor of its {participants} participants is not finite; the cluster method is made for LEP multiplicities"
     )]
     FactorNotFinite { participants: usize },
     #[error("the nominal weight {nominal:e} times the factor is not finite")]

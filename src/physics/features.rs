@@ -15,6 +15,7 @@ pub struct RecordFeatures {
     /// Some hadron has decay products.
     pub history: bool,
     pub bosons: bool,
+    pub hadron_beams: bool,
     /// Some participant descends from several bosons.
     pub mixed: bool,
     /// All mesons come from one vertex that several bosons feed.
@@ -48,6 +49,7 @@ impl RecordFeatures {
                 || event.final_state().any(|p| pdg::is_hadron(p.pdg)),
             history: event.parents.iter().any(|&index| roles.of[index as usize] == Role::Hadron),
             bosons: !sources.bosons.is_empty(),
+            hadron_beams: event.has_hadron_beam(),
             mixed: mixed && !one_vertex,
             one_vertex,
             mislabelled: selector.frame.mislabelled,

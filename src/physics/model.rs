@@ -41,6 +41,33 @@ named_values!(XiKey { Single: "single", Sw: "sw", Dw: "dw", SwDw: "sw+dw" });
 named_values!(ClusterEdge { Inclusive: "inclusive", Strict: "strict" });
 named_values!(Flight { Mean: "mean", Sampled: "sampled", Recorded: "recorded" });
 
+named_values!(MethodKind { Clusters: "clusters", Pairs: "pairs" });
+named_values!(Preset { Paper: "paper", Lep: "lep", Lhc: "lhc" });
+
+/// How an event's factor is built from its participants.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum MethodKind {
+    /// The paper's: a product over small clusters. It is made for LEP multiplicities.
+    Clusters,
+    /// This project's own: one plus a sum over all pairs. Its factors can be negative.
+    Pairs,
+}
+
+/// A method with its R, strengths and ξ.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Preset {
+    /// The paper's weights.
+    Paper,
+    /// Pairs, matched to PYTHIA 6's momentum shifts as DELPHI tuned them.
+    Lep,
+    /// Pairs, fitted to ATLAS's minimum-bias data at 7 TeV.
+    Lhc,
+}
+
 /// Which mesons may trade places.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub enum Scheme {
@@ -83,14 +110,11 @@ pub enum XiKey {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Xi {
-    #[serde(alias = "Single", alias = "SINGLE")]
-    single: f64,
-    #[serde(alias = "SW")]
-    sw: f64,
-    #[serde(alias = "DW")]
-    dw: f64,
-    #[serde(rename = "sw+dw", alias = "SW+DW")]
-    sw_dw: f64,
+    pub(super) single: f64,
+    pub(super) sw: f64,
+    pub(super) dw: f64,
+    #[serde(rename = "sw+dw")]
+    pub(super) sw_dw: f64,
 }
 
 impl Default for Xi {
@@ -147,6 +171,13 @@ pub struct Model {
     /// Absolute PDG ids of the bosons that start a source.
     pub sources: Vec<u32>,
     pub xi: Xi,
+    pub method: MethodKind,
+    /// Δy_max times the number of participants of a species.
+    #[serde(with = "span")]
+    pub rapidity_span: f64,
+    /// s and κ of the pair method.
+    pub strength: f64,
+    pub inter_strength: f64,
     /// cτ in fm by absolute PDG id, in place of the built-in values.
     #[serde(skip_serializing_if = "BTreeMap::is_empty", with = "super::lifetimes::stored")]
     pub lifetimes: BTreeMap<u32, f64>,
@@ -163,6 +194,10 @@ impl Default for Model {
             seed: 0,
             sources: vec![pdg::W as u32],
             xi: Xi::default(),
+            method: MethodKind::Clusters,
+            rapidity_span: 6.0,
+            strength: 1.0,
+            inter_strength: 1.0,
             lifetimes: BTreeMap::new(),
         }
     }
@@ -179,6 +214,15 @@ impl Model {
                 return refuse(name, "a finite number above 0", value);
             }
         }
+        for (name, value) in [("strength", self.strength), ("inter-strength", self.inter_strength)]
+        {
+            if !(value.is_finite() && value >= 0.0) {
+                return refuse(name, "a finite number of 0 or more", value);
+            }
+        }
+        if self.rapidity_span.is_nan() || self.rapidity_span <= 0.0 {
+            return refuse("rapidity-span", "above 0, or inf", self.rapidity_span);
+        }
         if !(2..=LARGEST_CLUSTER).contains(&self.n_max) {
             return refuse("n-max", "2 to 8", self.n_max as f64);
         }
@@ -193,6 +237,23 @@ impl Model {
         Ok(())
     }
 
+    /// Whether the same ξ gives both models a mean of 1.
+    pub fn tunes_like(&self, other: &Self) -> bool {
+        let Self { seed, xi, strength, inter_strength, .. } = *other;
+        Self { seed, xi, strength, inter_strength, ..self.clone() } == *other
+    }
+
+    /// The values of ξ that some schemes depend on.
+    pub fn xi_keys(&self, schemes: &[Scheme]) -> Vec<XiKey> {
+        let uses = |scheme, key| match (scheme, self.method) {
+            // With one source DW is 1 whatever ξ is.
+            (Scheme::Different, _) => key == XiKey::Dw,
+            (Scheme::Both, MethodKind::Pairs) => key != XiKey::SwDw,
+            _ => key == XiKey::Single || key == scheme.xi_key(2),
+        };
+        XiKey::ALL.into_iter().filter(|&key| schemes.iter().any(|&s| uses(s, key))).collect()
+    }
+
     /// Sets the source bosons in a canonical form, so that equal models compare equal.
     pub fn set_sources(&mut self, ids: &[i32]) {
         self.sources = ids.iter().map(|id| id.unsigned_abs()).collect();
@@ -201,16 +262,61 @@ impl Model {
     }
 }
 
+/// The rapidity span in files. JSON has no number for infinity, so that is a word.
+pub mod span {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub fn serialize<S: Serializer>(span: &f64, to: S) -> Result<S::Ok, S::Error> {
+        if span.is_finite() { to.serialize_f64(*span) } else { to.serialize_str("inf") }
+    }
+
+    pub fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<f64, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(untagged, expecting = "expected a number or inf")]
+        enum Span {
+            Number(f64),
+            Word(String),
+        }
+        match Span::deserialize(from)? {
+            Span::Number(span) => Ok(span),
+            Span::Word(word) => word.parse().map_err(serde::de::Error::custom),
+        }
+    }
+}
+
 /// The parameters as `key=value` words, safe in any header.
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         /// More than this would push a header line towards the readers' limits.
         const LISTED_LIFETIMES: usize = 50;
-        let xi = XiKey::ALL.map(|key| format!("{}:{}", key.name(), self.xi.get(key))).join(",");
+        let entry = |key: XiKey| format!("{}:{}", key.name(), self.xi.get(key));
+        let xi = Vec::from_iter(self.xi_keys(&Scheme::ALL).into_iter().map(entry)).join(",");
+        write!(f, "radius={} d-max={}", self.radius, self.d_max)?;
+        match self.method {
+            MethodKind::Clusters => write!(
+                f,
+                " n-max={} xi={xi} cluster-edge={}",
+                self.n_max,
+                self.cluster_edge.name()
+            )?,
+            MethodKind::Pairs => write!(
+                f,
+                " strength={} inter-strength={} xi={xi}",
+                self.strength, self.inter_strength
+            )?,
+        }
         let sources: Vec<_> = self.sources.iter().map(u32::to_string).collect();
-        write!(f, "radius={} d-max={} n-max={} xi={xi}", self.radius, self.d_max, self.n_max)?;
-        write!(f, " cluster-edge={} flight={}", self.cluster_edge.name(), self.flight.name())?;
-        write!(f, " seed={} sources={}", self.seed, sources.join(","))?;
+        write!(
+            f,
+            " flight={} seed={} sources={}",
+            self.flight.name(),
+            self.seed,
+            sources.join(",")
+        )?;
+        write!(f, " method={}", self.method.name())?;
+        if self.method == MethodKind::Clusters {
+            write!(f, " rapidity-span={}", self.rapidity_span)?;
+        }
         let lifetimes: Vec<_> =
             self.lifetimes.iter().map(|(id, t)| format!("{id}:{t:e}")).collect();
         match lifetimes.len() {

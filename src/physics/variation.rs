@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{ClusterEdge, Flight, Model, ParameterError};
+use super::{ClusterEdge, Flight, MethodKind, Model, ParameterError};
 
 /// Written `radius=0.6` on the command line and in files.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -16,6 +16,10 @@ pub enum Variation {
     NMax(usize),
     ClusterEdge(ClusterEdge),
     Flight(Flight),
+    Method(MethodKind),
+    RapiditySpan(f64),
+    Strength(f64),
+    InterStrength(f64),
 }
 
 impl Variation {
@@ -27,6 +31,10 @@ impl Variation {
             Self::NMax(value) => model.n_max = value,
             Self::ClusterEdge(value) => model.cluster_edge = value,
             Self::Flight(value) => model.flight = value,
+            Self::Method(value) => model.set_method(value),
+            Self::RapiditySpan(value) => model.rapidity_span = value,
+            Self::Strength(value) => model.strength = value,
+            Self::InterStrength(value) => model.inter_strength = value,
         }
         model
     }
@@ -39,7 +47,26 @@ impl Variation {
             Self::NMax(value) => ("n-max", "NMAX", value.to_string()),
             Self::ClusterEdge(value) => ("cluster-edge", "EDGE", value.name().into()),
             Self::Flight(value) => ("flight", "FLIGHT", value.name().into()),
+            Self::Method(value) => ("method", "METHOD", value.name().into()),
+            Self::RapiditySpan(value) => ("rapidity-span", "SPAN", value.to_string()),
+            Self::Strength(value) => ("strength", "STRENGTH", value.to_string()),
+            Self::InterStrength(value) => ("inter-strength", "INTER", value.to_string()),
         }
+    }
+
+    pub fn parameter(self) -> &'static str {
+        self.parts().0
+    }
+
+    /// The strengths do not change the ξ that gives a mean of 1.
+    pub fn has_own_xi(self) -> bool {
+        !matches!(self, Self::Strength(_) | Self::InterStrength(_))
+    }
+
+    /// Reads `radius=0.6,1.2`.
+    pub fn parse_list(text: &str) -> Result<Vec<Self>, ParameterError> {
+        let (name, values) = text.split_once('=').ok_or(ParameterError::NoSetting)?;
+        values.split(',').map(|value| format!("{name}={value}").parse()).collect()
     }
 
     /// What this variation adds to a weight's name.
@@ -62,12 +89,16 @@ impl FromStr for Variation {
     fn from_str(text: &str) -> Result<Self, ParameterError> {
         let (key, value) = text.split_once('=').ok_or(ParameterError::NoSetting)?;
         let value = value.trim();
-        let variation = match key.trim().to_ascii_lowercase().as_str() {
+        let variation = match key.trim().to_ascii_lowercase().replace('_', "-").as_str() {
             "radius" => value.parse().ok().map(Self::Radius),
-            "d-max" | "d_max" => value.parse().ok().map(Self::DMax),
-            "n-max" | "n_max" => value.parse().ok().map(Self::NMax),
-            "cluster-edge" | "cluster_edge" => ClusterEdge::named(value).map(Self::ClusterEdge),
+            "d-max" => value.parse().ok().map(Self::DMax),
+            "n-max" => value.parse().ok().map(Self::NMax),
+            "cluster-edge" => ClusterEdge::named(value).map(Self::ClusterEdge),
             "flight" => Flight::named(value).map(Self::Flight),
+            "method" => MethodKind::named(value).map(Self::Method),
+            "rapidity-span" => value.parse().ok().map(Self::RapiditySpan),
+            "strength" => value.parse().ok().map(Self::Strength),
+            "inter-strength" => value.parse().ok().map(Self::InterStrength),
             _ => return Err(ParameterError::CannotVary(key.into())),
         };
         let variation = variation.ok_or_else(|| ParameterError::UnknownValue {

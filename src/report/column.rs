@@ -34,6 +34,20 @@ impl Histogram {
         }
     }
 
+    fn of_factors(column: usize, with_negative: bool, resamples: &Resamples) -> Self {
+        let share = |sums: &[Row], slot: usize| sums[slot][column] / sums[slots::EVENTS][0];
+        let positive = Self::with(slots::FACTOR, resamples, share);
+        if !with_negative {
+            return positive;
+        }
+        let mut whole = Self::with(slots::NEGATIVE_FACTOR, resamples, share);
+        let negative: f64 = whole.values.iter().map(|bin| bin.value).sum();
+        whole.outside = (positive.outside - negative).max(0.0);
+        whole.edges.extend(&positive.edges[1..]);
+        whole.values.extend(positive.values);
+        whole
+    }
+
     fn new(axis: Axis, column: usize, resamples: &Resamples) -> Self {
         let ratio = |slot| resamples.estimate(|sums| weighted_ratio(sums, slot, column));
         Self {
@@ -119,6 +133,7 @@ pub struct Column {
     pub rms_error: f64,
     pub by_flavour: Vec<Class>,
     pub by_jets: Vec<Class>,
+    pub by_multiplicity: Vec<Class>,
     pub charged: Estimate,
     pub charged_per_w: Option<Estimate>,
     /// From the unweighted sample.
@@ -133,16 +148,15 @@ impl Column {
     pub fn new(
         name: String,
         scheme: Option<Scheme>,
-        column: usize,
         factor: Statistics,
+        with_negative: bool,
         fitter: &Fitter,
     ) -> Self {
+        let column = scheme.map_or(0, slots::column_of);
         let resamples = fitter.resamples;
         let histogram = |axis| Histogram::new(axis, column, resamples);
         let histograms = Histograms {
-            factor: Histogram::with(slots::FACTOR, resamples, |sums, slot| {
-                sums[slot][column] / sums[slots::EVENTS][0]
-            }),
+            factor: Histogram::of_factors(column, with_negative, resamples),
             charged_multiplicity: histogram(slots::MULTIPLICITY),
             log10_pion_momentum: histogram(slots::PION_MOMENTUM),
             participant_q: histogram(slots::PARTICIPANT_Q),
@@ -159,6 +173,7 @@ impl Column {
                 .map_or(f64::NAN, |all| all.rms.error),
             by_flavour: classes(slots::FLAVOURS, column, resamples),
             by_jets: classes(slots::JETS, column, resamples),
+            by_multiplicity: classes(slots::BY_MULTIPLICITY, column, resamples),
             charged: resamples.estimate(|sums| per_event(sums, slots::CHARGED, column)),
             charged_per_w: resamples.estimate(|sums| per_w(sums, column)).defined(),
             shifts: Shifts::new(column, 0, fitter),

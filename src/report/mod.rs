@@ -19,7 +19,7 @@ mod verdict;
 use serde::Serialize;
 
 use crate::PROGRAM;
-use crate::physics::Scheme;
+use crate::physics::{MethodKind, Scheme};
 use crate::remarks::Remark;
 use crate::setup::Setup;
 use crate::sums::{Input, RunSums, check_weights};
@@ -39,6 +39,8 @@ pub struct Report<'a> {
     pub remarks: Vec<Remark>,
     events: u64,
     participating_share: f64,
+    #[serde(skip)]
+    hadron_collision: bool,
     unweighted: Column,
     schemes: Vec<Column>,
     /// (SW+DW) - (SW), for WW.
@@ -54,9 +56,13 @@ impl<'a> Report<'a> {
         let RunSums { setup, records, sums, inputs, .. } = run;
         let resamples = sums.resample(0);
         let fitter = Fitter::new(&resamples, records.events, setup.model.radius);
+        let moments = &sums.models[0].moments;
+        let any_negative = moments.iter().any(|moments| moments.statistics().min < 0.0);
+        let with_negative = (any_negative || setup.model.method == MethodKind::Pairs)
+            && !sums.missing.contains(slots::NEGATIVE_FACTOR.name);
         let column = |name: String, scheme: Option<Scheme>| {
             let index = scheme.map_or(0, column_of);
-            Column::new(name, scheme, index, sums.models[0].moments[index].statistics(), &fitter)
+            Column::new(name, scheme, moments[index].statistics(), with_negative, &fitter)
         };
         let unweighted = column("unweighted".into(), None);
         let named = setup.weights().into_iter().zip(&setup.schemes);
@@ -84,6 +90,7 @@ impl<'a> Report<'a> {
             remarks,
             events: records.events,
             participating_share: records.participating_share(),
+            hadron_collision: records.is_hadron_collision(),
             unweighted,
             schemes,
             inter_w,

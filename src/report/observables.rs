@@ -6,7 +6,7 @@ use super::slots::{self, ClassSlots};
 use crate::event::vector::{FourVector, norm2, q2, spatial};
 use crate::event::{EventGraph, pdg, status};
 use crate::physics::basic_weight::BasicWeight;
-use crate::physics::{Model, Selector, XiKey};
+use crate::physics::{MethodKind, Model, Selector, XiKey};
 
 /// Jets are not counted in larger events, which would take minutes each.
 const MOST_JET_PARTICLES: usize = 2000;
@@ -40,17 +40,20 @@ impl Observer {
         self.pairs(model);
         self.bosons.observe(event, selector, &mut self.amounts);
 
-        let jets = if selector.visible().len() > MOST_JET_PARTICLES {
+        let multiplicity = slots::MULTIPLICITY_STEPS
+            .partition_point(|&least| least <= self.amounts[slots::CHARGED]);
+        self.classes.clear();
+        self.classes.extend([slots::ALL.slots(0), slots::BY_MULTIPLICITY.slots(multiplicity - 1)]);
+        // The first quarks and PYCLUS's jets mean something only in lepton collisions.
+        if event.has_hadron_beam() {
+            return;
+        }
+        self.classes.push(slots::FLAVOURS.named(self.bosons.flavour(event)));
+        self.classes.push(if selector.visible().len() > MOST_JET_PARTICLES {
             slots::JETS.named("not counted")
         } else {
             slots::JETS.slots(self.jets.count(selector.visible()).min(10))
-        };
-        self.classes.clear();
-        self.classes.extend([
-            slots::ALL.slots(0),
-            slots::FLAVOURS.named(self.bosons.flavour(event)),
-            jets,
-        ]);
+        });
     }
 
     fn particles(&mut self, event: &EventGraph, selector: &Selector) {
@@ -79,6 +82,7 @@ impl Observer {
     }
 
     fn pairs(&mut self, model: &Model) {
+        let strength = if model.method == MethodKind::Pairs { model.strength } else { 1.0 };
         for (index, a) in self.pions.iter().enumerate() {
             for b in &self.pions[..index] {
                 let q = q2(a.momentum, b.momentum).max(0.0).sqrt();
@@ -90,8 +94,8 @@ impl Observer {
                 self.amounts[slots::PAIR_WEIGHT_Q.slot(q)] += 1.0;
                 if a.participates && b.participates {
                     self.amounts[slots::PARTICIPANT_Q.slot(q)] += 1.0;
-                    self.amounts[slots::PAIR_WEIGHT_Q.slot(q)] +=
-                        BasicWeight::new(q, model.radius).at(model.xi.get(XiKey::Single));
+                    self.amounts[slots::PAIR_WEIGHT_Q.slot(q)] += strength
+                        * BasicWeight::new(q, model.radius).at(model.xi.get(XiKey::Single));
                 }
             }
         }

@@ -4,6 +4,7 @@ use super::Report;
 use super::fits::{FEWEST_EVENTS, MASS_RANGE};
 use super::plot::{Plot, colour};
 use super::tables::Table;
+use crate::physics::MethodKind;
 use crate::remarks::Level;
 use crate::sums::number;
 
@@ -49,7 +50,12 @@ impl Report<'_> {
                 &[table(self.factor_table())],
             ));
         }
-        let method = "Method: V. Kartvelishvili and R. Kvatadze, hep-ph/0104314.";
+        let method = match self.parameters.model.method {
+            MethodKind::Clusters => "Method: V. Kartvelishvili and R. Kvatadze, hep-ph/0104314.",
+            MethodKind::Pairs => {
+                "The pair method is beweight’s own. It sums the f(Q) of V. Kartvelishvili and R. Kvatadze, hep-ph/0104314, over all pairs."
+            }
+        };
         sections.push(section(
             "Parameters and inputs",
             method,
@@ -111,6 +117,34 @@ impl Report<'_> {
         )
     }
 
+    fn flavours_and_jets(&self) -> String {
+        let flavours =
+            self.figure("By initial quark", self.class_plot("quark flavour", |c| &c.by_flavour));
+        let jets = self.figure("By number of jets", self.class_plot("jets", |c| &c.by_jets));
+        section(
+            "Flavours and jets",
+            "A mean that depends on the class changes branching ratios or jet rates. W decays are named by their up-type quark. Jets use the Lund distance of PYCLUS with d_join = 2.5 GeV.",
+            &[
+                flavours,
+                jets,
+                table(self.class_table("quark", |c| &c.by_flavour)),
+                table(self.class_table("jets", |c| &c.by_jets)),
+            ],
+        )
+    }
+
+    fn by_multiplicity(&self) -> String {
+        let plot = self.class_plot("charged particles", |c| &c.by_multiplicity);
+        section(
+            "Mean factor against multiplicity",
+            "A mean that depends on the class changes the multiplicity distribution. Each class reaches up to the next, and counts all final-state charged particles.",
+            &[
+                self.figure("By charged multiplicity", plot),
+                table(self.class_table("charged", |c| &c.by_multiplicity)),
+            ],
+        )
+    }
+
     fn physics_sections(&self) -> Vec<String> {
         let mut sections = vec![
             section(
@@ -158,14 +192,11 @@ impl Report<'_> {
                 &[self.figure("Mass of the W decay products", self.w_mass_plot()), table(self.w_table())],
             ));
         }
-        let flavours =
-            self.figure("By initial quark", self.class_plot("quark flavour", |c| &c.by_flavour));
-        let jets = self.figure("By number of jets", self.class_plot("jets", |c| &c.by_jets));
-        sections.push(section(
-            "Flavours and jets",
-            "A mean that depends on the class changes branching ratios or jet rates. W decays are named by their up-type quark. Jets use the Lund distance of PYCLUS with d_join = 2.5 GeV.",
-            &[flavours, jets, table(self.class_table("quark", |c| &c.by_flavour)), table(self.class_table("jets", |c| &c.by_jets))],
-        ));
+        sections.push(if self.hadron_collision {
+            self.by_multiplicity()
+        } else {
+            self.flavours_and_jets()
+        });
         sections.push(section(
             "Multiplicity and spectra",
             "Each distribution is per event. The lower panels show weighted over unweighted.",

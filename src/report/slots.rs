@@ -109,7 +109,17 @@ pub const JETS: Classes = Classes {
     first: FLAVOURS.end(),
     labels: &["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "10+", "not counted"],
 };
-pub const SLOTS: usize = JETS.end();
+/// The part of [`FACTOR`] below 0.
+pub const NEGATIVE_FACTOR: Axis = Axis::new("negative_factor", JETS.end(), 50, -5.0, 0.0);
+/// The least charged multiplicity of each class.
+pub const MULTIPLICITY_STEPS: [f64; 10] =
+    [0.0, 10.0, 20.0, 30.0, 40.0, 60.0, 80.0, 120.0, 160.0, 240.0];
+pub const BY_MULTIPLICITY: Classes = Classes {
+    name: "by_multiplicity",
+    first: NEGATIVE_FACTOR.end(),
+    labels: &["0+", "10+", "20+", "30+", "40+", "60+", "80+", "120+", "160+", "240+"],
+};
+pub const SLOTS: usize = BY_MULTIPLICITY.end();
 
 /// A run of slots as a part describes it: by the edges of its bins, or by labels.
 pub struct Section {
@@ -135,6 +145,7 @@ pub fn sections() -> Vec<Section> {
         UNLIKE_SIGN_Q,
         PAIR_WEIGHT_Q,
         W_MASS,
+        NEGATIVE_FACTOR,
     ] {
         sections.push(Section {
             name: axis.name,
@@ -143,7 +154,7 @@ pub fn sections() -> Vec<Section> {
             slots: axis.first..axis.end(),
         });
     }
-    for classes in [ALL, FLAVOURS, JETS] {
+    for classes in [ALL, FLAVOURS, JETS, BY_MULTIPLICITY] {
         let Classes { name, labels, first } = classes;
         sections.push(Section { name, edges: Vec::new(), labels, slots: first..classes.end() });
     }

@@ -48,6 +48,7 @@ impl ModelSums {
         for (column, factor) in factors.into_iter().enumerate() {
             self.moments[column].add(nominal, factor);
             block[slots::FACTOR.slot(factor)][column] += nominal;
+            block[slots::NEGATIVE_FACTOR.slot(factor)][column] += nominal;
             for class in &observed.classes {
                 block[class.events][column] += 1.0;
                 block[class.weights][column] += weights[column];

@@ -3,9 +3,9 @@
 use super::Report;
 use super::column::{Class, Column, Shifts};
 use super::fits::CorrelationFit;
-use crate::physics::XiKey;
+use crate::physics::{MethodKind, Scheme};
 use crate::sums::Estimate;
-use crate::sums::number;
+use crate::sums::{number, percent};
 
 pub type Table = Vec<Vec<String>>;
 
@@ -27,11 +27,12 @@ impl Report<'_> {
                 Estimate { value: factor.rms, error: column.rms_error }.to_string(),
                 format!("{} to {}", number(factor.min, 2), number(factor.max, 2)),
                 number(factor.effective_events, 0),
-                format!("{}%", number(100.0 * column.histograms.factor.outside, 2)),
+                percent(factor.negative_share, 2),
+                percent(column.histograms.factor.outside, 2),
             ]
         };
         table(
-            &["weight", "mean", "rms", "range", "eff. events", "off plot"],
+            &["weight", "mean", "rms", "range", "eff. events", "negative", "off plot"],
             self.columns().map(row),
         )
     }
@@ -123,15 +124,35 @@ impl Report<'_> {
         let model = &self.parameters.model;
         let list =
             |items: Vec<String>| if items.is_empty() { "none".into() } else { items.join(", ") };
-        let rows = [
+        let xi = model
+            .xi_keys(&Scheme::ALL)
+            .into_iter()
+            .map(|key| format!("{} {:.4}", key.name(), model.xi.get(key)));
+        let of_method = match model.method {
+            MethodKind::Clusters => vec![
+                ("n_max", model.n_max.to_string()),
+                ("cluster edge", model.cluster_edge.name().into()),
+                (
+                    "rapidity span",
+                    if model.rapidity_span.is_finite() {
+                        model.rapidity_span.to_string()
+                    } else {
+                        "no limit".into()
+                    },
+                ),
+            ],
+            MethodKind::Pairs => vec![
+                ("strength", model.strength.to_string()),
+                ("inter-W strength", model.inter_strength.to_string()),
+            ],
+        };
+        let first = [
+            ("method", model.method.name().into()),
             ("R", format!("{} fm", model.radius)),
             ("d_max", format!("{} fm", model.d_max)),
-            ("n_max", model.n_max.to_string()),
-            (
-                "ξ",
-                XiKey::ALL.map(|key| format!("{} {:.4}", key.name(), model.xi.get(key))).join(", "),
-            ),
-            ("cluster edge", model.cluster_edge.name().into()),
+            ("ξ", list(xi.collect())),
+        ];
+        let last = [
             ("flight", format!("{} (seed {})", model.flight.name(), model.seed)),
             ("sources", list(model.sources.iter().map(u32::to_string).collect())),
             (
@@ -145,6 +166,7 @@ impl Report<'_> {
                 self.parameters.nominal.clone().unwrap_or_else(|| "found by name".into()),
             ),
         ];
+        let rows = first.into_iter().chain(of_method).chain(last);
         table(&["parameter", "value"], rows.map(|(name, value)| vec![name.into(), value]))
     }
 

@@ -2,18 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use crate::physics::lifetimes;
+use crate::physics::{MethodKind, lifetimes};
 use crate::setup::Setup;
 
 /// By name, a revision. Raise one here with every change that alters factors.
 pub type Rules = BTreeMap<String, String>;
 
-pub fn rules_of(_setup: &Setup) -> Rules {
-    let rules = [
-        ("participants", "2".to_owned()),
-        ("lifetimes", lifetimes::table_hash()),
-        ("clusters", "1".to_owned()),
-    ];
+pub fn rules_of(setup: &Setup) -> Rules {
+    let mut rules = vec![("participants", "2".to_owned()), ("lifetimes", lifetimes::table_hash())];
+    for model in setup.models() {
+        let revision = match model.method {
+            MethodKind::Clusters => "1",
+            MethodKind::Pairs => "1",
+        };
+        rules.push((model.method.name(), revision.to_owned()));
+    }
     rules.into_iter().map(|(name, revision)| (name.to_owned(), revision)).collect()
 }
 

@@ -43,3 +43,7 @@ pub fn number(value: f64, decimals: usize) -> String {
         _ => "–".into(),
     }
 }
+
+pub fn percent(share: f64, decimals: usize) -> String {
+    if share.is_finite() { format!("{}%", number(100.0 * share, decimals)) } else { "–".into() }
+}

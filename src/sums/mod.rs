@@ -4,6 +4,7 @@ mod accumulator;
 mod estimate;
 mod factor_table;
 mod moments;
+pub mod params;
 mod record_counts;
 mod run;
 pub mod summary;
@@ -12,7 +13,7 @@ mod weight_checks;
 pub mod xi_solver;
 
 pub use accumulator::{Accumulator, Copying, Inspecting, Needs};
-pub use estimate::{Estimate, number};
+pub use estimate::{Estimate, number, percent};
 pub use factor_table::FactorTable;
 pub use moments::{Moments, Statistics};
 pub use record_counts::RecordCounts;

@@ -14,6 +14,9 @@ pub struct Moments {
     pub quadratic: [f64; 3],
     /// The least and the greatest F.
     pub range: Option<[f64; 2]>,
+    /// How many F are below 0. Parts of version 1 did not count them.
+    #[serde(default)]
+    pub negative: Option<u64>,
 }
 
 /// A value that is undefined, such as the mean of no events, is NaN here and null in JSON.
@@ -24,6 +27,8 @@ pub struct Statistics {
     pub rms: f64,
     pub min: f64,
     pub max: f64,
+    /// The share of events whose F is below 0.
+    pub negative_share: f64,
     /// (ΣwF)² / Σ(wF)².
     pub effective_events: f64,
     /// The same for the nominal weights alone.
@@ -44,10 +49,16 @@ impl Moments {
             linear: powers,
             quadratic: powers.map(|power| nominal * power),
             range: Some([factor, factor]),
+            negative: Some((factor < 0.0).into()),
         });
     }
 
+    fn negatives(&self) -> Option<u64> {
+        if self.range.is_none_or(|[least, _]| least >= 0.0) { Some(0) } else { self.negative }
+    }
+
     pub fn merge(&mut self, other: &Self) {
+        self.negative = self.negatives().zip(other.negatives()).map(|(a, b)| a + b);
         self.events += other.events;
         for power in 0..3 {
             self.linear[power] += other.linear[power];
@@ -71,6 +82,9 @@ impl Moments {
             rms: root(wff / w - mean * mean),
             min,
             max,
+            negative_share: self
+                .negatives()
+                .map_or(f64::NAN, |count| count as f64 / self.events as f64),
             effective_events: wf * wf / wwff,
             nominal_effective_events: w * w / ww,
         }

@@ -41,6 +41,8 @@ pub struct RecordCounts {
     #[serde(default)]
     lacking_bosons: u64,
     #[serde(default)]
+    with_hadron_beams: u64,
+    #[serde(default)]
     one_vertex: u64,
     #[serde(default)]
     mislabelled: u64,
@@ -64,6 +66,7 @@ impl RecordCounts {
             shifted: features.shifted.into(),
             flightless: (features.hadrons && features.flightless).into(),
             lacking_bosons: (features.hadrons && !features.bosons).into(),
+            with_hadron_beams: features.hadron_beams.into(),
             one_vertex: features.one_vertex.into(),
             mislabelled: features.mislabelled.into(),
             mesons_decided_by_unlisted: features.decided_by_unlisted as u64,
@@ -96,6 +99,7 @@ impl RecordCounts {
         self.in_files_without_flight += other.in_files_without_flight;
         self.in_files_without_participants += other.in_files_without_participants;
         self.lacking_bosons += other.lacking_bosons;
+        self.with_hadron_beams += other.with_hadron_beams;
         self.one_vertex += other.one_vertex;
         self.mislabelled += other.mislabelled;
         self.mesons_decided_by_unlisted += other.mesons_decided_by_unlisted;
@@ -123,8 +127,12 @@ impl RecordCounts {
         self.participants as f64 / self.mesons as f64
     }
 
+    pub fn is_hadron_collision(&self) -> bool {
+        2 * self.with_hadron_beams > self.events
+    }
+
     pub fn has_lep_multiplicity(&self) -> bool {
-        MESONS_AT_LEP.contains(&(self.mesons / self.events.max(1)))
+        !self.is_hadron_collision() && MESONS_AT_LEP.contains(&(self.mesons / self.events.max(1)))
     }
 
     /// `boson` names what starts a source.

@@ -3,7 +3,7 @@
 use super::xi_solver::XiSums;
 use super::{Accumulator, Needs, RunSums, double_counting};
 use crate::event::Entry;
-use crate::physics::{Engine, Model, Scheme, XiKey};
+use crate::physics::{Engine, Scheme, XiKey};
 use crate::remarks::Remark;
 use crate::setup::Setup;
 
@@ -18,16 +18,12 @@ impl TuneSums {
 }
 
 impl RunSums<TuneSums> {
-    /// Only the default parameters are known to give a mean near 1, so only they can tell.
+    /// Only the defaults and presets are known to give a mean near 1, so only they can tell.
     pub fn double_counting(&self) -> Option<Remark> {
-        let (model, default) = (&self.setup.model, Model::default());
-        let shape = |m: &Model| (m.radius, m.d_max, m.n_max, m.cluster_edge);
-        if shape(model) != shape(&default) {
-            return None;
-        }
+        let known = self.setup.model.known_xi()?;
         let mut means = Vec::new();
-        for key in XiKey::ALL {
-            let xi = default.xi.get(key);
+        for key in self.setup.model.xi_keys(&Scheme::ALL) {
+            let xi = known.get(key);
             if let Some(statistics) = self.sums.get(0, key).statistics_at(xi) {
                 means.push((format!("{} at ξ = {xi}", key.name()), statistics));
             }

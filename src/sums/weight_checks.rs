@@ -21,6 +21,8 @@ const HUGE_MEAN_OF_ONE: f64 = 20.0;
 /// Healthy samples stay below 1.07 at the default ξ; with PYTHIA 6's own model they pass this.
 const DOUBLE_COUNTING_MEAN: f64 = 1.15;
 
+const ADVICE: &str = "Do not trust distributions with these weights. The paper's method is made for LEP multiplicities, and --preset lhc for hadron collisions";
+
 fn has_collapsed(s: &Statistics) -> bool {
     let overflow = s.effective_events.is_nan() && s.max > 1e100;
     let least = if s.mean.abs() > SUSPECT_MEAN { SUSPECT_SHARE } else { COLLAPSED_SHARE };
@@ -78,14 +80,14 @@ pub fn check_weights(records: &RecordCounts, weights: &[(&str, Statistics)]) -> 
     };
     if !collapsed.is_empty() {
         let message = format!(
-            "the effective sample size of {events} events has collapsed for {}: a few events carry the weight. The method is made for LEP multiplicities; do not trust distributions with these weights",
+            "the effective sample size of {events} events has collapsed for {}: a few events carry the weight. {ADVICE}",
             collapsed.join(", ")
         );
         remarks.push(Remark::warning("collapsed", events, message));
     }
     if !huge.is_empty() {
         let message = format!(
-            "the factors are huge for {}, where healthy ones are of order 1. The method is made for LEP multiplicities; do not trust distributions with these weights",
+            "the factors are huge for {}, where healthy ones are of order 1. {ADVICE}",
             huge.join(", ")
         );
         remarks.push(Remark::warning("huge-factors", events, message));

@@ -164,7 +164,7 @@ impl XiSums {
 
     fn why_not(&self, mean: &Curve, start: f64) -> String {
         if mean.iter().all(|mean| (mean - 1.0).abs() < 1e-12) {
-            return "the factors do not depend on ξ: no event has a cluster of two mesons in this scheme".into();
+            return "the factors do not depend on ξ: no event has two mesons that this scheme correlates".into();
         }
         let near = (0..NODES).find(|&k| node(k) >= start).unwrap_or(NODES - 1);
         format!(

@@ -7,6 +7,7 @@ mod losses;
 mod merging;
 mod messages;
 mod ordinary;
+mod pairs;
 mod records;
 mod reference;
 mod settings;

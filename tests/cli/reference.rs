@@ -5,10 +5,17 @@ use std::path::Path;
 
 use crate::support::{Scratch, Table, fixture};
 
-const VARIANTS: [(&str, &str); 3] = [
+const VARIANTS: [(&str, &str); 7] = [
     ("csv", ""),
     ("strict.csv", "--cluster-edge strict"),
     ("r0.6-d25-n6.csv", "--radius 0.6 --d-max 25 --n-max 6"),
+    ("span12.csv", "--rapidity-span 12"),
+    ("pairs.csv", "--method pairs"),
+    ("lhc.csv", "--preset lhc"),
+    (
+        "pairs-scaled.csv",
+        "--method pairs --radius 0.8 --xi 1.05 --strength 1.7 --inter-strength 0.3",
+    ),
 ];
 
 /// Returns the number of tables compared.
@@ -41,7 +48,7 @@ fn compare_folder(folder: &Path) -> usize {
 
 #[test]
 fn the_fixtures_match_their_tables() {
-    assert_eq!(compare_folder(&fixture("")), 15);
+    assert_eq!(compare_folder(&fixture("")), 25);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use crate::support::{FORMATS, REAL, Scratch, edit, gunzip, pair_factor, real, small};
 
-const PARAMETERS: &str = "radius=0.9 d-max=10 n-max=4 xi=single:1.125,sw:1.048,dw:1.008,sw+dw:1.094 cluster-edge=inclusive flight=mean seed=0 sources=24";
+const PARAMETERS: &str = "radius=0.9 d-max=10 n-max=4 xi=single:1.125,sw:1.048,dw:1.008,sw+dw:1.094 cluster-edge=inclusive flight=mean seed=0 sources=24 method=clusters rapidity-span=6";
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// The input with the SW weight alone, in which `F` stands for the nominal times the pair's factor.

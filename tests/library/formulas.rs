@@ -1,6 +1,6 @@
 //! The paper's formulas, written out term by term.
 
-use beweight::{Factors, Parameters, Particle};
+use beweight::{Factors, Method, Parameters, Particle};
 
 use crate::{PION_MASS, assert_close, collision, on_shell, pion, weigh};
 
@@ -75,6 +75,24 @@ fn four_mesons() {
         found.sw_dw,
         1.0 + same(1.094) + across(1.094) + 2.0 * triples + 6.0 * f(&[1, 2, 3, 4], 1.094),
     );
+}
+
+#[test]
+fn the_pair_method_sums_every_pair_however_many() {
+    // Enough copies that the pairs are summed in several lots.
+    const COPIES: f64 = 40.0;
+    let mut event = collision(0);
+    let ws = [24, -24]
+        .map(|pdg| event.add(Particle::new(pdg, 2, [0.0, 0.0, 0.0, 80.0]).parents(&[0, 1])));
+    for _ in 0..COPIES as usize {
+        for (meson, w) in [(0, 0), (1, 1), (2, 0)] {
+            event.add(pion(MOMENTA[meson]).parents(&[ws[w]]));
+        }
+    }
+    let found = weigh(&event, &Parameters::default().method(Method::Pairs));
+    let twins = 3.0 * COPIES * (COPIES - 1.0) / 2.0;
+    assert_close(found.sw, 1.0 + twins + COPIES * COPIES * f(&[1, 3], 1.12));
+    assert_close(found.dw, 1.0 + COPIES * COPIES * (f(&[1, 2], 1.18) + f(&[2, 3], 1.18)));
 }
 
 fn permutations(size: usize) -> Vec<Vec<usize>> {

@@ -1,6 +1,6 @@
 //! Seeded properties of the factors on random events.
 
-use beweight::{Event, Factors, Flight, Parameters, Particle, annotate};
+use beweight::{Event, Factors, Flight, Method, Parameters, Particle, annotate};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -47,11 +47,20 @@ fn events(bosons: usize) -> impl Strategy<Value = Vec<Row>> {
 }
 
 fn factors(rows: &[Row], flight: Flight) -> Factors {
+    factors_with(rows, Parameters::default().flight(flight))
+}
+
+fn pairs(rows: &[Row], strength: f64, inter_strength: f64) -> Factors {
+    let parameters = Parameters::default().method(Method::Pairs);
+    factors_with(rows, parameters.strength(strength).inter_strength(inter_strength))
+}
+
+fn factors_with(rows: &[Row], parameters: Parameters) -> Factors {
     let mut event = Event::new(0);
     for row in rows {
         event.add(Particle::new(row.pdg, row.status, row.momentum).parents(row.parent.as_slice()));
     }
-    weigh(&event, &Parameters::default().flight(flight))
+    weigh(&event, &parameters)
 }
 
 fn assert_same(a: Factors, b: Factors) {
@@ -107,6 +116,25 @@ proptest! {
         let means = annotate(text.as_bytes(), std::io::sink(), &Parameters::default().flight(flight)).unwrap().means;
         let expected = factors(&rows, flight);
         means.iter().zip([expected.sw, expected.dw, expected.sw_dw]).for_each(|(mean, factor)| assert_close(mean.1, factor));
+    }
+
+    /// Two beams hold the frame of step 1 fixed, so the mesons really move in it.
+    #[test]
+    fn pairs_of_direct_mesons_are_lorentz_invariant(rows in events(2), y in -3.0..3.0f64, angle in 0.0..6.3f64) {
+        let direct: Vec<_> = rows.iter().filter(|row| row.status == 1 && row.parent < Some(2)).cloned().collect();
+        let turned = moved(&direct, |[x, y, z, e]| [x * angle.cos() - z * angle.sin(), y, x * angle.sin() + z * angle.cos(), e]);
+        let boosted = moved(&turned, |[px, py, pz, e]| [px, py, pz * y.cosh() + e * y.sinh(), e * y.cosh() + pz * y.sinh()]);
+        let beams = [1.0, -1.0].map(|z| Row { pdg: 11, status: 4, momentum: [0.0, 0.0, z, 1.0], parent: None });
+        let [before, after] = [direct, boosted].map(|mesons| pairs(&[&rows[..2], &mesons, &beams].concat(), 1.0, 1.0));
+        assert_same(before, after);
+    }
+
+    #[test]
+    fn pairs_are_linear_in_both_strengths_and_their_schemes_add(rows in events(2), s in 0.0..3.0f64, k in 0.0..2.0f64) {
+        let (unit, scaled) = (pairs(&rows, 1.0, 1.0), pairs(&rows, s, k));
+        assert_close(scaled.sw - 1.0, s * (unit.sw - 1.0));
+        assert_close(scaled.dw - 1.0, s * k * (unit.dw - 1.0));
+        assert_close(scaled.sw_dw, scaled.sw + scaled.dw - 1.0);
     }
 
     #[test]

@@ -41,11 +41,12 @@ impl Method for Clusters {
                 self.rapidities.push(rapidity);
                 self.sorted.push(species[place]);
             }
+            let limit = model.rapidity_span / species.len() as f64;
             let mut start = 0;
             while start < species.len() {
                 let size = first_cluster(
                     &self.rapidities[start..],
-                    species.len(),
+                    limit,
                     model.n_max,
                     model.cluster_edge,
                 );

@@ -1,0 +1,130 @@
+//! The pair method: one plus the sum of f(Q) over all pairs of identical participants.
+
+use multiversion::multiversion;
+
+use super::basic_weight::{BasicWeight, HBAR_C};
+use super::method::Method;
+use super::selection::{Participant, Participants, Selector};
+use super::xi_grid::{Curve, LOWEST, NODES};
+use super::{Model, Scheme};
+use crate::event::vector::{add, q2};
+
+/// Pairs are summed in lots of about this many, so that memory stays linear in the participants.
+const LOT: usize = 512;
+/// Separate sums, in an order that does not depend on the processor.
+const LANES: usize = 8;
+/// Beyond this ξRQ/ħc, f(Q) is below 1e-17.
+const NEGLIGIBLE: f64 = 40.0;
+
+const SAME: usize = Scheme::Same as usize;
+const DIFFERENT: usize = Scheme::Different as usize;
+
+#[derive(Debug, Default)]
+pub struct Pairs {
+    /// By species, then by source.
+    mesons: Vec<Participant>,
+    /// Their px, py, pz and E.
+    components: [Vec<f64>; 4],
+    /// For each, the first meson of its species, and the first that also has its source.
+    firsts: Vec<[usize; 2]>,
+    /// Q² of the pairs not yet summed, from the same source and from different ones.
+    lots: [Vec<f64>; 2],
+}
+
+impl Pairs {
+    /// Hands the Q² of every pair to `sum`, with [`SAME`] or [`DIFFERENT`].
+    #[inline(always)]
+    fn for_each_lot(&mut self, mut sum: impl FnMut(usize, &mut Vec<f64>)) {
+        for (index, (meson, &[species, source])) in self.mesons.iter().zip(&self.firsts).enumerate()
+        {
+            for (kind, partners) in [(DIFFERENT, species..source), (SAME, source..index)] {
+                let [x, y, z, e] =
+                    self.components.each_ref().map(|values| &values[partners.clone()]);
+                let lot = &mut self.lots[kind];
+                lot.extend(
+                    (0..partners.len()).map(|i| q2(meson.momentum, [x[i], y[i], z[i], e[i]])),
+                );
+                if lot.len() >= LOT {
+                    sum(kind, lot);
+                    lot.clear();
+                }
+            }
+        }
+        for (kind, lot) in self.lots.iter_mut().enumerate() {
+            sum(kind, lot);
+            lot.clear();
+        }
+    }
+}
+
+impl Method for Pairs {
+    fn prepare(&mut self, participants: &Participants, _: &Selector, _: &Model) {
+        self.mesons.clear();
+        self.firsts.clear();
+        for species in &participants.by_species {
+            let start = self.mesons.len();
+            self.mesons.extend_from_slice(species);
+            self.mesons[start..].sort_unstable_by_key(|meson| (meson.source, meson.index));
+            let mut of_source = start;
+            for index in start..self.mesons.len() {
+                if self.mesons[index].source != self.mesons[of_source].source {
+                    of_source = index;
+                }
+                self.firsts.push([start, of_source]);
+            }
+        }
+        for (axis, values) in self.components.iter_mut().enumerate() {
+            values.clear();
+            values.extend(self.mesons.iter().map(|meson| meson.momentum[axis]));
+        }
+    }
+
+    fn factors(&mut self, participants: &Participants, model: &Model) -> [f64; 3] {
+        let xi = |scheme: Scheme| model.xi.get(scheme.xi_key(participants.sources.len()));
+        let sums = sum_at(self, model.radius, [xi(Scheme::Same), xi(Scheme::Different)]);
+        let same = model.strength * sums[SAME];
+        let different = model.strength * model.inter_strength * sums[DIFFERENT];
+        [1.0 + same, 1.0 + different, 1.0 + same + different]
+    }
+
+    /// At strengths of 1, since the ξ that makes a sum vanish does not depend on them.
+    fn scan_xi(&mut self, _: &Participants, model: &Model) -> [Curve; 3] {
+        sum_on_grid(self, model.radius)
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn sum_at(pairs: &mut Pairs, radius: f64, xi: [f64; 2]) -> [f64; 2] {
+    let mut sums = [[0.0; LANES]; 2];
+    pairs.for_each_lot(
+        #[inline(always)]
+        |kind, lot| {
+            let xi = xi[kind];
+            for value in lot.iter_mut() {
+                let q = if *value > 0.0 { value.sqrt() } else { 0.0 };
+                *value = BasicWeight::new(q, radius).at(xi);
+            }
+            lot.resize(lot.len().next_multiple_of(LANES), 0.0);
+            for &terms in lot.as_chunks().0 {
+                sums[kind] = add(sums[kind], terms);
+            }
+        },
+    );
+    sums.map(|lanes| lanes.iter().sum())
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn sum_on_grid(pairs: &mut Pairs, radius: f64) -> [Curve; 3] {
+    let largest_q2 = (NEGLIGIBLE / LOWEST * HBAR_C / radius).powi(2);
+    let mut curves = [[1.0; NODES]; 3];
+    pairs.for_each_lot(
+        #[inline(always)]
+        |kind, lot| {
+            for &q2 in lot.iter().filter(|&&q2| q2 < largest_q2) {
+                curves[kind] =
+                    add(curves[kind], BasicWeight::new(q2.max(0.0).sqrt(), radius).on_grid());
+            }
+        },
+    );
+    curves
+}
