@@ -12,6 +12,8 @@ const CHARM: u32 = 4;
 pub struct Bosons {
     /// By source boson: its up-type quark, if it is a W that decays to quarks.
     up_quarks: Vec<Option<u32>>,
+    /// The generated masses of the hadronic Ws, if the event has two Ws.
+    pub masses: Vec<f64>,
 }
 
 /// The absolute id of a particle's first parent.
@@ -25,6 +27,7 @@ impl Bosons {
     pub fn observe(&mut self, event: &EventGraph, selector: &Selector, amounts: &mut [f64]) {
         let sources = &selector.sources;
         let boson_of = |index: usize| (sources.of(event, index) as usize).checked_sub(1);
+        self.masses.clear();
         self.up_quarks.clear();
         self.up_quarks.resize(sources.bosons.len(), None);
         for (index, particle) in event.particles.iter().enumerate() {
@@ -47,7 +50,9 @@ impl Bosons {
             if quark.is_some() {
                 let momentum = selector.frame.momentum(event.particles[boson as usize].momentum);
                 amounts[slots::HADRONIC_WS] += 1.0;
-                amounts[slots::W_MASS.slot(mass2(momentum).sqrt())] += 1.0;
+                let mass = mass2(momentum).sqrt();
+                amounts[slots::W_MASS.slot(mass)] += 1.0;
+                self.masses.push(mass);
             }
         }
         // A reconnected string belongs to both Ws.

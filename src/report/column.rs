@@ -2,12 +2,17 @@
 
 use serde::Serialize;
 
-use super::fits::{CorrelationFit, Fitter, MassFit};
+use super::fits::{CorrelationFit, Fitter, MEV_PER_GEV, MassFit};
 use super::jackknife::{Resamples, Row};
 use super::slots::{self, Axis, Classes, per_event, weighted_ratio};
 use crate::physics::Scheme;
 use crate::sums::Estimate;
 use crate::sums::Statistics;
+
+/// The mean δ within its window, in MeV.
+fn mean_delta(sums: &[Row], column: usize) -> f64 {
+    MEV_PER_GEV * sums[slots::DELTA_SUM][column] / sums[slots::IN_WINDOW][column]
+}
 
 fn per_w(sums: &[Row], column: usize) -> f64 {
     sums[slots::CHARGED_OF_WS][column] / sums[slots::HADRONIC_WS][column]
@@ -66,6 +71,7 @@ pub struct Histograms {
     pub like_sign_q: Histogram,
     pub unlike_sign_q: Histogram,
     pub w_mass: Histogram,
+    pub jet_mass_delta: Histogram,
 }
 
 /// The factor in one class of events.
@@ -99,15 +105,25 @@ fn classes(classes: Classes, column: usize, resamples: &Resamples) -> Vec<Class>
 }
 
 /// One column minus another.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub struct Shifts {
     pub charged: Estimate,
     pub charged_per_w: Option<Estimate>,
     pub w_mass_mev: Option<Estimate>,
     pub w_width_mev: Option<Estimate>,
+    pub jet_mass_mev: Option<Estimate>,
 }
 
 impl Shifts {
+    /// (SW+DW) - (SW), if there are WW events and both schemes.
+    pub fn inter_w(schemes: &[Scheme], fitter: &Fitter) -> Option<Self> {
+        let has_both = schemes.contains(&Scheme::Both) && schemes.contains(&Scheme::Same);
+        let has_ww = per_w(&fitter.resamples.total, 0).is_finite();
+        (has_both && has_ww).then(|| {
+            Self::new(slots::column_of(Scheme::Both), slots::column_of(Scheme::Same), fitter)
+        })
+    }
+
     pub fn new(column: usize, reference: usize, fitter: &Fitter) -> Self {
         let resamples = fitter.resamples;
         let charged = |sums: &[Row]| {
@@ -121,6 +137,9 @@ impl Shifts {
                 .defined(),
             w_mass_mev: w.map(|[mass, _]| mass),
             w_width_mev: w.map(|[_, width]| width),
+            jet_mass_mev: resamples
+                .estimate(|sums| mean_delta(sums, column) - mean_delta(sums, reference))
+                .defined(),
         }
     }
 }
@@ -136,6 +155,7 @@ pub struct Column {
     pub by_multiplicity: Vec<Class>,
     pub charged: Estimate,
     pub charged_per_w: Option<Estimate>,
+    pub mean_delta_mev: Option<Estimate>,
     /// From the unweighted sample.
     pub shifts: Shifts,
     pub like_sign_fit: Option<CorrelationFit>,
@@ -163,6 +183,7 @@ impl Column {
             like_sign_q: histogram(slots::LIKE_SIGN_Q),
             unlike_sign_q: histogram(slots::UNLIKE_SIGN_Q),
             w_mass: histogram(slots::W_MASS),
+            jet_mass_delta: histogram(slots::DELTA),
         };
         Self {
             name,
@@ -176,6 +197,7 @@ impl Column {
             by_multiplicity: classes(slots::BY_MULTIPLICITY, column, resamples),
             charged: resamples.estimate(|sums| per_event(sums, slots::CHARGED, column)),
             charged_per_w: resamples.estimate(|sums| per_w(sums, column)).defined(),
+            mean_delta_mev: resamples.estimate(|sums| mean_delta(sums, column)).defined(),
             shifts: Shifts::new(column, 0, fitter),
             like_sign_fit: fitter.like_sign(column),
             unlike_sign_fit: fitter.unlike_sign(column),

@@ -5,8 +5,10 @@ use std::ops::Range;
 use super::Report;
 use super::column::{Class, Column, Histogram};
 use super::fits::{CorrelationFit, MASS_RANGE, Q_RANGE};
+use super::inter_w::PairDensities;
 use super::least_squares::{breit_wigner, correlation};
 use super::plot::{Panel, Plot, Series};
+use crate::physics::Scheme;
 use crate::sums::Estimate;
 
 /// Moves each scheme's points aside by this share of a bin, so that equal values stay visible.
@@ -41,6 +43,25 @@ fn filled_range(histogram: &Histogram, tail: f64) -> Option<Range<f64>> {
         histogram.edges[first.saturating_sub(1)]
             ..histogram.edges[(last + 2).min(histogram.values.len())],
     )
+}
+
+/// D(Q), with Δρ(Q) below.
+pub fn inter_w_plot(densities: &PairDensities) -> Plot {
+    let panel = |label, values: &[Estimate], around_one| {
+        let centres = densities.edges.windows(2).map(|edges| 0.5 * (edges[0] + edges[1]));
+        let points = centres.zip(values.iter().copied()).collect();
+        let series = vec![Series { scheme: Some(Scheme::Both), points, line: Vec::new() }];
+        Panel { label, series, around_one, logarithmic: false }
+    };
+    Plot {
+        x_label: "Q (GeV)",
+        x: 0.0..densities.edges[densities.edges.len() - 1],
+        panels: vec![
+            panel("D(Q)", &densities.d, true),
+            panel("Δρ (1/GeV)", &densities.delta_rho, false),
+        ],
+        ..Plot::default()
+    }
 }
 
 impl Report<'_> {
@@ -132,9 +153,10 @@ impl Report<'_> {
     }
 
     pub(super) fn w_mass_plot(&self) -> Option<Plot> {
-        let mut plot = self.distribution("W mass (GeV)", "Ws per event and bin", |column| {
-            &column.histograms.w_mass
-        })?;
+        let mut plot =
+            self.distribution("generated W mass (GeV)", "Ws per event and bin", |column| {
+                &column.histograms.w_mass
+            })?;
         for (series, column) in plot.panels[0].series.iter_mut().zip(self.columns()).skip(1) {
             if let Some(fit) = &column.w_fit {
                 series.line = curve(MASS_RANGE, |m| {

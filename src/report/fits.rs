@@ -12,7 +12,7 @@ use crate::sums::Estimate;
 pub const FEWEST_EVENTS: u64 = 200;
 pub const Q_RANGE: [f64; 2] = [0.0, 1.0];
 pub const MASS_RANGE: [f64; 2] = [75.0, 85.0];
-const MEV_PER_GEV: f64 = 1e3;
+pub const MEV_PER_GEV: f64 = 1e3;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct CorrelationFit {

@@ -2,8 +2,11 @@
 
 mod bosons;
 mod column;
+mod durham;
 mod figures;
 mod fits;
+mod html;
+mod inter_w;
 mod jackknife;
 mod jets;
 mod least_squares;
@@ -11,9 +14,11 @@ mod observables;
 mod page;
 mod plot;
 mod saved;
+mod sections;
 mod slots;
 mod sums;
 mod tables;
+mod variations;
 mod verdict;
 
 use serde::Serialize;
@@ -25,8 +30,10 @@ use crate::setup::Setup;
 use crate::sums::{Input, RunSums, check_weights};
 use column::{Column, Shifts};
 use fits::{CorrelationFit, Fitter};
+use inter_w::InterWPairs;
 use slots::column_of;
 pub use sums::ReportSums;
+use variations::{Envelope, VariationResult};
 use verdict::Verdict;
 
 /// What `--json` writes, and all that the page shows.
@@ -45,6 +52,9 @@ pub struct Report<'a> {
     schemes: Vec<Column>,
     /// (SW+DW) - (SW), for WW.
     inter_w: Option<Shifts>,
+    inter_w_pairs: Option<InterWPairs>,
+    variations: Vec<VariationResult>,
+    envelope: Vec<Envelope>,
     /// The fit to the correlation that goes in.
     pair_weight_fit: Option<CorrelationFit>,
     parameters: &'a Setup,
@@ -68,10 +78,8 @@ impl<'a> Report<'a> {
         let named = setup.weights().into_iter().zip(&setup.schemes);
         let schemes: Vec<_> =
             named.map(|(weight, &scheme)| column(weight.name, Some(scheme))).collect();
-        let inter_w = unweighted
-            .charged_per_w
-            .filter(|_| [Scheme::Both, Scheme::Same].iter().all(|s| setup.schemes.contains(s)))
-            .map(|_| Shifts::new(column_of(Scheme::Both), column_of(Scheme::Same), &fitter));
+        let inter_w = Shifts::inter_w(&setup.schemes, &fitter);
+        let variations = variations::variations(run);
         let mut remarks = run.remarks();
         if !sums.missing.is_empty() {
             let names = Vec::from_iter(sums.missing.iter().copied()).join(", ");
@@ -79,8 +87,10 @@ impl<'a> Report<'a> {
                 format!("not all parts hold {names} with today's bins, so that is left out");
             remarks.push(Remark::note("left-out", sums.missing.len() as u64, message));
         }
-        let named: Vec<_> =
+        let mut named: Vec<_> =
             schemes.iter().map(|column| (column.name.as_str(), column.factor)).collect();
+        let varied = variations.iter().flat_map(|variation| &variation.schemes);
+        named.extend(varied.map(|varied| (varied.name.as_str(), varied.factor)));
         remarks.extend(check_weights(records, &named));
         Self {
             format: "beweight-report",
@@ -91,6 +101,9 @@ impl<'a> Report<'a> {
             events: records.events,
             participating_share: records.participating_share(),
             hadron_collision: records.is_hadron_collision(),
+            inter_w_pairs: inter_w.as_ref().and_then(|_| InterWPairs::new(&resamples)),
+            envelope: variations::envelopes(&schemes, inter_w.as_ref(), &variations),
+            variations,
             unweighted,
             schemes,
             inter_w,

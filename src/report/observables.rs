@@ -1,6 +1,7 @@
 //! What the report measures in each event, before any weight.
 
 use super::bosons::Bosons;
+use super::durham::Durham;
 use super::jets::JetFinder;
 use super::slots::{self, ClassSlots};
 use crate::event::vector::{FourVector, norm2, q2, spatial};
@@ -10,6 +11,8 @@ use crate::physics::{MethodKind, Model, Selector, XiKey};
 
 /// Jets are not counted in larger events, which would take minutes each.
 const MOST_JET_PARTICLES: usize = 2000;
+/// The largest |cos θ| to the z axis of the particles in the four jets.
+const ACCEPTANCE: f64 = 0.98;
 
 #[derive(Debug, Clone, Copy)]
 struct Pion {
@@ -25,6 +28,7 @@ pub struct Observer {
     /// The classes that it belongs to.
     pub classes: Vec<ClassSlots>,
     jets: JetFinder,
+    durham: Durham,
     bosons: Bosons,
     participates: Vec<bool>,
     pions: Vec<Pion>,
@@ -44,9 +48,12 @@ impl Observer {
             .partition_point(|&least| least <= self.amounts[slots::CHARGED]);
         self.classes.clear();
         self.classes.extend([slots::ALL.slots(0), slots::BY_MULTIPLICITY.slots(multiplicity - 1)]);
-        // The first quarks and PYCLUS's jets mean something only in lepton collisions.
+        // The first quarks and these jets mean something only in lepton collisions.
         if event.has_hadron_beam() {
             return;
+        }
+        if let [first, second] = self.bosons.masses[..] {
+            self.four_quarks(event, selector, 0.5 * (first + second));
         }
         self.classes.push(slots::FLAVOURS.named(self.bosons.flavour(event)));
         self.classes.push(if selector.visible().len() > MOST_JET_PARTICLES {
@@ -54,6 +61,28 @@ impl Observer {
         } else {
             slots::JETS.slots(self.jets.count(selector.visible()).min(10))
         });
+    }
+
+    /// For events with two hadronic Ws.
+    fn four_quarks(&mut self, event: &EventGraph, selector: &Selector, generated_mass: f64) {
+        self.amounts[slots::FOUR_QUARK_EVENTS] = 1.0;
+        for (from, to) in [
+            (slots::LIKE_SIGN_Q, slots::FOUR_QUARK_LIKE_Q),
+            (slots::UNLIKE_SIGN_Q, slots::FOUR_QUARK_UNLIKE_Q),
+        ] {
+            self.amounts.copy_within(from.all_slots(), to.all_slots().start);
+        }
+        let visible = event.final_state().filter(|particle| !pdg::is_neutrino(particle.pdg));
+        let momenta = visible.map(|particle| selector.frame.momentum(particle.momentum));
+        let accepted =
+            momenta.filter(|p| p[2] * p[2] < ACCEPTANCE * ACCEPTANCE * norm2(spatial(*p)));
+        let Some(mass) = self.durham.mean_mass(accepted) else { return };
+        let delta = mass - generated_mass;
+        self.amounts[slots::DELTA.slot(delta)] = 1.0;
+        if delta.abs() < slots::DELTA_WINDOW {
+            self.amounts[slots::IN_WINDOW] = 1.0;
+            self.amounts[slots::DELTA_SUM] = delta;
+        }
     }
 
     fn particles(&mut self, event: &EventGraph, selector: &Selector) {

@@ -1,36 +1,11 @@
 //! The report as one HTML page that needs nothing else.
 
 use super::Report;
-use super::fits::{FEWEST_EVENTS, MASS_RANGE};
+use super::html::{escape, section, table};
 use super::plot::{Plot, colour};
-use super::tables::Table;
 use crate::physics::MethodKind;
 use crate::remarks::Level;
 use crate::sums::number;
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
-
-fn table(rows: Table) -> String {
-    let row = |(index, cells): (usize, &Vec<String>)| {
-        let tag = if index == 0 { "th" } else { "td" };
-        let cells: Vec<_> =
-            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect();
-        format!("<tr>{}</tr>\n", cells.concat())
-    };
-    format!(
-        "<div class=\"table\"><table>\n{}</table></div>\n",
-        rows.iter().enumerate().map(row).collect::<String>()
-    )
-}
-
-fn section(title: &str, text: &str, parts: &[String]) -> String {
-    format!(
-        "<h2>{title}</h2>\n<p class=\"quiet\">{text}</p>\n<div class=\"row\">\n{}</div>\n",
-        parts.concat()
-    )
-}
 
 impl Report<'_> {
     pub fn to_html(&self) -> String {
@@ -88,7 +63,7 @@ impl Report<'_> {
         )
     }
 
-    fn figure(&self, title: &str, plot: Option<Plot>) -> String {
+    pub(super) fn figure(&self, title: &str, plot: Option<Plot>) -> String {
         let Some(plot) = plot else {
             return format!(
                 "<figure><figcaption>{title}</figcaption><p>No entries.</p></figure>\n"
@@ -115,113 +90,5 @@ impl Report<'_> {
             "<figure><figcaption>{title}<div class=\"legend\">{legend}</div></figcaption>\n{}</figure>\n",
             plot.to_svg()
         )
-    }
-
-    fn flavours_and_jets(&self) -> String {
-        let flavours =
-            self.figure("By initial quark", self.class_plot("quark flavour", |c| &c.by_flavour));
-        let jets = self.figure("By number of jets", self.class_plot("jets", |c| &c.by_jets));
-        section(
-            "Flavours and jets",
-            "A mean that depends on the class changes branching ratios or jet rates. W decays are named by their up-type quark. Jets use the Lund distance of PYCLUS with d_join = 2.5 GeV.",
-            &[
-                flavours,
-                jets,
-                table(self.class_table("quark", |c| &c.by_flavour)),
-                table(self.class_table("jets", |c| &c.by_jets)),
-            ],
-        )
-    }
-
-    fn by_multiplicity(&self) -> String {
-        let plot = self.class_plot("charged particles", |c| &c.by_multiplicity);
-        section(
-            "Mean factor against multiplicity",
-            "A mean that depends on the class changes the multiplicity distribution. Each class reaches up to the next, and counts all final-state charged particles.",
-            &[
-                self.figure("By charged multiplicity", plot),
-                table(self.class_table("charged", |c| &c.by_multiplicity)),
-            ],
-        )
-    }
-
-    fn physics_sections(&self) -> Vec<String> {
-        let mut sections = vec![
-            section(
-                "Factors",
-                "The written weight is the nominal weight times this factor. “Unweighted” means the nominal weights alone. In all figures an arrow marks a point off the scale.",
-                &[
-                    self.figure("Distribution of the factors", self.factor_plot()),
-                    table(self.factor_table()),
-                ],
-            ),
-            section(
-                "Correlation functions",
-                &format!(
-                    "All final-state charged pion pairs, per event. Lines are N(1 + βQ)(1 + λ exp(−Q²R²)), fitted from 0 to 1 GeV; for unlike-sign pairs R is held at the model’s. \
-                     Errors come from a jackknife over blocks of events, so they carry the correlations between bins and with the unweighted sample; χ² does not. \
-                     “No fit” means fewer than {FEWEST_EVENTS} events, or no peak to fix R."
-                ),
-                &[
-                    self.figure(
-                        "Like-sign pions",
-                        self.correlation_plot(
-                            |c| &c.histograms.like_sign_q,
-                            |c| c.like_sign_fit.as_ref(),
-                        ),
-                    ),
-                    self.figure(
-                        "Unlike-sign pions",
-                        self.correlation_plot(
-                            |c| &c.histograms.unlike_sign_q,
-                            |c| c.unlike_sign_fit.as_ref(),
-                        ),
-                    ),
-                    table(self.correlation_table()),
-                ],
-            ),
-        ];
-        if self.unweighted.charged_per_w.is_some() {
-            sections.push(section(
-                "W mass and width",
-                &format!(
-                    "Hadronically decaying Ws, with a relativistic Breit-Wigner fitted from {} to {} GeV. Phase space distorts the peak, so only the shifts have meaning. \
-                     DW and (SW+DW) − (SW) both estimate the effect between the two Ws.",
-                    MASS_RANGE[0], MASS_RANGE[1]
-                ),
-                &[self.figure("Mass of the W decay products", self.w_mass_plot()), table(self.w_table())],
-            ));
-        }
-        sections.push(if self.hadron_collision {
-            self.by_multiplicity()
-        } else {
-            self.flavours_and_jets()
-        });
-        sections.push(section(
-            "Multiplicity and spectra",
-            "Each distribution is per event. The lower panels show weighted over unweighted.",
-            &[
-                self.figure(
-                    "Charged multiplicity",
-                    self.distribution("charged particles", "share of events per bin", |c| {
-                        &c.histograms.charged_multiplicity
-                    }),
-                ),
-                table(self.multiplicity_table()),
-                self.figure(
-                    "π⁺ momentum",
-                    self.distribution("log₁₀(p / GeV)", "π⁺ per event and bin", |c| {
-                        &c.histograms.log10_pion_momentum
-                    }),
-                ),
-                self.figure(
-                    "Participating like-sign pion pairs",
-                    self.distribution("Q (GeV)", "pairs per event and bin", |c| {
-                        &c.histograms.participant_q
-                    }),
-                ),
-            ],
-        ));
-        sections
     }
 }

@@ -51,9 +51,9 @@ impl Storable for ReportSums {
 
     fn save(&self) -> Vec<SavedModel> {
         let mut saved = Vec::new();
-        for model in &self.models {
+        for (index, model) in self.models.iter().enumerate() {
             let held =
-                sections().into_iter().filter(|section| !self.missing.contains(section.name));
+                sections(index).into_iter().filter(|section| !self.missing.contains(section.name));
             let histograms = held.map(|section| SavedHistogram::cut_from(section, &model.blocks.0));
             saved.push(SavedModel { moments: model.moments, histograms: histograms.collect() });
         }
@@ -65,9 +65,9 @@ impl Storable for ReportSums {
         if saved.len() != sums.models.len() {
             return Err(StoredError::WrongShape);
         }
-        for (model, saved) in sums.models.iter_mut().zip(saved) {
+        for (number, (model, saved)) in sums.models.iter_mut().zip(saved).enumerate() {
             model.moments = saved.moments;
-            for section in sections() {
+            for section in sections(number) {
                 let Some(histogram) = saved.histograms.iter().find(|h| h.is(&section)) else {
                     sums.missing.insert(section.name);
                     continue;
@@ -98,7 +98,7 @@ impl Storable for ReportSums {
         if blocks.iter().any(|block| !block.is_empty() && block.len() != VERSION_1_SLOTS) {
             return Err(StoredError::WrongShape);
         }
-        let held = sections().into_iter().filter(|section| section.slots.end <= VERSION_1_SLOTS);
+        let held = sections(0).into_iter().filter(|section| section.slots.end <= VERSION_1_SLOTS);
         let histograms = held.map(|section| SavedHistogram::cut_from(section, &blocks)).collect();
         Ok(vec![SavedModel { moments, histograms }])
     }

@@ -20,6 +20,11 @@ impl Axis {
         Self { name, first, bins, low, high }
     }
 
+    /// With the slot for all that falls outside.
+    pub fn all_slots(self) -> Range<usize> {
+        self.first..self.end()
+    }
+
     const fn end(self) -> usize {
         self.first + self.bins + 1
     }
@@ -119,7 +124,28 @@ pub const BY_MULTIPLICITY: Classes = Classes {
     first: NEGATIVE_FACTOR.end(),
     labels: &["0+", "10+", "20+", "30+", "40+", "60+", "80+", "120+", "160+", "240+"],
 };
-pub const SLOTS: usize = BY_MULTIPLICITY.end();
+/// Events with two hadronic Ws; those of them whose δ is in the window; and the sum of that δ.
+pub const FOUR_QUARK_EVENTS: usize = BY_MULTIPLICITY.end();
+pub const IN_WINDOW: usize = FOUR_QUARK_EVENTS + 1;
+pub const DELTA_SUM: usize = FOUR_QUARK_EVENTS + 2;
+const FOUR_QUARK_TOTALS: [&str; 3] = ["events", "delta_within_4_gev", "sum_of_that_delta"];
+/// δ: the mean of the two masses from jets, minus that of the generated ones.
+pub const DELTA: Axis = Axis::new("jet_mass_delta", DELTA_SUM + 1, 64, -8.0, 8.0);
+/// In GeV.
+pub const DELTA_WINDOW: f64 = 4.0;
+/// Pion pairs in events with two hadronic Ws.
+pub const FOUR_QUARK_LIKE_Q: Axis = Axis::new("four_quark_like_sign_q", DELTA.end(), 50, 0.0, 2.0);
+pub const FOUR_QUARK_UNLIKE_Q: Axis =
+    Axis::new("four_quark_unlike_sign_q", FOUR_QUARK_LIKE_Q.end(), 50, 0.0, 2.0);
+pub const SLOTS: usize = FOUR_QUARK_UNLIKE_Q.end();
+
+/// All that a variation needs for its λ, R and shifts.
+pub const OF_VARIATIONS: [Range<usize>; 4] = [
+    0..TOTALS.len(),
+    LIKE_SIGN_Q.first..LIKE_SIGN_Q.end(),
+    W_MASS.first..W_MASS.end(),
+    FOUR_QUARK_EVENTS..DELTA.first,
+];
 
 /// A run of slots as a part describes it: by the edges of its bins, or by labels.
 pub struct Section {
@@ -129,7 +155,8 @@ pub struct Section {
     pub slots: Range<usize>,
 }
 
-pub fn sections() -> Vec<Section> {
+/// Those of the central model, which is number 0, or of a variation.
+pub fn sections(model: usize) -> Vec<Section> {
     let mut sections = vec![Section {
         name: "totals",
         edges: Vec::new(),
@@ -146,6 +173,9 @@ pub fn sections() -> Vec<Section> {
         PAIR_WEIGHT_Q,
         W_MASS,
         NEGATIVE_FACTOR,
+        DELTA,
+        FOUR_QUARK_LIKE_Q,
+        FOUR_QUARK_UNLIKE_Q,
     ] {
         sections.push(Section {
             name: axis.name,
@@ -158,6 +188,14 @@ pub fn sections() -> Vec<Section> {
         let Classes { name, labels, first } = classes;
         sections.push(Section { name, edges: Vec::new(), labels, slots: first..classes.end() });
     }
+    let slots = FOUR_QUARK_EVENTS..DELTA.first;
+    sections.push(Section {
+        name: "four_quark_totals",
+        edges: Vec::new(),
+        labels: &FOUR_QUARK_TOTALS,
+        slots,
+    });
+    sections.retain(|section| model == 0 || OF_VARIATIONS.contains(&section.slots));
     sections
 }
 

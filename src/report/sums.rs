@@ -1,6 +1,7 @@
 //! The report's accumulator: the observables of each event, weighted and summed block by block.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use super::jackknife::{Blocks, Resamples, Row};
 use super::observables::Observer;
@@ -29,7 +30,7 @@ pub struct ReportSums {
 impl ReportSums {
     pub fn resample(&self, model: usize) -> Resamples {
         let mut resamples = self.models[model].blocks.resample(SLOTS);
-        for section in sections() {
+        for section in sections(model) {
             if self.missing.contains(section.name) {
                 resamples.forget(section.slots);
             }
@@ -39,14 +40,29 @@ impl ReportSums {
 }
 
 impl ModelSums {
-    fn push(&mut self, observed: &Observer, fingerprint: u64, nominal: f64, factors: Row) {
+    fn push(
+        &mut self,
+        observed: &Observer,
+        is_central: bool,
+        fingerprint: u64,
+        nominal: f64,
+        factors: Row,
+    ) {
         let weights = scale(factors, nominal);
         let block = self.blocks.of_event(fingerprint, SLOTS);
-        for (sums, &amount) in block.iter_mut().zip(&observed.amounts) {
-            *sums = add(*sums, scale(weights, amount));
+        let mut fill = |slots: Range<usize>| {
+            for (sums, &amount) in block[slots.clone()].iter_mut().zip(&observed.amounts[slots]) {
+                *sums = add(*sums, scale(weights, amount));
+            }
+        };
+        for (moments, factor) in self.moments.iter_mut().zip(factors) {
+            moments.add(nominal, factor);
         }
+        if !is_central {
+            return slots::OF_VARIATIONS.into_iter().for_each(fill);
+        }
+        fill(0..SLOTS);
         for (column, factor) in factors.into_iter().enumerate() {
-            self.moments[column].add(nominal, factor);
             block[slots::FACTOR.slot(factor)][column] += nominal;
             block[slots::NEGATIVE_FACTOR.slot(factor)][column] += nominal;
             for class in &observed.classes {
@@ -72,8 +88,15 @@ impl Accumulator for ReportSums {
     fn push(&mut self, entry: Entry, engine: &mut Engine, observer: &mut Observer) {
         observer.observe(entry.event, engine.selector(), &engine.models()[0]);
         let fingerprint = entry.event.fingerprint();
-        for (sums, &[same, different, both]) in self.models.iter_mut().zip(engine.factors()) {
-            sums.push(observer, fingerprint, entry.nominal, [1.0, same, different, both]);
+        for (model, sums) in self.models.iter_mut().enumerate() {
+            let [same, different, both] = engine.factors()[model];
+            sums.push(
+                observer,
+                model == 0,
+                fingerprint,
+                entry.nominal,
+                [1.0, same, different, both],
+            );
         }
     }
 

@@ -3,6 +3,7 @@
 use super::Report;
 use super::column::{Class, Column, Shifts};
 use super::fits::CorrelationFit;
+use super::variations::{Envelope, INTER_W};
 use crate::physics::{MethodKind, Scheme};
 use crate::sums::Estimate;
 use crate::sums::{number, percent};
@@ -53,7 +54,7 @@ impl Report<'_> {
     fn shifted(&self) -> impl Iterator<Item = (String, Option<&Column>, &Shifts)> {
         let columns =
             self.columns().map(|column| (column.name.clone(), Some(column), &column.shifts));
-        columns.chain(self.inter_w.iter().map(|shifts| ("(SW+DW) − (SW)".into(), None, shifts)))
+        columns.chain(self.inter_w.iter().map(|shifts| (INTER_W.into(), None, shifts)))
     }
 
     pub(super) fn multiplicity_table(&self) -> Table {
@@ -85,6 +86,44 @@ impl Report<'_> {
             [name].into_iter().chain(values.map(optional)).collect()
         });
         table(&["weight", "M (GeV)", "Γ (GeV)", "ΔM (MeV)", "ΔΓ (MeV)"], rows)
+    }
+
+    pub(super) fn jet_mass_table(&self) -> Table {
+        let rows = self.shifted().map(|(name, column, shifts)| {
+            vec![
+                name,
+                optional(column.and_then(|column| column.mean_delta_mev)),
+                optional(shifts.jet_mass_mev),
+            ]
+        });
+        table(&["weight", "mean δ (MeV)", "shift (MeV)"], rows)
+    }
+
+    pub(super) fn variation_table(&self, envelope: &Envelope) -> Table {
+        const HEADING: [(&str, usize); 7] = [
+            ("mean", 3),
+            ("λ", 3),
+            ("R (fm)", 2),
+            ("Δn_ch", 2),
+            ("ΔM generated (MeV)", 1),
+            ("ΔΓ (MeV)", 1),
+            ("ΔM jets (MeV)", 1),
+        ];
+        let settings = self.variations.iter().map(|variation| variation.setting.to_string());
+        let labels = [envelope.name.clone(), "central".into()].into_iter().chain(settings);
+        let mut rows: Table = labels.chain(["envelope".into()]).map(|label| vec![label]).collect();
+        for (quantity, span) in envelope.spans.into_array().into_iter().enumerate() {
+            let (Some(span), (title, decimals)) = (span, HEADING[quantity]) else { continue };
+            let (down, up) = (span.central - span.low, span.high - span.central);
+            let values = envelope.models.iter().map(|model| optional(model.into_array()[quantity]));
+            let spread = format!("−{} +{}", number(down, decimals), number(up, decimals));
+            for (row, cell) in
+                rows.iter_mut().zip([title.into()].into_iter().chain(values).chain([spread]))
+            {
+                row.push(cell);
+            }
+        }
+        rows
     }
 
     pub(super) fn correlation_table(&self) -> Table {

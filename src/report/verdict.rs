@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::column::{Column, Shifts};
 use super::fits::FEWEST_EVENTS;
+use super::variations::INTER_W;
 use crate::remarks::{Level, Remark};
 use crate::sums::Estimate;
 
@@ -69,11 +70,23 @@ impl Verdict {
         let acts = |column: &&Column| column.factor.min != 1.0 || column.factor.max != 1.0;
         let mut findings: Vec<_> =
             schemes.iter().filter(acts).filter(|_| events > 0).map(describe).collect();
-        let shifts = schemes.iter().map(|column| (column.name.as_str(), &column.shifts));
-        let shifts = shifts.chain(inter_w.map(|shifts| ("(SW+DW) − (SW)", shifts)));
-        findings.extend(judge_mass_shifts(
-            shifts.filter_map(|(name, shifts)| Some((name, shifts.w_mass_mev?))).collect(),
+        let mut shifts: Vec<_> =
+            schemes.iter().map(|column| (column.name.as_str(), &column.shifts)).collect();
+        shifts.extend(inter_w.map(|shifts| (INTER_W, shifts)));
+        findings.extend(judge_generated_mass(
+            shifts.iter().filter_map(|(name, shifts)| Some((*name, shifts.w_mass_mev?))).collect(),
         ));
+        let from_jets = shifts
+            .iter()
+            .filter_map(|(name, shifts)| Some(format!("{} MeV for {name}", shifts.jet_mass_mev?)));
+        if let listed @ [_, ..] = from_jets.collect::<Vec<_>>().as_slice()
+            && events >= FEWEST_EVENTS
+        {
+            findings.push(format!(
+                "The W mass from four jets, which is what experiments measure, shifts by {}.",
+                listed.join(", ")
+            ));
+        }
         Self { grade, headline, findings }
     }
 }
@@ -96,7 +109,7 @@ fn describe(column: &Column) -> String {
     )
 }
 
-fn judge_mass_shifts(shifts: Vec<(&str, Estimate)>) -> Option<String> {
+fn judge_generated_mass(shifts: Vec<(&str, Estimate)>) -> Option<String> {
     let (name, largest) =
         shifts.iter().max_by(|a, b| a.1.value.abs().total_cmp(&b.1.value.abs()))?;
     let beyond = |sigmas: f64| {
@@ -108,6 +121,6 @@ fn judge_mass_shifts(shifts: Vec<(&str, Estimate)>) -> Option<String> {
         (false, false) => "At two standard deviations, all shifts are within",
     };
     Some(format!(
-        "The largest W mass shift is {largest} MeV, for {name}. {judgement} the paper's bound of {CLAIMED_SHIFT} MeV."
+        "The largest shift of the generated W mass is {largest} MeV, for {name}. {judgement} the paper's bound of {CLAIMED_SHIFT} MeV."
     ))
 }

@@ -95,6 +95,17 @@ fn version_1_parts_merge_with_new_ones_and_warn_of_their_rules() {
 }
 
 #[test]
+fn what_a_version_1_report_lacks_is_left_out_with_a_note() {
+    let scratch = stored();
+    scratch.write("other", real("pythia6-ww161.lhe"));
+    scratch.ok("beweight report other --vary d-max=5 --save-part new");
+    let run = scratch.ok("beweight merge new report.json.gz --json r.json -o r.html");
+    run.says(&["note: the variations are left out", "note: not all parts hold", "jet_mass_delta"]);
+    assert!(scratch.json("r.json")["schemes"][0]["shifts"]["jet_mass_mev"].is_null());
+    assert!(!scratch.text("r.html").contains("four jets"));
+}
+
+#[test]
 fn later_versions_and_misspelt_keys_are_refused() {
     let scratch = stored();
     scratch.write(

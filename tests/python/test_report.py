@@ -17,6 +17,7 @@ from generators import Sample
 from scipy.optimize import curve_fit
 from support import FIXTURES, NAMES, read_events, report, run, table
 
+OTHERS = ("factor", "participant_q", "jet_mass_delta")  # they have tests of their own
 TIGHT = {"xtol": 1e-14, "ftol": 1e-14}
 
 
@@ -38,7 +39,7 @@ def test_histograms_and_shifts_match_numpy(pieces):
     found = report(pieces[0])["schemes"][2]
     factors = np.array([float(row["BE_SW+DW"]) for row in table(pieces[0])])
     edges = {key: histogram["edges"] for key, histogram in found["histograms"].items()}
-    counts, charged = {key: [] for key in edges if key not in ("factor", "participant_q")}, []
+    counts, charged = {key: [] for key in edges if key not in OTHERS}, []
     for event in read_events(pieces[0]):
         final = [p for p in event.particles if p.status == 1]
         charged.append(sum(particle.PDGID(p.pid).three_charge != 0 for p in final))
@@ -64,6 +65,9 @@ def test_histograms_and_shifts_match_numpy(pieces):
     assert values(found["histograms"]["like_sign_q"]["ratio"]) == pytest.approx(ratio)
     shares = np.histogram(factors, edges["factor"])[0] / len(factors)
     assert values(found["histograms"]["factor"]["values"]) == pytest.approx(shares)
+    by_class = np.searchsorted([0, 10, 20, 30, 40, 60, 80], charged, side="right")
+    means = [factors[by_class == index].mean() for index in np.unique(by_class)]
+    assert values(entry["mean"] for entry in found["by_multiplicity"]) == pytest.approx(means)
     shift = np.average(charged, weights=factors) - np.mean(charged)
     assert found["shifts"]["charged"]["value"] == pytest.approx(shift)
     # Photons from the beams add no charged particles.
@@ -135,6 +139,7 @@ def test_errors_match_the_scatter_of_independent_samples(pieces):
     paths = {
         "multiplicity": lambda c: c["shifts"]["charged"],
         "mass": lambda c: c["shifts"]["w_mass_mev"],
+        "jet mass": lambda c: c["shifts"]["jet_mass_mev"],
         "width": lambda c: c["shifts"]["w_width_mev"],
         "C(Q)": lambda c: c["histograms"]["like_sign_q"]["ratio"][3],
         "spectrum": lambda c: c["histograms"]["log10_pion_momentum"]["ratio"][15],
@@ -200,7 +205,7 @@ def test_the_page_stands_alone_and_names_stay_text(pieces, tmp_path):
     source = shutil.copy(pieces[0], tmp_path / '<script>&"x')
     html = run("report", source, "-o", "-").stdout.decode()
     page = Page(html)
-    assert (page.tags["svg"], page.tags["script"]) == (9, 0)
+    assert (page.tags["svg"], page.tags["script"]) == (12, 0)
     assert not re.search(r"https?:|NaN|\binf\b", html)
     for text in [str(source), *NAMES, "Q (GeV)", "(SW+DW) − (SW)", "0.9 fm"]:
         assert text in page.text

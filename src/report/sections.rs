@@ -1,0 +1,171 @@
+//! The physics sections of the page: which figures and tables each has, and what it says.
+
+use super::Report;
+use super::figures::inter_w_plot;
+use super::fits::{FEWEST_EVENTS, MASS_RANGE};
+use super::html::{section, table};
+use super::inter_w::InterWPairs;
+use super::slots::DELTA_WINDOW;
+
+impl Report<'_> {
+    fn jet_mass(&self) -> String {
+        let plot = self
+            .distribution("δ (GeV)", "share of events per bin", |c| &c.histograms.jet_mass_delta);
+        section(
+            "W mass from four jets",
+            &format!(
+                "Events with two hadronic Ws. The visible particles with |cos θ| &lt; 0.98 form four Durham jets, paired to lie nearest to 80.4 GeV. \
+                 δ is the mean of the two masses minus that of the generated ones; the shift is that of its mean over |δ| &lt; {DELTA_WINDOW} GeV. \
+                 DW and (SW+DW) − (SW) both estimate the effect between the two Ws."
+            ),
+            &[
+                self.figure("Mass from jets minus generated mass", plot),
+                table(self.jet_mass_table()),
+            ],
+        )
+    }
+
+    fn between_the_ws(&self, pairs: &InterWPairs) -> String {
+        section(
+            "Correlations between the Ws",
+            "Charged pion pairs in events with two hadronic Ws. D(Q) is their density under SW+DW over that under SW, and Δρ(Q) the difference, per event. \
+             They come from the weights, not from event mixing as at LEP.",
+            &[
+                self.figure(
+                    "Like-sign pions, relative to SW",
+                    Some(inter_w_plot(&pairs.like_sign)),
+                ),
+                self.figure(
+                    "Unlike-sign pions, relative to SW",
+                    Some(inter_w_plot(&pairs.unlike_sign)),
+                ),
+            ],
+        )
+    }
+
+    fn variations(&self) -> String {
+        let tables: Vec<_> =
+            self.envelope.iter().map(|envelope| table(self.variation_table(envelope))).collect();
+        section(
+            "Variations",
+            "λ and R are those of like-sign pions, and the shifts are from the unweighted sample. The envelope is the largest step down and up from the central model: \
+             the systematic error from these variations. All rows use the same events, so their errors are correlated.",
+            &tables,
+        )
+    }
+
+    fn flavours_and_jets(&self) -> String {
+        let flavours =
+            self.figure("By initial quark", self.class_plot("quark flavour", |c| &c.by_flavour));
+        let jets = self.figure("By number of jets", self.class_plot("jets", |c| &c.by_jets));
+        section(
+            "Flavours and jets",
+            "A mean that depends on the class changes branching ratios or jet rates. W decays are named by their up-type quark. Jets use the Lund distance of PYCLUS with d_join = 2.5 GeV.",
+            &[
+                flavours,
+                jets,
+                table(self.class_table("quark", |c| &c.by_flavour)),
+                table(self.class_table("jets", |c| &c.by_jets)),
+            ],
+        )
+    }
+
+    fn by_multiplicity(&self) -> String {
+        let plot = self.class_plot("charged particles", |c| &c.by_multiplicity);
+        section(
+            "Mean factor against multiplicity",
+            "A mean that depends on the class changes the multiplicity distribution. Each class reaches up to the next, and counts all final-state charged particles.",
+            &[
+                self.figure("By charged multiplicity", plot),
+                table(self.class_table("charged", |c| &c.by_multiplicity)),
+            ],
+        )
+    }
+
+    pub(super) fn physics_sections(&self) -> Vec<String> {
+        let mut sections = vec![
+            section(
+                "Factors",
+                "The written weight is the nominal weight times this factor. “Unweighted” means the nominal weights alone. In all figures an arrow marks a point off the scale.",
+                &[
+                    self.figure("Distribution of the factors", self.factor_plot()),
+                    table(self.factor_table()),
+                ],
+            ),
+            section(
+                "Correlation functions",
+                &format!(
+                    "All final-state charged pion pairs, per event. Lines are N(1 + βQ)(1 + λ exp(−Q²R²)), fitted from 0 to 1 GeV; for unlike-sign pairs R is held at the model’s. \
+                     Errors come from a jackknife over blocks of events, so they carry the correlations between bins and with the unweighted sample; χ² does not. \
+                     “No fit” means fewer than {FEWEST_EVENTS} events, or no peak to fix R."
+                ),
+                &[
+                    self.figure(
+                        "Like-sign pions",
+                        self.correlation_plot(
+                            |c| &c.histograms.like_sign_q,
+                            |c| c.like_sign_fit.as_ref(),
+                        ),
+                    ),
+                    self.figure(
+                        "Unlike-sign pions",
+                        self.correlation_plot(
+                            |c| &c.histograms.unlike_sign_q,
+                            |c| c.unlike_sign_fit.as_ref(),
+                        ),
+                    ),
+                    table(self.correlation_table()),
+                ],
+            ),
+        ];
+        if !self.envelope.is_empty() {
+            sections.push(self.variations());
+        }
+        if self.unweighted.mean_delta_mev.is_some() {
+            sections.push(self.jet_mass());
+        }
+        sections.extend(self.inter_w_pairs.as_ref().map(|pairs| self.between_the_ws(pairs)));
+        if self.unweighted.charged_per_w.is_some() {
+            sections.push(section(
+                "Generated W mass and width",
+                &format!(
+                    "Hadronically decaying Ws as the generator made them, which weights can hardly move, with a relativistic Breit-Wigner fitted from {} to {} GeV. Phase space distorts the peak, so only the shifts have meaning. \
+                     DW and (SW+DW) − (SW) both estimate the effect between the two Ws.",
+                    MASS_RANGE[0], MASS_RANGE[1]
+                ),
+                &[self.figure("Generated mass of the Ws", self.w_mass_plot()), table(self.w_table())],
+            ));
+        }
+        sections.push(if self.hadron_collision {
+            self.by_multiplicity()
+        } else {
+            self.flavours_and_jets()
+        });
+        sections.push(section(
+            "Multiplicity and spectra",
+            "Each distribution is per event. The lower panels show weighted over unweighted.",
+            &[
+                self.figure(
+                    "Charged multiplicity",
+                    self.distribution("charged particles", "share of events per bin", |c| {
+                        &c.histograms.charged_multiplicity
+                    }),
+                ),
+                table(self.multiplicity_table()),
+                self.figure(
+                    "π⁺ momentum",
+                    self.distribution("log₁₀(p / GeV)", "π⁺ per event and bin", |c| {
+                        &c.histograms.log10_pion_momentum
+                    }),
+                ),
+                self.figure(
+                    "Participating like-sign pion pairs",
+                    self.distribution("Q (GeV)", "pairs per event and bin", |c| {
+                        &c.histograms.participant_q
+                    }),
+                ),
+            ],
+        ));
+        sections
+    }
+}

@@ -1,0 +1,168 @@
+//! The main results under each variation of the model, and their envelope.
+
+use serde::Serialize;
+
+use super::column::{Column, Shifts};
+use super::fits::{CorrelationFit, Fitter};
+use super::slots::column_of;
+use super::sums::ReportSums;
+use crate::physics::{Scheme, Variation};
+use crate::sums::{Estimate, RunSums, Statistics};
+
+pub const INTER_W: &str = "(SW+DW) − (SW)";
+
+#[derive(Debug, Serialize)]
+pub struct VariedScheme {
+    pub name: String,
+    pub scheme: Scheme,
+    pub factor: Statistics,
+    pub like_sign_fit: Option<CorrelationFit>,
+    pub shifts: Shifts,
+}
+
+#[derive(Debug, Serialize)]
+pub struct VariationResult {
+    pub setting: Variation,
+    pub schemes: Vec<VariedScheme>,
+    pub inter_w: Option<Shifts>,
+}
+
+pub fn variations(run: &RunSums<ReportSums>) -> Vec<VariationResult> {
+    let (setup, models) = (&run.setup, run.setup.models());
+    let mut names = setup.weights().into_iter().skip(setup.schemes.len());
+    let mut results = Vec::new();
+    for (model, varied) in (1..).zip(&setup.variations) {
+        let resamples = run.sums.resample(model);
+        let fitter = Fitter::new(&resamples, run.records.events, models[model].radius);
+        let mut schemes = Vec::new();
+        for (&scheme, weight) in setup.schemes.iter().zip(&mut names) {
+            let column = column_of(scheme);
+            schemes.push(VariedScheme {
+                name: weight.name,
+                scheme,
+                factor: run.sums.models[model].moments[column].statistics(),
+                like_sign_fit: fitter.like_sign(column),
+                shifts: Shifts::new(column, 0, &fitter),
+            });
+        }
+        let inter_w = Shifts::inter_w(&setup.schemes, &fitter);
+        results.push(VariationResult { setting: varied.setting, schemes, inter_w });
+    }
+    results
+}
+
+/// The quantities that have an envelope.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct Quantities<T> {
+    mean: T,
+    lambda: T,
+    radius: T,
+    charged: T,
+    w_mass_mev: T,
+    w_width_mev: T,
+    jet_mass_mev: T,
+}
+
+impl<T> Quantities<T> {
+    pub fn into_array(self) -> [T; 7] {
+        [
+            self.mean,
+            self.lambda,
+            self.radius,
+            self.charged,
+            self.w_mass_mev,
+            self.w_width_mev,
+            self.jet_mass_mev,
+        ]
+    }
+}
+
+impl<T> From<[T; 7]> for Quantities<T> {
+    fn from(
+        [mean, lambda, radius, charged, w_mass_mev, w_width_mev, jet_mass_mev]: [T; 7],
+    ) -> Self {
+        Self { mean, lambda, radius, charged, w_mass_mev, w_width_mev, jet_mass_mev }
+    }
+}
+
+type Measured = Quantities<Option<Estimate>>;
+
+fn measured(
+    factor: Option<&Statistics>,
+    fit: Option<&CorrelationFit>,
+    shifts: &Shifts,
+) -> Measured {
+    Quantities {
+        mean: factor.and_then(|factor| factor.mean_with_error().defined()),
+        lambda: fit.map(|fit| fit.lambda),
+        radius: fit.map(|fit| fit.radius),
+        charged: shifts.charged.defined(),
+        w_mass_mev: shifts.w_mass_mev,
+        w_width_mev: shifts.w_width_mev,
+        jet_mass_mev: shifts.jet_mass_mev,
+    }
+}
+
+/// The central value, and the least and greatest of it and all variations that have one.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct Span {
+    pub central: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+/// One scheme, or the difference of two, under every model.
+#[derive(Debug, Serialize)]
+pub struct Envelope {
+    pub name: String,
+    /// The central model, then each variation.
+    #[serde(skip)]
+    pub models: Vec<Measured>,
+    #[serde(flatten)]
+    pub spans: Quantities<Option<Span>>,
+}
+
+impl Envelope {
+    fn new(name: &str, models: Vec<Measured>) -> Self {
+        let span = |quantity: usize| {
+            let central = models[0].into_array()[quantity]?.value;
+            let mut span = Span { central, low: central, high: central };
+            for found in models.iter().filter_map(|model| model.into_array()[quantity]) {
+                span.low = span.low.min(found.value);
+                span.high = span.high.max(found.value);
+            }
+            Some(span)
+        };
+        Self { name: name.into(), spans: std::array::from_fn(span).into(), models }
+    }
+}
+
+/// Empty without variations.
+pub fn envelopes(
+    central: &[Column],
+    inter_w: Option<&Shifts>,
+    variations: &[VariationResult],
+) -> Vec<Envelope> {
+    let mut envelopes = Vec::new();
+    if variations.is_empty() {
+        return envelopes;
+    }
+    for (index, column) in central.iter().enumerate() {
+        let mut models =
+            vec![measured(Some(&column.factor), column.like_sign_fit.as_ref(), &column.shifts)];
+        for varied in variations.iter().map(|variation| &variation.schemes[index]) {
+            models.push(measured(
+                Some(&varied.factor),
+                varied.like_sign_fit.as_ref(),
+                &varied.shifts,
+            ));
+        }
+        envelopes.push(Envelope::new(&column.name, models));
+    }
+    if let Some(inter_w) = inter_w {
+        let varied = variations.iter().filter_map(|variation| variation.inter_w.as_ref());
+        let models = [inter_w].into_iter().chain(varied).map(|shifts| measured(None, None, shifts));
+        envelopes.push(Envelope::new(INTER_W, models.collect()));
+    }
+    envelopes
+}
