@@ -1,5 +1,8 @@
 """What the benchmark and the validation share: the executable, and generated samples."""
 
+import importlib
+import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +19,26 @@ def say(text: str) -> None:
 def build(*targets: str) -> None:
     command = ["cargo", "build", "--quiet", "--release", "--locked", "--target-dir", str(TARGET)]
     subprocess.run([*command, "--bin", "beweight", *targets], cwd=ROOT, check=True)
+
+
+def use_module(release: bool = True) -> None:
+    """Builds the checkout's Python package, and lets this process and its children import it."""
+    built = TARGET / ("release" if release else "debug")
+    folder = built / "python"
+    if str(folder) not in os.environ.get("PYTHONPATH", "").split(os.pathsep):
+        command = ["cargo", "rustc", "--quiet", "--locked", "--target-dir", str(TARGET), "--lib"]
+        command += ["--features", "python", "--crate-type", "cdylib", *["--release"] * release]
+        environment = os.environ | {"PYO3_BUILD_EXTENSION_MODULE": "1"}
+        subprocess.run(command, cwd=ROOT, env=environment, check=True)
+        shutil.copytree(ROOT / "python", folder, dirs_exist_ok=True)
+        # A new file, since a running process may have the old one loaded.
+        library = folder / "beweight" / "_core.abi3.so"
+        library.unlink(missing_ok=True)
+        shutil.copy(built / "libbeweight.so", library)
+        paths = [str(folder), *filter(None, [os.environ.get("PYTHONPATH")])]
+        os.environ["PYTHONPATH"] = os.pathsep.join(paths)
+    sys.path.insert(0, str(folder))
+    importlib.invalidate_caches()
 
 
 def generate(path: Path, *options: object) -> Path:

@@ -7,7 +7,6 @@ Example:
 import argparse
 import gzip
 import os
-import sys
 from collections.abc import Iterator
 from typing import IO, Any, cast
 

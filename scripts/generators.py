@@ -85,6 +85,13 @@ def pythia6_events(sample: Sample, seed: int) -> Iterator[Any]:
         yield lib
 
 
+def pythia6_cross_section() -> float:
+    """The estimate so far, in mb, of the PYTHIA 6 that runs in this process."""
+    import chromo.models._pythia6 as lib
+
+    return float(lib.pypars.pari[0])
+
+
 def copy_hepevt(record: Any) -> Hepevt:
     n = int(record.nhep)
     columns = (record.isthep, record.idhep, record.jmohep, record.phep)

@@ -10,7 +10,7 @@ use std::io::{self, Read};
 
 use crate::event::Entry;
 use crate::format::{Depth, Edits, Fault, Parser, Patch, Rewriter};
-use crate::physics::{Engine, EventError, Flight};
+use crate::physics::{Engine, EventError};
 use crate::setup::Setup;
 use crate::stream::{Batch, BatchReader, BatchWorker, EventRange, FileFacts, Position, Sink};
 use crate::stream::{transfer, write_item};
@@ -131,8 +131,7 @@ impl<'a> FileJob<'a> {
         sink: Option<Sink>,
         mut each_table: impl FnMut(&FactorTable) -> io::Result<()> + Send,
     ) -> Result<(RunSums<A>, FileFacts), Error> {
-        let recorded = self.setup.models().iter().any(|model| model.flight == Flight::Recorded);
-        let depth = if recorded || A::NEEDS == Needs::Kinematics {
+        let depth = if self.setup.needs_positions() || A::NEEDS == Needs::Kinematics {
             Depth::Kinematics
         } else {
             Depth::Weight

@@ -28,6 +28,8 @@ mod event;
 mod event_loop;
 mod format;
 mod physics;
+#[cfg(feature = "python")]
+mod python;
 mod remarks;
 #[cfg(feature = "cli")]
 mod report;

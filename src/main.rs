@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    beweight::__private::main()
+    beweight::__private::main(std::env::args_os()).into()
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use crate::format::NewWeight;
-use crate::physics::{Model, ParameterError, Scheme, Variation, Xi};
+use crate::physics::{Flight, Model, ParameterError, Scheme, Variation, Xi};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Varied {
@@ -70,6 +70,10 @@ impl Setup {
             Model { xi, ..v.setting.apply(&self.model) }
         };
         [self.model.clone()].into_iter().chain(self.variations.iter().map(varied)).collect()
+    }
+
+    pub fn needs_positions(&self) -> bool {
+        self.models().iter().any(|model| model.flight == Flight::Recorded)
     }
 
     /// Whether the method of any model has a parameter.

@@ -60,8 +60,7 @@ pub fn tune(
     }
     let run = RunSums::of_input(setup, "", harvest.sums, &FileFacts::default());
     let params = Params::tuned(&run);
-    let warnings =
-        warnings([Vec::from_iter(run.double_counting()), params.remarks(), run.remarks()].concat());
+    let warnings = warnings(params.all_remarks(&run));
     if !params.any_tuned() {
         return Err(Error::Event(format!("no ξ could be tuned: {}", warnings.join("; "))));
     }

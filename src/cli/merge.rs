@@ -80,7 +80,7 @@ impl Options {
     }
 }
 
-fn blame<T>(path: &Path, result: Result<T, StoredError>) -> Result<T> {
+pub fn blame<T>(path: &Path, result: Result<T, StoredError>) -> Result<T> {
     result.map_err(|cause| {
         let is_other_file =
             matches!(cause, StoredError::NoPart(_) | StoredError::OtherFormat { .. });
@@ -89,7 +89,7 @@ fn blame<T>(path: &Path, result: Result<T, StoredError>) -> Result<T> {
     })
 }
 
-fn read(path: &Path) -> Result<Vec<u8>> {
+pub fn read(path: &Path) -> Result<Vec<u8>> {
     // An event file given by mistake is cut here, and refused as JSON.
     const LIMIT: u64 = 256 << 20;
     let mut json = Vec::new();
@@ -101,7 +101,7 @@ fn read(path: &Path) -> Result<Vec<u8>> {
 }
 
 /// `first` is the content of the first path, which may be a pipe.
-fn join<A: Storable>(paths: &[PathBuf], first: Unopened) -> Result<Part<A>> {
+pub fn join<A: Storable>(paths: &[PathBuf], first: Unopened) -> Result<Part<A>> {
     let mut whole = blame(&paths[0], first.open::<A>())?;
     let mut part_of_input = vec![0; whole.run.inputs.len()];
     for (index, path) in paths.iter().enumerate().skip(1) {

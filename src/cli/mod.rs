@@ -1,16 +1,18 @@
 //! The command line: a module per subcommand, and the options and messages that they share.
 
 mod convert;
+#[cfg(feature = "python")]
+pub mod edm4hep;
 mod help_files;
 mod info;
 mod inputs;
-mod merge;
+pub mod merge;
 mod messages;
 mod model;
 mod output;
-mod overwrite;
+pub mod overwrite;
 mod report;
-mod results;
+pub mod results;
 mod resume;
 mod rewrite;
 mod signals;
@@ -18,7 +20,7 @@ mod table;
 mod tune;
 mod weigh;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
@@ -49,9 +51,9 @@ enum Command {
     Man(help_files::Man),
 }
 
-/// Runs the program.
-pub fn main() -> ExitCode {
-    let command = Cli::parse().command;
+/// Runs the program, and returns its exit code.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = Cli::parse_from(arguments).command;
     let result =
         signals::clean_up_on_signals().map_err(anyhow::Error::from).and_then(|()| match command {
             Command::Weigh(options) => options.run(),
@@ -63,14 +65,18 @@ pub fn main() -> ExitCode {
             Command::Completions(options) => options.run(),
             Command::Man(options) => options.run(),
         });
-    let Err(error) = result else { return ExitCode::SUCCESS };
+    result.map_or_else(|error| fail(&error), |()| 0)
+}
+
+/// Tells why a run ends, and returns the exit code for that.
+fn fail(error: &anyhow::Error) -> u8 {
     let code = match error.downcast_ref() {
         Some(Exit::ClosedPipe { files_lost }) => {
-            return ExitCode::from(if *files_lost { 141 } else { 0 });
+            return if *files_lost { 141 } else { 0 };
         }
         Some(Exit::Usage(_)) => 2,
         None => 1,
     };
     say(&format!("error: {error:#}"));
-    ExitCode::from(code)
+    code
 }

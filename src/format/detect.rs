@@ -88,7 +88,7 @@ pub fn foreign(head: &[u8]) -> Option<&'static str> {
     } else if starts(&[b"\xff\xfe", b"\xfe\xff"]) || wide(0) || wide(1) {
         "this is UTF-16 text; convert it with `iconv -f UTF-16 -t UTF-8`"
     } else if starts(&[b"root"]) && head.contains(&0) {
-        "this is a ROOT file; write its events as HepMC3 text first"
+        "this is a ROOT file; beweight-edm4hep, which comes with the Python package, weighs EDM4hep. Write other events as HepMC3 text first"
     } else if starts(&[b"\x89HDF\r\n\x1a\n"]) {
         "this is an HDF5 file; write its events as LHE or HepMC3 text first"
     } else if head.contains(&0)

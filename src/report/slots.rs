@@ -129,8 +129,9 @@ pub const FOUR_QUARK_EVENTS: usize = BY_MULTIPLICITY.end();
 pub const IN_WINDOW: usize = FOUR_QUARK_EVENTS + 1;
 pub const DELTA_SUM: usize = FOUR_QUARK_EVENTS + 2;
 const FOUR_QUARK_TOTALS: [&str; 3] = ["events", "delta_within_4_gev", "sum_of_that_delta"];
-/// δ: the mean of the two masses from jets, minus that of the generated ones.
-pub const DELTA: Axis = Axis::new("jet_mass_delta", DELTA_SUM + 1, 64, -8.0, 8.0);
+/// δ: the mean of the two masses from jets, minus that of the generated ones. Perfect events
+/// have δ = 0, so that is no edge.
+pub const DELTA: Axis = Axis::new("jet_mass_delta", DELTA_SUM + 1, 65, -8.125, 8.125);
 /// In GeV.
 pub const DELTA_WINDOW: f64 = 4.0;
 /// Pion pairs in events with two hadronic Ws.

@@ -102,6 +102,11 @@ impl Params {
         remarks
     }
 
+    /// Those, and the remarks on the sample that `run` has tuned.
+    pub fn all_remarks(&self, run: &RunSums<TuneSums>) -> Vec<Remark> {
+        [Vec::from_iter(run.double_counting()), self.remarks(), run.remarks()].concat()
+    }
+
     pub fn any_tuned(&self) -> bool {
         self.attempts().any(|(.., tuning)| tuning.status == Status::Tuned)
     }

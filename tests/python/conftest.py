@@ -2,10 +2,15 @@ import subprocess
 import sys
 
 import pytest
+from common import use_module
 from support import ROOT, run
 
 PIECES = 20
 PIECE_EVENTS = 600
+
+
+def pytest_sessionstart():
+    use_module(release=False)
 
 
 @pytest.fixture(scope="session", autouse=True)

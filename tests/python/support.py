@@ -70,3 +70,12 @@ def assert_same_numbers(found, expected, where=""):
         assert math.isclose(found, expected, rel_tol=tolerance, abs_tol=1e-11), where
     else:
         assert found == expected, where
+
+
+def assert_same_factors(found, rows):
+    """`found` is what the Python module returns, and `rows` the command line's table."""
+    columns = {name: found[name] for name in NAMES} | {"event": found.numbers}
+    columns |= {k: getattr(found, k) for k in ("mesons", "participants", "sources", "nominal")}
+    for name, values in columns.items():
+        expected = [float(row[name]) for row in rows]
+        assert list(values) == pytest.approx(expected, rel=1e-7, abs=1e-9), name

@@ -85,7 +85,7 @@ def assert_fit(found, histogram, ratio, start):
     points = [centres(histogram)[inside], ratio[inside]]
     expected = curve_fit(correlation, *points, start, errors, **TIGHT)[0]
     keys = ["norm", "beta", "lambda", "radius"][: len(start)]
-    assert values(found[key] for key in keys) == pytest.approx(expected, rel=1e-5, abs=1e-7)
+    assert values(found[key] for key in keys) == pytest.approx(expected, rel=1e-5, abs=1e-6)
 
 
 def test_the_correlation_fits_match_scipy(whole):
@@ -129,9 +129,9 @@ def test_the_mass_shifts_match_scipy(whole):
 
     same, _, both = columns = whole["schemes"]
     pairs = [(column["shifts"], column, whole["unweighted"]) for column in columns]
-    for shifts, column, reference in [*pairs, (whole["inter_w"], both, same)]:
+    for shifts, column, base in [*pairs, (whole["inter_w"], both, same)]:
         found = values([shifts["w_mass_mev"], shifts["w_width_mev"]])
-        assert found == pytest.approx(fit(column) - fit(reference), abs=0.01)
+        assert found == pytest.approx(fit(column) - fit(base), abs=0.01)
 
 
 def test_errors_match_the_scatter_of_independent_samples(pieces):

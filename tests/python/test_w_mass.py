@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from support import FIXTURES, NAMES, read_events, report, run, table
 
+DURHAM = fastjet.JetDefinition0Param(fastjet.ee_kt_algorithm)
+
 
 def values(estimates):
     return np.array([estimate["value"] for estimate in estimates])
@@ -18,7 +20,7 @@ def delta(event):
         and abs(p.pid) not in (12, 14, 16)
         and abs(p.momentum.pz) < 0.98 * p.momentum.p3mod()
     ]
-    sequence = fastjet.ClusterSequence(particles, fastjet.JetDefinition(fastjet.ee_kt_algorithm))
+    sequence = fastjet.ClusterSequence(particles, DURHAM)
     a, b, c, d = sequence.exclusive_jets(4)
     pairings = np.array([[(a + b).m(), (c + d).m()], [(a + c).m(), (b + d).m()]])
     pairings = np.vstack([pairings, [(a + d).m(), (b + c).m()]])

@@ -1,0 +1,170 @@
+"""The `beweight-edm4hep` command: a friend tree or a CSV for each EDM4hep file."""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import _core, _edm4hep
+from ._events import Events
+from ._results import Factors, Params
+from ._run import Run, to_params
+from ._support import Arrays, BeweightWarning, require
+
+TREE = "beweight"
+
+
+def say(text: str) -> None:
+    """Names in files and paths could otherwise steer the terminal."""
+    print("".join(c if c.isprintable() else repr(c)[1:-1] for c in text), file=sys.stderr)
+
+
+def branch_name(weight: str) -> str:
+    """A C++ identifier, so that RDataFrame expressions can use it."""
+    name = weight.translate(str.maketrans("+=.-", "__pm"))
+    return f"_{name}" if name[0].isdigit() else name
+
+
+def batches(path: Path, quiet: bool) -> Iterator[Events]:
+    with _edm4hep.open_tree(path) as tree:
+        total = tree.events
+    # disable=None draws only on a terminal.
+    options = {"total": total, "unit": " events", "leave": False, "disable": quiet or None}
+    with require("tqdm", "edm4hep").tqdm(**options) as bar:
+        for batch in Events.iter_edm4hep(path):
+            yield batch
+            bar.update(len(batch))
+
+
+def tables(run: Run, path: Path, quiet: bool) -> Iterator[Arrays]:
+    """The columns of `beweight weigh --table`. The first table is empty, and gives the names."""
+
+    def table(first: int, integers: Any, reals: Any) -> Arrays:
+        factors = Factors(run.core.names, integers, reals, {})
+        counts = {name: getattr(factors, name) for name in ("mesons", "participants", "sources")}
+        index = np.arange(first, first + len(factors.nominal))
+        numbered = {"index": index, "event": factors.numbers}
+        return {**numbered, **counts, **factors, "nominal": factors.nominal}
+
+    yield table(0, np.zeros(0, np.int64), np.zeros(0))
+    done = 0
+    for rows in run.rows(batches(path, quiet)):
+        columns = table(done, *rows)
+        done += len(columns["index"])
+        yield columns
+
+
+@contextmanager
+def whole_or_nothing(target: Path) -> Iterator[Path]:
+    target = target.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    temporary = target.with_name(f".beweight-{os.urandom(6).hex()}.tmp")
+    try:
+        yield temporary
+        if target.exists():
+            temporary.chmod(target.stat().st_mode & 0o777)
+        temporary.replace(target)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def write_csv(path: Path, parts: Iterable[Arrays]) -> None:
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        for number, table in enumerate(parts):
+            if number == 0:
+                writer.writerow(table)
+            writer.writerows(zip(*(column.tolist() for column in table.values())))
+
+
+def write_tree(path: Path, parts: Iterable[Arrays], params: Params) -> None:
+    with path.open("w+b") as stream, require("uproot", "edm4hep").recreate(stream) as file:
+        file["beweight_params"] = str(params)
+        for number, table in enumerate(parts):
+            branches = {branch_name(name): column for name, column in table.items()}
+            if number == 0:
+                tree = file.mktree(TREE, {name: column.dtype for name, column in branches.items()})
+            else:
+                tree.extend(branches)
+
+
+def show(outcome: _core.Outcome, source: Path, target: Path) -> None:
+    summary = json.loads(outcome.text)
+    say(f"{source}: {summary['events']} events written to {target}")
+    for weight in summary["weights"]:
+        if weight["mean"] is not None and weight["error"] is not None:
+            mean = f"{weight['mean']:.4f} ± {weight['error']:.4f}"
+            say(f"  {weight['name']}: mean factor {mean}, {weight['negative_share']:.1%} negative")
+    for remark in summary["remarks"]:
+        if remark["level"] == "note":
+            say(f"note: {remark['message']}")
+
+
+def work(request: dict[str, Any]) -> int:
+    for package in ("uproot", "tqdm"):
+        require(package, "edm4hep")
+    params, quiet = Params(request["params"]), request["quiet"]
+    jobs = [(Path(source), Path(target)) for source, target in request["jobs"]]
+    if request["tune"]:
+        for source, _ in jobs:
+            source.stat()
+        every_batch = (batch for source, _ in jobs for batch in batches(source, quiet))
+        outcome = Run("tune", params, request["threads"], {}).over(every_batch, None)
+        if outcome.untuned or not outcome.text:
+            raise ValueError("ξ could not be tuned on these inputs, so nothing is written")
+        params = to_params(outcome)
+        if request["save_params"]:
+            params.save(request["save_params"])
+        if not quiet:
+            say("tuned ξ: " + ", ".join(f"{key}={xi:.4f}" for key, xi in params.xi.items()))
+    failures = 0
+    for source, target in jobs:
+        run = Run("weigh", params, request["threads"], {"prefix": request["prefix"]})
+        try:
+            with whole_or_nothing(target) as temporary:
+                if request["csv"]:
+                    write_csv(temporary, tables(run, source, quiet))
+                else:
+                    write_tree(temporary, tables(run, source, quiet), params)
+        except (OSError, ValueError) as error:
+            named = isinstance(error, OSError) or str(error).startswith(str(source))
+            say(f"error: {error}" if named else f"error: {source}: {error}")
+            failures += 1
+            continue
+        outcome = run.finish(None)
+        if not quiet:
+            show(outcome, source, target)
+    return 1 if failures else 0
+
+
+def main() -> int:
+    def stop(number: int, _: Any) -> None:
+        say(f"error: interrupted by {signal.Signals(number).name}; unfinished output is removed")
+        raise SystemExit(128 + number)
+
+    # Before the handlers, since help and usage errors end the process there.
+    request = _core.edm4hep_request(["beweight-edm4hep", *sys.argv[1:]])
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGXCPU):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, stop)
+    warnings.simplefilter("always", BeweightWarning)
+    warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
+    try:
+        return work(request)
+    except (ImportError, OSError, ValueError) as error:
+        say(f"error: {error}")
+        return 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,162 @@
+"""From the event records of pyhepmc, PYTHIA 8 and HEPEVT to flat columns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._arrays import starts_of
+from ._support import Arrays, require, warn
+
+NO_EVENTS: Arrays = {
+    name: np.zeros(0)
+    for name in ("counts", "id", "status", "momentum", "mass", "parent_bounds", "parent_indices")
+}
+
+
+def concatenate(events: list[Arrays]) -> Arrays:
+    if not events:
+        return NO_EVENTS
+    names = set.intersection(*map(set, events))
+    return {name: np.concatenate([event[name] for event in events]) for name in names}
+
+
+def from_hepmc(events: Iterable[Any], nominal: str | None) -> Arrays:
+    pyhepmc = require("pyhepmc", "hepmc")
+    rows: list[Arrays] = []
+    places: dict[tuple[str, ...], int] = {}
+    links = 0
+    for event in [events] if isinstance(events, pyhepmc.GenEvent) else events:
+        names = tuple(event.run_info.weight_names) if event.run_info else ()
+        if names not in places:
+            places[names], doubt = _core.find_nominal([*names] or ["Weight"], nominal)
+            if doubt:
+                warn(doubt.replace("--nominal", "nominal="))
+        data = pyhepmc.GenEventData()
+        event.write_data(data)
+        weights = list(data.weights)
+        row = hepmc_graph(data, event.numpy.vertices, links)
+        if data.length_unit == pyhepmc.Units.CM:
+            row["positions"] *= 10
+        row["weights"] = np.array([weights[places[names]] if weights else 1.0])
+        row["numbers"] = np.array([data.event_number])
+        row["in_mev"] = np.array([data.momentum_unit == pyhepmc.Units.MEV])
+        links += len(row["parent_indices"])
+        rows.append(row)
+    return concatenate(rows)
+
+
+def hepmc_graph(data: Any, vertices: Any, earlier_links: int) -> Arrays:
+    """A link leads from a particle, counted from 1, to a vertex, counted from -1, or back."""
+    particles = data.particles
+    tails, heads = np.asarray(data.links1, dtype=np.int64), np.asarray(data.links2, dtype=np.int64)
+    entering = tails > 0
+    # Vertex 0 stands for none.
+    sizes = np.bincount(-heads[entering], minlength=len(data.vertices) + 1)
+    origins = np.zeros(len(particles), dtype=np.int64)
+    origins[heads[~entering] - 1] = -tails[~entering]
+    starts = earlier_links + starts_of(sizes)[origins]
+    # Unlike those in `data`, these are filled in where the file leaves them unset.
+    points = np.column_stack([getattr(vertices, key) for key in "xyzt"])
+    return {
+        "counts": np.array([len(particles)]),
+        "id": particles["pid"].copy(),
+        "status": particles["status"].copy(),
+        "momentum": np.column_stack([particles[key] for key in ("px", "py", "pz", "e")]),
+        "mass": np.where(particles["is_mass_set"], particles["mass"], 0),
+        "parent_bounds": np.column_stack([starts, starts + sizes[origins]]),
+        "parent_indices": tails[entering][np.argsort(-heads[entering], kind="stable")] - 1,
+        "positions": np.vstack([list(data.event_pos), points])[origins],
+    }
+
+
+def from_pythia8(batch: Any) -> Arrays:
+    ak = require("awkward", "awkward")
+    if "prt" not in getattr(batch, "fields", []):
+        raise TypeError("expected what Pythia.nextBatch returns")
+    # With errorMode="none", an event that failed is missing.
+    for event in np.flatnonzero(ak.to_numpy(ak.is_none(batch.prt)))[:1]:
+        raise ValueError(f"event {event}: PYTHIA failed to make it")
+    counts, particles = ak.to_numpy(ak.num(batch.prt)), ak.flatten(batch.prt)
+
+    def four(vectors: Any) -> Any:
+        return np.column_stack([ak.to_numpy(vectors[key]) for key in ("px", "py", "pz", "e")])
+
+    code = ak.to_numpy(particles["status"])
+    step = np.abs(code)
+    # Entry 0 is the event as a whole, so as a mother it means none.
+    mothers = np.column_stack([ak.to_numpy(particles[key]) for key in ("mother1", "mother2")])
+    mothers[(mothers == 0) | (code == -12)[:, None]] = -1
+    status = np.where(code > 0, 1, np.where(code == -12, 4, step))
+    products = (step >= 91) & (step <= 94) & (mothers[:, 0] > 0)
+    products &= mothers[:, 0] < np.repeat(counts, counts)
+    decayed = (np.repeat(starts_of(counts), counts) + mothers[:, 0])[products]
+    status[decayed[code[decayed] < 0]] = 2
+    arrays = {
+        "counts": counts,
+        "id": ak.to_numpy(particles["id"]),
+        "status": status,
+        "momentum": four(particles["p"]),
+        "mass": ak.to_numpy(particles["m"]),
+        "mothers": mothers,
+        # Hadrons from a string, and R-hadrons.
+        "is_range": ((step > 80) & (step < 90)) | ((step > 100) & (step < 107)),
+    }
+    if "vProd" in particles.fields:
+        vertices = particles["vProd"]
+        arrays["positions"] = np.zeros((len(code), 4))
+        arrays["positions"][~ak.to_numpy(ak.is_none(vertices))] = four(ak.drop_none(vertices))
+    if "info" in batch.fields:
+        arrays["weights"] = ak.to_numpy(ak.fill_none(ak.firsts(batch.info["weights"]), 1.0))
+    return arrays
+
+
+def from_hepevt(records: Iterable[Any]) -> Arrays:
+    single = hasattr(records, "nhep") or hasattr(records, "pid")
+    events = [
+        copy_common_block(record) if hasattr(record, "nhep") else copy_chromo_event(record)
+        for record in ([records] if single else records)
+    ]
+    arrays = concatenate(events)
+    if events and "is_range" not in arrays:
+        arrays["is_range"] = np.ones(len(arrays["id"]), dtype=bool)
+    return arrays
+
+
+def copy_common_block(record: Any) -> Arrays:
+    """The generator overwrites it with the next event."""
+    n = int(record.nhep)
+    kinematics = np.array(record.phep[:, :n].T)
+    arrays = {
+        "counts": np.array([n]),
+        "id": record.idhep[:n].copy(),
+        "status": record.isthep[:n].copy(),
+        "momentum": kinematics[:, :4],
+        "mass": kinematics[:, 4],
+        "mothers": record.jmohep[:, :n].T - 1,
+    }
+    if hasattr(record, "vhep"):
+        arrays["positions"] = np.array(record.vhep[:, :n].T)
+    return arrays
+
+
+def copy_chromo_event(event: Any) -> Arrays:
+    if not hasattr(event, "pid"):
+        raise TypeError(f"expected a HEPEVT block or a chromo event, not {type(event).__name__}")
+    n = len(event.pid)
+    name, version = event.generator
+    # In PYTHIA 8 only the hadrons of a string have a range of mothers.
+    is_pythia8 = name == "Pythia" and version.startswith("8")
+    return {
+        "counts": np.array([n]),
+        "id": event.pid.copy(),
+        "status": event.status.copy(),
+        "momentum": np.column_stack([event.px, event.py, event.pz, event.en]),
+        "mass": event.m.copy(),
+        "mothers": np.full((n, 2), -1) if event.mothers is None else np.maximum(event.mothers, -1),
+        "is_range": np.abs(event.pid) > 100 if is_pythia8 else np.ones(n, dtype=bool),
+        "positions": np.column_stack([event.vx, event.vy, event.vz, event.vt]),
+    }

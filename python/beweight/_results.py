@@ -1,0 +1,111 @@
+"""What `weigh`, `tune` and `report` return."""
+
+from __future__ import annotations
+
+import html
+import json
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._support import FilePath
+
+
+class Factors(Mapping[str, NDArray[np.float64]]):
+    """By weight name, the bare factor of each event. Multiply `nominal` by one of them.
+
+    Attributes:
+        nominal: Each event's nominal weight.
+        numbers, mesons, participants, sources: As the columns of the command line's table.
+        summary: What `beweight weigh --summary` writes, with all notes and warnings.
+    """
+
+    def __init__(
+        self,
+        names: list[str],
+        integers: NDArray[np.int64],
+        reals: NDArray[np.float64],
+        summary: Any,
+    ) -> None:
+        self.numbers, self.mesons, self.participants, self.sources = integers.reshape(
+            -1, 4
+        ).T.copy()
+        columns = reals.reshape(-1, 1 + len(names)).T.copy()
+        self.nominal: NDArray[np.float64] = columns[0]
+        self._factors: dict[str, NDArray[np.float64]] = dict(zip(names, columns[1:]))
+        self.summary: dict[str, Any] = summary
+
+    def __getitem__(self, name: str) -> NDArray[np.float64]:
+        return self._factors[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._factors)
+
+    def __len__(self) -> int:
+        return len(self._factors)
+
+    def __repr__(self) -> str:
+        return f"<beweight.Factors of {len(self.nominal)} events: {', '.join(self)}>"
+
+
+class Params:
+    """A model with its ξ and its variations, given as the text of a parameter file.
+
+    Attributes:
+        data: The file's content, with every default filled in.
+    """
+
+    def __init__(self, toml: str) -> None:
+        self._toml = toml
+        self.data: dict[str, Any] = json.loads(_core.describe_params(toml))
+
+    @classmethod
+    def load(cls, path: FilePath) -> Params:
+        """Reads what `beweight tune` or `save` has written."""
+        return cls(_core.read_params(path))
+
+    def save(self, path: FilePath) -> None:
+        """Writes the file that `--params` takes."""
+        _core.write_file(path, self._toml.encode())
+
+    @property
+    def xi(self) -> dict[str, float]:
+        """By key, of the central model."""
+        return dict(self.data["model"]["xi"])
+
+    def __str__(self) -> str:
+        return self._toml
+
+    def __repr__(self) -> str:
+        xi = ", ".join(f"{key}={value:.4f}" for key, value in self.xi.items())
+        return f"<beweight.Params: {self.data['model']['method']}, ξ {xi}>"
+
+
+class Report:
+    """What the weights do to a sample. It shows itself in a notebook.
+
+    Attributes:
+        html: The page.
+        data: All its numbers, as `beweight report --json` writes them.
+    """
+
+    def __init__(self, page: str, numbers: str) -> None:
+        self.html, self._json = page, numbers
+        self.data: dict[str, Any] = json.loads(numbers)
+
+    def save(self, path: FilePath) -> None:
+        """Writes the page, or the numbers if the name ends in `.json`."""
+        is_json = os.fspath(path).lower().endswith((".json", ".json.gz"))
+        _core.write_file(path, (self._json + "\n" if is_json else self.html).encode())
+
+    def _repr_html_(self) -> str:
+        # In a frame, the page's styles cannot reach the notebook.
+        style = "width:100%;height:48rem;border:0"
+        return f'<iframe sandbox style="{style}" srcdoc="{html.escape(self.html)}"></iframe>'
+
+    def __repr__(self) -> str:
+        return f"<beweight.Report: {self.data['verdict']['headline']}>"

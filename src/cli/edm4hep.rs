@@ -1,0 +1,134 @@
+//! The flags of `beweight-edm4hep`. It runs in Python, which reads ROOT files, but its model flags
+//! and its care for existing files are those of the other commands.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::{Parser, value_parser};
+
+use super::inputs::expand;
+use super::messages::{tell, usage};
+use super::model::ModelOptions;
+use super::overwrite::OverwriteCheck;
+use crate::setup::Setup;
+
+/// Give each event of EDM4hep ROOT files its Bose-Einstein factors
+///
+/// Writes a friend tree named "beweight", or a CSV, with one entry per event in the same order.
+/// The factors are bare: multiply the nominal weight by one of them. Inputs are never changed.
+#[derive(Parser)]
+#[command(name = "beweight-edm4hep", version, max_term_width = 100)]
+#[command(after_help = "Examples:
+  beweight-edm4hep p8_ee_WW.root --preset lep --tune -o factors.root
+  beweight-edm4hep run*.root --params params.toml --out-dir factors --csv")]
+struct Options {
+    /// EDM4hep files; @LIST is a file of names
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Write the factors of one input to this file; as CSV if its name ends in .csv
+    #[arg(
+        short,
+        long,
+        value_name = "FILE",
+        conflicts_with = "out_dir",
+        required_unless_present = "out_dir"
+    )]
+    output: Option<PathBuf>,
+    /// Write the factors of each NAME.root to NAME.beweight.root in this directory
+    #[arg(long, value_name = "DIR")]
+    out_dir: Option<PathBuf>,
+    /// Write CSV in place of a tree
+    #[arg(long)]
+    csv: bool,
+    /// Find ξ on the inputs first, so that the mean factor is 1; reads them twice
+    #[arg(long)]
+    tune: bool,
+    /// Keep what --tune finds, for --params
+    #[arg(long, value_name = "FILE", requires = "tune")]
+    save_params: Option<PathBuf>,
+    /// Overwrite existing files, but never an input
+    #[arg(short, long)]
+    force: bool,
+    /// Threads to use [default: one per core]
+    #[arg(short = 'j', long, value_name = "N", value_parser = value_parser!(u16).range(..=1024))]
+    threads: Option<u16>,
+    /// Print only warnings and errors
+    #[arg(short, long)]
+    quiet: bool,
+    #[command(flatten)]
+    model: ModelOptions,
+}
+
+pub struct Request {
+    /// Each input with its output.
+    pub jobs: Vec<(PathBuf, PathBuf)>,
+    pub csv: bool,
+    pub tune: bool,
+    pub save_params: Option<PathBuf>,
+    pub threads: usize,
+    pub quiet: bool,
+    pub setup: Setup,
+}
+
+/// The request, or the exit code once the user has been told why there is none.
+pub fn parse(arguments: Vec<OsString>) -> Result<Request, u8> {
+    Options::parse_from(arguments).check().map_err(|error| super::fail(&error))
+}
+
+impl Options {
+    fn check(self) -> Result<Request> {
+        let (setup, remarks) = self.model.setup()?;
+        if setup.nominal.is_some() {
+            return Err(usage(
+                "--nominal is for text files; here the nominal is EventHeader.weight",
+            ));
+        }
+        let (files, lists) = expand(&self.files)?;
+        if self.output.is_some() && files.len() > 1 {
+            return Err(usage(format!(
+                "-o takes one input, not {}; use --out-dir DIR",
+                files.len()
+            )));
+        }
+        let suffix = self.output.as_ref().and_then(|path| path.extension()).unwrap_or_default();
+        let csv = self.csv || suffix.eq_ignore_ascii_case("csv");
+        let read = files.iter().chain(&lists).map(PathBuf::as_path).chain(self.model.files());
+        let mut outputs = OverwriteCheck::new(read, self.force);
+        let mut jobs = Vec::new();
+        for file in &files {
+            let mut name = PathBuf::from(file.file_stem().unwrap_or_default());
+            name.add_extension(if csv { "beweight.csv" } else { "beweight.root" });
+            let output = self
+                .output
+                .clone()
+                .unwrap_or_else(|| self.out_dir.clone().unwrap_or_default().join(name));
+            if super::output::is_stream(&output) {
+                return Err(usage(format!(
+                    "{} is no regular file, which the output must be",
+                    output.display()
+                )));
+            }
+            outputs.reserve(&output, &file.to_string_lossy())?;
+            outputs.allow_writing(&output, "--force overwrites it")?;
+            jobs.push((file.clone(), output));
+        }
+        if let Some(path) = &self.save_params {
+            outputs.reserve(path, "--save-params")?;
+            outputs.allow_writing(path, "--force overwrites it")?;
+        }
+        if !self.tune {
+            tell(&remarks, self.quiet);
+        }
+        let Self { tune, save_params, quiet, .. } = self;
+        Ok(Request {
+            jobs,
+            csv,
+            tune,
+            save_params,
+            threads: self.threads.map_or(0, usize::from),
+            quiet,
+            setup,
+        })
+    }
+}

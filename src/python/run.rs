@@ -1,0 +1,264 @@
+//! One call of `weigh`, `tune` or `report`: it takes batches of columns and text files in turn.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use numpy::PyArray1;
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+
+use super::columns::{Builder, Columns};
+use super::outcome::{Finish, Outcome};
+use super::{os_error, value_error};
+use crate::Error;
+use crate::choices::Choices;
+use crate::event::Entry;
+use crate::event_loop::{EventLoop, FileJob, Harvest};
+use crate::report::ReportSums;
+use crate::setup::Setup;
+use crate::stored::params;
+use crate::stored::part::{Part, Storable};
+use crate::stream::{EventRange, FileFacts, for_each_in_order};
+use crate::sums::params::Params;
+use crate::sums::summary::WeighSums;
+use crate::sums::tuning::TuneSums;
+use crate::sums::{FactorTable, RunSums, SampleSums};
+
+/// Events per task. It does not depend on the threads, so neither do the sums.
+const CHUNK: usize = 128;
+const SIGNAL_CHECKS: Duration = Duration::from_millis(50);
+
+/// Flat rows for NumPy: the number and three counts of each event; its nominal and its factors.
+#[derive(Default)]
+struct Rows {
+    integers: Vec<i64>,
+    reals: Vec<f64>,
+}
+
+impl Rows {
+    fn extend(&mut self, table: &FactorTable) {
+        for (row, factors) in table.iter() {
+            let counts = [row.counts.mesons, row.counts.participants, row.counts.sources];
+            self.integers.push(row.number);
+            self.integers.extend(counts.map(|count| count as i64));
+            self.reals.push(row.nominal);
+            self.reals.extend(factors);
+        }
+    }
+}
+
+/// A run with its kind of accumulator hidden.
+trait AnyRun: Send + Sync {
+    fn add_columns(&mut self, columns: &Columns, stop: &AtomicBool) -> PyResult<Rows>;
+
+    fn add_file(&mut self, path: &Path, stop: &AtomicBool) -> PyResult<Rows>;
+
+    fn finish(self: Box<Self>, name: &str, with_part: bool) -> PyResult<Outcome>;
+}
+
+struct RunOf<A> {
+    files: RunSums<A>,
+    /// All batches count as one input, so that the result does not depend on their size.
+    batches: SampleSums<A>,
+    events_in_batches: usize,
+}
+
+fn start<A: Finish>(files: RunSums<A>) -> Box<dyn AnyRun> {
+    Box::new(RunOf { batches: SampleSums::new(&files.setup), files, events_in_batches: 0 })
+}
+
+/// The loop over some events of a batch, after `earlier` events in other batches. None if it
+/// was stopped.
+fn run_chunk<A: Finish>(
+    setup: &Setup,
+    columns: &Columns,
+    first: usize,
+    earlier: usize,
+    stop: &AtomicBool,
+) -> PyResult<Option<Harvest<A>>> {
+    let (mut event_loop, mut harvest) = (EventLoop::new(setup), Harvest::new(setup));
+    let (mut builder, needs_positions) = (Builder::default(), setup.needs_positions());
+    for event in first..columns.weights.len().min(first + CHUNK) {
+        if stop.load(Ordering::Relaxed) {
+            return Ok(None);
+        }
+        let index = (earlier + event) as u64;
+        let blame = |cause: &dyn std::fmt::Display| value_error(format!("event {index}: {cause}"));
+        columns.build(event, needs_positions, &mut builder).map_err(|fault| blame(&fault))?;
+        builder.graph.number =
+            columns.numbers.as_ref().map_or(index as i64, |numbers| numbers[event]);
+        let entry = Entry { event: &builder.graph, index, nominal: columns.weights[event] };
+        event_loop.step(entry, &mut harvest).map_err(|error| blame(&error))?;
+    }
+    Ok(Some(harvest))
+}
+
+impl<A: Finish> AnyRun for RunOf<A> {
+    fn add_columns(&mut self, columns: &Columns, stop: &AtomicBool) -> PyResult<Rows> {
+        let (setup, earlier) = (&self.files.setup, self.events_in_batches);
+        if setup.needs_positions() && !columns.has_positions() {
+            return Err(value_error("flight=\"recorded\" needs events with positions"));
+        }
+        let firsts: Vec<_> = (0..columns.weights.len()).step_by(CHUNK).collect();
+        let work =
+            |&first: &usize| run_chunk::<A>(setup, columns, first, earlier, stop).transpose();
+        let (mut rows, mut failure) = (Rows::default(), None);
+        for_each_in_order(&firsts, work, |_, result| match result {
+            Some(Ok(harvest)) => {
+                self.batches.merge(&harvest.sums);
+                rows.extend(&harvest.table);
+            }
+            Some(Err(error)) => {
+                failure.get_or_insert(error);
+                stop.store(true, Ordering::Relaxed);
+            }
+            None => {}
+        });
+        self.events_in_batches += columns.weights.len();
+        failure.map_or(Ok(rows), Err)
+    }
+
+    fn add_file(&mut self, path: &Path, stop: &AtomicBool) -> PyResult<Rows> {
+        let name = path.to_string_lossy();
+        let input = Stoppable(File::open(path).map_err(|error| os_error(&name, &error))?, stop);
+        let mut rows = Rows::default();
+        let result = FileJob::new(&self.files.setup, EventRange::default()).run(
+            &name,
+            input,
+            None,
+            |table| {
+                if A::KIND == WeighSums::KIND {
+                    rows.extend(table);
+                }
+                Ok(())
+            },
+        );
+        match result {
+            Ok((file, _)) => self.files.merge(file),
+            Err(Error::Read(error)) => return Err(os_error(&name, &error)),
+            Err(error) => return Err(value_error(format!("{name}: {error}"))),
+        }
+        Ok(rows)
+    }
+
+    fn finish(mut self: Box<Self>, name: &str, with_part: bool) -> PyResult<Outcome> {
+        if self.events_in_batches > 0 {
+            let batches =
+                RunSums::of_input(&self.files.setup, name, self.batches, &FileFacts::default());
+            self.files.merge(batches);
+        }
+        A::finish(&Part::new(self.files), with_part)
+    }
+}
+
+struct Stoppable<'a>(File, &'a AtomicBool);
+
+impl Read for Stoppable<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.1.load(Ordering::Relaxed) {
+            return Err(io::Error::other("interrupted"));
+        }
+        self.0.read(buffer)
+    }
+}
+
+type NumpyRows<'py> = (Bound<'py, PyArray1<i64>>, Bound<'py, PyArray1<f64>>);
+
+#[pyclass(module = "beweight._core")]
+pub struct Run {
+    /// None once it is finished.
+    run: Option<Box<dyn AnyRun>>,
+    /// Its own, since rayon's global pool would hang in a forked process.
+    pool: rayon::ThreadPool,
+    /// Of the new weights.
+    #[pyo3(get)]
+    names: Vec<String>,
+}
+
+fn finished() -> PyErr {
+    PyRuntimeError::new_err("the run has ended")
+}
+
+#[pymethods]
+impl Run {
+    /// `params` is the text of a parameter file, and `choices` JSON. 0 threads are all cores.
+    #[new]
+    fn new(kind: &str, params: Option<&str>, choices: &str, threads: usize) -> PyResult<Self> {
+        let base = match params {
+            Some(text) => params::parse(text).map_err(value_error)?,
+            None => Params::untuned(Setup::default()),
+        };
+        // By way of a value, so that errors name no place in a text that the user never saw.
+        let choices: Choices =
+            serde_json::from_str(choices).and_then(serde_json::from_value).map_err(value_error)?;
+        let setup = choices.resolve(&base.setup).map_err(value_error)?;
+        let misfits = base.misfits(&choices, &setup).into();
+        let run = match kind {
+            TuneSums::KIND => start(RunSums::<TuneSums>::new(&setup)),
+            ReportSums::KIND => {
+                start(RunSums::<ReportSums> { remarks: misfits, ..RunSums::new(&setup) })
+            }
+            _ => start(RunSums::<WeighSums> { remarks: misfits, ..RunSums::new(&setup) }),
+        };
+        let pool =
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(value_error)?;
+        Ok(Self {
+            run: Some(run),
+            pool,
+            names: setup.weights().into_iter().map(|weight| weight.name).collect(),
+        })
+    }
+
+    fn add_columns<'py>(
+        &mut self,
+        py: Python<'py>,
+        columns: &Bound<Columns>,
+    ) -> PyResult<NumpyRows<'py>> {
+        let columns = columns.get();
+        self.interruptibly(py, |run, stop| run.add_columns(columns, stop))
+    }
+
+    fn add_file<'py>(&mut self, py: Python<'py>, path: PathBuf) -> PyResult<NumpyRows<'py>> {
+        self.interruptibly(py, |run, stop| run.add_file(&path, stop))
+    }
+
+    /// `name` is what the results call the batches.
+    fn finish(&mut self, py: Python, name: &str, with_part: bool) -> PyResult<Outcome> {
+        let run = self.run.take().ok_or_else(finished)?;
+        py.detach(|| run.finish(name, with_part))
+    }
+}
+
+impl Run {
+    /// Works in the pool without the GIL, while this thread looks out for Ctrl-C.
+    fn interruptibly<'py>(
+        &mut self,
+        py: Python<'py>,
+        work: impl FnOnce(&mut dyn AnyRun, &AtomicBool) -> PyResult<Rows> + Send,
+    ) -> PyResult<NumpyRows<'py>> {
+        let (run, pool) = (self.run.as_deref_mut().ok_or_else(finished)?, &self.pool);
+        let stop = &AtomicBool::new(false);
+        let rows = py.detach(move || {
+            pool.in_place_scope(|scope| {
+                let (sender, receiver) = channel();
+                scope.spawn(move |_| _ = sender.send(work(run, stop)));
+                loop {
+                    match receiver.recv_timeout(SIGNAL_CHECKS) {
+                        Ok(result) => return result,
+                        Err(RecvTimeoutError::Disconnected) => return Err(finished()),
+                        Err(RecvTimeoutError::Timeout) => {}
+                    }
+                    if let Err(interrupt) = Python::attach(|py| py.check_signals()) {
+                        stop.store(true, Ordering::Relaxed);
+                        return Err(interrupt);
+                    }
+                }
+            })
+        })?;
+        Ok((PyArray1::from_vec(py, rows.integers), PyArray1::from_vec(py, rows.reals)))
+    }
+}
