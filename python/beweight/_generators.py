@@ -54,13 +54,15 @@ def hepmc_graph(data: Any, vertices: Any, earlier_links: int) -> Arrays:
     particles = data.particles
     tails, heads = np.asarray(data.links1, dtype=np.int64), np.asarray(data.links2, dtype=np.int64)
     entering = tails > 0
-    # Vertex 0 stands for none.
-    sizes = np.bincount(-heads[entering], minlength=len(data.vertices) + 1)
+    # Vertex 0 stands for none. HepMC3's reader leaves the vertices out of the order of their ids.
+    places = -np.asarray(vertices.id, dtype=np.int64)
+    sizes = np.bincount(-heads[entering], minlength=places.max(initial=0) + 1)
     origins = np.zeros(len(particles), dtype=np.int64)
     origins[heads[~entering] - 1] = -tails[~entering]
     starts = earlier_links + starts_of(sizes)[origins]
     # Unlike those in `data`, these are filled in where the file leaves them unset.
-    points = np.column_stack([getattr(vertices, key) for key in "xyzt"])
+    points = np.tile(list(data.event_pos), (len(sizes), 1))
+    points[places] = np.column_stack([getattr(vertices, key) for key in "xyzt"])
     return {
         "counts": np.array([len(particles)]),
         "id": particles["pid"].copy(),
@@ -69,7 +71,7 @@ def hepmc_graph(data: Any, vertices: Any, earlier_links: int) -> Arrays:
         "mass": np.where(particles["is_mass_set"], particles["mass"], 0),
         "parent_bounds": np.column_stack([starts, starts + sizes[origins]]),
         "parent_indices": tails[entering][np.argsort(-heads[entering], kind="stable")] - 1,
-        "positions": np.vstack([list(data.event_pos), points])[origins],
+        "positions": points[origins],
     }
 
 
