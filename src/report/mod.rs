@@ -91,7 +91,7 @@ impl<'a> Report<'a> {
             schemes.iter().map(|column| (column.name.as_str(), column.factor)).collect();
         let varied = variations.iter().flat_map(|variation| &variation.schemes);
         named.extend(varied.map(|varied| (varied.name.as_str(), varied.factor)));
-        remarks.extend(check_weights(records, &named));
+        remarks.extend(check_weights(records, setup, &named));
         Self {
             format: "beweight-report",
             version: 1,

@@ -25,7 +25,7 @@ impl fmt::Display for Estimate {
             f.write_str("–")
         } else if value.abs().max(error) >= 1e6 {
             write!(f, "{value:.2e}")?;
-            if error.is_finite() { write!(f, " ± {error:.1e}") } else { Ok(()) }
+            if error > 0.0 && error.is_finite() { write!(f, " ± {error:.1e}") } else { Ok(()) }
         } else if error > 1e-7 && error.is_finite() {
             let decimals = (1.0 - error.log10().floor()).max(0.0) as usize;
             write!(f, "{value:.decimals$} ± {error:.decimals$}")

@@ -97,7 +97,7 @@ impl<'a> WeighSummary<'a> {
         }
         let mut remarks = run.remarks();
         let named: Vec<_> = weights.iter().map(|w| (w.name.as_str(), w.statistics)).collect();
-        remarks.extend(check_weights(records, &named));
+        remarks.extend(check_weights(records, &run.setup, &named));
         Self {
             format: "beweight-summary",
             version: 1,
