@@ -1,31 +1,64 @@
 //! Files that users stored with an earlier release still open whole.
 
-use crate::support::{Scratch, edit, fixture, real};
+use crate::support::{Scratch, Table, edit, fixture, real};
 
-fn stored() -> Scratch {
+fn stored_as(version: &str) -> Scratch {
     let scratch = Scratch::with(real("pythia8-ww161.hepmc3"));
-    scratch.ok(&format!("cp '{}'/* .", fixture("stored/v1").display()));
+    scratch.ok(&format!("cp '{}'/* .", fixture("stored").join(version).display()));
     scratch
 }
 
+fn stored() -> Scratch {
+    stored_as("v1")
+}
+
 #[test]
-fn a_version_1_parameter_file_gives_its_weights() {
-    let scratch = stored();
-    let (found, expected) = (
-        scratch.table("in --params params.toml"),
-        crate::support::Table::parse(&scratch.bytes("factors.csv")),
-    );
-    assert_eq!(found.heading, expected.heading);
-    for name in expected.heading.iter().filter(|name| *name != "file") {
-        assert!(
-            found
-                .column(name)
-                .iter()
-                .zip(expected.column(name))
-                .all(|(a, b)| (a - b).abs() < 1e-10),
-            "{name}"
-        );
+fn a_parameter_file_of_any_version_gives_its_weights() {
+    for version in ["v1", "v2"] {
+        let scratch = stored_as(version);
+        let found = scratch.table("in --params params.toml");
+        let expected = Table::parse(&scratch.bytes("factors.csv"));
+        assert_eq!(found.heading, expected.heading);
+        for name in expected.heading.iter().filter(|name| *name != "file") {
+            for (a, b) in found.column(name).into_iter().zip(expected.column(name)) {
+                assert!((a - b).abs() < 1e-10, "{version}: {name}");
+            }
+        }
     }
+}
+
+#[test]
+fn version_2_parts_merge_with_new_ones_into_a_single_runs_results() {
+    let scratch = stored_as("v2");
+    scratch.write("other", real("pythia6-ww161.lhe"));
+    let report = "report --preset lep --vary inter-strength=0.3";
+    let cases: [(&str, &str, &str, &[&str]); 2] = [
+        ("weigh --params params.toml", "weigh.json", "--summary", &["/weights/8/mean"]),
+        (
+            report,
+            "report.json.gz",
+            "--json",
+            &[
+                "/schemes/2/histograms/like_sign_q/values/3/value",
+                "/inter_w_pairs/like_sign/delta_rho/3/value",
+                "/variations/0/inter_w/jet_mass_mev/value",
+            ],
+        ),
+    ];
+    for (command, old, flag, places) in cases {
+        scratch.ok(&format!("beweight {command} other -f --save-part new"));
+        scratch.ok(&format!("beweight {command} in other -f {flag} whole.json"));
+        let flag = flag.replace("--summary", "-o");
+        let run = scratch.ok(&format!("beweight merge {old} new -f {flag} merged.json"));
+        assert!(!run.stderr.contains("older release") && !run.stderr.contains("left out"));
+        for place in places {
+            let value = |name| scratch.json(name).pointer(place).unwrap().as_f64().unwrap();
+            assert!((value("merged.json") - value("whole.json")).abs() < 1e-8, "{place}");
+        }
+    }
+    let told = scratch.ends(1, "beweight tune in --preset lep --vary method=clusters").stderr;
+    let merged = scratch.ends(1, "beweight merge tune.json.gz");
+    assert_eq!(merged.says(&["the mean is 1 at ξ"]).stderr, told);
 }
 
 #[test]
