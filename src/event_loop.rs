@@ -142,7 +142,8 @@ impl<'a> FileJob<'a> {
                 depth,
                 self.edits.target.filter(|_| writes),
                 self.setup.nominal.clone(),
-            ),
+            )
+            .without_momenta(A::NEEDS == Needs::Nothing),
             event_loop: EventLoop::new(self.setup),
             rewriter: writes.then(|| Rewriter::new(&self.edits)),
         };

@@ -10,7 +10,7 @@ use crate::setup::Setup;
 use crate::stream::{Compression, EventRange, Sink};
 use crate::sums::Copying;
 
-/// Parses a file as weighing does, and counts its events.
+/// Checks a file as `convert` does, and counts its events.
 pub fn parse(input: &[u8]) -> Result<u64, Error> {
     let setup = Setup::default();
     let job = FileJob::new(&setup, EventRange::default());

@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use super::digits::{Fixed, ends_integer, newlines, row_values, row_width, short_integer};
+use super::digits::{
+    Fixed, ends_integer, last_row_width, newlines, row_values, row_width, short_integer,
+};
 use super::fault::{Fault, quote};
 use super::number::parse_real;
+use super::record::{Depth, NumberTexts};
 use crate::event::pdg;
 
 /// The end of the line that holds `at`, after its newline.
@@ -248,30 +251,62 @@ impl<'a> Cursor<'a> {
 
     #[inline(always)]
     pub fn position(&mut self, wanted: bool) -> Result<[f64; 4], Fault> {
+        self.position_for(wanted, None)
+    }
+
+    /// `texts` learns where a position in the libraries' form stands.
+    #[inline(always)]
+    pub fn position_for(
+        &mut self,
+        wanted: bool,
+        texts: Option<&mut NumberTexts>,
+    ) -> Result<[f64; 4], Fault> {
+        const OUR_ZEROS: &[u8; 17] = b" 0.0 0.0 0.0 0.0 ";
         if self.skip_zeros::<4>() {
             return Ok([0.0; 4]);
         }
         if let Some(row) = self.window()
             && let Some(width) = row_width::<4>(row)
         {
+            let position = if wanted { row_values(row) } else { [0.0; 4] };
+            if let Some(texts) = texts {
+                texts.add_position(position, self.at..self.at + width);
+            }
             self.at += width;
-            return Ok(if wanted { row_values(row) } else { [0.0; 4] });
+            return Ok(position);
+        }
+        if self.window() == Some(OUR_ZEROS) {
+            self.at += OUR_ZEROS.len() - 1;
+            return Ok([0.0; 4]);
         }
         self.detour(|cursor| cursor.four_reals(wanted, ["x", "y", "z", "t"]))
     }
 
-    /// The momentum, mass and status, as both HepMC formats list them. Only the particles that
-    /// the weight uses are converted, unless `all` are wanted.
+    /// The momentum, mass and status, as both HepMC formats list them. Numbers in the libraries'
+    /// form are converted only as far as `depth` asks; for another format `texts` keeps their place.
     #[inline(always)]
-    pub fn kinematics(&mut self, id: i32, all: bool) -> Result<([f64; 4], f64, i32), Fault> {
+    pub fn kinematics(
+        &mut self,
+        id: i32,
+        depth: Depth,
+        texts: &mut NumberTexts,
+    ) -> Result<([f64; 4], f64, i32), Fault> {
         if let Some(row) = self.window()
             && let Some(width) = row_width::<5>(row)
         {
+            if depth == Depth::Everything {
+                texts.kinematics.push(self.at..self.at + width);
+            }
             self.at += width;
             let status = self.small_integer("the status")?;
-            let wanted = all || matches!(status, 1 | 2 | 4) || pdg::is_hadron(id);
+            let weighed =
+                matches!(status, 1 | 4) | pdg::is_hadron(id) | matches!(id, 13 | -13 | 15 | -15);
+            let wanted = depth == Depth::Kinematics || (weighed && !texts.suffice);
             let [px, py, pz, energy, mass] = if wanted { row_values(row) } else { [0.0; 5] };
             return Ok(([px, py, pz, energy], mass, status));
+        }
+        if depth == Depth::Everything {
+            texts.kinematics.push(self.at..self.at + last_row_width(&self.text[self.at..]));
         }
         self.detour(|cursor| {
             let momentum = cursor.four_reals(true, ["px", "py", "pz", "the energy"])?;

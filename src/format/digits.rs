@@ -148,6 +148,14 @@ pub fn row_width<const N: usize>(row: &FixedRow) -> Option<usize> {
     Some(width)
 }
 
+/// The width of five such numbers in a text too short for a [`FixedRow`]; otherwise 0.
+pub fn last_row_width(text: &[u8]) -> usize {
+    let mut row: FixedRow = [b' '; _];
+    let Some(start) = row.get_mut(..text.len()) else { return 0 };
+    start.copy_from_slice(text);
+    row_width::<5>(&row).unwrap_or(0)
+}
+
 /// The values of a row that [`row_width`] has accepted.
 #[inline(never)]
 pub fn row_values<const N: usize>(row: &FixedRow) -> [f64; N] {
@@ -182,10 +190,7 @@ const RECIPROCALS: [(u64, u32); 28] = {
 #[inline(always)]
 fn divide(digits: u64, k: usize) -> Option<f64> {
     let &(reciprocal, scale) = RECIPROCALS.get(k)?;
-    if digits == 0 {
-        return Some(0.0);
-    }
-    let zeros = digits.leading_zeros();
+    let zeros = (digits | 1).leading_zeros();
     // The exact product is at least `top`, and less than `top + 2`.
     let top = ((u128::from(digits << zeros) * u128::from(reciprocal)) >> 64) as u64;
     let spare = 10 + (top >> 63) as u32;
@@ -195,7 +200,9 @@ fn divide(digits: u64, k: usize) -> Option<f64> {
     }
     // The mantissa's leading bit, and any carry from rounding, add to the exponent.
     let mantissa = (top >> spare) + u64::from(rest > half);
-    Some(f64::from_bits((u64::from(1075 + spare - zeros - scale) << 52) + mantissa))
+    let bits = (u64::from(1075 + spare - zeros - scale) << 52) + mantissa;
+    // The masses of photons are 0, at places that cannot be predicted.
+    Some(f64::from_bits(std::hint::select_unpredictable(digits == 0, 0, bits)))
 }
 
 #[cfg(test)]

@@ -9,9 +9,8 @@ pub struct HepmcGraph {
     merged: Vec<u32>,
     /// By particle.
     ends: Vec<u32>,
-    /// (vertex, particle), sorted.
-    incoming: Vec<(u32, u32)>,
-    outgoing: Vec<(u32, u32)>,
+    incoming: ByVertex,
+    outgoing: ByVertex,
 }
 
 impl HepmcGraph {
@@ -39,12 +38,8 @@ impl HepmcGraph {
             self.merged[vertex] = self.merged[self.merged[vertex] as usize];
         }
         let vertex = |index: u32| self.merged.get(index as usize).copied().unwrap_or(NO_VERTEX);
-        self.incoming.clear();
-        self.incoming.extend(self.ends.iter().map(|&end| vertex(end)).zip(0..));
-        self.incoming.sort_unstable();
-        self.outgoing.clear();
-        self.outgoing.extend(event.particles.iter().map(|p| vertex(p.origin)).zip(0..));
-        self.outgoing.sort_unstable();
+        self.incoming.fill(self.merged.len(), self.ends.iter().map(|&end| vertex(end)));
+        self.outgoing.fill(self.merged.len(), event.particles.iter().map(|p| vertex(p.origin)));
     }
 
     fn root(&mut self, mut vertex: u32) -> u32 {
@@ -70,15 +65,42 @@ impl HepmcGraph {
     }
 
     pub fn incoming(&self, vertex: u32) -> impl Iterator<Item = u32> + Clone {
-        particles_at(&self.incoming, vertex)
+        self.incoming.at(vertex).iter().copied()
     }
 
     pub fn outgoing(&self, vertex: u32) -> impl Iterator<Item = u32> + Clone {
-        particles_at(&self.outgoing, vertex)
+        self.outgoing.at(vertex).iter().copied()
     }
 }
 
-fn particles_at(sorted: &[(u32, u32)], vertex: u32) -> impl Iterator<Item = u32> + Clone {
-    let first = sorted.partition_point(|pair| pair.0 < vertex);
-    sorted[first..].iter().take_while(move |pair| pair.0 == vertex).map(|pair| pair.1)
+/// Particles grouped by a vertex of theirs; last come those with none.
+#[derive(Debug, Default)]
+struct ByVertex {
+    starts: Vec<usize>,
+    particles: Vec<u32>,
+}
+
+impl ByVertex {
+    fn fill(&mut self, count: usize, vertices: impl ExactSizeIterator<Item = u32> + Clone) {
+        let groups = vertices.map(|vertex| (vertex as usize).min(count));
+        self.particles.resize(groups.len(), 0);
+        self.starts.clear();
+        self.starts.resize(count + 3, 0);
+        for group in groups.clone() {
+            self.starts[group + 2] += 1;
+        }
+        for group in 2..self.starts.len() {
+            self.starts[group] += self.starts[group - 1];
+        }
+        // Each entry moves from the start of the group before it to that group's end.
+        for (particle, group) in (0..).zip(groups) {
+            self.particles[self.starts[group + 1]] = particle;
+            self.starts[group + 1] += 1;
+        }
+    }
+
+    fn at(&self, vertex: u32) -> &[u32] {
+        let group = (vertex as usize).min(self.starts.len() - 3);
+        &self.particles[self.starts[group]..self.starts[group + 1]]
+    }
 }

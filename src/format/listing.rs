@@ -8,8 +8,10 @@ use memchr::memmem::{Finder, find};
 use super::cursor::{Cursor, line_end, line_start, lines, without_byte_order_mark};
 use super::fault::{Fault, quote};
 use super::number::{push_integer, push_real};
+use super::record::Record;
 use super::{Format, Stretch};
-use crate::event::{GraphParticle, Units};
+use crate::event::Units;
+use crate::event::vector::FourVector;
 
 const MARKER: &[u8] = b"HepMC::";
 
@@ -126,11 +128,36 @@ pub fn write_units(out: &mut Vec<u8>, units: Units) {
     out.extend_from_slice(if units.cm { b" CM\n" } else { b" MM\n" });
 }
 
-/// The momentum, mass and status of a `P` line.
-pub fn write_kinematics(out: &mut Vec<u8>, particle: &GraphParticle) {
-    particle.momentum.iter().for_each(|&value| push_real(out, value));
-    push_real(out, particle.mass);
-    push_integer(out, particle.status);
+/// An event to print, with the text that it was read from.
+#[derive(Clone, Copy)]
+pub struct Original<'a> {
+    pub record: &'a Record,
+    pub text: &'a [u8],
+}
+
+impl Original<'_> {
+    /// The momentum, mass and status of a `P` line.
+    pub fn write_kinematics(self, out: &mut Vec<u8>, index: usize) {
+        let particle = &self.record.event.particles[index];
+        match self.record.texts.kinematics.get(index) {
+            Some(place) if !place.is_empty() => out.extend_from_slice(&self.text[place.clone()]),
+            _ => {
+                particle.momentum.iter().for_each(|&value| push_real(out, value));
+                push_real(out, particle.mass);
+            }
+        }
+        push_integer(out, particle.status);
+    }
+
+    pub fn write_position(self, out: &mut Vec<u8>, position: FourVector) {
+        if position.map(f64::to_bits) == [0; 4] {
+            out.extend_from_slice(b" 0.0 0.0 0.0 0.0");
+        } else if let Some(place) = self.record.texts.position(position) {
+            out.extend_from_slice(&self.text[place]);
+        } else {
+            position.iter().for_each(|&value| push_real(out, value));
+        }
+    }
 }
 
 /// Compares a count with what the line at `at` declares.

@@ -248,7 +248,7 @@ trait EventWriter: Send {
     /// `weights` holds one value for each of the layout's names.
     fn event(
         &mut self,
-        record: &Record,
+        original: listing::Original,
         layout: &Layout,
         weights: &[f64],
         out: &mut Vec<u8>,

@@ -23,9 +23,30 @@ pub fn push_bare_real(out: &mut Vec<u8>, value: f64) {
 }
 
 /// Appends a blank and the integer.
-pub fn push_integer(out: &mut Vec<u8>, value: impl itoa::Integer) {
-    out.push(b' ');
-    push_bare_integer(out, value);
+#[inline]
+pub fn push_integer(out: &mut Vec<u8>, value: impl itoa::Integer + TryInto<i32>) {
+    let Some(small) = value.try_into().ok().filter(|small| (-999_999..=999_999).contains(small))
+    else {
+        out.push(b' ');
+        return push_bare_integer(out, value);
+    };
+    // Built in a word, since a copy of unknown length is a call, and most integers are short.
+    let (mut size, mut word, mut len) = (small.unsigned_abs(), 0u64, 1);
+    loop {
+        word = word << 8 | u64::from(size % 10) | u64::from(b'0');
+        len += 1;
+        size /= 10;
+        if size == 0 {
+            break;
+        }
+    }
+    if small < 0 {
+        word = word << 8 | u64::from(b'-');
+        len += 1;
+    }
+    let end = out.len() + len;
+    out.extend_from_slice(&(word << 8 | u64::from(b' ')).to_le_bytes());
+    out.truncate(end);
 }
 
 pub fn push_bare_integer(out: &mut Vec<u8>, value: impl itoa::Integer) {
@@ -35,6 +56,15 @@ pub fn push_bare_integer(out: &mut Vec<u8>, value: impl itoa::Integer) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn integers_are_printed_as_the_standard_library_prints_them() {
+        for value in (-1100..1100).chain([999_999, -999_999, 1_000_000, -1_000_000, i64::MIN]) {
+            let mut out = b"P".to_vec();
+            push_integer(&mut out, value);
+            assert_eq!(out, format!("P {value}").as_bytes());
+        }
+    }
 
     #[test]
     fn fortran_exponents_are_read() {

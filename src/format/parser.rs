@@ -24,6 +24,12 @@ impl Parser {
         Self { parsers, depth, target, wanted_nominal, record: Record::default(), list: None }
     }
 
+    /// For a mere copy: momenta are checked, but may be left at 0.
+    pub fn without_momenta(mut self, skip: bool) -> Self {
+        self.record.texts.suffice = skip;
+        self
+    }
+
     /// The weights that a block starts with.
     pub fn weights_of_header(&mut self, header: &Header) -> Result<Arc<WeightList>, Fault> {
         self.weight_list(header, &header.names)

@@ -3,18 +3,22 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::names::Names;
 use crate::event::EventGraph;
+use crate::event::vector::FourVector;
 use crate::remarks::Remarks;
 
 /// How much of an event is converted to numbers. All of it is checked at every depth.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Depth {
-    /// The graph, and the momenta of beams, hadrons and other real particles.
+    /// The graph, and the momenta that the weight uses.
     Weight,
     /// Also the other momenta and the positions.
     Kinematics,
-    /// Also the attributes, for writing another format.
+    /// For writing another format: also the positions, the attributes, and the text of the other
+    /// momenta.
     Everything,
 }
 
@@ -69,8 +73,31 @@ impl Attributes {
     }
 }
 
+/// Where numbers stand in the `%.16e` form of the HepMC libraries. Conversion copies those, which
+/// is faster than printing them, and keeps its output as fast to read as its input.
+#[derive(Debug, Default)]
+pub struct NumberTexts {
+    /// By particle: its momentum and mass. Empty for another form, whose values are then read.
+    pub kinematics: Vec<Range<usize>>,
+    /// By value, since vertices inherit positions.
+    positions: FxHashMap<[u64; 4], Range<usize>>,
+    /// Whether nobody needs the values of those momenta.
+    pub suffice: bool,
+}
+
+impl NumberTexts {
+    pub fn add_position(&mut self, position: FourVector, text: Range<usize>) {
+        self.positions.insert(position.map(f64::to_bits), text);
+    }
+
+    pub fn position(&self, position: FourVector) -> Option<Range<usize>> {
+        self.positions.get(&position.map(f64::to_bits)).cloned()
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Record {
+    pub texts: NumberTexts,
     pub event: EventGraph,
     /// Never empty: an event without weights has a nominal 1.
     pub weights: Vec<f64>,
@@ -93,6 +120,8 @@ impl Record {
     /// Empties all but the remarks, which add up, and the names, which rarely change.
     pub fn clear(&mut self) {
         self.event.clear();
+        self.texts.kinematics.clear();
+        self.texts.positions.clear();
         self.weights.clear();
         self.weight_places.clear();
         self.attributes.list.clear();

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::listing::Original;
 use super::{
     Edits, EventWriter, Fault, Format, Header, Layout, NewValues, Parser, Patch, WeightList,
 };
@@ -106,7 +107,13 @@ impl<'a> Rewriter<'a> {
             for (&slot, &value) in layout.slots.iter().zip(values) {
                 self.weights[slot] = value;
             }
-            self.writer.event(&parser.record, &layout, &self.weights, out, &mut self.remarks);
+            self.writer.event(
+                Original { record: &parser.record, text },
+                &layout,
+                &self.weights,
+                out,
+                &mut self.remarks,
+            );
         } else if !values.is_empty() {
             let new = NewValues { layout: &layout, values, for_pythia: self.edits.for_pythia };
             parser.parsers[header.format as usize].splice(

@@ -27,7 +27,7 @@ pub fn listed(overrides: &BTreeMap<u32, f64>, id: u32) -> Option<f64> {
     overrides.get(&id).or_else(|| BUILT_IN.get(&id)).copied()
 }
 
-/// cτ of a hadron that no table lists. Generators know many more excited states than the GraphParticle
+/// cτ of a hadron that no table lists. Generators know many more excited states than the Particle
 /// Data Group, and number them differently. Those with two heavy quarks can be narrow.
 pub fn assumed(id: u32) -> f64 {
     let excited = matches!(id, 10_000..=999_999 | 9_000_000..=9_899_999);

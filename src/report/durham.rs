@@ -7,19 +7,51 @@ use crate::event::vector::{FourVector, add, mass2, norm2, spatial};
 const JETS: usize = 4;
 /// The pairing whose masses lie nearest to this, in GeV, is taken.
 const W_MASS: f64 = 80.4;
+/// Candidates that are compared side by side, in vector registers.
+const LANES: usize = 8;
+/// Above any y, and still finite.
+const NEVER: f64 = 1e300;
+/// Larger momenta, in GeV, could overflow.
+const LARGEST: f64 = 1e50;
 
-/// The pair with the least y = 2 min(E²)(1 - cos θ) always joins its softer member to the jet
-/// nearest to that in angle. So each jet keeps only its nearest neighbour, and the cost is quadratic.
+/// Each jet remembers the best partner that it had when it was made or last looked. If that has
+/// changed since, it looks again when its turn comes. So every pair is known to its younger jet.
 #[derive(Debug, Default)]
 pub struct Durham {
     momenta: Vec<FourVector>,
-    /// The unit vectors, component by component.
-    directions: [Vec<f64>; 3],
-    /// By jet: its nearest neighbour, and the cosine of the angle to it.
-    neighbours: Vec<usize>,
-    cosines: Vec<f64>,
-    /// The cosines from one jet to all.
-    row: Vec<f64>,
+    /// By jet: its direction's components, E², and [`NEVER`] once it is gone.
+    columns: [Vec<f64>; 5],
+    /// By jet: the least y = min(E²)(1 - cos θ), its partner, and the step at which it looked.
+    least: Vec<f64>,
+    partners: Vec<(usize, usize)>,
+    /// By jet: the step at which it last changed.
+    changed: Vec<usize>,
+}
+
+const GONE: usize = 4;
+
+/// The least of some values, and its place. That rides in the lowest bits of each value, so one
+/// pass without branches finds both. `count` is a multiple of [`LANES`].
+#[inline(always)]
+fn least_of(count: usize, group: impl Fn(usize) -> [f64; LANES]) -> (f64, usize) {
+    let mask = count.next_power_of_two() as u64 - 1;
+    let less = |a: f64, b: f64| if b < a { b } else { a };
+    let mut least = [f64::INFINITY; LANES];
+    for start in (0..count).step_by(LANES) {
+        let values = group(start);
+        for lane in 0..LANES {
+            let marked = f64::from_bits(values[lane].to_bits() & !mask | (start + lane) as u64);
+            least[lane] = less(least[lane], marked);
+        }
+    }
+    let [a, b, c, d] = std::array::from_fn(|lane| less(least[lane], least[lane + 4]));
+    let found = less(less(a, c), less(b, d));
+    (found, (found.to_bits() & mask) as usize)
+}
+
+#[inline(always)]
+fn lanes(values: &[f64], start: usize) -> [f64; LANES] {
+    values[start..].first_chunk().copied().unwrap_or([NEVER; LANES])
 }
 
 impl Durham {
@@ -27,10 +59,14 @@ impl Durham {
     pub fn mean_mass(&mut self, particles: impl Iterator<Item = FourVector>) -> Option<f64> {
         self.momenta.clear();
         self.momenta.extend(particles);
-        if self.momenta.len() < JETS {
+        if self.momenta.len() < JETS
+            || !self.momenta.as_flattened().iter().all(|p| p.abs() < LARGEST)
+        {
             return None;
         }
         cluster(self);
+        let mut gone = self.columns[GONE].iter();
+        self.momenta.retain(|_| gone.next() == Some(&0.0));
         let mass =
             |a: usize, b: usize| mass2(add(self.momenta[a], self.momenta[b])).max(0.0).sqrt();
         let pairings = [[1, 2, 3], [2, 1, 3], [3, 1, 2]].map(|[a, b, c]| [mass(0, a), mass(b, c)]);
@@ -40,96 +76,69 @@ impl Durham {
     }
 
     #[inline(always)]
-    fn set_direction(&mut self, jet: usize) {
-        let p = spatial(self.momenta[jet]);
-        let size = norm2(p).sqrt().max(f64::MIN_POSITIVE);
-        for (values, component) in self.directions.iter_mut().zip(p) {
-            values[jet] = component / size;
+    fn describe(&mut self, jet: usize) {
+        let p = self.momenta[jet];
+        let inverse = 1.0 / norm2(spatial(p)).sqrt().max(1.0 / LARGEST);
+        let values = [p[0] * inverse, p[1] * inverse, p[2] * inverse, p[3] * p[3], 0.0];
+        for (column, value) in self.columns.iter_mut().zip(values) {
+            column[jet] = value;
         }
     }
 
-    /// Fills `row` for a jet, and finds its neighbour.
     #[inline(always)]
-    fn find_neighbour(&mut self, jet: usize) {
-        let count = self.momenta.len();
-        let [x, y, z] = self.directions.each_ref().map(|values| &values[..count]);
-        let (own, row) = ([x[jet], y[jet], z[jet]], &mut self.row[..count]);
-        for i in 0..count {
-            row[i] = own[0] * x[i] + own[1] * y[i] + own[2] * z[i];
-        }
-        row[jet] = f64::NEG_INFINITY;
-        // Numbers that overflow leave no largest value, but any neighbour lets the search end.
-        let nearest =
-            place_of_largest(row).filter(|&other| other != jet).unwrap_or((jet + 1) % count);
-        (self.neighbours[jet], self.cosines[jet]) = (nearest, row[nearest]);
+    fn find_partner(&mut self, jet: usize, step: usize) {
+        self.columns[GONE][jet] = NEVER;
+        let [x, y, z, e2, gone] = &self.columns;
+        let own = [x[jet], y[jet], z[jet], e2[jet]];
+        let (least, partner) = least_of(
+            self.least.len(),
+            #[inline(always)]
+            |start| {
+                let (x, y, z) = (lanes(x, start), lanes(y, start), lanes(z, start));
+                let (e2, mut values) = (lanes(e2, start), lanes(gone, start));
+                for i in 0..LANES {
+                    let softer = if e2[i] < own[3] { e2[i] } else { own[3] };
+                    values[i] += softer * (1.0 - (own[0] * x[i] + own[1] * y[i] + own[2] * z[i]));
+                }
+                values
+            },
+        );
+        self.columns[GONE][jet] = 0.0;
+        (self.least[jet], self.partners[jet]) = (least, (partner, step));
     }
-
-    /// Puts the last jet in the place of one.
-    #[inline(always)]
-    fn remove(&mut self, jet: usize) {
-        self.momenta.swap_remove(jet);
-        let last = self.momenta.len();
-        self.neighbours[jet] = self.neighbours[last];
-        for values in self.directions.iter_mut().chain([&mut self.cosines]) {
-            values[jet] = values[last];
-        }
-    }
-}
-
-/// The first place of the largest value.
-#[inline(always)]
-pub fn place_of_largest(values: &[f64]) -> Option<usize> {
-    let larger = |a: f64, b: f64| if b > a { b } else { a };
-    let (fours, rest) = values.as_chunks::<4>();
-    let mut lanes = [f64::NEG_INFINITY; 4];
-    for four in fours {
-        lanes = std::array::from_fn(|lane| larger(lanes[lane], four[lane]));
-    }
-    let largest = rest.iter().chain(&lanes).fold(f64::NEG_INFINITY, |a, &b| larger(a, b));
-    let holds =
-        |four: &[f64; 4]| four.iter().fold(false, |found, &value| found | (value == largest));
-    let start = 4 * fours.iter().position(holds).unwrap_or(fours.len());
-    Some(start + values[start..].iter().position(|&value| value == largest)?)
 }
 
 #[multiversion(targets("x86_64+avx2"))]
 fn cluster(jets: &mut Durham) {
     let count = jets.momenta.len();
-    jets.neighbours.resize(count, 0);
-    for values in jets.directions.iter_mut().chain([&mut jets.cosines, &mut jets.row]) {
-        values.resize(count, 0.0);
+    let padded = count.next_multiple_of(LANES);
+    for (column, fill) in
+        jets.columns.iter_mut().chain([&mut jets.least]).zip([0.0, 0.0, 0.0, 0.0, NEVER, NEVER])
+    {
+        column.clear();
+        column.resize(padded, fill);
     }
-    (0..count).for_each(|jet| jets.set_direction(jet));
+    jets.partners.resize(count, (0, 0));
+    jets.changed.clear();
+    jets.changed.resize(count, 0);
     for jet in 0..count {
-        jets.find_neighbour(jet);
+        jets.describe(jet);
     }
-    let mut orphans = Vec::new();
-    for last in (JETS..count).rev() {
-        for ((minus_y, p), cosine) in jets.row.iter_mut().zip(&jets.momenta).zip(&jets.cosines) {
-            *minus_y = p[3] * p[3] * (cosine - 1.0);
+    for jet in 0..count {
+        jets.find_partner(jet, 0);
+    }
+    let mut step = 0;
+    while step < count - JETS {
+        let (_, jet) = least_of(padded, |start| lanes(&jets.least, start));
+        let (partner, looked) = jets.partners[jet];
+        if jets.changed[partner] <= looked {
+            step += 1;
+            jets.momenta[jet] = add(jets.momenta[jet], jets.momenta[partner]);
+            jets.describe(jet);
+            (jets.changed[jet], jets.changed[partner]) = (step, step);
+            (jets.columns[GONE][partner], jets.least[partner]) = (NEVER, NEVER);
         }
-        let softer = place_of_largest(&jets.row[..=last]).unwrap_or(0);
-        let (kept, gone) =
-            (softer.min(jets.neighbours[softer]), softer.max(jets.neighbours[softer]));
-        jets.momenta[kept] = add(jets.momenta[kept], jets.momenta[gone]);
-        jets.set_direction(kept);
-        jets.remove(gone);
-        jets.find_neighbour(kept);
-        orphans.clear();
-        for jet in 0..last {
-            let neighbour = jets.neighbours[jet];
-            if jet == kept {
-            } else if jets.row[jet] > jets.cosines[jet] {
-                (jets.neighbours[jet], jets.cosines[jet]) = (kept, jets.row[jet]);
-            } else if neighbour == kept || neighbour == gone {
-                orphans.push(jet);
-            } else if neighbour == last {
-                jets.neighbours[jet] = gone;
-            }
-        }
-        for &jet in &orphans {
-            jets.find_neighbour(jet);
-        }
+        jets.find_partner(jet, step);
     }
 }
 

@@ -1,5 +1,9 @@
 //! Jet counting with the Lund distance, after the description of PYCLUS in the PYTHIA 6 manual.
 
+use std::array::from_fn;
+
+use multiversion::multiversion;
+
 use crate::event::vector::{ThreeVector, add, dot, norm2};
 
 /// Jets closer than this, in GeV, are joined.
@@ -8,6 +12,9 @@ const D_JOIN: f64 = 2.5;
 const D_INIT: f64 = 0.25;
 /// Reassignment goes on while Σ|p_jet| / Σ|p| grows by more than this.
 const CONVERGED: f64 = 1e-4;
+
+/// Particles whose nearest jets are sought side by side, in vector registers.
+const LANES: usize = 8;
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Momentum {
@@ -21,6 +28,7 @@ impl Momentum {
     }
 
     /// d² = 4 |a|² |b|² sin²(θ/2) / (|a| + |b|)².
+    #[inline(always)]
     fn distance2(&self, other: &Self) -> f64 {
         let (product, sum) = (self.size * other.size, self.size + other.size);
         2.0 * product * (product - dot(self.p, other.p)) / (sum * sum)
@@ -30,6 +38,8 @@ impl Momentum {
 #[derive(Debug, Default)]
 pub struct JetFinder {
     particles: Vec<Momentum>,
+    /// The same in groups: px, py, pz and size.
+    groups: Vec<[[f64; LANES]; 4]>,
     free: Vec<Momentum>,
     jets: Vec<Momentum>,
     sums: Vec<ThreeVector>,
@@ -40,6 +50,17 @@ impl JetFinder {
     pub fn count(&mut self, momenta: &[ThreeVector]) -> usize {
         self.particles.clear();
         self.particles.extend(momenta.iter().map(|&p| Momentum::new(p)).filter(|m| m.size > 0.0));
+        self.groups.clear();
+        for group in self.particles.chunks(LANES) {
+            let member = |lane: usize| group.get(lane).unwrap_or(&group[0]);
+            let components = |axis: usize| from_fn(|lane| member(lane).p[axis]);
+            self.groups.push([
+                components(0),
+                components(1),
+                components(2),
+                from_fn(|lane| member(lane).size),
+            ]);
+        }
         self.precluster();
         let total: f64 = self.particles.iter().map(|m| m.size).sum();
         let mut best_thrust = 0.0;
@@ -79,15 +100,10 @@ impl JetFinder {
     fn reassign(&mut self) {
         self.sums.clear();
         self.sums.resize(self.jets.len(), [0.0; 3]);
-        for particle in &self.particles {
-            let mut nearest = (0, f64::INFINITY);
-            for (index, jet) in self.jets.iter().enumerate() {
-                let distance2 = particle.distance2(jet);
-                if distance2 < nearest.1 {
-                    nearest = (index, distance2);
-                }
+        for (group, particles) in self.groups.iter().zip(self.particles.chunks(LANES)) {
+            for (jet, particle) in nearest_jets(group, &self.jets).into_iter().zip(particles) {
+                self.sums[jet] = add(self.sums[jet], particle.p);
             }
-            self.sums[nearest.0] = add(self.sums[nearest.0], particle.p);
         }
         self.jets.clear();
         self.jets.extend(self.sums.iter().map(|&p| Momentum::new(p)).filter(|jet| jet.size > 0.0));
@@ -106,6 +122,21 @@ impl JetFinder {
         }
         closest.0
     }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn nearest_jets([x, y, z, size]: &[[f64; LANES]; 4], jets: &[Momentum]) -> [usize; LANES] {
+    let (mut nearest, mut least) = ([0; LANES], [f64::INFINITY; LANES]);
+    for (index, jet) in jets.iter().enumerate() {
+        for lane in 0..LANES {
+            let distance2 =
+                Momentum { p: [x[lane], y[lane], z[lane]], size: size[lane] }.distance2(jet);
+            let nearer = distance2 < least[lane];
+            nearest[lane] = std::hint::select_unpredictable(nearer, index, nearest[lane]);
+            least[lane] = if nearer { distance2 } else { least[lane] };
+        }
+    }
+    nearest
 }
 
 #[cfg(test)]

@@ -176,3 +176,22 @@ fn the_output_is_the_same_for_any_threads_and_through_pipes() {
         assert!(gunzip(&piped).as_bytes() == once.repeat(20));
     }
 }
+
+#[test]
+fn conversion_keeps_numbers_in_the_libraries_form_as_they_are() {
+    let scratch = Scratch::with(real(REAL[0]));
+    scratch.ok("beweight convert in -o two.hepmc2 && beweight convert two.hepmc2 -o three.hepmc3");
+    let numbers = |name: &str| -> std::collections::BTreeSet<String> {
+        let text = scratch.text(name);
+        let lines = text.lines().filter(|line| line.starts_with(['P', 'V']));
+        lines
+            .flat_map(str::split_whitespace)
+            .filter(|word| word.len() > 12 && word.contains('.'))
+            .map(String::from)
+            .collect()
+    };
+    assert!(numbers("in").len() > 3000);
+    for name in ["two.hepmc2", "three.hepmc3"] {
+        assert_eq!(numbers("in").symmetric_difference(&numbers(name)).next(), None, "{name}");
+    }
+}

@@ -138,7 +138,10 @@ impl Reader {
         let barcode = cursor.integer("the vertex barcode")?;
         let index = record.event.add_vertex([]);
         record.event.vertices[index as usize].status = cursor.small_integer("the vertex status")?;
-        let position = cursor.position(depth > Depth::Weight)?;
+        let position = cursor.position_for(
+            depth > Depth::Weight,
+            (depth == Depth::Everything).then_some(&mut record.texts),
+        )?;
         record.event.positions.extend((depth > Depth::Weight).then_some(position));
         let orphans: u32 = cursor.small_integer("the number of incoming particles")?;
         let outgoing: u32 = cursor.small_integer("the number of outgoing particles")?;
@@ -163,7 +166,7 @@ impl Reader {
         let everything = depth == Depth::Everything;
         cursor.integer::<i64>("the particle barcode")?;
         let pdg = cursor.integer("the PDG id")?;
-        let (momentum, mass, status) = cursor.kinematics(pdg, depth > Depth::Weight)?;
+        let (momentum, mass, status) = cursor.kinematics(pdg, depth, &mut record.texts)?;
         let angles: &[_] = if cursor.skip_zeros::<2>() { &[] } else { &["theta", "phi"] };
         for angle in angles {
             let value = cursor.real_if(everything, angle)?;

@@ -6,7 +6,7 @@ use crate::event::{NO_VERTEX, status};
 use crate::format::cursor::words;
 use crate::format::fault::quote;
 use crate::format::graph::HepmcGraph;
-use crate::format::listing::{write_kinematics, write_units};
+use crate::format::listing::{Original, write_units};
 use crate::format::number::{parse_real, push_integer, push_real};
 use crate::format::record::Owner;
 use crate::format::{EventWriter, Format, Layout, NewWeight, Record, Remarks};
@@ -39,13 +39,13 @@ impl EventWriter for Writer {
 
     fn event(
         &mut self,
-        record: &Record,
+        original: Original,
         layout: &Layout,
         weights: &[f64],
         out: &mut Vec<u8>,
         remarks: &mut Remarks,
     ) {
-        let event = &record.event;
+        let (record, event) = (original.record, &original.record.event);
         self.graph.build(event, remarks);
         self.barcodes.clear();
         self.barcodes.resize(event.vertices.len(), 0);
@@ -66,7 +66,7 @@ impl EventWriter for Writer {
                 .incoming(vertex)
                 .filter(|&p| event.particles[p as usize].origin == NO_VERTEX);
             self.vertex(
-                record,
+                original,
                 (vertex, self.barcode(vertex)),
                 orphans,
                 self.graph.outgoing(vertex),
@@ -76,7 +76,7 @@ impl EventWriter for Writer {
         }
         if has_loose {
             remarks.about_file("HepMC2 cannot hold a particle without any vertex; such particles get a vertex without parents, which HepMC3's reader skips");
-            self.vertex(record, (NO_VERTEX, -vertices), std::iter::empty(), loose, out, remarks);
+            self.vertex(original, (NO_VERTEX, -vertices), std::iter::empty(), loose, out, remarks);
         }
     }
 }
@@ -159,14 +159,14 @@ impl Writer {
 
     fn vertex(
         &self,
-        record: &Record,
+        original: Original,
         (vertex, barcode): (u32, i64),
         orphans: impl Iterator<Item = u32> + Clone,
         outgoing: impl Iterator<Item = u32> + Clone,
         out: &mut Vec<u8>,
         remarks: &mut Remarks,
     ) {
-        let mut weights = Vec::new();
+        let (record, mut weights) = (original.record, Vec::new());
         for (key, text) in record.attributes.of(Owner::Vertex(vertex)) {
             match numbers(text) {
                 values if key.starts_with(b"weight") && !values.is_empty() => {
@@ -179,18 +179,19 @@ impl Writer {
         out.push(b'V');
         push_integer(out, barcode);
         push_integer(out, record.event.vertices.get(vertex as usize).map_or(0, |v| v.status));
-        record.event.position_of(vertex).iter().for_each(|&value| push_real(out, value));
+        original.write_position(out, record.event.position_of(vertex));
         for count in [orphans.clone().count(), outgoing.clone().count(), weights.len()] {
             push_integer(out, count);
         }
         push_fields(out, &weights);
         out.push(b'\n');
         for particle in orphans.chain(outgoing) {
-            self.particle(record, particle, out, remarks);
+            self.particle(original, particle, out, remarks);
         }
     }
 
-    fn particle(&self, record: &Record, index: u32, out: &mut Vec<u8>, remarks: &mut Remarks) {
+    fn particle(&self, original: Original, index: u32, out: &mut Vec<u8>, remarks: &mut Remarks) {
+        let record = original.record;
         let mut angles = [b"0".as_slice(); 2];
         let mut flows = Vec::new();
         for (key, text) in record.attributes.of(Owner::Particle(index)) {
@@ -210,8 +211,12 @@ impl Writer {
         out.push(b'P');
         push_integer(out, FIRST_BARCODE + index);
         push_integer(out, particle.pdg);
-        write_kinematics(out, particle);
-        push_fields(out, &angles);
+        original.write_kinematics(out, index as usize);
+        if angles == [b"0"; 2] {
+            out.extend_from_slice(b" 0 0");
+        } else {
+            push_fields(out, &angles);
+        }
         push_integer(out, self.barcode(self.graph.end(index)));
         push_integer(out, flows.len());
         for (flow, code) in flows {

@@ -38,11 +38,10 @@ impl EventParser for Reader {
     ) -> Result<(), Fault> {
         let mut cursor = Cursor::new(text);
         cursor.detour(|cursor| self.event_line(cursor, &mut record.event))?;
-        let all = depth > Depth::Weight;
         while !cursor.is_done() {
             match cursor.line_key()? {
-                Some(b'P') => self.particle(&mut cursor, all, &mut record.event)?,
-                Some(b'V') => self.vertex(&mut cursor, all, &mut record.event)?,
+                Some(b'P') => self.particle(&mut cursor, depth, record)?,
+                Some(b'V') => self.vertex(&mut cursor, depth, record)?,
                 Some(b'A') => self.attribute(&mut cursor, depth, record)?,
                 Some(b'U') => {
                     record.event.units = cursor.detour(read_units)?;
@@ -58,7 +57,7 @@ impl EventParser for Reader {
             }
         }
         self.finish_graph(&mut record.event)?;
-        if all {
+        if depth > Depth::Weight {
             record.event.inherit_positions(&mut self.order, !self.cycles);
         }
         if depth == Depth::Everything {
@@ -196,9 +195,10 @@ impl Reader {
     fn vertex(
         &mut self,
         cursor: &mut Cursor,
-        all: bool,
-        event: &mut EventGraph,
+        depth: Depth,
+        record: &mut Record,
     ) -> Result<(), Fault> {
+        let (Record { event, texts, .. }, all) = (record, depth > Depth::Weight);
         let id: i32 = cursor.integer("the vertex id")?;
         let slot = id.unsigned_abs() as usize;
         if id >= 0 || slot > self.declared.0 {
@@ -243,7 +243,9 @@ impl Reader {
         let vertex = &mut event.vertices[index as usize];
         vertex.parents.end = event.parents.len() as u32;
         vertex.status = status;
-        let position = if cursor.accept(b'@') { cursor.position(all)? } else { [0.0; 4] };
+        let texts = (depth == Depth::Everything).then_some(texts);
+        let position =
+            if cursor.accept(b'@') { cursor.position_for(all, texts)? } else { [0.0; 4] };
         if all {
             event.positions.push(position);
         }
@@ -267,9 +269,10 @@ impl Reader {
     fn particle(
         &mut self,
         cursor: &mut Cursor,
-        all: bool,
-        event: &mut EventGraph,
+        depth: Depth,
+        record: &mut Record,
     ) -> Result<(), Fault> {
+        let (Record { event, texts, .. }, all) = (record, depth > Depth::Weight);
         let index = event.particles.len();
         let id: usize = cursor.integer("the particle id")?;
         if id != index + 1 {
@@ -299,7 +302,7 @@ impl Reader {
             }
         }
         let pdg = cursor.integer("the PDG id")?;
-        let (momentum, mass, status) = cursor.kinematics(pdg, all)?;
+        let (momentum, mass, status) = cursor.kinematics(pdg, depth, texts)?;
         event.particles.push(GraphParticle { pdg, status, origin, momentum, mass });
         cursor.end_line()
     }

@@ -6,7 +6,7 @@ use super::SEPARATOR;
 use super::header::write_tools;
 use crate::event::NO_VERTEX;
 use crate::format::graph::HepmcGraph;
-use crate::format::listing::{write_kinematics, write_units};
+use crate::format::listing::{Original, write_units};
 use crate::format::number::{push_bare_integer, push_integer, push_real};
 use crate::format::record::Owner;
 use crate::format::{EventWriter, Format, Layout, NewWeight, Record, Remarks};
@@ -39,13 +39,13 @@ impl EventWriter for Writer {
 
     fn event(
         &mut self,
-        record: &Record,
+        original: Original,
         _: &Layout,
         weights: &[f64],
         out: &mut Vec<u8>,
         remarks: &mut Remarks,
     ) {
-        let event = &record.event;
+        let (record, event) = (original.record, &original.record.event);
         let vertices = self.number_vertices(record, remarks);
         out.push(b'E');
         for count in [event.number, vertices, event.particles.len() as i64] {
@@ -62,16 +62,16 @@ impl EventWriter for Writer {
         self.written.resize(event.vertices.len(), false);
         for (index, particle) in event.particles.iter().enumerate() {
             let origin = self.graph.vertex(particle.origin);
-            self.vertex(record, origin, out, remarks);
+            self.vertex(original, origin, out, remarks);
             out.push(b'P');
             for value in [index as i64 + 1, self.id(origin), particle.pdg.into()] {
                 push_integer(out, value);
             }
-            write_kinematics(out, particle);
+            original.write_kinematics(out, index);
             out.push(b'\n');
         }
         for vertex in 0..event.vertices.len() as u32 {
-            self.vertex(record, vertex, out, remarks);
+            self.vertex(original, vertex, out, remarks);
         }
     }
 }
@@ -119,11 +119,17 @@ impl Writer {
     }
 
     /// Writes a vertex, unless it stands there already.
-    fn vertex(&mut self, record: &Record, vertex: u32, out: &mut Vec<u8>, remarks: &mut Remarks) {
+    fn vertex(
+        &mut self,
+        original: Original,
+        vertex: u32,
+        out: &mut Vec<u8>,
+        remarks: &mut Remarks,
+    ) {
         if self.id(vertex) == 0 || std::mem::replace(&mut self.written[vertex as usize], true) {
             return;
         }
-        let event = &record.event;
+        let event = &original.record.event;
         out.push(b'V');
         push_integer(out, self.id(vertex));
         push_integer(out, event.vertices[vertex as usize].status);
@@ -135,7 +141,7 @@ impl Writer {
         let position = event.position_of(vertex);
         if position != [0.0; 4] {
             out.extend_from_slice(b" @");
-            position.iter().for_each(|&value| push_real(out, value));
+            original.write_position(out, position);
         } else if event.inherited_position(vertex) != position {
             remarks.about_file("HepMC3 cannot hold a vertex at zero below a displaced one; readers will place it at its ancestor");
         }

@@ -12,15 +12,15 @@ use super::method::Method;
 use super::selection::{Participant, Participants, Selector};
 use super::xi_grid::{Curve, NODES};
 use super::{Model, Scheme};
-use grouping::{first_cluster, rapidity};
+use grouping::{first_cluster, velocity};
 use permutations::{Cycles, PermutationSum};
 
 #[derive(Debug, Default)]
 pub struct Clusters {
     cycles: Cycles,
-    /// One species by rising rapidity: the order, then the rapidities and the mesons.
+    /// One species by rising rapidity: the order, then the velocities and the mesons.
     order: Vec<(f64, usize)>,
-    rapidities: Vec<f64>,
+    velocities: Vec<f64>,
     sorted: Vec<Participant>,
     sums: PermutationSum<3>,
     grid_terms: Vec<Curve>,
@@ -33,19 +33,19 @@ impl Method for Clusters {
         for species in participants.by_species.iter().filter(|species| species.len() > 1) {
             let axis = event.thrust_axis();
             self.order.clear();
-            self.order.extend(species.iter().map(|meson| rapidity(meson.momentum, axis)).zip(0..));
+            self.order.extend(species.iter().map(|meson| velocity(meson.momentum, axis)).zip(0..));
             self.order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-            self.rapidities.clear();
+            self.velocities.clear();
             self.sorted.clear();
-            for &(rapidity, place) in &self.order {
-                self.rapidities.push(rapidity);
+            for &(velocity, place) in &self.order {
+                self.velocities.push(velocity);
                 self.sorted.push(species[place]);
             }
-            let limit = model.rapidity_span / species.len() as f64;
+            let limit = (-2.0 * model.rapidity_span / species.len() as f64).exp();
             let mut start = 0;
             while start < species.len() {
                 let size = first_cluster(
-                    &self.rapidities[start..],
+                    &self.velocities[start..],
                     limit,
                     model.n_max,
                     model.cluster_edge,

@@ -66,10 +66,14 @@ impl<'a> Bits<'a> {
     /// At most 56 bits in all.
     #[inline(always)]
     pub fn write<const N: usize>(&mut self, codes: [Code; N]) {
+        // Joined first, so that only one step waits for the bits before them.
+        let (mut bits, mut len) = (0, 0);
         for code in codes {
-            self.word |= u64::from(code.bits) << self.filled;
-            self.filled += code.len;
+            bits |= u64::from(code.bits) << len;
+            len += code.len;
         }
+        self.word |= bits << self.filled;
+        self.filled += len;
         self.out[self.at..self.at + 8].copy_from_slice(&self.word.to_le_bytes());
         self.at += self.filled as usize / 8;
         self.word >>= self.filled & !7;
@@ -77,6 +81,7 @@ impl<'a> Bits<'a> {
     }
 
     /// The length of the output, with the last byte padded.
+    #[inline(always)]
     pub fn finish(self) -> usize {
         self.at + usize::from(self.filled > 0)
     }

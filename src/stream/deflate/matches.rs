@@ -55,6 +55,7 @@ fn anchors(block: &[u8]) -> u64 {
 
 impl MatchFinder {
     /// Matches in rising order, without overlap. They depend on `text` alone.
+    #[inline(always)]
     pub fn find(&mut self, text: &[u8]) -> &[Match] {
         self.last_seen.fill(0);
         self.matches.clear();

@@ -7,16 +7,25 @@
 mod huffman;
 mod matches;
 
+use std::hint::select_unpredictable;
+
+use multiversion::multiversion;
+
 use huffman::{Bits, Code, canonical_codes};
 use matches::{Match, MatchFinder};
 
 const END_OF_BLOCK: usize = 256;
 const LITERALS_AND_LENGTHS: usize = 286;
 const DISTANCES: usize = 30;
+/// In a long text the codes are fitted to one stretch of matches in this many.
+const SAMPLING: usize = 8;
+const STRETCH: usize = 64;
 
 #[derive(Default)]
 pub struct FastDeflate {
     finder: MatchFinder,
+    /// Kept, so that it need not be zeroed again.
+    packed: Vec<u8>,
 }
 
 /// The symbol for a value from 0, and its extra bits. There are 2^`precision` symbols for each
@@ -45,51 +54,76 @@ impl FastDeflate {
     /// Replaces `out` by blocks that end on a byte, and are not the last of their stream.
     /// `text` must be under 4 GiB.
     pub fn compress(&mut self, text: &[u8], out: &mut Vec<u8>) {
-        let matches = self.finder.find(text);
-        let (symbols, distances) = count_symbols(text, matches);
-        let (codes, distance_codes) = (canonical_codes(&symbols), canonical_codes(&distances));
-        let symbol_bits: usize =
-            codes.iter().zip(symbols).map(|(code, count)| code.len as usize * count as usize).sum();
-        // A distance with all extra bits takes at most four bytes; the tables take under 200.
+        // No byte takes more than 14 bits, in a match or alone, and the tables take under 200 bytes.
+        self.packed.resize(self.packed.len().max(2 * text.len() + 256), 0);
+        let len = encode(&mut self.finder, text, &mut self.packed);
         out.clear();
-        out.resize(symbol_bits / 8 + 4 * matches.len() + 256, 0);
-        let mut bits = Bits::new(out);
-        write_tables(&mut bits, &codes, &distance_codes);
-        let mut done = 0;
-        for found in matches {
-            write_literals(&mut bits, &text[done..found.start as usize], &codes);
-            let ((length, length_extra), (distance, distance_extra)) =
-                (length_symbol(found), distance_symbol(found));
-            bits.write([codes[length], length_extra, distance_codes[distance], distance_extra]);
-            done = found.end();
-        }
-        write_literals(&mut bits, &text[done..], &codes);
-        // An empty stored block follows, since its length starts on a byte.
-        bits.write([codes[END_OF_BLOCK], Code { bits: 0, len: 3 }]);
-        let len = bits.finish();
-        out.truncate(len);
+        out.extend_from_slice(&self.packed[..len]);
         out.extend([0, 0, 0xff, 0xff]);
     }
+}
+
+/// Returns the length of what it has written to `out`.
+#[multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+fn encode(finder: &mut MatchFinder, text: &[u8], out: &mut [u8]) -> usize {
+    let matches = finder.find(text);
+    let (symbols, distances) = count_symbols(text, matches);
+    let (codes, distance_codes) = (canonical_codes(&symbols), canonical_codes(&distances));
+    let mut bits = Bits::new(out);
+    write_tables(&mut bits, &codes, &distance_codes);
+    let mut done = 0;
+    for found in matches {
+        let (fours, rest) = text[done..found.start as usize].as_chunks::<4>();
+        for four in fours {
+            bits.write(four.map(|byte| codes[usize::from(byte)]));
+        }
+        // A match follows, so three bytes can be read whatever the length, which spares a branch.
+        let tail = &text[found.start as usize - rest.len()..][..3];
+        let code = |i: usize| {
+            select_unpredictable(i < rest.len(), codes[usize::from(tail[i])], Code::default())
+        };
+        bits.write([code(0), code(1), code(2)]);
+        let ((length, length_extra), (distance, distance_extra)) =
+            (length_symbol(found), distance_symbol(found));
+        bits.write([codes[length], length_extra, distance_codes[distance], distance_extra]);
+        done = found.end();
+    }
+    for &byte in &text[done..] {
+        bits.write([codes[usize::from(byte)]]);
+    }
+    // An empty stored block follows, since its length starts on a byte.
+    bits.write([codes[END_OF_BLOCK], Code { bits: 0, len: 3 }]);
+    bits.finish()
 }
 
 fn count_symbols(
     text: &[u8],
     matches: &[Match],
 ) -> ([u32; LITERALS_AND_LENGTHS], [u32; DISTANCES]) {
-    let (mut symbols, mut distances) = ([0; LITERALS_AND_LENGTHS], [0; DISTANCES]);
-    let mut done = 0;
-    for found in matches {
-        text[done..found.start as usize].iter().for_each(|&byte| symbols[usize::from(byte)] += 1);
-        symbols[length_symbol(found).0] += 1;
-        distances[distance_symbol(found).0] += 1;
-        done = found.end();
+    let is_long = matches.len() > 16 * SAMPLING * STRETCH;
+    // A sample may miss a symbol, so then each gets a code.
+    let (mut symbols, mut distances) =
+        ([u32::from(is_long); LITERALS_AND_LENGTHS], [u32::from(is_long); DISTANCES]);
+    for first in (0..matches.len()).step_by(if is_long { SAMPLING * STRETCH } else { STRETCH }) {
+        let mut done = matches[..first].last().map_or(0, Match::end);
+        for found in matches[first..].iter().take(STRETCH) {
+            text[done..found.start as usize]
+                .iter()
+                .for_each(|&byte| symbols[usize::from(byte)] += 1);
+            symbols[length_symbol(found).0] += 1;
+            distances[distance_symbol(found).0] += 1;
+            done = found.end();
+        }
     }
-    text[done..].iter().for_each(|&byte| symbols[usize::from(byte)] += 1);
+    text[matches.last().map_or(0, Match::end)..]
+        .iter()
+        .for_each(|&byte| symbols[usize::from(byte)] += 1);
     symbols[END_OF_BLOCK] = 1;
     (symbols, distances)
 }
 
 /// Opens a block with dynamic codes. Each code length is given in four plain bits.
+#[inline(always)]
 fn write_tables(bits: &mut Bits, codes: &[Code], distance_codes: &[Code]) {
     let field = |value: usize, len| Code { bits: value as u32, len };
     bits.write([
@@ -105,17 +139,6 @@ fn write_tables(bits: &mut Bits, codes: &[Code], distance_codes: &[Code]) {
     }
     for code in codes.iter().chain(distance_codes) {
         bits.write([Code { bits: code.len.reverse_bits() >> 28, len: 4 }]);
-    }
-}
-
-#[inline(always)]
-fn write_literals(bits: &mut Bits, literals: &[u8], codes: &[Code; LITERALS_AND_LENGTHS]) {
-    let (fours, rest) = literals.as_chunks::<4>();
-    for four in fours {
-        bits.write([0, 1, 2, 3].map(|i| codes[usize::from(four[i])]));
-    }
-    for &byte in rest {
-        bits.write([codes[usize::from(byte)]]);
     }
 }
 
@@ -150,6 +173,16 @@ mod tests {
             gzip,
             &(0..22).flat_map(|byte| vec![b'A' + byte; 1 << byte]).collect::<Vec<_>>(),
         );
+    }
+
+    #[test]
+    fn bytes_that_the_sample_of_a_long_text_misses_come_back() {
+        let mut text = Vec::new();
+        for line in 0..30_000u32 {
+            text.extend(format!(" repeated {line}").bytes());
+            text.extend(if line == 100 { 0..=255 } else { b'.'..=b'.' });
+        }
+        assert!(round_trip(&mut FastDeflate::default(), &text) < text.len() / 3);
     }
 
     #[test]
