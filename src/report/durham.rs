@@ -1,74 +1,73 @@
 //! Four Durham jets in the E scheme, and the two masses that they pair up to.
 
+use std::hint::select_unpredictable;
+
 use multiversion::multiversion;
 
+use super::least::{LANES, Marks, least_lane, lesser};
 use crate::event::vector::{FourVector, add, mass2, norm2, spatial};
 
 const JETS: usize = 4;
 /// The pairing whose masses lie nearest to this, in GeV, is taken.
 const W_MASS: f64 = 80.4;
-/// Candidates that are compared side by side, in vector registers.
-const LANES: usize = 8;
 /// Above any y, and still finite.
 const NEVER: f64 = 1e300;
 /// Larger momenta, in GeV, could overflow.
 const LARGEST: f64 = 1e50;
 
-/// Each jet remembers the best partner that it had when it was made or last looked. If that has
-/// changed since, it looks again when its turn comes. So every pair is known to its younger jet.
+/// [`LANES`] jets.
+#[derive(Debug, Clone, Copy)]
+struct Group {
+    /// The direction's components, and E².
+    shape: [[f64; LANES]; 4],
+    /// [`NEVER`] where there is no candidate, else 0.
+    absent: [f64; LANES],
+    /// E²(1 - cos θ) to the neighbour, marked with the jet's own place.
+    least: [f64; LANES],
+    neighbour_ids: [usize; LANES],
+}
+
+const NO_JETS: Group = Group {
+    shape: [[0.0; LANES]; 4],
+    absent: [NEVER; LANES],
+    least: [NEVER; LANES],
+    neighbour_ids: [0; LANES],
+};
+
+#[derive(Debug, Clone, Copy)]
+struct Jet {
+    momentum: FourVector,
+    /// Stays when the jet moves to another place, but not when it grows.
+    id: usize,
+}
+
+/// The pair with the least y = min(E²)(1 - cos θ) is some jet and its nearest neighbour in angle.
+/// So each jet remembers that neighbour. If it is gone, the jet looks again when its turn comes.
 #[derive(Debug, Default)]
 pub struct Durham {
-    momenta: Vec<FourVector>,
-    /// By jet: its direction's components, E², and [`NEVER`] once it is gone.
-    columns: [Vec<f64>; 5],
-    /// By jet: the least y = min(E²)(1 - cos θ), its partner, and the step at which it looked.
-    least: Vec<f64>,
-    partners: Vec<(usize, usize)>,
-    /// By jet: the step at which it last changed.
-    changed: Vec<usize>,
-}
-
-const GONE: usize = 4;
-
-/// The least of some values, and its place. That rides in the lowest bits of each value, so one
-/// pass without branches finds both. `count` is a multiple of [`LANES`].
-#[inline(always)]
-fn least_of(count: usize, group: impl Fn(usize) -> [f64; LANES]) -> (f64, usize) {
-    let mask = count.next_power_of_two() as u64 - 1;
-    let less = |a: f64, b: f64| if b < a { b } else { a };
-    let mut least = [f64::INFINITY; LANES];
-    for start in (0..count).step_by(LANES) {
-        let values = group(start);
-        for lane in 0..LANES {
-            let marked = f64::from_bits(values[lane].to_bits() & !mask | (start + lane) as u64);
-            least[lane] = less(least[lane], marked);
-        }
-    }
-    let [a, b, c, d] = std::array::from_fn(|lane| less(least[lane], least[lane + 4]));
-    let found = less(less(a, c), less(b, d));
-    (found, (found.to_bits() & mask) as usize)
-}
-
-#[inline(always)]
-fn lanes(values: &[f64], start: usize) -> [f64; LANES] {
-    values[start..].first_chunk().copied().unwrap_or([NEVER; LANES])
+    jets: Vec<Jet>,
+    groups: Vec<Group>,
+    /// By id.
+    places: Vec<Option<usize>>,
 }
 
 impl Durham {
     /// The mean of the two masses; none with fewer than four particles.
     pub fn mean_mass(&mut self, particles: impl Iterator<Item = FourVector>) -> Option<f64> {
-        self.momenta.clear();
-        self.momenta.extend(particles);
-        if self.momenta.len() < JETS
-            || !self.momenta.as_flattened().iter().all(|p| p.abs() < LARGEST)
-        {
+        self.jets.clear();
+        for (id, momentum) in particles.enumerate() {
+            if !momentum.iter().all(|p| p.abs() < LARGEST) {
+                return None;
+            }
+            self.jets.push(Jet { momentum, id });
+        }
+        if self.jets.len() < JETS {
             return None;
         }
         cluster(self);
-        let mut gone = self.columns[GONE].iter();
-        self.momenta.retain(|_| gone.next() == Some(&0.0));
-        let mass =
-            |a: usize, b: usize| mass2(add(self.momenta[a], self.momenta[b])).max(0.0).sqrt();
+        let mass = |a: usize, b: usize| {
+            mass2(add(self.jets[a].momentum, self.jets[b].momentum)).max(0.0).sqrt()
+        };
         let pairings = [[1, 2, 3], [2, 1, 3], [3, 1, 2]].map(|[a, b, c]| [mass(0, a), mass(b, c)]);
         let distance = |[a, b]: &[f64; 2]| (a - W_MASS).powi(2) + (b - W_MASS).powi(2);
         let [a, b] = pairings.into_iter().min_by(|a, b| distance(a).total_cmp(&distance(b)))?;
@@ -76,69 +75,100 @@ impl Durham {
     }
 
     #[inline(always)]
-    fn describe(&mut self, jet: usize) {
-        let p = self.momenta[jet];
+    fn describe(&mut self, place: usize) {
+        let (p, group) = (self.jets[place].momentum, &mut self.groups[place / LANES]);
         let inverse = 1.0 / norm2(spatial(p)).sqrt().max(1.0 / LARGEST);
-        let values = [p[0] * inverse, p[1] * inverse, p[2] * inverse, p[3] * p[3], 0.0];
-        for (column, value) in self.columns.iter_mut().zip(values) {
-            column[jet] = value;
+        let values = [p[0] * inverse, p[1] * inverse, p[2] * inverse, p[3] * p[3]];
+        for (column, value) in group.shape.iter_mut().zip(values) {
+            column[place % LANES] = value;
         }
     }
 
+    /// Finds a jet's neighbour among the first `count`, and offers it to them as theirs.
+    /// Returns the place whose turn is next.
     #[inline(always)]
-    fn find_partner(&mut self, jet: usize, step: usize) {
-        self.columns[GONE][jet] = NEVER;
-        let [x, y, z, e2, gone] = &self.columns;
-        let own = [x[jet], y[jet], z[jet], e2[jet]];
-        let (least, partner) = least_of(
-            self.least.len(),
-            #[inline(always)]
-            |start| {
-                let (x, y, z) = (lanes(x, start), lanes(y, start), lanes(z, start));
-                let (e2, mut values) = (lanes(e2, start), lanes(gone, start));
-                for i in 0..LANES {
-                    let softer = if e2[i] < own[3] { e2[i] } else { own[3] };
-                    values[i] += softer * (1.0 - (own[0] * x[i] + own[1] * y[i] + own[2] * z[i]));
-                }
-                values
-            },
-        );
-        self.columns[GONE][jet] = 0.0;
-        (self.least[jet], self.partners[jet]) = (least, (partner, step));
+    fn look(&mut self, place: usize, count: usize, marks: Marks) -> usize {
+        let (id, lane, home) =
+            (self.jets[place].id, place % LANES, &mut self.groups[place / LANES]);
+        let [x, y, z, e2] = &home.shape;
+        let own = [x[lane], y[lane], z[lane], e2[lane]];
+        (home.absent[lane], home.least[lane]) = (NEVER, NEVER);
+        let (mut nearest, mut next) = ([NEVER; LANES], [NEVER; LANES]);
+        let mut places = [0, 1, 2, 3, 4, 5, 6, 7];
+        for group in &mut self.groups[..count.div_ceil(LANES)] {
+            let Group { shape: [x, y, z, e2], absent, least, neighbour_ids } = group;
+            // The compiler vectorises only loops that are short enough to unroll.
+            let (mut angles, mut offers) = ([0.0; LANES], [0.0; LANES]);
+            for i in 0..LANES {
+                angles[i] = 1.0 - (own[0] * x[i] + own[1] * y[i] + own[2] * z[i]);
+            }
+            for i in 0..LANES {
+                nearest[i] = lesser(marks.put(angles[i], places[i]) + absent[i], nearest[i]);
+            }
+            for i in 0..LANES {
+                offers[i] = marks.put(e2[i] * angles[i], places[i]) + absent[i];
+                places[i] += LANES;
+            }
+            for i in 0..LANES {
+                neighbour_ids[i] = select_unpredictable(offers[i] < least[i], id, neighbour_ids[i]);
+                least[i] = lesser(offers[i], least[i]);
+                next[i] = lesser(least[i], next[i]);
+            }
+        }
+        let (angle, home) = (least_lane(nearest), &mut self.groups[place / LANES]);
+        home.absent[lane] = 0.0;
+        home.least[lane] = marks.put(own[3] * angle, place);
+        home.neighbour_ids[lane] = self.jets[marks.place(angle)].id;
+        marks.place(lesser(home.least[lane], least_lane(next)))
+    }
+
+    /// Returns the place of the joined jet. The last jet fills the other place.
+    #[inline(always)]
+    fn join(&mut self, a: usize, b: usize, marks: Marks) -> usize {
+        let (kept, freed, last) = (a.min(b), a.max(b), self.jets.len() - 1);
+        let (momentum, id) = (add(self.jets[a].momentum, self.jets[b].momentum), self.places.len());
+        self.places[self.jets[last].id] = Some(freed);
+        self.places[self.jets[a].id] = None;
+        self.places[self.jets[b].id] = None;
+        self.places.push(Some(kept));
+        self.jets.swap_remove(freed);
+        self.jets[kept] = Jet { momentum, id };
+        self.describe(kept);
+
+        let ([from, to], [old, new]) =
+            ([last / LANES, freed / LANES], [last % LANES, freed % LANES]);
+        let groups = &mut self.groups;
+        for column in 0..4 {
+            groups[to].shape[column][new] = groups[from].shape[column][old];
+        }
+        groups[to].least[new] = marks.put(groups[from].least[old], freed);
+        groups[to].neighbour_ids[new] = groups[from].neighbour_ids[old];
+        (groups[from].absent[old], groups[from].least[old]) = (NEVER, NEVER);
+        kept
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn cluster(jets: &mut Durham) {
-    let count = jets.momenta.len();
-    let padded = count.next_multiple_of(LANES);
-    for (column, fill) in
-        jets.columns.iter_mut().chain([&mut jets.least]).zip([0.0, 0.0, 0.0, 0.0, NEVER, NEVER])
-    {
-        column.clear();
-        column.resize(padded, fill);
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
+fn cluster(durham: &mut Durham) {
+    let count = durham.jets.len();
+    durham.groups.clear();
+    durham.groups.resize(count.div_ceil(LANES), NO_JETS);
+    durham.places.clear();
+    durham.places.extend((0..count).map(Some));
+    for place in 0..count {
+        durham.describe(place);
     }
-    jets.partners.resize(count, (0, 0));
-    jets.changed.clear();
-    jets.changed.resize(count, 0);
-    for jet in 0..count {
-        jets.describe(jet);
+    let (marks, mut place) = (Marks::below(count), 0);
+    durham.groups[0].absent[0] = 0.0;
+    for new in 1..count {
+        place = durham.look(new, new + 1, marks);
     }
-    for jet in 0..count {
-        jets.find_partner(jet, 0);
-    }
-    let mut step = 0;
-    while step < count - JETS {
-        let (_, jet) = least_of(padded, |start| lanes(&jets.least, start));
-        let (partner, looked) = jets.partners[jet];
-        if jets.changed[partner] <= looked {
-            step += 1;
-            jets.momenta[jet] = add(jets.momenta[jet], jets.momenta[partner]);
-            jets.describe(jet);
-            (jets.changed[jet], jets.changed[partner]) = (step, step);
-            (jets.columns[GONE][partner], jets.least[partner]) = (NEVER, NEVER);
+    while durham.jets.len() > JETS {
+        let neighbour_id = durham.groups[place / LANES].neighbour_ids[place % LANES];
+        if let Some(neighbour) = durham.places[neighbour_id] {
+            place = durham.join(place, neighbour, marks);
         }
-        jets.find_partner(jet, step);
+        place = durham.look(place, durham.jets.len(), marks);
     }
 }
 
@@ -157,6 +187,8 @@ mod tests {
         let mut durham = Durham::default();
         assert_eq!(durham.mean_mass(jets.into_iter()), Some(81.0));
         assert_eq!(durham.mean_mass(jets.into_iter().skip(1)), None);
+        let without_energy = durham.mean_mass([[1e-30, 0.0, 0.0, 0.0]; 9].into_iter().chain(jets));
+        assert_eq!(without_energy, Some(81.0));
         // With it the first pair has m² = 85² - 5².
         let with_soft = durham.mean_mass([[4.0, 3.0, 0.0, 5.0]].into_iter().chain(jets));
         assert_eq!(with_soft, Some(0.5 * (7200f64.sqrt() + 82.0)));

@@ -1,9 +1,8 @@
 //! Jet counting with the Lund distance, after the description of PYCLUS in the PYTHIA 6 manual.
 
-use std::array::from_fn;
-
 use multiversion::multiversion;
 
+use super::least::{LANES, Marks, lesser};
 use crate::event::vector::{ThreeVector, add, dot, norm2};
 
 /// Jets closer than this, in GeV, are joined.
@@ -12,9 +11,6 @@ const D_JOIN: f64 = 2.5;
 const D_INIT: f64 = 0.25;
 /// Reassignment goes on while Σ|p_jet| / Σ|p| grows by more than this.
 const CONVERGED: f64 = 1e-4;
-
-/// Particles whose nearest jets are sought side by side, in vector registers.
-const LANES: usize = 8;
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Momentum {
@@ -35,13 +31,25 @@ impl Momentum {
     }
 }
 
+#[derive(Debug, Clone, Copy)]
+struct Jet {
+    momentum: Momentum,
+    /// Its row in [`JetFinder::distances`].
+    row: usize,
+    /// Whether that row is for this momentum. Most jets stay as they are when two others join.
+    measured: bool,
+}
+
 #[derive(Debug, Default)]
 pub struct JetFinder {
     particles: Vec<Momentum>,
-    /// The same in groups: px, py, pz and size.
-    groups: Vec<[[f64; LANES]; 4]>,
+    /// Their px, py, pz and size, filled up to a multiple of [`LANES`].
+    columns: [Vec<f64>; 4],
     free: Vec<Momentum>,
-    jets: Vec<Momentum>,
+    jets: Vec<Jet>,
+    /// d² by row, then by particle, marked with the row.
+    distances: Vec<f64>,
+    /// By row.
     sums: Vec<ThreeVector>,
 }
 
@@ -50,28 +58,24 @@ impl JetFinder {
     pub fn count(&mut self, momenta: &[ThreeVector]) -> usize {
         self.particles.clear();
         self.particles.extend(momenta.iter().map(|&p| Momentum::new(p)).filter(|m| m.size > 0.0));
-        self.groups.clear();
-        for group in self.particles.chunks(LANES) {
-            let member = |lane: usize| group.get(lane).unwrap_or(&group[0]);
-            let components = |axis: usize| from_fn(|lane| member(lane).p[axis]);
-            self.groups.push([
-                components(0),
-                components(1),
-                components(2),
-                from_fn(|lane| member(lane).size),
-            ]);
+        for (axis, column) in self.columns.iter_mut().enumerate() {
+            column.clear();
+            column.extend(self.particles.iter().map(|m| *m.p.get(axis).unwrap_or(&m.size)));
+            column.resize(column.len().next_multiple_of(LANES), 1.0);
         }
         self.precluster();
         let total: f64 = self.particles.iter().map(|m| m.size).sum();
         let mut best_thrust = 0.0;
         while self.jets.len() > 1 {
-            self.reassign();
+            reassign(self);
             if let Some((a, b)) = self.closest_pair() {
                 let joined = self.jets.remove(b);
-                self.jets[a] = Momentum::new(add(self.jets[a].p, joined.p));
+                let jet = &mut self.jets[a];
+                jet.momentum = Momentum::new(add(jet.momentum.p, joined.momentum.p));
+                jet.measured = false;
                 continue;
             }
-            let thrust = self.jets.iter().map(|jet| jet.size).sum::<f64>() / total;
+            let thrust = self.jets.iter().map(|jet| jet.momentum.size).sum::<f64>() / total;
             if !(thrust - best_thrust).is_finite() || thrust <= best_thrust + CONVERGED {
                 break;
             }
@@ -86,27 +90,25 @@ impl JetFinder {
         let slow =
             self.particles.iter().filter(|m| is_slow(m)).fold([0.0; 3], |sum, m| add(sum, m.p));
         self.jets.clear();
-        self.jets.extend(Some(Momentum::new(slow)).filter(|pool| !is_slow(pool)));
+        let mut start_jet = |p| {
+            self.jets.push(Jet {
+                momentum: Momentum::new(p),
+                row: self.jets.len(),
+                measured: false,
+            })
+        };
+        if !is_slow(&Momentum::new(slow)) {
+            start_jet(slow);
+        }
         self.free.clear();
         self.free.extend(self.particles.iter().filter(|m| !is_slow(m)));
         self.free.sort_by(|a, b| a.size.total_cmp(&b.size));
         while let Some(seed) = self.free.pop() {
             let near = self.free.extract_if(.., |m| m.distance2(&seed) <= D_INIT * D_INIT);
-            self.jets.push(Momentum::new(near.fold(seed.p, |sum, m| add(sum, m.p))));
+            start_jet(near.fold(seed.p, |sum, m| add(sum, m.p)));
         }
-    }
-
-    /// Gives each particle to its nearest jet, and drops the jets left empty.
-    fn reassign(&mut self) {
-        self.sums.clear();
+        self.distances.resize(self.jets.len() * self.columns[0].len(), 0.0);
         self.sums.resize(self.jets.len(), [0.0; 3]);
-        for (group, particles) in self.groups.iter().zip(self.particles.chunks(LANES)) {
-            for (jet, particle) in nearest_jets(group, &self.jets).into_iter().zip(particles) {
-                self.sums[jet] = add(self.sums[jet], particle.p);
-            }
-        }
-        self.jets.clear();
-        self.jets.extend(self.sums.iter().map(|&p| Momentum::new(p)).filter(|jet| jet.size > 0.0));
     }
 
     /// The two closest jets, if they are close enough to join.
@@ -114,7 +116,7 @@ impl JetFinder {
         let mut closest = (None, D_JOIN * D_JOIN);
         for (b, jet) in self.jets.iter().enumerate() {
             for (a, earlier) in self.jets[..b].iter().enumerate() {
-                let distance2 = jet.distance2(earlier);
+                let distance2 = jet.momentum.distance2(&earlier.momentum);
                 if distance2 < closest.1 {
                     closest = (Some((a, b)), distance2);
                 }
@@ -124,19 +126,40 @@ impl JetFinder {
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn nearest_jets([x, y, z, size]: &[[f64; LANES]; 4], jets: &[Momentum]) -> [usize; LANES] {
-    let (mut nearest, mut least) = ([0; LANES], [f64::INFINITY; LANES]);
-    for (index, jet) in jets.iter().enumerate() {
-        for lane in 0..LANES {
-            let distance2 =
-                Momentum { p: [x[lane], y[lane], z[lane]], size: size[lane] }.distance2(jet);
-            let nearer = distance2 < least[lane];
-            nearest[lane] = std::hint::select_unpredictable(nearer, index, nearest[lane]);
-            least[lane] = if nearer { distance2 } else { least[lane] };
+/// Gives each particle to its nearest jet, and drops the jets left empty.
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
+fn reassign(finder: &mut JetFinder) {
+    let JetFinder { particles, columns: [x, y, z, size], jets, distances, sums, .. } = finder;
+    let (width, marks) = (x.len(), Marks::below(sums.len()));
+    let (y, z, size) = (&y[..width], &z[..width], &size[..width]);
+    for &Jet { momentum, row, .. } in jets.iter().filter(|jet| !jet.measured) {
+        let distances = &mut distances[row * width..][..width];
+        for i in 0..width {
+            let particle = Momentum { p: [x[i], y[i], z[i]], size: size[i] };
+            distances[i] = marks.put(particle.distance2(&momentum), row);
         }
     }
-    nearest
+    sums.fill([0.0; 3]);
+    for (group, members) in particles.chunks(LANES).enumerate() {
+        let mut least = [f64::INFINITY; LANES];
+        for jet in jets.iter() {
+            let distances = &distances[jet.row * width + group * LANES..][..LANES];
+            for i in 0..LANES {
+                least[i] = lesser(distances[i], least[i]);
+            }
+        }
+        for (&nearest, particle) in least.iter().zip(members) {
+            let sum = &mut sums[marks.place(nearest)];
+            *sum = add(*sum, particle.p);
+        }
+    }
+    for jet in jets.iter_mut() {
+        jet.measured = jet.momentum.p == sums[jet.row];
+        if !jet.measured {
+            jet.momentum = Momentum::new(sums[jet.row]);
+        }
+    }
+    jets.retain(|jet| jet.momentum.size > 0.0);
 }
 
 #[cfg(test)]

@@ -3,23 +3,16 @@
 use super::bosons::Bosons;
 use super::durham::Durham;
 use super::jets::JetFinder;
+use super::pion_pairs::PionPairs;
 use super::slots::{self, ClassSlots};
-use crate::event::vector::{FourVector, norm2, q2, spatial};
+use crate::event::vector::{norm2, spatial};
 use crate::event::{EventGraph, pdg, status};
-use crate::physics::basic_weight::BasicWeight;
-use crate::physics::{MethodKind, Model, Selector, XiKey};
+use crate::physics::{Model, Selector};
 
 /// Jets are not counted in larger events, which would take minutes each.
 const MOST_JET_PARTICLES: usize = 2000;
 /// The largest |cos θ| to the z axis of the particles in the four jets.
 const ACCEPTANCE: f64 = 0.98;
-
-#[derive(Debug, Clone, Copy)]
-struct Pion {
-    momentum: FourVector,
-    positive: bool,
-    participates: bool,
-}
 
 #[derive(Debug, Default)]
 pub struct Observer {
@@ -31,7 +24,7 @@ pub struct Observer {
     durham: Durham,
     bosons: Bosons,
     participates: Vec<bool>,
-    pions: Vec<Pion>,
+    pions: PionPairs,
 }
 
 impl Observer {
@@ -41,7 +34,7 @@ impl Observer {
         self.amounts.resize(slots::SLOTS, 0.0);
         self.amounts[slots::EVENTS] = 1.0;
         self.particles(event, selector);
-        self.pairs(model);
+        self.pions.count(model, &mut self.amounts);
         self.bosons.observe(event, selector, &mut self.amounts);
 
         let multiplicity = slots::MULTIPLICITY_STEPS
@@ -99,34 +92,14 @@ impl Observer {
             self.amounts[slots::CHARGED] += 1.0;
             if particle.pdg.unsigned_abs() == pdg::PI_PLUS as u32 {
                 let momentum = selector.frame.momentum(particle.momentum);
-                self.pions.push(Pion { momentum, positive: particle.pdg > 0, participates });
+                self.pions.add(momentum, particle.pdg > 0, participates);
+                if particle.pdg > 0 {
+                    let log_p = 0.5 * norm2(spatial(momentum)).log10();
+                    self.amounts[slots::PION_MOMENTUM.slot(log_p)] += 1.0;
+                }
             }
         }
         let charged = self.amounts[slots::CHARGED];
         self.amounts[slots::MULTIPLICITY.slot(charged)] = 1.0;
-        for pion in self.pions.iter().filter(|pion| pion.positive) {
-            self.amounts[slots::PION_MOMENTUM.slot(0.5 * norm2(spatial(pion.momentum)).log10())] +=
-                1.0;
-        }
-    }
-
-    fn pairs(&mut self, model: &Model) {
-        let strength = if model.method == MethodKind::Pairs { model.strength } else { 1.0 };
-        for (index, a) in self.pions.iter().enumerate() {
-            for b in &self.pions[..index] {
-                let q = q2(a.momentum, b.momentum).max(0.0).sqrt();
-                if a.positive != b.positive {
-                    self.amounts[slots::UNLIKE_SIGN_Q.slot(q)] += 1.0;
-                    continue;
-                }
-                self.amounts[slots::LIKE_SIGN_Q.slot(q)] += 1.0;
-                self.amounts[slots::PAIR_WEIGHT_Q.slot(q)] += 1.0;
-                if a.participates && b.participates {
-                    self.amounts[slots::PARTICIPANT_Q.slot(q)] += 1.0;
-                    self.amounts[slots::PAIR_WEIGHT_Q.slot(q)] += strength
-                        * BasicWeight::new(q, model.radius).at(model.xi.get(XiKey::Single));
-                }
-            }
-        }
     }
 }

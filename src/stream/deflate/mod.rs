@@ -74,15 +74,22 @@ fn encode(finder: &mut MatchFinder, text: &[u8], out: &mut [u8]) -> usize {
     let mut done = 0;
     for found in matches {
         let (fours, rest) = text[done..found.start as usize].as_chunks::<4>();
-        for four in fours {
-            bits.write(four.map(|byte| codes[usize::from(byte)]));
+        // Spelt out, since `map` and closures are not inlined here.
+        for &[a, b, c, d] in fours {
+            bits.write([
+                codes[a as usize],
+                codes[b as usize],
+                codes[c as usize],
+                codes[d as usize],
+            ]);
         }
         // A match follows, so three bytes can be read whatever the length, which spares a branch.
         let tail = &text[found.start as usize - rest.len()..][..3];
-        let code = |i: usize| {
-            select_unpredictable(i < rest.len(), codes[usize::from(tail[i])], Code::default())
-        };
-        bits.write([code(0), code(1), code(2)]);
+        let mut last = [Code::default(); 3];
+        for i in 0..3 {
+            last[i] = select_unpredictable(i < rest.len(), codes[usize::from(tail[i])], last[i]);
+        }
+        bits.write(last);
         let ((length, length_extra), (distance, distance_extra)) =
             (length_symbol(found), distance_symbol(found));
         bits.write([codes[length], length_extra, distance_codes[distance], distance_extra]);

@@ -1,0 +1,109 @@
+//! The Q of all pairs of charged pions in an event, as histograms.
+
+use multiversion::multiversion;
+
+use super::slots::{self, Axis};
+use crate::event::vector::{FourVector, q2};
+use crate::physics::basic_weight::BasicWeight;
+use crate::physics::{MethodKind, Model, XiKey};
+
+/// Pairs are counted in lots of about this many, so that memory stays linear in the pions.
+const LOT: usize = 512;
+
+/// The pions of one charge. Kept apart, their pairs need no test that could not be predicted.
+#[derive(Debug, Default)]
+struct Charge {
+    participants: Vec<FourVector>,
+    others: Vec<FourVector>,
+}
+
+#[derive(Debug, Default)]
+pub struct PionPairs {
+    /// Negative, then positive.
+    charges: [Charge; 2],
+    lot: Vec<f64>,
+    terms: Vec<f64>,
+}
+
+impl PionPairs {
+    pub fn clear(&mut self) {
+        for charge in &mut self.charges {
+            charge.participants.clear();
+            charge.others.clear();
+        }
+    }
+
+    pub fn add(&mut self, momentum: FourVector, positive: bool, participates: bool) {
+        let charge = &mut self.charges[usize::from(positive)];
+        if participates { &mut charge.participants } else { &mut charge.others }.push(momentum);
+    }
+
+    /// Fills the histograms of Q, which must be empty.
+    pub fn count(&mut self, model: &Model, amounts: &mut [f64]) {
+        count_pairs(self, model, amounts);
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn count_pairs(pions: &mut PionPairs, model: &Model, amounts: &mut [f64]) {
+    let PionPairs { charges, lot, terms } = pions;
+    let strength = if model.method == MethodKind::Pairs { model.strength } else { 1.0 };
+    let xi = model.xi.get(XiKey::Single);
+    for Charge { participants, .. } in charges.iter_mut() {
+        for index in 0..participants.len() {
+            add_q2(participants[index], &participants[..index], lot);
+            if lot.len() >= LOT || index + 1 == participants.len() {
+                terms.clone_from(lot);
+                for term in terms.iter_mut() {
+                    *term = strength * BasicWeight::new(root(*term), model.radius).at(xi);
+                }
+                for (&q2, term) in lot.iter().zip(&*terms) {
+                    amounts[slots::PAIR_WEIGHT_Q.slot(root(q2))] += term;
+                }
+                flush(lot, slots::PARTICIPANT_Q, amounts);
+            }
+        }
+    }
+    amounts.copy_within(slots::PARTICIPANT_Q.all_slots(), slots::LIKE_SIGN_Q.slots().start);
+    // From here on, the others are followed by the participants.
+    for Charge { participants, others } in charges.iter_mut() {
+        let count = others.len();
+        others.extend_from_slice(participants);
+        for index in 0..count {
+            add_q2(others[index], &others[index + 1..], lot);
+            if lot.len() >= LOT || index + 1 == count {
+                flush(lot, slots::LIKE_SIGN_Q, amounts);
+            }
+        }
+    }
+    for &negative in &charges[0].others {
+        add_q2(negative, &charges[1].others, lot);
+        if lot.len() >= LOT {
+            flush(lot, slots::UNLIKE_SIGN_Q, amounts);
+        }
+    }
+    flush(lot, slots::UNLIKE_SIGN_Q, amounts);
+    for (from, to) in slots::LIKE_SIGN_Q.all_slots().zip(slots::PAIR_WEIGHT_Q.all_slots()) {
+        amounts[to] += amounts[from];
+    }
+}
+
+#[inline(always)]
+fn root(q2: f64) -> f64 {
+    if q2 > 0.0 { q2.sqrt() } else { 0.0 }
+}
+
+#[inline(always)]
+fn add_q2(pion: FourVector, partners: &[FourVector], lot: &mut Vec<f64>) {
+    lot.extend(partners.iter().map(|&partner| q2(pion, partner)));
+}
+
+#[inline(always)]
+fn flush(lot: &mut Vec<f64>, axis: Axis, amounts: &mut [f64]) {
+    for value in lot.iter_mut() {
+        *value = root(*value);
+    }
+    for q in lot.drain(..) {
+        amounts[axis.slot(q)] += 1.0;
+    }
+}
