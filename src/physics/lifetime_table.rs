@@ -45,7 +45,7 @@ struct Columns {
 pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, TableError> {
     let mut table = BTreeMap::new();
     let (mut heading, mut known_delimiter) = (None, None);
-    let has_heading = text.to_ascii_lowercase().contains("ctau_fm");
+    let has_heading = letters(text).contains("ctaufm");
     for (line, row) in (1..).zip(text.lines()) {
         let fail = |fault| TableError::Row { line, fault };
         if let Some(&[delimiter]) = row.trim_matches('"').strip_prefix("sep=").map(str::as_bytes) {
@@ -62,8 +62,8 @@ pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, TableError> {
         if fields.first().is_none_or(|first| first.starts_with('#')) {
             continue;
         }
-        let column = |name: &str| fields.iter().position(|f| f.eq_ignore_ascii_case(name));
-        if let (Some(id), Some(ctau)) = (column("pdg"), column("ctau_fm")) {
+        let column = |name: &str| fields.iter().position(|field| letters(field) == name);
+        if let (Some(id), Some(ctau)) = (column("pdg"), column("ctaufm")) {
             (heading, known_delimiter) =
                 (Some(Columns { id, ctau, width: fields.len() }), Some(delimiter));
             continue;
@@ -82,7 +82,12 @@ pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, TableError> {
     Ok(table)
 }
 
-/// A title above the heading, or a row of units below it that says fm.
+/// So that `ctau_fm`, `Ctau Fm` and `ctau (fm)` are one heading.
+fn letters(text: &str) -> String {
+    text.to_ascii_lowercase().replace(|c: char| !c.is_alphanumeric(), "")
+}
+
+/// A title above the heading, or a row of units below it that names none but fm.
 fn is_preamble(fields: &[String], heading: Option<Columns>, has_heading: bool) -> bool {
     match heading {
         None => {
@@ -94,9 +99,9 @@ fn is_preamble(fields: &[String], heading: Option<Columns>, has_heading: bool) -
             !(is_data || is_other_heading || ends_in_number)
         }
         Some(columns) => {
-            let unit = fields.get(columns.ctau).map(|unit| unit.trim_matches(['[', ']', '(', ')']));
-            let has_id = fields.get(columns.id).is_some_and(|id| id.parse::<f64>().is_ok());
-            !has_id && unit.is_some_and(|unit| unit.eq_ignore_ascii_case("fm"))
+            let cell = |index: usize| fields.get(index).map_or(String::new(), |f| letters(f));
+            let has_id = cell(columns.id).contains(|c: char| c.is_ascii_digit());
+            !has_id && matches!(cell(columns.ctau).as_str(), "fm" | "")
         }
     }
 }
@@ -153,6 +158,7 @@ mod tests {
             "ctau_fm\tpdg\n5\t223",
             "My lifetimes, from PDG 2024;;\nPDG;Name;CTAU_FM\n;;[fm]\n223;omega;5,0\n",
             "sep=;\nctau_fm;pdg;\n0,5E1;223;",
+            "pdg,name,Ctau (fm)\n-,,-\n223,omega,5",
             "Lifetimes\n223\tomega\t5,00",
         ] {
             assert_eq!(parse(text).unwrap(), BTreeMap::from([(223, 5.0)]), "{text:?}");

@@ -7,8 +7,11 @@ use super::tuning::TuneSums;
 use super::xi_solver::{RELIABLE, Status, Tuning};
 use crate::choices::Choices;
 use crate::physics::{Variation, XiKey};
-use crate::remarks::Remark;
+use crate::remarks::{Level, Remark};
 use crate::setup::Setup;
+
+/// Doubts about a `single` ξ that under one in this many events use are only notes.
+const STRAY: u64 = 100;
 
 pub type Tunings = BTreeMap<XiKey, Tuning>;
 
@@ -79,25 +82,31 @@ impl Params {
 
     /// What went wrong in tuning, or is not to be trusted.
     pub fn remarks(&self) -> Vec<Remark> {
-        let (mut remarks, mut unsure) = (Vec::new(), Vec::new());
+        let (mut remarks, mut unsure, mut strays) = (Vec::new(), Vec::new(), Vec::new());
         for (setting, key, tuning) in self.attempts() {
             let (label, events) = (label(setting, key), tuning.events);
+            // Every hadronic WW sample has a few of these, and the other keys make up for them.
+            let stray = key == XiKey::Single && events.saturating_mul(STRAY) < self.events;
             if tuning.effective_events.is_some_and(|effective| effective < RELIABLE) {
-                unsure.push(label);
+                if stray { &mut strays } else { &mut unsure }.push(label);
             } else if let Some(reason) = &tuning.reason
                 && tuning.status != Status::NoEvents
             {
                 let plural = if events == 1 { "" } else { "s" };
                 let message = format!("{label} ({events} event{plural}) is not tuned; {reason}");
-                remarks.push(Remark::warning("not-tuned", events, message));
+                let level = if stray { Level::Note } else { Level::Warning };
+                remarks.push(Remark::new(level, "not-tuned", events, message));
             }
         }
-        if !unsure.is_empty() {
+        for (level, labels) in [(Level::Warning, unsure), (Level::Note, strays)] {
+            if labels.is_empty() {
+                continue;
+            }
             let message = format!(
                 "too few effective events (under {RELIABLE}) to trust ξ or its error on other samples, for {}",
-                unsure.join(", ")
+                labels.join(", ")
             );
-            remarks.push(Remark::warning("tuned-on-few", self.events, message));
+            remarks.push(Remark::new(level, "tuned-on-few", self.events, message));
         }
         remarks
     }

@@ -24,6 +24,12 @@ def test_a_tuned_sample_is_good_unless_there_is_a_warning(ww, tuned):
     assert "mind the warnings" in verdict(ww, mislabelled, *tuned)
 
 
+def test_a_few_events_with_one_source_do_not_spoil_the_verdict(ww):
+    found = report(ww, FIXTURES / "pythia8-z91.hepmc3.gz", "--tune")
+    assert [r["level"] for r in found["remarks"] if r["kind"] == "not-tuned"] == ["note"]
+    assert found["verdict"]["grade"] == "good"
+
+
 def test_a_mean_that_is_off_needs_tuning(ww):
     assert verdict(ww, "--xi", 1.12).startswith("caution: Tune ξ")
 
