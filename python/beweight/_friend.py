@@ -104,7 +104,9 @@ def show(outcome: _core.Outcome, source: Path, target: Path) -> None:
     for weight in summary["weights"]:
         if weight["mean"] is not None and weight["error"] is not None:
             mean = f"{weight['mean']:.4f} ± {weight['error']:.4f}"
-            say(f"  {weight['name']}: mean factor {mean}, {weight['negative_share']:.1%} negative")
+            effective = f"{weight['effective_events'] or 0:.0f} effective events"
+            negative = f"{weight['negative_share']:.1%} negative"
+            say(f"  {weight['name']}: mean factor {mean}, {effective}, {negative}")
     for remark in summary["remarks"]:
         if remark["level"] == "note":
             say(f"note: {remark['message']}")
@@ -119,14 +121,15 @@ def work(request: dict[str, Any]) -> int:
         for source, _ in jobs:
             source.stat()
         every_batch = (batch for source, _ in jobs for batch in batches(source, quiet))
-        outcome = Run("tune", params, request["threads"], {}).over(every_batch, None)
+        outcome = Run("tune", params, request["threads"], {}).over(every_batch)
         if outcome.untuned or not outcome.text:
             raise ValueError("ξ could not be tuned on these inputs, so nothing is written")
         params = to_params(outcome)
         if request["save_params"]:
             params.save(request["save_params"])
         if not quiet:
-            say("tuned ξ: " + ", ".join(f"{key}={xi:.4f}" for key, xi in params.xi.items()))
+            tuned = [k for k, found in params.data["tuning"].items() if found["status"] == "tuned"]
+            say("tuned ξ: " + ", ".join(f"{key}={params.xi[key]:.4f}" for key in tuned))
     failures = 0
     for source, target in jobs:
         run = Run("weigh", params, request["threads"], {"prefix": request["prefix"]})
@@ -141,7 +144,7 @@ def work(request: dict[str, Any]) -> int:
             say(f"error: {error}" if named else f"error: {source}: {error}")
             failures += 1
             continue
-        outcome = run.finish(None)
+        outcome = run.finish()
         if not quiet:
             show(outcome, source, target)
     return 1 if failures else 0

@@ -81,6 +81,11 @@ def is_root_file(path: FilePath) -> bool:
         return file.read(5) == b"root\0"
 
 
+def protect(source: FilePath, save_part: FilePath | None) -> None:
+    if save_part is not None and os.path.exists(save_part) and os.path.samefile(source, save_part):
+        raise ValueError(f"{os.fspath(save_part)} is an input, which is never overwritten")
+
+
 class Run:
     """Feeds batches and files to the engine, one at a time."""
 
@@ -90,7 +95,12 @@ class Run:
         params: Params | FilePath | None,
         threads: int | None,
         model: dict[str, Any],
+        save_part: FilePath | None = None,
     ) -> None:
+        self.save_part = save_part
+        for given in (params, model.get("lifetimes")):
+            if isinstance(given, (str, os.PathLike)):
+                protect(given, save_part)
         if params is not None and not isinstance(params, Params):
             params = Params.load(params)
         toml = None if params is None else str(params)
@@ -100,23 +110,25 @@ class Run:
 
     def rows(self, source: Source) -> Iterator[Any]:
         for item in inputs(source):
-            if not isinstance(item, Events) and not is_root_file(item):
-                yield self.core.add_file(item)
-                continue
+            if not isinstance(item, Events):
+                protect(item, self.save_part)
+                if not is_root_file(item):
+                    yield self.core.add_file(item)
+                    continue
             if self.has_nominal:
                 raise ValueError("nominal= names a weight of a text file; other events have one")
             for batch in [item] if isinstance(item, Events) else Events.iter_edm4hep(item):
                 self.batch_names[batch._name] = None
                 yield self.core.add_columns(batch._columns)
 
-    def finish(self, save_part: FilePath | None) -> _core.Outcome:
-        outcome = self.core.finish(", ".join(self.batch_names), save_part is not None)
-        return conclude(outcome, save_part)
+    def finish(self) -> _core.Outcome:
+        outcome = self.core.finish(", ".join(self.batch_names), self.save_part is not None)
+        return conclude(outcome, self.save_part)
 
-    def over(self, source: Source, save_part: FilePath | None) -> _core.Outcome:
+    def over(self, source: Source) -> _core.Outcome:
         for _ in self.rows(source):
             pass
-        return self.finish(save_part)
+        return self.finish()
 
 
 def conclude(outcome: _core.Outcome, save_part: FilePath | None) -> _core.Outcome:
@@ -154,10 +166,10 @@ def weigh(
         **model: The command line's model flags, with `_` for `-`; they override `params`. Such as
             `preset="lep"`, `radius=0.6`, `xi={"dw": 1.0}` or `vary={"radius": [0.6, 1.2]}`.
     """
-    run = Run("weigh", params, threads, model)
+    run = Run("weigh", params, threads, model, save_part)
     rows = [(np.zeros(0, np.int64), np.zeros(0)), *run.rows(events)]
     integers, reals = (np.concatenate(column) for column in zip(*rows))
-    return Factors(run.core.names, integers, reals, json.loads(run.finish(save_part).text))
+    return Factors(run.core.names, integers, reals, json.loads(run.finish().text))
 
 
 def tune(
@@ -173,7 +185,7 @@ def tune(
     Raises:
         ValueError: if no key can be tuned. The part is saved all the same.
     """
-    return to_params(Run("tune", params, threads, model).over(events, save_part))
+    return to_params(Run("tune", params, threads, model, save_part).over(events))
 
 
 def report(
@@ -185,7 +197,7 @@ def report(
     **model: Any,
 ) -> Report:
     """Shows what the weights do to a sample. The arguments are those of `weigh`."""
-    outcome = Run("report", params, threads, model).over(events, save_part)
+    outcome = Run("report", params, threads, model, save_part).over(events)
     return Report(outcome.html, outcome.text)
 
 
@@ -195,7 +207,10 @@ def merge(parts: Iterable[FilePath], *, save_part: FilePath | None = None) -> An
     Returns:
         `Params` for those of `tune`, a `Report` for those of `report`, or the summary of `weigh`.
     """
-    outcome = conclude(_core.merge(as_list(parts), save_part is not None), save_part)
+    paths = as_list(parts)
+    for path in paths:
+        protect(path, save_part)
+    outcome = conclude(_core.merge(paths, save_part is not None), save_part)
     if outcome.kind == "tune":
         return to_params(outcome)
     if outcome.kind == "report":

@@ -93,6 +93,14 @@ impl Options {
         }
         let suffix = self.output.as_ref().and_then(|path| path.extension()).unwrap_or_default();
         let csv = self.csv || suffix.eq_ignore_ascii_case("csv");
+        let is_compressed = ["gz", "zst", "bz2", "xz"].iter().any(|codec| suffix == *codec);
+        if is_compressed || (csv && suffix == "root") {
+            let written = if csv { "plain CSV" } else { "a ROOT file, or with --csv plain CSV" };
+            return Err(usage(format!(
+                "-o ends in .{}, but the output is {written}",
+                suffix.display()
+            )));
+        }
         let read = files.iter().chain(&lists).map(PathBuf::as_path).chain(self.model.files());
         let mut outputs = OverwriteCheck::new(read, self.force);
         let mut jobs = Vec::new();

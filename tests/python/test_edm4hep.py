@@ -123,6 +123,8 @@ def test_bad_inputs_are_named_and_leave_nothing(tmp_path):
     assert [path.name for path in out.iterdir()] == ["good.beweight.root"]
     assert "never overwritten" in command(good, "-fo", good, code=1)
     assert "--force" in command(good, "--out-dir", out, code=1)
+    assert "ends in .gz" in command(good, "-o", out / "x.csv.gz", code=2)
+    assert "ends in .root" in command(good, "--csv", "-o", out / "x.root", code=2)
     assert "does not use" in command(good, "-o", out / "x", "--strength", 2, code=2)
     done = subprocess.run([BEWEIGHT, "info", good], capture_output=True, text=True)
     assert "beweight-edm4hep" in done.stderr

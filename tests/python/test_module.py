@@ -216,6 +216,22 @@ def test_parameters_and_parts_pass_both_ways(pieces, tmp_path):
         beweight.merge([ours, theirs])
 
 
+def test_a_part_never_overwrites_an_input(tmp_path):
+    source, part, params = tmp_path / "in.gz", tmp_path / "part.json", tmp_path / "p.toml"
+    source.write_bytes((FIXTURES / "pythia8-ww161.hepmc3.gz").read_bytes())
+    params.write_text("[model]\nradius = 0.8\n")
+    beweight.weigh(source, save_part=part)
+    before = [path.read_bytes() for path in (source, part, params)]
+    for call in [
+        lambda: beweight.weigh(source, save_part=source),
+        lambda: beweight.report([str(source)], params, save_part=params),
+        lambda: beweight.merge([part], save_part=part),
+    ]:
+        with pytest.raises(ValueError, match="never overwritten"):
+            call()
+    assert [path.read_bytes() for path in (source, part, params)] == before
+
+
 def test_our_warnings_are_pythons():
     with pytest.warns(beweight.BeweightWarning, match="cannot tell the Ws apart") as caught:
         beweight.weigh(FIXTURES / "sherpa3-ww200.hepmc3.gz")
