@@ -133,6 +133,7 @@ impl Choices {
         let mut setup = base.clone();
         self.model.apply(&mut setup.model);
         let keeps_xi = self.model.preset.is_none() && setup.model.method == base.model.method;
+        setup.unmet_keys.retain(|&key| keeps_xi && self.xi(key).is_none());
         let earlier = || base.variations.iter().map(|varied| varied.setting).collect();
         setup.variations.clear();
         for setting in self.vary.clone().unwrap_or_else(earlier) {

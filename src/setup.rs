@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use crate::format::NewWeight;
-use crate::physics::{Flight, Model, ParameterError, Scheme, Variation, Xi};
+use crate::physics::{Flight, Model, ParameterError, Scheme, Variation, Xi, XiKey};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Varied {
@@ -21,6 +21,9 @@ pub struct Setup {
     pub prefix: String,
     /// The name of the nominal weight, if the user chose it.
     pub nominal: Option<String>,
+    /// The keys whose ξ is untuned because the tuning sample had no such events.
+    #[serde(skip)]
+    pub unmet_keys: Vec<XiKey>,
 }
 
 impl Default for Setup {
@@ -31,6 +34,7 @@ impl Default for Setup {
             schemes: Scheme::ALL.to_vec(),
             prefix: "BE_".into(),
             nominal: None,
+            unmet_keys: Vec::new(),
         }
     }
 }

@@ -90,6 +90,9 @@ pub fn input_error(path: &Path, error: Error) -> anyhow::Error {
         Error::Input { kind: InputKind::AlreadyWeighed, .. } => {
             "; --replace recomputes it, and --prefix adds another set"
         }
+        Error::Input { kind: InputKind::Malformed, index: Some(_), source: None, .. } => {
+            "; --skip-bad-events drops damaged events outside LHE groups"
+        }
         _ => "",
     };
     anyhow!("{name}: {error}{advice}")

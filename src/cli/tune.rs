@@ -136,7 +136,7 @@ pub fn conclude(
     match params.serious_failures(&Choices::default()).as_slice() {
         [] => Ok(()),
         untuned => {
-            bail!("ξ could not be tuned for {}; the other values are good", untuned.join(", "))
+            bail!("ξ could not be tuned for {}; the other keys have values", untuned.join(", "))
         }
     }
 }
@@ -158,6 +158,9 @@ fn show(params: &Params, quiet: bool) {
     }
     if !quiet && rows.len() > 1 {
         say(&columns(&rows));
+        if params.setup.model.strength != 1.0 || params.setup.model.inter_strength != 1.0 {
+            say("  These effective events are for strengths of 1, which give the same ξ.");
+        }
     }
     tell(&params.remarks(), quiet);
 }

@@ -91,6 +91,7 @@ impl<'a> Report<'a> {
         }
         let mut named: Vec<_> =
             schemes.iter().map(|column| (column.name.as_str(), column.factor)).collect();
+        let central = [remarks.clone(), check_weights(records, setup, &named)].concat();
         let varied = variations.iter().flat_map(|variation| &variation.schemes);
         named.extend(varied.map(|varied| (varied.name.as_str(), varied.factor)));
         remarks.extend(check_weights(records, setup, &named));
@@ -98,7 +99,7 @@ impl<'a> Report<'a> {
             format: "beweight-report",
             version: 1,
             program: PROGRAM,
-            verdict: Verdict::new(records.events, &schemes, inter_w.as_ref(), &remarks),
+            verdict: Verdict::new(records.events, &schemes, inter_w.as_ref(), &central, &remarks),
             remarks,
             events: records.events,
             participating_share: records.participating_share(),

@@ -23,13 +23,15 @@ pub struct Verdict {
 }
 
 impl Verdict {
+    /// `central` are the remarks without those on variations, which condemn no sample.
     pub fn new(
         events: u64,
         schemes: &[Column],
         inter_w: Option<&Shifts>,
+        central: &[Remark],
         remarks: &[Remark],
     ) -> Self {
-        let has = |kind: &str| remarks.iter().any(|remark| remark.kind == kind);
+        let has = |kind: &str| central.iter().any(|remark| remark.kind == kind);
         let all_partons =
             remarks.iter().any(|remark| remark.kind == "no-hadrons" && remark.count == events);
         let (grade, headline) = if events == 0 {

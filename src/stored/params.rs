@@ -9,6 +9,7 @@ use crate::physics::{Scheme, Variation};
 use crate::settings::with_plain_line_ends;
 use crate::setup::Setup;
 use crate::sums::params::{Params, Tunings};
+use crate::sums::xi_solver::Status;
 
 const FORMAT: &str = "beweight-params";
 /// Version 2 adds keys to those of version 1.
@@ -67,6 +68,8 @@ pub fn parse(text: &str) -> Result<Params, StoredError> {
     let mut setup =
         Choices { model: file.model, vary, ..Choices::default() }.resolve(&Setup::default())?;
     setup.schemes = file.schemes.unwrap_or(setup.schemes);
+    let unmet = file.tuning.iter().filter(|(_, tuning)| tuning.status == Status::NoEvents);
+    setup.unmet_keys = unmet.map(|(&key, _)| key).collect();
     let mut tunings = vec![file.tuning];
     for (varied, read) in setup.variations.iter_mut().zip(file.variation) {
         if varied.setting.has_own_xi() {

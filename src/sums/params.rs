@@ -40,7 +40,7 @@ impl Params {
         let mut params = Self {
             events: run.records.events,
             files: run.inputs.len(),
-            ..Self::untuned(run.setup.clone())
+            ..Self::untuned(Setup { unmet_keys: Vec::new(), ..run.setup.clone() })
         };
         for (index, (model, setting)) in
             run.setup.models().iter().zip(run.setup.settings()).enumerate()
@@ -142,11 +142,12 @@ impl Params {
             let message = format!("--params holds no tuned ξ for {}", untuned.join(", "));
             remarks.push(Remark::warning("not-tuned", 1, message));
         }
-        let changed = !setup.model.tunes_like(&self.setup.model) || choices.model.preset.is_some();
+        let changed = !setup.model.tunes_like(&self.setup.model);
+        let replaced = choices.model.preset.is_some();
         let mut stale = Vec::new();
         for key in setup.model.xi_keys(&setup.schemes) {
             let is_stale = match self.tunings[0].get(&key) {
-                Some(tuning) => changed && tuning.status == Status::Tuned,
+                Some(tuning) => (changed || replaced) && tuning.status == Status::Tuned,
                 None => self.any_tuned(),
             };
             if is_stale && choices.xi(key).is_none() {
@@ -154,10 +155,16 @@ impl Params {
             }
         }
         if !stale.is_empty() {
-            let message = format!(
-                "the flags change the model that ξ in --params was tuned for, which leaves {} stale; tune again",
-                stale.join(", ")
-            );
+            let keys = stale.join(", ");
+            let message = if replaced && !changed {
+                format!(
+                    "--preset replaces the tuned ξ of {keys} in --params; leave it out to keep them"
+                )
+            } else {
+                format!(
+                    "the flags change the model that ξ in --params was tuned for, which leaves {keys} stale; tune again"
+                )
+            };
             remarks.push(Remark::warning("stale-xi", 1, message));
         }
         let mut borrowed = Vec::new();

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::physics::{MesonCounts, RecordFeatures, lifetimes};
+use crate::physics::{MesonCounts, RecordFeatures, XiKey, lifetimes};
 use crate::remarks::{Level, Remark};
 
 /// What concerns less than one in this many events or mesons is only a note.
@@ -43,6 +43,8 @@ pub struct RecordCounts {
     #[serde(default)]
     with_hadron_beams: u64,
     #[serde(default)]
+    with_several_sources: u64,
+    #[serde(default)]
     one_vertex: u64,
     #[serde(default)]
     mislabelled: u64,
@@ -67,6 +69,7 @@ impl RecordCounts {
             flightless: (features.hadrons && features.flightless).into(),
             lacking_bosons: (features.hadrons && !features.bosons).into(),
             with_hadron_beams: features.hadron_beams.into(),
+            with_several_sources: (counts.sources > 1).into(),
             one_vertex: features.one_vertex.into(),
             mislabelled: features.mislabelled.into(),
             mesons_decided_by_unlisted: features.decided_by_unlisted as u64,
@@ -100,6 +103,7 @@ impl RecordCounts {
         self.in_files_without_participants += other.in_files_without_participants;
         self.lacking_bosons += other.lacking_bosons;
         self.with_hadron_beams += other.with_hadron_beams;
+        self.with_several_sources += other.with_several_sources;
         self.one_vertex += other.one_vertex;
         self.mislabelled += other.mislabelled;
         self.mesons_decided_by_unlisted += other.mesons_decided_by_unlisted;
@@ -125,6 +129,15 @@ impl RecordCounts {
 
     pub fn participating_share(&self) -> f64 {
         self.participants as f64 / self.mesons as f64
+    }
+
+    /// How many events take their ξ from a key, unless that is rare.
+    pub fn commonly_using(&self, key: XiKey) -> Option<u64> {
+        let count = match key {
+            XiKey::Single => self.with_hadrons.saturating_sub(self.with_several_sources),
+            _ => self.with_several_sources,
+        };
+        (count.saturating_mul(RARE) > self.events).then_some(count)
     }
 
     pub fn is_hadron_collision(&self) -> bool {

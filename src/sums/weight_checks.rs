@@ -1,7 +1,7 @@
 //! Telling the user when the factors of a sample cannot be trusted.
 
 use super::{RecordCounts, Statistics, number};
-use crate::physics::MethodKind;
+use crate::physics::{MethodKind, Model, Scheme, Xi};
 use crate::remarks::Remark;
 use crate::setup::Setup;
 
@@ -16,12 +16,17 @@ const FEW_EVENTS: f64 = 25.0;
 const COLLAPSED_SHARE: f64 = 0.1;
 const SUSPECT_SHARE: f64 = 1.0 / 3.0;
 const SUSPECT_MEAN: f64 = 2.0;
+/// Sums over pairs lose effective events by cancelling, which more events make up for. They count
+/// as collapsed only beyond this rms, at which a tuned sample keeps 1%.
+const WIDEST_SUM: f64 = 10.0;
 /// No healthy sample reaches this factor, nor a mean above both 5 and 20 / √events.
 const HUGE_FACTOR: f64 = 1000.0;
 const HUGE_MEAN: f64 = 5.0;
 const HUGE_MEAN_OF_ONE: f64 = 20.0;
 /// Healthy samples stay below 1.07 at the default ξ; with PYTHIA 6's own model they pass this.
 const DOUBLE_COUNTING_MEAN: f64 = 1.15;
+/// The mean rises with ξ. A ξ further than this above the default may be the cause itself.
+const XI_MARGIN: f64 = 0.03;
 
 /// `by_clusters` says whether that method gave any of the weights concerned.
 fn advice(by_clusters: bool) -> String {
@@ -35,9 +40,8 @@ fn advice(by_clusters: bool) -> String {
 
 fn has_collapsed(s: &Statistics, method: MethodKind) -> bool {
     if method == MethodKind::Pairs {
-        // Factors of both signs can cancel by chance, so the mean gets the benefit of its error.
-        let gain = (1.0 + 2.0 * s.error / s.mean.abs()).powi(2);
-        return gain * s.effective_events < COLLAPSED_SHARE * s.nominal_effective_events;
+        return s.rms > WIDEST_SUM
+            && s.effective_events < COLLAPSED_SHARE * s.nominal_effective_events;
     }
     let overflow = s.effective_events.is_nan() && s.max > 1e100;
     let least = if s.mean.abs() > SUSPECT_MEAN { SUSPECT_SHARE } else { COLLAPSED_SHARE };
@@ -73,8 +77,34 @@ pub fn double_counting(records: &RecordCounts, weights: &[(&str, Statistics)]) -
     Some(Remark::warning("maybe-shifted", records.events, message))
 }
 
+/// Whether the model is known to give a mean near 1 or below, so that the flags explain no more.
+fn has_known_mean(model: &Model) -> bool {
+    let keys = model.xi_keys(&Scheme::ALL);
+    let is_low =
+        |known: Xi| keys.iter().all(|&key| model.xi.get(key) <= known.get(key) + XI_MARGIN);
+    model.known_xi().is_some_and(is_low)
+}
+
+fn unmet_keys(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
+    let (mut names, mut events) = (Vec::new(), 0);
+    for key in setup.model.xi_keys(&setup.schemes) {
+        if let Some(count) = records.commonly_using(key)
+            && setup.unmet_keys.contains(&key)
+        {
+            names.push(key.name());
+            events = count;
+        }
+    }
+    let message = format!(
+        "{events} of {} events use an untuned ξ: the sample that --params was tuned on had no events for {}",
+        records.events,
+        names.join(", ")
+    );
+    (events > 0).then(|| Remark::warning("not-tuned", events, message))
+}
+
 /// One warning for each kind of doubt, which names all weights that it concerns. They are those
-/// of `setup`, in its order.
+/// of `setup` in its order, or only those of its central model.
 pub fn check_weights(
     records: &RecordCounts,
     setup: &Setup,
@@ -96,12 +126,15 @@ pub fn check_weights(
         }
     }
     let (events, advice) = (records.events, advice(by_clusters));
-    let mut remarks = Vec::from_iter(double_counting(records, weights));
+    let central = &weights[..setup.schemes.len().min(weights.len())];
+    let shifted = double_counting(records, central).filter(|_| has_known_mean(&setup.model));
+    let mut remarks = Vec::from_iter(shifted);
     let unless = if remarks.is_empty() && records.shifted == 0 {
         ""
     } else {
         "If the effect does not count twice, "
     };
+    remarks.extend(unmet_keys(records, setup));
     if !collapsed.is_empty() {
         let message = format!(
             "the effective sample size of {events} events has collapsed for {}: a few events carry the weight. {advice}",
@@ -148,18 +181,18 @@ mod tests {
     }
 
     #[test]
-    fn sums_over_pairs_that_cancel_by_chance_have_not_collapsed() {
-        // The mean is 0.5 and the mean square 6.5, so 1/26 of the events are effective.
-        let collapses = |copies: usize, method| {
+    fn sums_over_pairs_collapse_by_their_spread_and_not_by_cancelling() {
+        let collapses = |factors: [f64; 2], method| {
             let mut moments = Moments::default();
-            for factor in [3.0, -2.0].repeat(copies) {
+            for factor in factors.repeat(100) {
                 moments.add(1.0, factor);
             }
             has_collapsed(&moments.statistics(), method)
         };
-        assert!(collapses(10, MethodKind::Clusters));
-        assert!(!collapses(10, MethodKind::Pairs));
-        assert!(collapses(1000, MethodKind::Pairs));
+        // The mean is 0.5 and the mean square 6.5, so 1/26 of the events are effective.
+        assert!(collapses([3.0, -2.0], MethodKind::Clusters));
+        assert!(!collapses([3.0, -2.0], MethodKind::Pairs));
+        assert!(collapses([12.0, -10.0], MethodKind::Pairs));
     }
 
     #[test]

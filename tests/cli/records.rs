@@ -147,3 +147,16 @@ fn xi_on_the_command_line_excuses_only_its_own_key() {
         assert!(!told(flags).contains("tune again"), "{flags}");
     }
 }
+
+#[test]
+fn a_xi_that_is_not_the_tuned_one_is_told() {
+    let scratch = Scratch::with(real(REAL[0]));
+    scratch.write("z", real("pythia8-z91.hepmc3"));
+    scratch.ok(&format!("cp '{}' ww.toml", fixture("stored/v2/params.toml").display()));
+    let untuned = "warning not-tuned 4".to_owned();
+    assert!(scratch.remarks("z --params ww.toml").contains(&untuned));
+    assert!(!scratch.remarks("z --params ww.toml --xi single=1").contains(&untuned));
+    assert!(!scratch.remarks("in --params ww.toml").concat().contains("not-tuned"));
+    let run = scratch.ok("beweight weigh in --params ww.toml --preset lep --table -");
+    run.says(&["--preset replaces the tuned ξ of sw, dw"]);
+}

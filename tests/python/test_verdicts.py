@@ -34,6 +34,13 @@ def test_a_mean_that_is_off_needs_tuning(ww):
     assert verdict(ww, "--xi", 1.12).startswith("caution: Tune ξ")
 
 
+def test_a_variation_or_a_large_xi_is_not_blamed_on_the_sample(ww, tuned):
+    found = report(ww, *tuned, "--vary", "radius=0.2,0.6")
+    assert "collapsed" in [remark["kind"] for remark in found["remarks"]]
+    assert "mind the warnings" in found["verdict"]["headline"]
+    assert verdict(ww, "--xi", 1.4).startswith("caution: Tune ξ")
+
+
 def test_a_mean_with_a_large_error_cannot_be_judged(ww):
     assert "cannot tell" in verdict(ww, "--max-events", 250, "--xi", 1.1)
 
