@@ -3,7 +3,8 @@
     scripts/python scripts/atlas.py TABLE.csv --plot docs/atlas.png
 
 TABLE.csv holds table 1 of doi:10.17182/hepdata.77268.v1 (ATLAS, arXiv:1709.07384), with the
-columns xlo, xhi, y and err_up. It is not part of beweight.
+columns xlo, xhi, y and err_up. It is not part of beweight. The run takes about half an hour on
+two cores, and goes on where it was if it is stopped.
 """
 
 import argparse
@@ -25,7 +26,11 @@ PRIMARY = ("ParticleDecays:limitTau0 = on", "ParticleDecays:tau0Max = 10")
 CHARGED = [11, 13, 211, 321, 2212, 3112, 3222, 3312, 3334]
 NEGATIVE = [11, 13, 3112, 3312, 3334]
 CHUNK = 10_000
-LAMBDAS, Q_REFS = (0.5, 1.0, 1.5, 2.0), (0.05, 0.08, 0.12, 0.2)
+# PYTHIA's lambda and QRef: over their range, and more closely where χ² is low.
+SCAN = sorted({
+    *itertools.product((0.5, 1.0, 1.5, 2.0), (0.05, 0.08, 0.12, 0.2)),
+    *itertools.product((0.75, 1.0, 1.25), (0.12, 0.15)),
+})  # fmt: skip
 
 
 class Curve(NamedTuple):
@@ -34,9 +39,15 @@ class Curve(NamedTuple):
     values: Any
     errors: Any
     effective_share: float = 1.0
+    covariance: Any = None
 
     def chi2(self, data: "Curve") -> float:
         return float(np.sum((self.values - data.values) ** 2 / (self.errors**2 + data.errors**2)))
+
+    def chi2_scatter(self, data: "Curve") -> float:
+        """By how much χ² varies between simulated samples of this size."""
+        slope = 2 * (self.values - data.values) / (self.errors**2 + data.errors**2)
+        return float(np.sqrt(slope @ self.covariance @ slope))
 
 
 def read_data(path: Path) -> Curve:
@@ -120,8 +131,10 @@ def curve(of: Sample, events: int, work: Path, weight: str | None = None) -> Cur
     excess, counts = (np.concatenate([one[key] for one in saved]) for key in ("excess", "counts"))
     w = np.concatenate([one[weight] for one in saved]) if weight else np.ones(len(counts))
     ratio = w @ excess / (w @ counts)
-    errors = np.sqrt(w**2 @ (excess - np.outer(counts, ratio)) ** 2) / (w @ counts)
-    return Curve(ratio / 2, errors / 2, w.sum() ** 2 / (w @ w) / len(w))
+    pulls = w[:, None] * (excess - np.outer(counts, ratio)) / (w @ counts) / 2
+    covariance = pulls.T @ pulls
+    share = w.sum() ** 2 / (w @ w) / len(w)
+    return Curve(ratio / 2, np.sqrt(np.diag(covariance)), share, covariance)
 
 
 def plot(data: Curve, models: dict[str, Curve], path: Path) -> None:
@@ -136,9 +149,9 @@ def plot(data: Curve, models: dict[str, Curve], path: Path) -> None:
     centres = (EDGES[1:] + EDGES[:-1]) / 2
     label = "ATLAS, arXiv:1709.07384"
     axes.errorbar(centres, 1e3 * data.values, 1e3 * data.errors, fmt="ko", ms=4, label=label)
-    axes.set(xlabel="Q (GeV)", ylabel="1000 Δ(Q) per 10 MeV")
+    axes.set(xlabel="Q (GeV)", ylabel="1000 Δ(Q) per 10 MeV", ylim=(-2.5, 7))
     axes.set_title("Opposite-sign minus like-sign pairs per particle; pp at 7 TeV, PYTHIA 8")
-    axes.legend(loc="lower right", fontsize=9, frameon=False)
+    axes.legend(loc="upper left", fontsize=9, frameon=False)
     figure.savefig(path, dpi=110)
 
 
@@ -155,10 +168,9 @@ def main() -> None:
     data, work = read_data(args.table), args.work
     use_module()
 
-    grid = list(itertools.product(LAMBDAS, Q_REFS))
-    generate([shifted(*point) for point in grid], args.scan_events, work)
-    scan = {point: curve(shifted(*point), args.scan_events, work).chi2(data) for point in grid}
-    best = min(grid, key=scan.__getitem__)
+    generate([shifted(*point) for point in SCAN], args.scan_events, work)
+    scan = {point: curve(shifted(*point), args.scan_events, work).chi2(data) for point in SCAN}
+    best = min(SCAN, key=scan.__getitem__)
     generate([shifted(1.0, 0.2), shifted(*best), sample()], args.events, work)
     tuned = f"momentum shifts, lambda = {best[0]}, QRef = {best[1]}"
     models = {
@@ -167,10 +179,15 @@ def main() -> None:
         tuned: curve(shifted(*best), args.events, work),
         "beweight, `--preset lhc`": curve(sample(), args.events, work, "lhc"),
     }
-    rows = [[name, f"{m.chi2(data):.0f}", f"{m.effective_share:.0%}"] for name, m in models.items()]
+    rows = [
+        [name, f"{m.chi2(data):.0f} ± {m.chi2_scatter(data):.0f}", f"{m.effective_share:.0%}"]
+        for name, m in models.items()
+    ]
     print(markdown_table(["PYTHIA 8 with", "χ² of 20 bins", "effective share"], rows))
-    rows = [[str(x), *(f"{scan[x, q]:.0f}" for q in Q_REFS)] for x in LAMBDAS]
-    print(markdown_table(["χ² for lambda", *(f"QRef = {q}" for q in Q_REFS)], rows))
+    lambdas, q_refs = (sorted(set(values)) for values in zip(*SCAN, strict=True))
+    cells = {point: f"{chi2:.0f}" for point, chi2 in scan.items()}
+    rows = [[str(x), *(cells.get((x, q), "") for q in q_refs)] for x in lambdas]
+    print(markdown_table(["χ² for lambda", *(f"QRef = {q}" for q in q_refs)], rows))
     if args.plot:
         plot(data, models, args.plot)
 

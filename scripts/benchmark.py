@@ -9,7 +9,6 @@ the work directory and 5 GB in /dev/shm.
 import argparse
 import os
 import platform
-import shutil
 import statistics
 import subprocess
 import sys
