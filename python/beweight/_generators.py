@@ -89,13 +89,18 @@ def from_pythia8(batch: Any) -> Arrays:
 
     code = ak.to_numpy(particles["status"])
     step = np.abs(code)
+    first, second = (ak.to_numpy(particles[key]) for key in ("mother1", "mother2"))
+    beams = np.flatnonzero(code == -12)
     # Entry 0 is the event as a whole, so as a mother it means none.
-    mothers = np.column_stack([ak.to_numpy(particles[key]) for key in ("mother1", "mother2")])
-    mothers[(mothers == 0) | (code == -12)[:, None]] = -1
-    status = np.where(code > 0, 1, np.where(code == -12, 4, step))
-    products = (step >= 91) & (step <= 94) & (mothers[:, 0] > 0)
-    products &= mothers[:, 0] < np.repeat(counts, counts)
-    decayed = (np.repeat(starts_of(counts), counts) + mothers[:, 0])[products]
+    mothers = np.empty((len(code), 2), dtype=np.int64)
+    mothers[:, 0], mothers[:, 1] = first - (first == 0), second - (second == 0)
+    mothers[beams] = -1
+    status = np.maximum(-code, 1)
+    status[beams] = 4
+    products = np.flatnonzero((step >= 91) & (step <= 94) & (first > 0))
+    events = np.repeat(np.arange(len(counts), dtype=np.int32), counts)[products]
+    mother = first[products]
+    decayed = (starts_of(counts)[events] + mother)[mother < counts[events]]
     status[decayed[code[decayed] < 0]] = 2
     arrays = {
         "counts": counts,
@@ -108,9 +113,15 @@ def from_pythia8(batch: Any) -> Arrays:
         "is_range": ((step > 80) & (step < 90)) | ((step > 100) & (step < 107)),
     }
     if "vProd" in particles.fields:
-        vertices = particles["vProd"]
-        arrays["positions"] = np.zeros((len(code), 4))
-        arrays["positions"][~ak.to_numpy(ak.is_none(vertices))] = four(ak.drop_none(vertices))
+        vertices = particles["vProd"].layout
+        if vertices.is_option:
+            # Awkward's own ways to fill the gaps take longer than the weighing.
+            vertices = vertices.to_IndexedOptionArray64()
+            points = np.vstack([four(ak.Array(vertices.content)), np.zeros(4)])
+            rows = np.asarray(vertices.index)
+            arrays["positions"] = points.take(np.maximum(rows, -1), axis=0)
+        else:
+            arrays["positions"] = four(particles["vProd"])
     if "info" in batch.fields:
         arrays["weights"] = ak.to_numpy(ak.fill_none(ak.firsts(batch.info["weights"]), 1.0))
     return arrays
