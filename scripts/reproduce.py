@@ -2,7 +2,7 @@
 
     scripts/python scripts/reproduce.py [--quick]
 
-It takes about five minutes on two cores.
+It takes about three minutes on two cores.
 """
 
 import argparse

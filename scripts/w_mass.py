@@ -2,7 +2,7 @@
 
     scripts/python scripts/w_mass.py
 
-It takes about 40 minutes on two cores, and goes on where it was if it is stopped.
+It takes about half an hour on two cores, and goes on where it was if it is stopped.
 """
 
 import argparse
