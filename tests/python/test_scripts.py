@@ -1,5 +1,6 @@
 """The tutorial's commands run, and the generator does what it is asked."""
 
+import math
 import os
 import re
 import subprocess
@@ -21,6 +22,25 @@ def test_the_tutorial_runs(tmp_path):
     subprocess.run(shell, cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
     for result in ["weighted.hepmc3.gz", "report.html", "tuned.hepmc.gz", "campaign/report.html"]:
         assert (tmp_path / "tutorial" / result).stat().st_size > 0
+
+
+def test_the_python_page_runs(tmp_path):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S)
+    command = [sys.executable, "-c", "".join(blocks)]
+    lines = subprocess.check_output(command, cwd=tmp_path, text=True).splitlines()
+    assert float(lines[0].split()[-1]) == pytest.approx(1, abs=0.002)
+    assert lines[-2] == "3000"
+    x = 0.9 * 0.1 / 0.1973269804
+    assert float(lines[-1].strip("[]")) == pytest.approx(1 + math.cos(x) / math.cosh(1.125 * x))
+    assert "four jets" in (tmp_path / "report.html").read_text()
+
+
+def test_the_manuals_parameter_file_is_read(tmp_path):
+    (block,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "reference.md").read_text(), re.S)
+    (tmp_path / "p.toml").write_text(block)
+    source = ROOT / "fixtures" / "pythia8-z91.hepmc3.gz"
+    command = [BEWEIGHT, "weigh", source, "--params", tmp_path / "p.toml", "--table", "-"]
+    assert "BE_SW__METHOD=pairs" in subprocess.check_output(command, text=True)
 
 
 @pytest.mark.parametrize("program", ["pythia6", "pythia8"])
