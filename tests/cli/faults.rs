@@ -195,9 +195,10 @@ fn a_signal_leaves_no_file() {
     let scratch = Scratch::with(real(REAL[0]).repeat(4));
     scratch.ok("mkfifo pipe");
     for (signal, code) in [("INT", 130), ("TERM", 143), ("HUP", 129)] {
-        // Once `cat` is through, beweight has its output open and waits for more.
+        // Once `cat` is through, beweight has its output open and waits for more. `env` undoes a
+        // nohup around the tests.
         let line = format!(
-            "beweight weigh pipe -o out --table t.csv & exec 3>pipe; cat in >&3; ls .beweight-* && kill -{signal} $!; wait $!"
+            "env --default-signal=HUP beweight weigh pipe -o out --table t.csv & exec 3>pipe; cat in >&3; ls .beweight-* && kill -{signal} $!; wait $!"
         );
         scratch.fails(code, &line).says(&["interrupted"]);
     }
