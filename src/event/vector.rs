@@ -38,3 +38,9 @@ pub fn mass2(p: FourVector) -> f64 {
 pub fn q2(a: FourVector, b: FourVector) -> f64 {
     -mass2(sub(a, b))
 }
+
+/// Q from such a Q².
+#[inline(always)]
+pub fn q_of(q2: f64) -> f64 {
+    if q2 > 0.0 { q2.sqrt() } else { 0.0 }
+}

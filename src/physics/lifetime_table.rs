@@ -45,7 +45,7 @@ struct Columns {
 pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, TableError> {
     let mut table = BTreeMap::new();
     let (mut heading, mut known_delimiter) = (None, None);
-    let has_heading = letters(text).contains("ctaufm");
+    let has_heading = String::from_iter(letters(text)).contains("ctaufm");
     for (line, row) in (1..).zip(text.lines()) {
         let fail = |fault| TableError::Row { line, fault };
         if let Some(&[delimiter]) = row.trim_matches('"').strip_prefix("sep=").map(str::as_bytes) {
@@ -62,7 +62,7 @@ pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, TableError> {
         if fields.first().is_none_or(|first| first.starts_with('#')) {
             continue;
         }
-        let column = |name: &str| fields.iter().position(|field| letters(field) == name);
+        let column = |name: &str| fields.iter().position(|field| letters(field).eq(name.chars()));
         if let (Some(id), Some(ctau)) = (column("pdg"), column("ctaufm")) {
             (heading, known_delimiter) =
                 (Some(Columns { id, ctau, width: fields.len() }), Some(delimiter));
@@ -83,8 +83,8 @@ pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, TableError> {
 }
 
 /// So that `ctau_fm`, `Ctau Fm` and `ctau (fm)` are one heading.
-fn letters(text: &str) -> String {
-    text.to_ascii_lowercase().replace(|c: char| !c.is_alphanumeric(), "")
+fn letters(text: &str) -> impl Iterator<Item = char> {
+    text.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase())
 }
 
 /// A title above the heading, or a row of units below it that names none but fm.
@@ -99,7 +99,8 @@ fn is_preamble(fields: &[String], heading: Option<Columns>, has_heading: bool) -
             !(is_data || is_other_heading || ends_in_number)
         }
         Some(columns) => {
-            let cell = |index: usize| fields.get(index).map_or(String::new(), |f| letters(f));
+            let cell =
+                |index: usize| fields.get(index).map_or(String::new(), |f| letters(f).collect());
             let has_id = cell(columns.id).contains(|c: char| c.is_ascii_digit());
             !has_id && matches!(cell(columns.ctau).as_str(), "fm" | "")
         }

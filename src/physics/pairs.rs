@@ -7,7 +7,7 @@ use super::method::Method;
 use super::selection::{Participant, Participants, Selector};
 use super::xi_grid::{Curve, LOWEST, NODES};
 use super::{Model, Scheme};
-use crate::event::vector::{add, q2};
+use crate::event::vector::{add, q_of, q2};
 
 /// Pairs are summed in lots of about this many, so that memory stays linear in the participants.
 const LOT: usize = 512;
@@ -101,8 +101,7 @@ fn sum_at(pairs: &mut Pairs, radius: f64, xi: [f64; 2]) -> [f64; 2] {
         |kind, lot| {
             let xi = xi[kind];
             for value in lot.iter_mut() {
-                let q = if *value > 0.0 { value.sqrt() } else { 0.0 };
-                *value = BasicWeight::new(q, radius).at(xi);
+                *value = BasicWeight::new(q_of(*value), radius).at(xi);
             }
             lot.resize(lot.len().next_multiple_of(LANES), 0.0);
             for &terms in lot.as_chunks().0 {

@@ -3,7 +3,7 @@
 use multiversion::multiversion;
 
 use super::slots::{self, Axis};
-use crate::event::vector::{FourVector, q2};
+use crate::event::vector::{FourVector, q_of, q2};
 use crate::physics::basic_weight::BasicWeight;
 use crate::physics::{MethodKind, Model, XiKey};
 
@@ -53,14 +53,15 @@ fn count_pairs(pions: &mut PionPairs, model: &Model, amounts: &mut [f64]) {
         for index in 0..participants.len() {
             add_q2(participants[index], &participants[..index], lot);
             if lot.len() >= LOT || index + 1 == participants.len() {
+                take_roots(lot);
                 terms.clone_from(lot);
                 for term in terms.iter_mut() {
-                    *term = strength * BasicWeight::new(root(*term), model.radius).at(xi);
+                    *term = strength * BasicWeight::new(*term, model.radius).at(xi);
                 }
-                for (&q2, term) in lot.iter().zip(&*terms) {
-                    amounts[slots::PAIR_WEIGHT_Q.slot(root(q2))] += term;
+                for (q, term) in lot.drain(..).zip(&*terms) {
+                    amounts[slots::PAIR_WEIGHT_Q.slot(q)] += term;
+                    amounts[slots::PARTICIPANT_Q.slot(q)] += 1.0;
                 }
-                flush(lot, slots::PARTICIPANT_Q, amounts);
             }
         }
     }
@@ -89,8 +90,10 @@ fn count_pairs(pions: &mut PionPairs, model: &Model, amounts: &mut [f64]) {
 }
 
 #[inline(always)]
-fn root(q2: f64) -> f64 {
-    if q2 > 0.0 { q2.sqrt() } else { 0.0 }
+fn take_roots(lot: &mut [f64]) {
+    for value in lot {
+        *value = q_of(*value);
+    }
 }
 
 #[inline(always)]
@@ -100,9 +103,7 @@ fn add_q2(pion: FourVector, partners: &[FourVector], lot: &mut Vec<f64>) {
 
 #[inline(always)]
 fn flush(lot: &mut Vec<f64>, axis: Axis, amounts: &mut [f64]) {
-    for value in lot.iter_mut() {
-        *value = root(*value);
-    }
+    take_roots(lot);
     for q in lot.drain(..) {
         amounts[axis.slot(q)] += 1.0;
     }
