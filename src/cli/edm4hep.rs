@@ -12,6 +12,7 @@ use super::messages::{tell, usage};
 use super::model::ModelOptions;
 use super::overwrite::OverwriteCheck;
 use crate::setup::Setup;
+use crate::stream::Codec;
 
 /// Give each event of EDM4hep ROOT files its Bose-Einstein factors
 ///
@@ -93,7 +94,7 @@ impl Options {
         }
         let suffix = self.output.as_ref().and_then(|path| path.extension()).unwrap_or_default();
         let csv = self.csv || suffix.eq_ignore_ascii_case("csv");
-        let is_compressed = ["gz", "zst", "bz2", "xz"].iter().any(|codec| suffix == *codec);
+        let is_compressed = Codec::ALL[1..].iter().any(|codec| suffix == codec.suffix());
         if is_compressed || (csv && suffix == "root") {
             let written = if csv { "plain CSV" } else { "a ROOT file, or with --csv plain CSV" };
             return Err(usage(format!(

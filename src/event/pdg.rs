@@ -19,6 +19,10 @@ pub fn is_quark(pdg: i32) -> bool {
     (1..=6).contains(&pdg.unsigned_abs())
 }
 
+pub fn is_muon_or_tau(pdg: i32) -> bool {
+    matches!(pdg.unsigned_abs(), 13 | 15)
+}
+
 pub fn is_neutrino(pdg: i32) -> bool {
     matches!(pdg.unsigned_abs(), 12 | 14 | 16)
 }

@@ -249,14 +249,19 @@ impl<'a> Cursor<'a> {
         Ok(values)
     }
 
+    /// A vertex's position, converted only as far as `depth` asks.
     #[inline(always)]
-    pub fn position(&mut self, wanted: bool) -> Result<[f64; 4], Fault> {
-        self.position_for(wanted, None)
+    pub fn vertex_position(
+        &mut self,
+        depth: Depth,
+        texts: &mut NumberTexts,
+    ) -> Result<[f64; 4], Fault> {
+        self.position(depth > Depth::Weight, (depth == Depth::Everything).then_some(texts))
     }
 
     /// `texts` learns where a position in the libraries' form stands.
     #[inline(always)]
-    pub fn position_for(
+    pub fn position(
         &mut self,
         wanted: bool,
         texts: Option<&mut NumberTexts>,
@@ -299,8 +304,7 @@ impl<'a> Cursor<'a> {
             }
             self.at += width;
             let status = self.small_integer("the status")?;
-            let weighed =
-                matches!(status, 1 | 4) | pdg::is_hadron(id) | matches!(id, 13 | -13 | 15 | -15);
+            let weighed = matches!(status, 1 | 4) | pdg::is_hadron(id) | pdg::is_muon_or_tau(id);
             let wanted = depth == Depth::Kinematics || (weighed && !texts.suffice);
             let [px, py, pz, energy, mass] = if wanted { row_values(row) } else { [0.0; 5] };
             return Ok(([px, py, pz, energy], mass, status));

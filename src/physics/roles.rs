@@ -108,7 +108,7 @@ fn role(particle: &GraphParticle) -> Role {
         } else {
             Role::Bystander
         }
-    } else if real && matches!(particle.pdg.unsigned_abs(), 13 | 15) {
+    } else if real && pdg::is_muon_or_tau(particle.pdg) {
         Role::Lepton
     } else if pdg::is_exotic(particle.pdg) && particle.status != status::BEAM {
         Role::Exotic

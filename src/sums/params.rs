@@ -3,15 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::RunSums;
+use super::record_counts::is_rare;
 use super::tuning::TuneSums;
 use super::xi_solver::{RELIABLE, Status, Tuning};
 use crate::choices::Choices;
 use crate::physics::{Variation, XiKey};
 use crate::remarks::{Level, Remark};
 use crate::setup::Setup;
-
-/// Doubts about a `single` ξ that under one in this many events use are only notes.
-const STRAY: u64 = 100;
 
 pub type Tunings = BTreeMap<XiKey, Tuning>;
 
@@ -86,7 +84,7 @@ impl Params {
         for (setting, key, tuning) in self.attempts() {
             let (label, events) = (label(setting, key), tuning.events);
             // Every hadronic WW sample has a few of these, and the other keys make up for them.
-            let stray = key == XiKey::Single && events.saturating_mul(STRAY) < self.events;
+            let stray = key == XiKey::Single && is_rare(events, self.events);
             if tuning.effective_events.is_some_and(|effective| effective < RELIABLE) {
                 if stray { &mut strays } else { &mut unsure }.push(label);
             } else if let Some(reason) = &tuning.reason

@@ -17,6 +17,10 @@ const MESONS_AT_LEP: std::ops::Range<u64> = 10..100;
 const MOST_UNLISTED_IDS: usize = 1000;
 const SHOWN_IDS: usize = 12;
 
+pub fn is_rare(count: u64, events: u64) -> bool {
+    count.saturating_mul(RARE) < events
+}
+
 /// Counts of events, unless named otherwise. Parts of version 1 lack the later ones.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct RecordCounts {
@@ -158,8 +162,7 @@ impl RecordCounts {
                 remarks.push(Remark::new(level, kind, count, message));
             }
         };
-        let is_rare = |count: u64| count.saturating_mul(RARE) < self.events;
-        let unless_rare = |count: u64| if is_rare(count) { Note } else { Warning };
+        let unless_rare = |count: u64| if is_rare(count, self.events) { Note } else { Warning };
 
         let text = "have no hadrons, so all their factors are 1. This looks like a parton-level file: shower and hadronise it first";
         tell(Warning, "no-hadrons", self.in_files_without_hadrons, text);
@@ -182,7 +185,7 @@ impl RecordCounts {
             "have all their mesons from one vertex that both {boson}s feed, as Sherpa writes them, so the record cannot tell the {boson}s apart. Only SW+DW has a meaning there: SW equals it, and DW is 1"
         );
         tell(unless_rare(self.one_vertex), "one-vertex", self.one_vertex, &text);
-        let text = if is_rare(self.mixed) {
+        let text = if is_rare(self.mixed, self.events) {
             format!(
                 "have a string that mixes both {boson}s. Its mesons count as a source of their own"
             )

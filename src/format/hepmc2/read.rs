@@ -138,10 +138,7 @@ impl Reader {
         let barcode = cursor.integer("the vertex barcode")?;
         let index = record.event.add_vertex([]);
         record.event.vertices[index as usize].status = cursor.small_integer("the vertex status")?;
-        let position = cursor.position_for(
-            depth > Depth::Weight,
-            (depth == Depth::Everything).then_some(&mut record.texts),
-        )?;
+        let position = cursor.vertex_position(depth, &mut record.texts)?;
         record.event.positions.extend((depth > Depth::Weight).then_some(position));
         let orphans: u32 = cursor.small_integer("the number of incoming particles")?;
         let outgoing: u32 = cursor.small_integer("the number of outgoing particles")?;

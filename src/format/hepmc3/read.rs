@@ -96,7 +96,7 @@ impl Reader {
         self.declared =
             (cursor.integer("the number of vertices")?, cursor.integer("the number of particles")?);
         if cursor.accept(b'@') {
-            event.position = cursor.position(true)?;
+            event.position = cursor.position(true, None)?;
         }
         cursor.end_line()?;
         self.places.reset(cursor.at);
@@ -243,9 +243,8 @@ impl Reader {
         let vertex = &mut event.vertices[index as usize];
         vertex.parents.end = event.parents.len() as u32;
         vertex.status = status;
-        let texts = (depth == Depth::Everything).then_some(texts);
         let position =
-            if cursor.accept(b'@') { cursor.position_for(all, texts)? } else { [0.0; 4] };
+            if cursor.accept(b'@') { cursor.vertex_position(depth, texts)? } else { [0.0; 4] };
         if all {
             event.positions.push(position);
         }
