@@ -35,6 +35,8 @@ mod remarks;
 mod report;
 mod settings;
 mod setup;
+#[cfg(test)]
+mod simd_levels;
 mod stored;
 mod stream;
 mod sums;

@@ -40,7 +40,7 @@ pub fn header_end(
         if has_key(line, b'E') || is_marker(line) || !line.ends_with(b"\n") {
             return Ok((at_end || line.ends_with(b"\n")).then_some(offset));
         }
-        let mut cursor = Cursor { text, at: offset };
+        let mut cursor = Cursor::starting_at(text, offset);
         match cursor.line_key()? {
             None => {}
             Some(b'W' | b'T' | b'A') if format == Format::Hepmc3 => {}

@@ -3,8 +3,8 @@
 mod cursor;
 mod delphes;
 pub mod detect;
-mod digits;
 mod fault;
+mod fields;
 mod graph;
 mod hepmc2;
 mod hepmc3;
@@ -17,6 +17,8 @@ mod parser;
 mod patch;
 mod record;
 mod rewriter;
+mod scientific;
+mod tidy;
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::fields::Position;
 use super::names::Names;
-use crate::event::EventGraph;
 use crate::event::vector::FourVector;
+use crate::event::{EventGraph, pdg, status};
 use crate::remarks::Remarks;
 
 /// How much of an event is converted to numbers. All of it is checked at every depth.
@@ -20,6 +21,33 @@ pub enum Depth {
     /// For writing another format: also the positions, the attributes, and the text of the other
     /// momenta.
     Everything,
+}
+
+/// Which of a line's numbers are converted, and not just checked.
+#[derive(Debug, Clone, Copy)]
+pub struct Conversions {
+    pub positions: bool,
+    all_momenta: bool,
+    momenta_that_count: bool,
+}
+
+impl Conversions {
+    pub fn new(depth: Depth, texts: &NumberTexts) -> Self {
+        Self {
+            positions: depth > Depth::Weight,
+            all_momenta: depth == Depth::Kinematics,
+            momenta_that_count: !texts.suffice,
+        }
+    }
+
+    /// Mostly it is partons that do not count for a weight.
+    #[inline(always)]
+    pub fn momentum(self, id: i32, status: i32) -> bool {
+        let counts = (id.unsigned_abs() > 100)
+            | pdg::is_muon_or_tau(id)
+            | matches!(status, status::FINAL | status::BEAM);
+        self.all_momenta | (self.momenta_that_count & counts)
+    }
 }
 
 /// Whose attribute this is, by index.
@@ -86,8 +114,10 @@ pub struct NumberTexts {
 }
 
 impl NumberTexts {
-    pub fn add_position(&mut self, position: FourVector, text: Range<usize>) {
-        self.positions.insert(position.map(f64::to_bits), text);
+    pub fn add_position(&mut self, Position { value, row }: Position) {
+        if !row.is_empty() {
+            self.positions.insert(value.map(f64::to_bits), row);
+        }
     }
 
     pub fn position(&self, position: FourVector) -> Option<Range<usize>> {

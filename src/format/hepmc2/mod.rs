@@ -1,5 +1,6 @@
 //! HepMC2's IO_GenEvent.
 
+pub mod lines;
 mod read;
 mod weights;
 mod write;

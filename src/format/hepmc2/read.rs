@@ -1,15 +1,21 @@
 //! Reading one IO_GenEvent event.
 
+use std::hint::select_unpredictable;
+
+use fearless_simd::Simd;
 use rustc_hash::FxHashMap;
 
+use super::lines::{ParticleLine, VertexLine, counted_list, flow};
 use super::weights::Weights;
 use super::{EVENT_FIELDS, HEAVY_ION_FIELDS};
-use crate::event::{EventGraph, GraphParticle, NO_VERTEX, status};
+use crate::event::{EventGraph, GraphParticle, NO_VERTEX, Vertex, status};
 use crate::format::cursor::{Cursor, words};
 use crate::format::fault::Fault;
+use crate::format::fields::Kinematics;
 use crate::format::listing::{check_count, read_units};
 use crate::format::number::{push_integer, push_real};
-use crate::format::record::Owner;
+use crate::format::record::{Conversions, Owner};
+use crate::format::tidy::{LineReader, Tidy, read_lines};
 use crate::format::{Depth, EventParser, Header, NewValues, Patch, Record, Remarks};
 
 /// The vertex whose particles are being read.
@@ -21,15 +27,21 @@ struct OpenVertex {
     declared: usize,
 }
 
+#[derive(Debug, Clone, Copy)]
+struct Barcode {
+    value: i32,
+    /// Where it stands. No event is too long for this.
+    line: u32,
+}
+
 #[derive(Debug, Default)]
 pub struct Reader {
     weights: Weights,
     open: OpenVertex,
-    /// By vertex: its barcode and line.
-    barcodes: Vec<(i32, usize)>,
-    /// By particle: the barcode of its end vertex, and its line.
-    end_barcodes: Vec<(i32, usize)>,
-    /// Empty while the barcodes run -1, -2, ...
+    /// By vertex.
+    barcodes: Vec<Barcode>,
+    /// By particle: that of its end vertex.
+    end_barcodes: Vec<Barcode>,
     by_barcode: FxHashMap<i32, u32>,
     ends: Vec<u32>,
 }
@@ -43,29 +55,12 @@ impl EventParser for Reader {
         record: &mut Record,
     ) -> Result<(), Fault> {
         let mut cursor = Cursor::new(text);
-        let (signal_vertex, vertices) =
-            cursor.detour(|cursor| self.event_line(cursor, depth, record))?;
+        let (signal_vertex, vertices) = self.event_line(&mut cursor, depth, record)?;
         self.open = OpenVertex::default();
         self.barcodes.clear();
         self.end_barcodes.clear();
-        while !cursor.is_done() {
-            match cursor.line_key()? {
-                Some(b'P') if !self.barcodes.is_empty() => {
-                    self.particle(&mut cursor, depth, record)?
-                }
-                Some(b'V') => {
-                    self.close_vertex().map_err(|fault| fault.incomplete_if(false))?;
-                    self.vertex(&mut cursor, depth, record)?;
-                }
-                Some(b'N') => cursor.detour(|cursor| self.weights.read_names(cursor))?,
-                Some(b'U') => record.event.units = cursor.detour(read_units)?,
-                Some(key @ (b'C' | b'F' | b'H')) => {
-                    cursor.detour(|cursor| run_line(key, cursor, depth, record))?
-                }
-                Some(_) => return Err(cursor.unexpected_line()),
-                None => {}
-            }
-        }
+        let convert = Conversions::new(depth, &record.texts);
+        read_lines(&mut Reading { reader: self, record, text, depth, convert }, &mut cursor)?;
         self.close_vertex()?;
         check_count("vertices", self.barcodes.len(), vertices, 'E', 0)?;
         self.link(record)?;
@@ -115,7 +110,7 @@ impl Reader {
         cursor.integer::<i64>("the second beam")?;
         let states = counted_list(cursor, "the number of random states", "a random state")?;
         if depth == Depth::Everything && !states.is_empty() {
-            record.attributes.push_text(Owner::Event, b"random_states", states);
+            record.attributes.push_text(Owner::Event, b"random_states", &cursor.text[states]);
         }
         self.weights.read_values(cursor, record)?;
         Ok((signal_vertex, vertices))
@@ -127,101 +122,157 @@ impl Reader {
         check_count("particles", found, self.open.declared, 'V', self.open.line)
     }
 
-    #[inline(always)]
-    fn vertex(
-        &mut self,
-        cursor: &mut Cursor,
-        depth: Depth,
-        record: &mut Record,
-    ) -> Result<(), Fault> {
-        let line = cursor.at;
-        let barcode = cursor.integer("the vertex barcode")?;
-        let index = record.event.add_vertex([]);
-        record.event.vertices[index as usize].status = cursor.small_integer("the vertex status")?;
-        let position = cursor.vertex_position(depth, &mut record.texts)?;
-        record.event.positions.extend((depth > Depth::Weight).then_some(position));
-        let orphans: u32 = cursor.small_integer("the number of incoming particles")?;
-        let outgoing: u32 = cursor.small_integer("the number of outgoing particles")?;
-        let weights = counted_list(cursor, "the number of vertex weights", "a vertex weight")?;
-        if depth == Depth::Everything && !weights.is_empty() {
-            record.attributes.push_text(Owner::Vertex(index), b"weights", weights);
-        }
-        let declared = orphans as usize + outgoing as usize;
-        self.open = OpenVertex { barcode, line, first_particle: self.end_barcodes.len(), declared };
-        self.barcodes.push((barcode, line));
-        cursor.end_line()
-    }
-
-    #[inline(always)]
-    fn particle(
-        &mut self,
-        cursor: &mut Cursor,
-        depth: Depth,
-        record: &mut Record,
-    ) -> Result<(), Fault> {
-        let owner = Owner::Particle(record.event.particles.len() as u32);
-        let everything = depth == Depth::Everything;
-        cursor.integer::<i64>("the particle barcode")?;
-        let pdg = cursor.integer("the PDG id")?;
-        let (momentum, mass, status) = cursor.kinematics(pdg, depth, &mut record.texts)?;
-        let angles: &[_] = if cursor.skip_zeros::<2>() { &[] } else { &["theta", "phi"] };
-        for angle in angles {
-            let value = cursor.real_if(everything, angle)?;
-            if everything && value != 0.0 {
-                record.attributes.push(owner, angle.as_bytes(), |out| push_real(out, value));
-            }
-        }
-        let end = cursor.small_integer("the end vertex")?;
-        for _ in 0..cursor.small_integer::<u32>("the number of flows")? {
-            let (index, code): (i32, i32) =
-                (cursor.small_integer("a flow index")?, cursor.integer("a flow code")?);
-            if everything {
-                record
-                    .attributes
-                    .push(owner, format!("flow{index}").as_bytes(), |out| push_integer(out, code));
-            }
-        }
-        // Some writers count the incoming particles as outgoing, so only the end vertex tells.
-        let incoming = end != 0 && end == self.open.barcode;
-        let origin = if incoming { NO_VERTEX } else { self.barcodes.len() as u32 - 1 };
-        record.event.particles.push(GraphParticle { pdg, status, origin, momentum, mass });
-        self.end_barcodes.push((end, cursor.at));
-        cursor.end_line()
-    }
-
     fn link(&mut self, record: &mut Record) -> Result<(), Fault> {
-        self.by_barcode.clear();
-        if !self.barcodes.iter().zip(1..).all(|(&(barcode, _), count)| barcode == -count) {
-            for (&(barcode, line), index) in self.barcodes.iter().zip(0..) {
-                // Nothing can end at 0, so that barcode may repeat.
-                if self.by_barcode.insert(barcode, index).is_some() && barcode != 0 {
-                    return Err(Fault::new(line, format!("vertex {barcode} is defined twice")));
-                }
-            }
+        let Self { barcodes, end_barcodes, by_barcode, ends, .. } = self;
+        by_barcode.clear();
+        ends.clear();
+        // Usually the barcodes run -1, -2, ... Their complements are then the indices, and that
+        // of 0 is `NO_VERTEX`.
+        let (mut in_order, count) = (true, barcodes.len() as u32);
+        for (index, barcode) in barcodes.iter().enumerate() {
+            in_order &= !barcode.value as u32 == index as u32;
         }
-        self.ends.clear();
-        for &(barcode, line) in &self.end_barcodes {
-            let end = match self.vertex_index(barcode) {
-                None if barcode != 0 => {
-                    return Err(Fault::new(
-                        line,
-                        format!("the end vertex {barcode} is not defined"),
-                    ));
-                }
-                end => end.unwrap_or(NO_VERTEX),
-            };
-            self.ends.push(end);
+        for end in end_barcodes.iter() {
+            in_order &= end.value.wrapping_neg() as u32 <= count;
+        }
+        if in_order {
+            ends.extend(end_barcodes.iter().map(|end| !end.value as u32));
+        } else {
+            self.look_up_ends()?;
         }
         link_ends_and_beams(&mut record.event, &mut self.ends);
         Ok(())
     }
 
-    fn vertex_index(&self, barcode: i32) -> Option<u32> {
-        if self.by_barcode.is_empty() {
-            Some(!barcode as u32).filter(|&index| (index as usize) < self.barcodes.len())
-        } else {
-            self.by_barcode.get(&barcode).copied().filter(|_| barcode != 0)
+    fn look_up_ends(&mut self) -> Result<(), Fault> {
+        for (&Barcode { value, line }, index) in self.barcodes.iter().zip(0..) {
+            // Nothing can end at 0, so that barcode may repeat.
+            if self.by_barcode.insert(value, index).is_some() && value != 0 {
+                return Err(Fault::new(line as usize, format!("vertex {value} is defined twice")));
+            }
         }
+        self.by_barcode.insert(0, NO_VERTEX);
+        for &Barcode { value, line } in &self.end_barcodes {
+            let Some(&end) = self.by_barcode.get(&value) else {
+                let cause = format!("the end vertex {value} is not defined");
+                return Err(Fault::new(line as usize, cause));
+            };
+            self.ends.push(end);
+        }
+        Ok(())
+    }
+
+    fn vertex_index(&self, barcode: i32) -> Option<u32> {
+        if barcode == 0 {
+            return None;
+        }
+        self.barcodes.iter().position(|vertex| vertex.value == barcode).map(|index| index as u32)
+    }
+}
+
+/// An event whose lines are being read.
+struct Reading<'a> {
+    reader: &'a mut Reader,
+    record: &'a mut Record,
+    text: &'a [u8],
+    depth: Depth,
+    convert: Conversions,
+}
+
+impl LineReader for Reading<'_> {
+    #[inline(always)]
+    fn tidy_line<S: Simd>(&mut self, key: u8, line: &mut Tidy<S>) -> Result<bool, Fault> {
+        if key == b'P' && !self.reader.barcodes.is_empty() {
+            let Ok(particle) = ParticleLine::read(line, self.convert) else { return Ok(false) };
+            self.add_particle(particle);
+        } else if key == b'V' {
+            let Ok(vertex) = VertexLine::read(line, self.convert) else { return Ok(false) };
+            self.close_vertex()?;
+            self.add_vertex(vertex);
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    fn any_line(&mut self, cursor: &mut Cursor) -> Result<(), Fault> {
+        match cursor.line_key()? {
+            Some(b'P') if !self.reader.barcodes.is_empty() => {
+                self.add_particle(ParticleLine::read(cursor, self.convert)?)
+            }
+            Some(b'V') => {
+                self.close_vertex()?;
+                self.add_vertex(VertexLine::read(cursor, self.convert)?);
+            }
+            Some(b'N') => self.reader.weights.read_names(cursor)?,
+            Some(b'U') => self.record.event.units = read_units(cursor)?,
+            Some(key @ (b'C' | b'F' | b'H')) => run_line(key, cursor, self.depth, self.record)?,
+            Some(_) => return Err(cursor.unexpected_line()),
+            None => {}
+        }
+        Ok(())
+    }
+}
+
+impl Reading<'_> {
+    /// Another vertex follows, so missing particles were not cut off.
+    #[inline(always)]
+    fn close_vertex(&self) -> Result<(), Fault> {
+        self.reader.close_vertex().map_err(|fault| fault.incomplete_if(false))
+    }
+
+    #[inline(always)]
+    fn add_vertex(&mut self, line: VertexLine) {
+        let (reader, Record { event, texts, attributes, .. }) =
+            (&mut *self.reader, &mut *self.record);
+        let VertexLine { place, barcode, status, position, particles, weights } = line;
+        event.vertices.push(Vertex { parents: 0..0, status });
+        if self.convert.positions {
+            event.positions.push(position.value);
+        }
+        if self.depth == Depth::Everything {
+            texts.add_position(position);
+            if !weights.is_empty() {
+                let owner = Owner::Vertex(reader.barcodes.len() as u32);
+                attributes.push_text(owner, b"weights", &self.text[weights]);
+            }
+        }
+        let first_particle = reader.end_barcodes.len();
+        reader.open = OpenVertex { barcode, line: place, first_particle, declared: particles };
+        reader.barcodes.push(Barcode { value: barcode, line: place as u32 });
+    }
+
+    #[inline(always)]
+    fn add_particle(&mut self, line: ParticleLine) {
+        let ParticleLine { place, pdg, kinematics, theta, phi, end, flows } = line;
+        let Kinematics { momentum, mass, status, row } = kinematics;
+        // Some writers count the incoming particles as outgoing, so only the end vertex tells.
+        let incoming = (end == self.reader.open.barcode) & (end != 0);
+        let origin =
+            select_unpredictable(incoming, NO_VERTEX, self.reader.barcodes.len() as u32 - 1);
+        self.record.event.particles.push(GraphParticle { pdg, status, origin, momentum, mass });
+        self.reader.end_barcodes.push(Barcode { value: end, line: place as u32 });
+        if self.depth == Depth::Everything {
+            self.record.texts.kinematics.push(row);
+            add_attributes(self.record, [theta, phi], &self.text[flows]);
+        }
+    }
+}
+
+/// Those of the last particle. `flows` has been checked.
+fn add_attributes(record: &mut Record, angles: [f64; 2], flows: &[u8]) {
+    let owner = Owner::Particle(record.event.particles.len() as u32 - 1);
+    for (key, angle) in ["theta", "phi"].into_iter().zip(angles) {
+        if angle != 0.0 {
+            record.attributes.push(owner, key.as_bytes(), |out| push_real(out, angle));
+        }
+    }
+    let mut flows = Cursor::new(flows);
+    while !flows.is_done()
+        && let Ok((index, code)) = flow(&mut flows)
+    {
+        let key = format!("flow{index}");
+        record.attributes.push(owner, key.as_bytes(), |out| push_integer(out, code));
     }
 }
 
@@ -242,17 +293,6 @@ pub fn link_ends_and_beams(event: &mut EventGraph, ends: &mut [u32]) {
     if attached {
         event.link_ends(ends);
     }
-}
-
-/// A count and so many numbers; returns the text of the numbers.
-#[inline(always)]
-fn counted_list<'a>(cursor: &mut Cursor<'a>, count: &str, entry: &str) -> Result<&'a [u8], Fault> {
-    let count: u32 = cursor.small_integer(count)?;
-    let start = cursor.at;
-    for _ in 0..count {
-        cursor.real_if(false, entry)?;
-    }
-    Ok(&cursor.text[start..cursor.at])
 }
 
 /// The cross section (`C`), PDF (`F`) and heavy-ion (`H`) lines, which the weight does not use.

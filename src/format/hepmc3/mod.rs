@@ -1,6 +1,7 @@
 //! HepMC3's Asciiv3.
 
 pub mod header;
+pub mod lines;
 mod read;
 mod splice;
 mod write;

@@ -1,11 +1,16 @@
 //! Reading one Asciiv3 event.
 
+use fearless_simd::Simd;
+
+use super::lines::{ParticleLine, VertexLine};
 use super::splice::Places;
-use crate::event::{EventGraph, GraphParticle, NO_VERTEX, VertexOrder};
+use crate::event::{EventGraph, GraphParticle, NO_VERTEX, Vertex, VertexOrder};
 use crate::format::cursor::{Cursor, line_end, line_start};
 use crate::format::fault::Fault;
+use crate::format::fields::{Fields, Kinematics};
 use crate::format::listing::{check_count, read_units};
-use crate::format::record::Owner;
+use crate::format::record::{Conversions, Owner};
+use crate::format::tidy::{LineReader, Tidy, read_lines};
 use crate::format::{Depth, EventParser, Header, NewValues, Patch, Record, Remarks};
 
 /// No `P` line is shorter, which bounds tables by the text and not by what it claims.
@@ -23,6 +28,8 @@ pub struct Reader {
     /// Particles whose vertex comes later: their index, its minus id, and their line.
     waiting: Vec<(usize, usize, usize)>,
     implicit: Vec<u32>,
+    /// The list of the last `V` line.
+    incoming: Vec<u32>,
     signal_vertex: Option<usize>,
     cycles: bool,
     order: VertexOrder,
@@ -37,25 +44,10 @@ impl EventParser for Reader {
         record: &mut Record,
     ) -> Result<(), Fault> {
         let mut cursor = Cursor::new(text);
-        cursor.detour(|cursor| self.event_line(cursor, &mut record.event))?;
-        while !cursor.is_done() {
-            match cursor.line_key()? {
-                Some(b'P') => self.particle(&mut cursor, depth, record)?,
-                Some(b'V') => self.vertex(&mut cursor, depth, record)?,
-                Some(b'A') => self.attribute(&mut cursor, depth, record)?,
-                Some(b'U') => {
-                    record.event.units = cursor.detour(read_units)?;
-                    if self.places.missing_weights_at == line_start(text, cursor.at - 1) {
-                        self.places.missing_weights_at = cursor.at;
-                    }
-                }
-                Some(b'W') if self.places.weights_end.is_none() => {
-                    cursor.detour(|cursor| self.weights(cursor, header, record))?
-                }
-                Some(_) => return Err(cursor.unexpected_line()),
-                None => {}
-            }
-        }
+        self.event_line(&mut cursor, &mut record.event)?;
+        let convert = Conversions::new(depth, &record.texts);
+        let mut reading = Reading { reader: self, record, header, len: text.len(), depth, convert };
+        read_lines(&mut reading, &mut cursor)?;
         self.finish_graph(&mut record.event)?;
         if depth > Depth::Weight {
             record.event.inherit_positions(&mut self.order, !self.cycles);
@@ -96,7 +88,7 @@ impl Reader {
         self.declared =
             (cursor.integer("the number of vertices")?, cursor.integer("the number of particles")?);
         if cursor.accept(b'@') {
-            event.position = cursor.position(true, None)?;
+            event.position = cursor.position(true)?.value;
         }
         cursor.end_line()?;
         self.places.reset(cursor.at);
@@ -138,27 +130,17 @@ impl Reader {
         }
     }
 
-    #[inline(always)]
-    fn attribute(
-        &mut self,
-        cursor: &mut Cursor,
-        depth: Depth,
-        record: &mut Record,
-    ) -> Result<(), Fault> {
-        let of_particle = matches!(cursor.text.get(cursor.at + 1), Some(b'1'..=b'9'));
-        if of_particle && depth < Depth::Everything {
-            cursor.skip_line();
-            return Ok(());
-        }
-        cursor.detour(|cursor| self.read_attribute(cursor, depth, record))
-    }
-
     fn read_attribute(
         &mut self,
         cursor: &mut Cursor,
         depth: Depth,
         record: &mut Record,
     ) -> Result<(), Fault> {
+        if depth < Depth::Everything && matches!(cursor.text.get(cursor.at + 1), Some(b'1'..=b'9'))
+        {
+            cursor.skip_line();
+            return Ok(());
+        }
         // After the particles, a line without an id is an attribute of the run.
         let Ok(id) = cursor.integer::<i32>("") else {
             if record.event.particles.is_empty() {
@@ -191,119 +173,15 @@ impl Reader {
         Ok(())
     }
 
-    #[inline(always)]
-    fn vertex(
-        &mut self,
-        cursor: &mut Cursor,
-        depth: Depth,
-        record: &mut Record,
-    ) -> Result<(), Fault> {
-        let (Record { event, texts, .. }, all) = (record, depth > Depth::Weight);
-        let id: i32 = cursor.integer("the vertex id")?;
-        let slot = id.unsigned_abs() as usize;
-        if id >= 0 || slot > self.declared.0 {
-            return Err(cursor.fault(format!(
-                "the E line declares {} vertices, so none has the id {id}",
-                self.declared.0
-            )));
-        }
-        if slot > cursor.text.len() {
-            return Err(cursor
-                .fault(format!("the event is too short to have a vertex {id}"))
-                .incomplete_if(true));
-        }
-        if self.explicit.len() <= slot {
-            self.explicit.resize(slot + 64, NO_VERTEX);
-        }
-        let index = event.add_vertex([]);
-        if std::mem::replace(&mut self.explicit[slot], index) != NO_VERTEX {
-            return Err(cursor.fault(format!("vertex {id} is defined twice")));
-        }
-        let status = cursor.small_integer("the vertex status")?;
-        if !cursor.accept(b'[') {
-            return Err(cursor.fault("the vertex lacks its [list] of incoming particles"));
-        }
-        let mut more = !cursor.accept(b']');
-        while more {
-            let parent: u32 = cursor.integer_after(b"", "an incoming particle")?;
-            if parent > 0 {
-                if self
-                    .end_of(cursor, parent)?
-                    .is_some_and(|end| std::mem::replace(end, index) != NO_VERTEX)
-                {
-                    return Err(cursor.fault(format!("particle {parent} enters two vertices")));
-                }
-                event.parents.push(parent - 1);
-            }
-            more = cursor.accept(b',');
-            if !more && !cursor.accept(b']') {
-                return Err(cursor.fault("the list of incoming particles is not closed"));
-            }
-        }
-        let vertex = &mut event.vertices[index as usize];
-        vertex.parents.end = event.parents.len() as u32;
-        vertex.status = status;
-        let position =
-            if cursor.accept(b'@') { cursor.vertex_position(depth, texts)? } else { [0.0; 4] };
-        if all {
-            event.positions.push(position);
-        }
-        cursor.end_line()
-    }
-
     /// The end vertex of a particle id. None if the text is too short to hold that particle,
     /// which the count of particles reports.
     #[inline(always)]
-    fn end_of(&mut self, cursor: &Cursor, id: u32) -> Result<Option<&mut u32>, Fault> {
-        if id as usize > self.declared.1 {
-            return Err(cursor.fault(format!(
-                "the E line declares {} particles, so none has the id {id}",
-                self.declared.1
-            )));
+    fn end_of(&mut self, id: u32, place: usize) -> Result<Option<&mut u32>, Fault> {
+        let declared = self.declared.1;
+        if id as usize > declared {
+            return Err(no_such_id(place, declared, "particles", id.into()));
         }
         Ok(self.ends.get_mut(id as usize - 1))
-    }
-
-    #[inline(always)]
-    fn particle(
-        &mut self,
-        cursor: &mut Cursor,
-        depth: Depth,
-        record: &mut Record,
-    ) -> Result<(), Fault> {
-        let (Record { event, texts, .. }, all) = (record, depth > Depth::Weight);
-        let index = event.particles.len();
-        let id: usize = cursor.integer("the particle id")?;
-        if id != index + 1 {
-            return Err(
-                cursor.fault(format!("particle {id} stands where particle {} should", index + 1))
-            );
-        }
-        let parent: i32 = cursor.integer("the parent")?;
-        let mut origin = NO_VERTEX;
-        if parent < 0 {
-            let slot = parent.unsigned_abs() as usize;
-            origin = self.explicit.get(slot).copied().unwrap_or(NO_VERTEX);
-            if origin == NO_VERTEX {
-                self.waiting.push((index, slot, cursor.at));
-            }
-        } else if parent > 0
-            && let Some(end) = self.end_of(cursor, parent as u32)?
-        {
-            let is_new = *end == NO_VERTEX;
-            if is_new {
-                *end = event.add_vertex([parent as u32 - 1]);
-            }
-            origin = *end;
-            if is_new {
-                self.implicit.push(origin);
-                event.positions.extend(all.then_some([0.0; 4]));
-            }
-        }
-        let pdg = cursor.integer("the PDG id")?;
-        let (momentum, mass, status) = cursor.kinematics(pdg, depth, texts)?;
-        event.particles.push(GraphParticle { pdg, status, origin, momentum, mass });
-        cursor.end_line()
     }
 
     fn finish_graph(&mut self, event: &mut EventGraph) -> Result<(), Fault> {
@@ -346,5 +224,146 @@ impl Reader {
             }
             known
         });
+    }
+}
+
+#[cold]
+fn no_such_id(place: usize, declared: usize, what: &str, id: i64) -> Fault {
+    Fault::new(place, format!("the E line declares {declared} {what}, so none has the id {id}"))
+}
+
+/// An event whose lines are being read.
+struct Reading<'a> {
+    reader: &'a mut Reader,
+    record: &'a mut Record,
+    header: &'a Header,
+    /// Of its text.
+    len: usize,
+    depth: Depth,
+    convert: Conversions,
+}
+
+impl LineReader for Reading<'_> {
+    #[inline(always)]
+    fn tidy_line<S: Simd>(&mut self, key: u8, line: &mut Tidy<S>) -> Result<bool, Fault> {
+        if key == b'P' {
+            let Ok(particle) = ParticleLine::read(line, self.convert) else { return Ok(false) };
+            self.add_particle(particle)?;
+        } else if key == b'V' {
+            let vertex = VertexLine::read(line, self.convert, &mut self.reader.incoming);
+            let Ok(vertex) = vertex else { return Ok(false) };
+            self.add_vertex(vertex)?;
+        } else {
+            let of_particle = key == b'A' && matches!(line.ahead(), Ok([b' ', b'1'..=b'9']));
+            return Ok(of_particle && self.depth < Depth::Everything && line.skip_line().is_ok());
+        }
+        Ok(true)
+    }
+
+    fn any_line(&mut self, cursor: &mut Cursor) -> Result<(), Fault> {
+        let Self { reader, record, convert, .. } = self;
+        match cursor.line_key()? {
+            Some(b'P') => self.add_particle(ParticleLine::read(cursor, self.convert)?)?,
+            Some(b'V') => {
+                let vertex = VertexLine::read(cursor, *convert, &mut reader.incoming)?;
+                self.add_vertex(vertex)?;
+            }
+            Some(b'A') => reader.read_attribute(cursor, self.depth, record)?,
+            Some(b'U') => {
+                record.event.units = read_units(cursor)?;
+                if reader.places.missing_weights_at == line_start(cursor.text, cursor.at - 1) {
+                    reader.places.missing_weights_at = cursor.at;
+                }
+            }
+            Some(b'W') if reader.places.weights_end.is_none() => {
+                reader.weights(cursor, self.header, record)?
+            }
+            Some(_) => return Err(cursor.unexpected_line()),
+            None => {}
+        }
+        Ok(())
+    }
+}
+
+impl Reading<'_> {
+    #[inline(always)]
+    fn add_vertex(&mut self, line: VertexLine) -> Result<(), Fault> {
+        let (reader, Record { event, texts, .. }) = (&mut *self.reader, &mut *self.record);
+        let VertexLine { place, id, status, position } = line;
+        let slot = id.unsigned_abs() as usize;
+        if id >= 0 || slot > reader.declared.0 {
+            return Err(no_such_id(place, reader.declared.0, "vertices", id.into()));
+        }
+        if slot > self.len {
+            let cause = format!("the event is too short to have a vertex {id}");
+            return Err(Fault::new(place, cause).incomplete_if(true));
+        }
+        if reader.explicit.len() <= slot {
+            reader.explicit.resize(slot + 64, NO_VERTEX);
+        }
+        let index = event.vertices.len() as u32;
+        if std::mem::replace(&mut reader.explicit[slot], index) != NO_VERTEX {
+            return Err(Fault::new(place, format!("vertex {id} is defined twice")));
+        }
+        let first = event.parents.len() as u32;
+        for entry in 0..reader.incoming.len() {
+            let parent = reader.incoming[entry];
+            if parent == 0 {
+                continue;
+            }
+            if let Some(end) = reader.end_of(parent, place)?
+                && std::mem::replace(end, index) != NO_VERTEX
+            {
+                return Err(Fault::new(place, format!("particle {parent} enters two vertices")));
+            }
+            event.parents.push(parent - 1);
+        }
+        event.vertices.push(Vertex { parents: first..event.parents.len() as u32, status });
+        if self.convert.positions {
+            event.positions.push(position.value);
+        }
+        if self.depth == Depth::Everything {
+            texts.add_position(position);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn add_particle(&mut self, line: ParticleLine) -> Result<(), Fault> {
+        let (reader, Record { event, texts, .. }) = (&mut *self.reader, &mut *self.record);
+        let ParticleLine { place, id, parent, pdg, kinematics } = line;
+        let Kinematics { momentum, mass, status, row } = kinematics;
+        let index = event.particles.len();
+        if id != index + 1 {
+            let cause = format!("particle {id} stands where particle {} should", index + 1);
+            return Err(Fault::new(place, cause));
+        }
+        let mut origin = NO_VERTEX;
+        if parent < 0 {
+            let slot = parent.unsigned_abs() as usize;
+            origin = reader.explicit.get(slot).copied().unwrap_or(NO_VERTEX);
+            if origin == NO_VERTEX {
+                reader.waiting.push((index, slot, place));
+            }
+        } else if parent > 0
+            && let Some(end) = reader.end_of(parent as u32, place)?
+        {
+            let is_new = *end == NO_VERTEX;
+            if is_new {
+                *end = event.add_vertex([parent as u32 - 1]);
+            }
+            origin = *end;
+            if is_new {
+                reader.implicit.push(origin);
+                if self.convert.positions {
+                    event.positions.push([0.0; 4]);
+                }
+            }
+        }
+        event.particles.push(GraphParticle { pdg, status, origin, momentum, mass });
+        if self.depth == Depth::Everything {
+            texts.kinematics.push(row);
+        }
+        Ok(())
     }
 }

@@ -54,7 +54,7 @@ fn extend_cross_section(text: &[u8], start: usize, layout: &Layout, patch: &mut 
     if layout.kept < 2 {
         return;
     }
-    let mut cursor = Cursor { text, at: start };
+    let mut cursor = Cursor::starting_at(text, start);
     let fields: Vec<_> =
         std::iter::from_fn(|| Some(cursor.field_range()).filter(|f| !f.is_empty())).collect();
     // The numbers of accepted and attempted events follow the first pair.

@@ -5,6 +5,7 @@ use super::tags::{Kind, Tags, content};
 use super::weights::Weights;
 use crate::format::cursor::{Cursor, lines, words};
 use crate::format::fault::Fault;
+use crate::format::fields::MOMENTUM_AND_MASS;
 use crate::format::number::{parse_real, push_integer, push_real};
 use crate::format::record::Owner;
 use crate::format::{Depth, EventParser, Header, NewValues, Patch, Record, Remarks};
@@ -33,7 +34,7 @@ impl EventParser for Reader {
         let open = tags.next().ok_or_else(|| Fault::new(0, "the <event> tag is malformed"))?;
         let everything = depth == Depth::Everything;
         let body = content(text, &open);
-        let mut cursor = Cursor { text: &text[..body.end], at: body.start };
+        let mut cursor = Cursor::starting_at(&text[..body.end], body.start);
         self.table(&mut cursor, everything, record)?;
         let built = self.graph.build(&self.rows, depth > Depth::Weight, &mut record.event);
         built.map_err(|error| Fault::new(self.lines[error.row()], error.to_string()))?;
@@ -151,19 +152,8 @@ impl Reader {
         let status = cursor.integer("the status")?;
         let mothers = [cursor.integer("the first mother")?, cursor.integer("the second mother")?];
         let colours: [i32; 2] = [cursor.integer("the colour")?, cursor.integer("the anticolour")?];
-        let mut values = [0.0; 7];
-        for (value, what) in values.iter_mut().zip([
-            "px",
-            "py",
-            "pz",
-            "the energy",
-            "the mass",
-            "VTIMUP",
-            "the spin",
-        ]) {
-            *value = cursor.real_if(true, what)?;
-        }
-        let [px, py, pz, energy, mass, lifetime, spin] = values;
+        let ([px, py, pz, energy, mass], _) = cursor.reals(&MOMENTUM_AND_MASS)?;
+        let (lifetime, spin) = (cursor.real("VTIMUP")?, cursor.real("the spin")?);
         if everything {
             let owner = Owner::Particle(self.rows.len() as u32);
             for (key, colour) in

@@ -30,7 +30,7 @@ impl Weights {
     pub fn read(&mut self, text: &[u8], tag: &Tag, record: &mut Record) -> Result<bool, Fault> {
         let values = || {
             let inside = content(text, tag);
-            let mut cursor = Cursor { text: &text[..inside.end], at: inside.start };
+            let mut cursor = Cursor::starting_at(&text[..inside.end], inside.start);
             std::iter::from_fn(move || {
                 cursor.skip_empty_lines();
                 let start = cursor.at;
