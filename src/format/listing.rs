@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use memchr::memmem::{Finder, find};
+use memchr::memmem::Finder;
 
 use super::cursor::{Cursor, line_end, line_start, lines, without_byte_order_mark};
 use super::fault::{Fault, quote};
@@ -81,13 +81,35 @@ pub fn next_stretch(
     }
 }
 
+/// The first `E` line that does not start the text.
+fn next_event(text: &[u8]) -> Option<usize> {
+    /// A single byte is found faster than two, unless exponents are in capitals.
+    const TRIES: usize = 16;
+    static LINE: LazyLock<Finder> = LazyLock::new(|| Finder::new("\nE"));
+    let is_event = |&at: &usize| text[..at].ends_with(b"\n") && has_key(&text[at..], b'E');
+    for (tried, at) in memchr::memchr_iter(b'E', text).enumerate() {
+        if is_event(&at) {
+            return Some(at);
+        }
+        if tried == TRIES {
+            return LINE.find_iter(&text[at..]).map(|newline| at + newline + 1).find(is_event);
+        }
+    }
+    None
+}
+
 fn event_end(format: Format, text: &[u8], at_end: bool) -> Option<usize> {
-    static NEXT_EVENT: LazyLock<Finder> = LazyLock::new(|| Finder::new("\nE"));
-    let next = NEXT_EVENT.find_iter(text).map(|at| at + 1).find(|&at| has_key(&text[at..], b'E'));
-    match next {
-        Some(end) if end + 1 == text.len() && !at_end => return None,
-        // Nothing else can stand between two events if the first ends in a particle.
-        Some(end) if text[line_start(text, end - 1)] == b'P' => return Some(end),
+    static ANY_MARKER: LazyLock<Finder> = LazyLock::new(|| Finder::new(MARKER));
+    let next = next_event(text);
+    if !at_end && next.is_some_and(|end| end + 1 == text.len()) {
+        return None;
+    }
+    // Nothing else can stand between two events if the first ends in a particle. And if the text
+    // so far ends in a particle or vertex, more of the event is to come.
+    let whole_lines = next.unwrap_or_else(|| line_start(text, text.len()));
+    match text[line_start(text, whole_lines.saturating_sub(1))] {
+        b'P' if next.is_some() => return next,
+        b'P' | b'V' if next.is_none() && !at_end => return None,
         _ => {}
     }
     let mut weight_lines = 0;
@@ -101,7 +123,7 @@ fn event_end(format: Format, text: &[u8], at_end: bool) -> Option<usize> {
             return Some(offset);
         }
         if has_key(line, b'P')
-            && let Some(joined) = find(line, MARKER)
+            && let Some(joined) = ANY_MARKER.find(line)
         {
             return Some(offset + joined);
         }
@@ -169,12 +191,11 @@ pub fn check_count(
     line: char,
     at: usize,
 ) -> Result<(), Fault> {
-    if found == declared {
-        return Ok(());
-    }
-    let fault = Fault::new(
-        at,
-        format!("the {line} line declares {declared} {what}, but there are {found}"),
-    );
-    Err(fault.incomplete_if(found < declared))
+    if found == declared { Ok(()) } else { Err(wrong_count(what, found, declared, line, at)) }
+}
+
+#[cold]
+fn wrong_count(what: &str, found: usize, declared: usize, line: char, at: usize) -> Fault {
+    let cause = format!("the {line} line declares {declared} {what}, but there are {found}");
+    Fault::new(at, cause).incomplete_if(found < declared)
 }

@@ -51,7 +51,7 @@ impl Batch {
     pub fn error(&self, start: usize, fault: &Fault, event: Option<(Format, u64)>) -> Error {
         let before = &self.buffer[..start + fault.offset()];
         Error::Input {
-            line: 1 + self.lines_before + memchr::memchr_iter(b'\n', before).count() as u64,
+            line: 1 + self.lines_before + bytecount::count(before, b'\n') as u64,
             index: event.map(|(_, index)| index),
             number: event.and_then(|(format, _)| format.event_number(&self.buffer[start..])),
             cause: fault.cause().to_owned(),

@@ -116,7 +116,7 @@ impl<'a> Splitter<'a> {
             return self.error.take().map_or(Ok(false), Err);
         }
         self.carry.extend_from_slice(&batch.buffer[batch.len..filled]);
-        self.lines += memchr::memchr_iter(b'\n', batch.text()).count() as u64;
+        self.lines += bytecount::count(batch.text(), b'\n') as u64;
         Ok(true)
     }
 
