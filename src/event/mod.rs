@@ -5,6 +5,7 @@ pub mod pdg;
 mod positions;
 pub mod vector;
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 pub use order::VertexOrder;
@@ -103,25 +104,28 @@ impl EventGraph {
 
     /// Fills the parent lists of all vertices from each particle's end vertex.
     pub fn link_ends(&mut self, ends: &[u32]) {
-        self.vertices.iter_mut().for_each(|vertex| vertex.parents = 0..0);
+        // A spare vertex takes those without one, which saves a branch that cannot be predicted.
+        let spare = self.add_vertex([]);
+        let vertices = self.vertices.as_mut_slice();
+        vertices.iter_mut().for_each(|vertex| vertex.parents = 0..0);
         for &end in ends {
-            if let Some(vertex) = self.vertices.get_mut(end as usize) {
-                vertex.parents.end += 1;
-            }
+            vertices[end.min(spare) as usize].parents.end += 1;
         }
         let mut total = 0;
-        for vertex in &mut self.vertices {
-            let count = vertex.parents.len() as u32;
+        for vertex in vertices.iter_mut() {
+            let count = vertex.parents.end;
             vertex.parents = total..total;
             total += count;
         }
-        self.parents.resize(total as usize, 0);
+        self.parents.resize(ends.len(), 0);
+        let parents = self.parents.as_mut_slice();
         for (particle, &end) in ends.iter().enumerate() {
-            if let Some(vertex) = self.vertices.get_mut(end as usize) {
-                self.parents[vertex.parents.end as usize] = particle as u32;
-                vertex.parents.end += 1;
-            }
+            let next = &mut vertices[end.min(spare) as usize].parents.end;
+            parents[*next as usize] = particle as u32;
+            *next += 1;
         }
+        self.parents.truncate(vertices[spare as usize].parents.start as usize);
+        self.vertices.pop();
     }
 
     /// The particles that enter a vertex; none for [`NO_VERTEX`].
@@ -148,8 +152,12 @@ impl EventGraph {
 
     /// A hash of the final state that depends on neither the format nor the particle order.
     pub fn fingerprint(&self) -> u64 {
-        let hash = |p: &GraphParticle| (p.momentum[0] + p.momentum[3]).to_bits();
-        scramble(self.final_state().map(hash).fold(0, u64::wrapping_add))
+        let mut sum = 0u64;
+        for particle in &self.particles {
+            let hash = (particle.momentum[0] + particle.momentum[3]).to_bits();
+            sum = sum.wrapping_add(select_unpredictable(particle.status == status::FINAL, hash, 0));
+        }
+        scramble(sum)
     }
 }
 

@@ -21,30 +21,49 @@ impl VertexOrder {
         self.order.clear();
         self.seen.clear();
         self.seen.resize(event.vertices.len(), false);
-        for start in 0..event.vertices.len() {
-            if self.seen[start] {
+        for vertex in 0..event.vertices.len() as u32 {
+            if std::mem::replace(&mut self.seen[vertex as usize], true) {
                 continue;
             }
-            self.seen[start] = true;
-            let mut visit = Some((start as u32, 0));
-            while let Some((vertex, done)) = visit {
-                let mut origins = event.parents_at(vertex)[done..]
-                    .iter()
-                    .map(|&parent| event.particles[parent as usize].origin)
-                    .enumerate();
-                match origins.find(|&(_, v)| self.seen.get(v as usize) == Some(&false)) {
-                    Some((skipped, ancestor)) => {
-                        self.seen[ancestor as usize] = true;
-                        self.stack.push((vertex, done + skipped + 1));
-                        visit = Some((ancestor, 0));
-                    }
-                    None => {
-                        self.order.push(vertex);
-                        visit = self.stack.pop();
-                    }
-                }
+            // Most records are in order already.
+            if self.unseen_ancestor(event, vertex, 0).is_none() {
+                self.order.push(vertex);
+            } else {
+                self.list_after_ancestors(event, vertex);
             }
         }
         &self.order
+    }
+
+    /// Among the parents from `first` on: the place of one whose origin is unseen, and that origin.
+    #[inline(always)]
+    fn unseen_ancestor(
+        &self,
+        event: &EventGraph,
+        vertex: u32,
+        first: usize,
+    ) -> Option<(usize, u32)> {
+        let parents = event.parents_at(vertex);
+        for place in first..parents.len() {
+            let origin = event.particles[parents[place] as usize].origin;
+            if self.seen.get(origin as usize) == Some(&false) {
+                return Some((place, origin));
+            }
+        }
+        None
+    }
+
+    #[cold]
+    fn list_after_ancestors(&mut self, event: &EventGraph, start: u32) {
+        self.stack.push((start, 0));
+        while let Some((vertex, done)) = self.stack.pop() {
+            match self.unseen_ancestor(event, vertex, done) {
+                Some((place, ancestor)) => {
+                    self.seen[ancestor as usize] = true;
+                    self.stack.extend([(vertex, place + 1), (ancestor, 0)]);
+                }
+                None => self.order.push(vertex),
+            }
+        }
     }
 }

@@ -5,13 +5,13 @@ pub const PI_PLUS: i32 = 211;
 const PROTON: u32 = 2212;
 const FIRST_NUCLEUS: u32 = 1_000_000_000;
 
-pub fn is_hadron(pdg: i32) -> bool {
+pub const fn is_hadron(pdg: i32) -> bool {
     let id = pdg.unsigned_abs();
     let last_three = id % 1000;
     (last_three >= 100 && last_three % 100 >= 10) || id >= FIRST_NUCLEUS
 }
 
-pub fn is_proton_or_nucleus(pdg: i32) -> bool {
+pub const fn is_proton_or_nucleus(pdg: i32) -> bool {
     pdg.unsigned_abs() == PROTON || pdg.unsigned_abs() >= FIRST_NUCLEUS
 }
 
@@ -19,19 +19,67 @@ pub fn is_quark(pdg: i32) -> bool {
     (1..=6).contains(&pdg.unsigned_abs())
 }
 
-pub fn is_muon_or_tau(pdg: i32) -> bool {
+pub const fn is_muon_or_tau(pdg: i32) -> bool {
     matches!(pdg.unsigned_abs(), 13 | 15)
 }
 
 pub fn is_neutrino(pdg: i32) -> bool {
-    matches!(pdg.unsigned_abs(), 12 | 14 | 16)
+    // 12, 14 or 16, without a branch.
+    pdg.unsigned_abs().wrapping_sub(12).rotate_right(1) <= 2
 }
 
-/// Whether this is a non-hadron beyond the Standard Model.
-pub fn is_exotic(pdg: i32) -> bool {
+const fn is_exotic(pdg: i32) -> bool {
     let id = pdg.unsigned_abs();
     // 81 to 100 are the generators' strings and clusters; diquarks have four digits.
     matches!(id, 7 | 8 | 17 | 18 | 26..=80) || (id >= 10_000 && !is_hadron(pdg))
+}
+
+/// What the method tells apart.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    ProtonOrNucleus,
+    OtherHadron,
+    MuonOrTau,
+    /// A non-hadron beyond the Standard Model.
+    Exotic,
+    Other,
+}
+
+impl Kind {
+    pub const ALL: [Self; 5] =
+        [Self::ProtonOrNucleus, Self::OtherHadron, Self::MuonOrTau, Self::Exotic, Self::Other];
+
+    /// From a table for all common ids, whose order in an event cannot be predicted.
+    #[inline]
+    pub fn of(pdg: i32) -> Self {
+        const LARGEST: i32 = 4000;
+        static TABLE: [Kind; 2 * LARGEST as usize] = {
+            let (mut table, mut index) = ([Kind::Other; _], 0);
+            while index < table.len() {
+                table[index] = Kind::by_rule(index as i32 - LARGEST);
+                index += 1;
+            }
+            table
+        };
+        match TABLE.get(pdg.wrapping_add(LARGEST) as u32 as usize) {
+            Some(&kind) => kind,
+            None => Self::by_rule(pdg),
+        }
+    }
+
+    const fn by_rule(pdg: i32) -> Self {
+        if is_proton_or_nucleus(pdg) {
+            Self::ProtonOrNucleus
+        } else if is_hadron(pdg) {
+            Self::OtherHadron
+        } else if is_muon_or_tau(pdg) {
+            Self::MuonOrTau
+        } else if is_exotic(pdg) {
+            Self::Exotic
+        } else {
+            Self::Other
+        }
+    }
 }
 
 /// Whether a lepton, hadron or nucleus carries electric charge.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Depth, EventParser, Fault, Format, Header, Names, Record, WeightList};
-use crate::event::pdg;
+use crate::event::pdg::Kind;
 
 pub struct Parser {
     /// By format.
@@ -68,7 +68,7 @@ impl Parser {
         read(depth, &mut self.record)?;
         // Only these particles need positions, and they are rare enough to read twice.
         if depth < Depth::Kinematics
-            && self.record.event.particles.iter().any(|p| pdg::is_exotic(p.pdg))
+            && self.record.event.particles.iter().any(|p| Kind::of(p.pdg) == Kind::Exotic)
         {
             let remarks = self.record.remarks.clone();
             read(Depth::Kinematics, &mut self.record)?;

@@ -67,15 +67,10 @@ impl Displacement {
             Flight::Mean => {}
         }
         for &vertex in graph.order {
-            let mut farthest = ([0.0; 3], 0.0);
-            for &parent in event.parents_at(vertex) {
-                let point = self.decay_point(graph, model, parent as usize, vertex);
-                let distance2 = norm2(point);
-                if distance2 > farthest.1 {
-                    farthest = (point, distance2);
-                }
-            }
-            self.points[vertex as usize] = farthest.0;
+            self.points[vertex as usize] = match *event.parents_at(vertex) {
+                [parent] => self.decay_point(graph, model, parent as usize, vertex),
+                _ => self.farthest_decay_point(graph, model, vertex),
+            };
         }
         // In LHE a hadron can enter several vertices.
         self.unlisted.sort_unstable();
@@ -91,6 +86,20 @@ impl Displacement {
         self.points.get(particle.origin as usize).copied().unwrap_or_default()
     }
 
+    #[inline(never)]
+    fn farthest_decay_point(&mut self, graph: &Graph, model: &Model, vertex: u32) -> ThreeVector {
+        let mut farthest = ([0.0; 3], 0.0);
+        for &parent in graph.event.parents_at(vertex) {
+            let point = self.decay_point(graph, model, parent as usize, vertex);
+            let distance2 = norm2(point);
+            if distance2 > farthest.1 {
+                farthest = (point, distance2);
+            }
+        }
+        farthest.0
+    }
+
+    #[inline(always)]
     fn decay_point(&mut self, graph: &Graph, model: &Model, index: usize, end: u32) -> ThreeVector {
         let event = graph.event;
         let particle = &event.particles[index];

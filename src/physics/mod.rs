@@ -7,6 +7,7 @@ mod elementary;
 mod engine;
 mod error;
 mod features;
+mod filter;
 mod frame;
 pub mod lifetime_table;
 pub mod lifetimes;

@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
+use super::filter::keep_marked;
+use crate::event::pdg::Kind;
 use crate::event::{EventGraph, GraphParticle, pdg, status};
 
 /// The nine kinds of identical mesons.
@@ -36,40 +38,35 @@ impl Roles {
         self.of.clear();
         self.of.extend(event.particles.iter().map(role));
         self.drop_superseded(event);
-        self.candidates.clear();
-        for (index, (particle, role)) in event.particles.iter().zip(&self.of).enumerate() {
-            if let Some(species) = species_of(particle.pdg)
-                && *role == Role::Hadron
-            {
-                self.candidates.push((index as u32, species));
-            }
-        }
+        let particles = event.particles.iter().zip(&self.of).enumerate();
+        let mesons = particles.map(|(index, (particle, &role))| {
+            let species = species_of(particle.pdg);
+            ((index as u32, species), (species != NO_SPECIES) & (role == Role::Hadron))
+        });
+        keep_marked(&mut self.candidates, mesons);
     }
 
     /// A particle with a child of its own id is only an earlier copy of that child.
     fn drop_superseded(&mut self, event: &EventGraph) {
-        self.shifted = false;
+        let mut shifted = false;
         for child in &event.particles {
-            if let [parent] = *event.parents_at(child.origin)
+            shifted |= child.status == status::SHIFTED;
+            if Kind::of(child.pdg) != Kind::Other
+                && let [parent] = *event.parents_at(child.origin)
                 && event.particles[parent as usize].pdg == child.pdg
             {
                 self.of[parent as usize] = Role::Bystander;
                 // HepMC turns the moved copy's status 99 into 1 or 2, but the original keeps
                 // its status from hadronisation or decay.
                 let original = event.particles[parent as usize].status;
-                self.shifted |=
-                    (81..=status::SHIFTED).contains(&original) && pdg::is_hadron(child.pdg);
+                shifted |= (81..=status::SHIFTED).contains(&original) && pdg::is_hadron(child.pdg);
             }
-            self.shifted |= child.status == status::SHIFTED;
         }
+        self.shifted = shifted;
         // Comparing each parent with each child would be quadratic in a large vertex.
         self.children.clear();
-        for vertex in 0..event.vertices.len() as u32 {
-            let parents = event.parents_at(vertex);
-            if parents.len() < 2 {
-                continue;
-            }
-            for &parent in parents {
+        for (vertex, _) in (0..).zip(&event.vertices).filter(|(_, v)| v.parents.len() > 1) {
+            for &parent in event.parents_at(vertex) {
                 if self.of[parent as usize] == Role::Bystander {
                     continue;
                 }
@@ -84,35 +81,44 @@ impl Roles {
     }
 }
 
+const NO_SPECIES: u8 = u8::MAX;
+
 /// The place in [`SPECIES`], from a table, since a search's exit cannot be predicted.
-fn species_of(pdg: i32) -> Option<u8> {
+fn species_of(pdg: i32) -> u8 {
     const LARGEST: i32 = 331;
-    const TABLE: [Option<u8>; 2 * LARGEST as usize + 1] = {
-        let (mut table, mut index) = ([None; _], 0);
+    static TABLE: [u8; 2 * LARGEST as usize + 2] = {
+        let (mut table, mut index) = ([NO_SPECIES; _], 0);
         while index < SPECIES.len() {
-            table[(SPECIES[index] + LARGEST) as usize] = Some(index as u8);
+            table[(SPECIES[index] + LARGEST) as usize] = index as u8;
             index += 1;
         }
         table
     };
-    *TABLE.get(pdg.wrapping_add(LARGEST) as usize)?
+    TABLE[(pdg.wrapping_add(LARGEST) as u32 as usize).min(TABLE.len() - 1)]
 }
 
+/// From a table too. Its last column stands for all statuses that have no meaning here.
 fn role(particle: &GraphParticle) -> Role {
-    let real = matches!(particle.status, status::FINAL | status::DECAYED);
-    if pdg::is_hadron(particle.pdg) {
-        // A proton or nucleus with children is a beam, a copy of one, or has rescattered.
-        let physical = real || particle.status == status::INTERMEDIATE;
-        if physical && !pdg::is_proton_or_nucleus(particle.pdg) {
-            Role::Hadron
-        } else {
-            Role::Bystander
+    const STATUSES: usize = 16;
+    static TABLE: [[Role; STATUSES]; Kind::ALL.len()] = {
+        let (mut table, mut index) = ([[Role::Bystander; _]; _], 0);
+        while index < Kind::ALL.len() * STATUSES {
+            let (kind, status) = (Kind::ALL[index / STATUSES], index % STATUSES);
+            table[kind as usize][status] = role_by_rule(kind, status as i32);
+            index += 1;
         }
-    } else if real && pdg::is_muon_or_tau(particle.pdg) {
-        Role::Lepton
-    } else if pdg::is_exotic(particle.pdg) && particle.status != status::BEAM {
-        Role::Exotic
-    } else {
-        Role::Bystander
+        table
+    };
+    TABLE[Kind::of(particle.pdg) as usize][(particle.status as u32 as usize).min(STATUSES - 1)]
+}
+
+/// A proton or nucleus with children is a beam, a copy of one, or has rescattered.
+const fn role_by_rule(kind: Kind, status: i32) -> Role {
+    match (kind, status) {
+        (_, status::BEAM) => Role::Bystander,
+        (Kind::OtherHadron, status::FINAL | status::DECAYED | status::INTERMEDIATE) => Role::Hadron,
+        (Kind::MuonOrTau, status::FINAL | status::DECAYED) => Role::Lepton,
+        (Kind::Exotic, _) => Role::Exotic,
+        _ => Role::Bystander,
     }
 }

@@ -3,13 +3,14 @@
 use std::sync::OnceLock;
 
 use super::displacement::{Displacement, Graph};
+use super::filter::keep_marked;
 use super::frame::Frame;
 use super::roles::{Roles, SPECIES};
 use super::sources::{Source, Sources};
 use super::thrust::thrust_axis;
 use super::{EventError, Model};
 use crate::event::vector::{FourVector, ThreeVector, spatial};
-use crate::event::{EventGraph, VertexOrder, pdg};
+use crate::event::{EventGraph, GraphParticle, VertexOrder, pdg, status};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Participant {
@@ -50,6 +51,8 @@ pub struct Selector {
     order: VertexOrder,
     /// The final-state momenta except neutrinos, in the frame.
     visible: Vec<ThreeVector>,
+    /// Their places in the event.
+    places: Vec<u32>,
     thrust_axis: OnceLock<ThreeVector>,
     /// By model. Only those that the two lists below point to are filled.
     displacements: Vec<Displacement>,
@@ -77,10 +80,12 @@ impl Selector {
         let order = self.order.sort(event);
         self.sources.trace(event, order, &models[0].sources)?;
         self.thrust_axis.take();
+        let is_visible = |p: &GraphParticle| (p.status == status::FINAL) & !pdg::is_neutrino(p.pdg);
+        let places = event.particles.iter().enumerate().map(|(at, p)| (at as u32, is_visible(p)));
+        keep_marked(&mut self.places, places);
         self.visible.clear();
-        for particle in event.final_state().filter(|p| !pdg::is_neutrino(p.pdg)) {
-            self.visible.push(spatial(frame.momentum(particle.momentum)));
-        }
+        let momentum = |&at: &u32| spatial(frame.momentum(event.particles[at as usize].momentum));
+        self.visible.extend(self.places.iter().map(momentum));
 
         let graph = Graph { event, frame, roles: &self.roles.of, order };
         for (index, model) in models.iter().enumerate() {

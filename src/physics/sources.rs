@@ -32,6 +32,15 @@ pub struct Sources {
     work: usize,
 }
 
+#[inline(always)]
+fn is_boson(event: &EventGraph, index: u32, boson_ids: &[u32]) -> bool {
+    let id = event.particles[index as usize].pdg.unsigned_abs();
+    match *boson_ids {
+        [only] => id == only,
+        _ => boson_ids.contains(&id),
+    }
+}
+
 impl Sources {
     pub fn trace(
         &mut self,
@@ -48,30 +57,38 @@ impl Sources {
         self.own.resize(event.particles.len(), NO_SOURCE);
         self.at_vertex.clear();
         self.at_vertex.resize(event.vertices.len(), NO_SOURCE);
-        let is_boson = |index: u32| {
-            let id = event.particles[index as usize].pdg.unsigned_abs();
-            boson_ids.contains(&id)
-        };
         for &vertex in order {
-            self.distinct.clear();
-            let mut last = NO_SOURCE;
-            for &parent in event.parents_at(vertex) {
-                if is_boson(parent) {
-                    let source = self.start_or_continue(event, parent);
-                    self.entering
-                        .entry((vertex, event.particles[parent as usize].pdg))
-                        .or_insert(source);
-                }
-                let source = self.of(event, parent as usize);
-                if source != NO_SOURCE && source != last {
-                    self.distinct.push(source);
-                    last = source;
-                }
-            }
-            self.at_vertex[vertex as usize] =
-                if self.distinct.len() > 1 { self.join()? } else { last };
+            self.at_vertex[vertex as usize] = match *event.parents_at(vertex) {
+                [parent] if !is_boson(event, parent, boson_ids) => self.of(event, parent as usize),
+                _ => self.gather(event, vertex, boson_ids)?,
+            };
         }
         Ok(())
+    }
+
+    /// The source at a vertex that a boson enters, or several particles.
+    #[inline(never)]
+    fn gather(
+        &mut self,
+        event: &EventGraph,
+        vertex: u32,
+        boson_ids: &[u32],
+    ) -> Result<Source, EventError> {
+        self.distinct.clear();
+        let mut last = NO_SOURCE;
+        for &parent in event.parents_at(vertex) {
+            if is_boson(event, parent, boson_ids) {
+                let source = self.start_or_continue(event, parent);
+                let id = event.particles[parent as usize].pdg;
+                self.entering.entry((vertex, id)).or_insert(source);
+            }
+            let source = self.of(event, parent as usize);
+            if source != NO_SOURCE && source != last {
+                self.distinct.push(source);
+                last = source;
+            }
+        }
+        if self.distinct.len() > 1 { self.join() } else { Ok(last) }
     }
 
     pub fn of(&self, event: &EventGraph, index: usize) -> Source {

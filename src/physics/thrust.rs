@@ -2,7 +2,8 @@
 
 use std::array::from_fn;
 
-use multiversion::multiversion;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8};
 
 use crate::event::vector::{ThreeVector, dot, norm2, scale};
 
@@ -20,7 +21,7 @@ pub fn thrust_axis(momenta: &[ThreeVector]) -> ThreeVector {
         from_fn(|s| p1[c] + sign(s, 2) * p2[c] + sign(s, 1) * p3[c] + sign(s, 0) * p4[c])
     });
     for _ in 0..MOST_ROUNDS {
-        let next = signed_sums(momenta, &axes);
+        let next = dispatch!(Level::new(), simd => signed_sums(simd, momenta, &axes));
         if next == axes {
             break;
         }
@@ -55,18 +56,18 @@ fn four_largest(momenta: &[ThreeVector]) -> [ThreeVector; 4] {
 
 /// Σ sign(p·n) p for each axis n. Every lane adds in the same order, so the result does not
 /// depend on the instruction set.
-#[multiversion(targets("x86_64+avx2"))]
-fn signed_sums(momenta: &[ThreeVector], [nx, ny, nz]: &Axes) -> Axes {
-    let mut sums: Axes = [[0.0; SEEDS]; 3];
+#[inline(always)]
+fn signed_sums<S: Simd>(simd: S, momenta: &[ThreeVector], axes: &Axes) -> Axes {
+    let lanes = |component: usize| f64x8::simd_from(simd, axes[component]);
+    let (nx, ny, nz) = (lanes(0), lanes(1), lanes(2));
+    let [mut sx, mut sy, mut sz] = [f64x8::splat(simd, 0.0); 3];
     for &[x, y, z] in momenta {
-        for seed in 0..SEEDS {
-            let sign = if x * nx[seed] + y * ny[seed] + z * nz[seed] > 0.0 { 1.0 } else { -1.0 };
-            sums[0][seed] += sign * x;
-            sums[1][seed] += sign * y;
-            sums[2][seed] += sign * z;
-        }
+        let forward = (nx * x + ny * y + nz * z).simd_gt(0.0);
+        let sign = forward.select(f64x8::splat(simd, 1.0), f64x8::splat(simd, -1.0));
+        // These products are exact, so it makes no difference whether they are fused.
+        (sx, sy, sz) = (sign.mul_add(x, sx), sign.mul_add(y, sy), sign.mul_add(z, sz));
     }
-    sums
+    [sx.to_array(), sy.to_array(), sz.to_array()]
 }
 
 #[cfg(test)]

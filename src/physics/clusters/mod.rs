@@ -24,6 +24,8 @@ pub struct Clusters {
     sorted: Vec<Participant>,
     sums: PermutationSum<3>,
     grid_terms: Vec<Curve>,
+    /// Those times the orders that one scheme allows.
+    counted_terms: Vec<Curve>,
     grid_sums: PermutationSum<NODES>,
 }
 
@@ -68,7 +70,7 @@ impl Method for Clusters {
 
 #[multiversion(targets("x86_64+avx2"))]
 fn scan(clusters: &mut Clusters, radius: f64, schemes: &[Scheme]) -> [Curve; 3] {
-    let Clusters { cycles, grid_terms, grid_sums, .. } = clusters;
+    let Clusters { cycles, grid_terms, counted_terms, grid_sums, .. } = clusters;
     let mut factors = [[1.0; NODES]; 3];
     for cluster in cycles.clusters() {
         grid_terms.resize(grid_terms.len().max(cluster.len()), [0.0; NODES]);
@@ -78,11 +80,14 @@ fn scan(clusters: &mut Clusters, radius: f64, schemes: &[Scheme]) -> [Curve; 3] 
             }
         }
         for &scheme in schemes {
-            let terms = cluster.iter().zip(grid_terms.iter()).map(|(cycle, term)| {
+            counted_terms.clear();
+            for (cycle, term) in cluster.iter().zip(grid_terms.iter()) {
                 let orders = f64::from(cycle.orders[scheme as usize]);
-                from_fn(|k| orders * term[k])
-            });
-            for (factor, weight) in factors[scheme as usize].iter_mut().zip(grid_sums.of(terms)) {
+                counted_terms.push(from_fn(|k| orders * term[k]));
+            }
+            for (factor, weight) in
+                factors[scheme as usize].iter_mut().zip(grid_sums.of(counted_terms))
+            {
                 *factor *= weight;
             }
         }

@@ -6,6 +6,7 @@
 
 use std::array::from_fn;
 
+use multiversion::multiversion;
 use rustc_hash::FxHashMap;
 
 use crate::event::vector::q2;
@@ -15,7 +16,7 @@ use crate::physics::model::LARGEST_CLUSTER;
 use crate::physics::selection::Participant;
 
 /// A subset of a cluster.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Cycle {
     pub q: f64,
     /// By scheme, the number of allowed cyclic orders. None for fewer than two mesons.
@@ -27,6 +28,8 @@ pub struct Cycle {
 pub struct Cycles {
     cycles: Vec<Cycle>,
     sizes: Vec<usize>,
+    /// By cycle and scheme.
+    terms: Vec<[f64; 3]>,
     /// The counts for each pattern of sources met so far.
     orders: FxHashMap<u32, Vec<[u16; 3]>>,
 }
@@ -71,18 +74,36 @@ impl Cycles {
 
     /// The subsets of each cluster, indexed by mask.
     pub fn clusters(&self) -> impl Iterator<Item = &[Cycle]> {
-        let mut rest = self.cycles.as_slice();
-        self.sizes.iter().filter_map(move |size| rest.split_off(..1 << size))
+        by_cluster(&self.cycles, &self.sizes)
     }
 
     /// The product of the cluster weights, for each scheme at its own ξ.
-    pub fn factors(&self, radius: f64, xi: [f64; 3], sums: &mut PermutationSum<3>) -> [f64; 3] {
+    pub fn factors(&mut self, radius: f64, xi: [f64; 3], sums: &mut PermutationSum<3>) -> [f64; 3] {
+        // Whole vector registers, since the few left over would take as long as all the others.
+        self.cycles.resize(self.cycles.len().next_multiple_of(8), Cycle::default());
+        self.terms.resize(self.cycles.len(), [0.0; 3]);
+        fill_terms(&mut self.terms, &self.cycles, radius, xi);
         let mut factors = [1.0; 3];
-        for cluster in self.clusters() {
-            let weights = sums.of(cluster.iter().map(|cycle| cycle.terms(radius, xi)));
+        for cluster in by_cluster(&self.terms, &self.sizes) {
+            let weights = sums.of(cluster);
             factors = from_fn(|scheme| factors[scheme] * weights[scheme]);
         }
         factors
+    }
+}
+
+fn by_cluster<'a, T>(mut subsets: &'a [T], sizes: &[usize]) -> impl Iterator<Item = &'a [T]> {
+    sizes.iter().filter_map(move |size| subsets.split_off(..1 << size))
+}
+
+/// Also for subsets that no scheme allows, so that the loop runs in vector registers.
+#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
+fn fill_terms(terms: &mut [[f64; 3]], cycles: &[Cycle], radius: f64, xi: [f64; 3]) {
+    for (term, cycle) in terms.iter_mut().zip(cycles) {
+        let f = BasicWeight::new(cycle.q, radius);
+        for scheme in 0..3 {
+            term[scheme] = f.times(cycle.orders[scheme]).at(xi[scheme]);
+        }
     }
 }
 
@@ -90,43 +111,19 @@ impl Cycle {
     pub fn is_allowed(&self) -> bool {
         self.orders[Scheme::Both as usize] > 0
     }
-
-    fn terms(&self, radius: f64, xi: [f64; 3]) -> [f64; 3] {
-        if !self.is_allowed() {
-            return [0.0; 3];
-        }
-        let f = BasicWeight::new(self.q, radius);
-        let mut terms = [0.0; 3];
-        for scheme in 0..3 {
-            if scheme == Scheme::Both as usize
-                && self.orders[0] == self.orders[scheme]
-                && xi[0] == xi[scheme]
-            {
-                terms[scheme] = terms[0];
-            } else if self.orders[scheme] > 0 {
-                terms[scheme] = f.times(self.orders[scheme]).at(xi[scheme]);
-            }
-        }
-        terms
-    }
 }
 
 /// Sums over permutations, for `N` sets of terms at once.
 #[derive(Debug, Default)]
 pub struct PermutationSum<const N: usize> {
-    terms: Vec<[f64; N]>,
     sums: Vec<[f64; N]>,
 }
 
 impl<const N: usize> PermutationSum<N> {
     /// `terms` gives, by mask, a subset's f(Q) times its number of cyclic orders.
     #[inline(always)]
-    pub fn of(&mut self, terms: impl Iterator<Item = [f64; N]>) -> [f64; N] {
-        self.terms.clear();
-        for term in terms {
-            self.terms.push(term);
-        }
-        let all = self.terms.len() - 1;
+    pub fn of(&mut self, terms: &[[f64; N]]) -> [f64; N] {
+        let all = terms.len() - 1;
         if self.sums.len() <= all {
             self.sums.resize(all + 1, [1.0; N]);
         }
@@ -138,7 +135,7 @@ impl<const N: usize> PermutationSum<N> {
             let mut partners = rest;
             while partners != 0 {
                 let (term, others) =
-                    (&self.terms[subset ^ rest | partners], &self.sums[rest ^ partners]);
+                    (&terms[subset ^ rest | partners], &self.sums[rest ^ partners]);
                 for lane in 0..N {
                     sum[lane] += term[lane] * others[lane];
                 }
