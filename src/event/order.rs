@@ -43,11 +43,10 @@ impl VertexOrder {
         vertex: u32,
         first: usize,
     ) -> Option<(usize, u32)> {
-        let parents = event.parents_at(vertex);
-        for place in first..parents.len() {
-            let origin = event.particles[parents[place] as usize].origin;
+        for (step, &parent) in event.parents_at(vertex)[first..].iter().enumerate() {
+            let origin = event.particles[parent as usize].origin;
             if self.seen.get(origin as usize) == Some(&false) {
-                return Some((place, origin));
+                return Some((first + step, origin));
             }
         }
         None
