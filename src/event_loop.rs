@@ -131,8 +131,10 @@ impl<'a> FileJob<'a> {
         sink: Option<Sink>,
         mut each_table: impl FnMut(&FactorTable) -> io::Result<()> + Send,
     ) -> Result<(RunSums<A>, FileFacts), Error> {
-        let depth = if self.setup.needs_positions() || A::NEEDS == Needs::Kinematics {
+        let depth = if self.setup.needs_positions() {
             Depth::Kinematics
+        } else if A::NEEDS == Needs::Momenta {
+            Depth::Momenta
         } else {
             Depth::Weight
         };

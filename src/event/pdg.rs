@@ -1,7 +1,11 @@
 //! What a PDG id says about a particle.
 
+use std::sync::LazyLock;
+
 pub const W: i32 = 24;
 pub const PI_PLUS: i32 = 211;
+/// Ids below this are looked up in tables, since their order in an event cannot be predicted.
+const COMMON: i32 = 4000;
 const PROTON: u32 = 2212;
 const FIRST_NUCLEUS: u32 = 1_000_000_000;
 
@@ -49,19 +53,17 @@ impl Kind {
     pub const ALL: [Self; 5] =
         [Self::ProtonOrNucleus, Self::OtherHadron, Self::MuonOrTau, Self::Exotic, Self::Other];
 
-    /// From a table for all common ids, whose order in an event cannot be predicted.
     #[inline]
     pub fn of(pdg: i32) -> Self {
-        const LARGEST: i32 = 4000;
-        static TABLE: [Kind; 2 * LARGEST as usize] = {
+        static TABLE: [Kind; 2 * COMMON as usize] = {
             let (mut table, mut index) = ([Kind::Other; _], 0);
             while index < table.len() {
-                table[index] = Kind::by_rule(index as i32 - LARGEST);
+                table[index] = Kind::by_rule(index as i32 - COMMON);
                 index += 1;
             }
             table
         };
-        match TABLE.get(pdg.wrapping_add(LARGEST) as u32 as usize) {
+        match TABLE.get(pdg.wrapping_add(COMMON) as u32 as usize) {
             Some(&kind) => kind,
             None => Self::by_rule(pdg),
         }
@@ -83,7 +85,14 @@ impl Kind {
 }
 
 /// Whether a lepton, hadron or nucleus carries electric charge.
+#[inline]
 pub fn is_charged(pdg: i32) -> bool {
+    static TABLE: LazyLock<Vec<bool>> =
+        LazyLock::new(|| (0..COMMON).map(charged_by_rule).collect());
+    TABLE.get(pdg.unsigned_abs() as usize).copied().unwrap_or_else(|| charged_by_rule(pdg))
+}
+
+fn charged_by_rule(pdg: i32) -> bool {
     let id = pdg.unsigned_abs();
     if id >= FIRST_NUCLEUS {
         return !(id / 10_000).is_multiple_of(1000);

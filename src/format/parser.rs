@@ -67,7 +67,7 @@ impl Parser {
         };
         read(depth, &mut self.record)?;
         // Only these particles need positions, and they are rare enough to read twice.
-        if depth < Depth::Kinematics
+        if !depth.has_positions()
             && self.record.event.particles.iter().any(|p| Kind::of(p.pdg) == Kind::Exotic)
         {
             let remarks = self.record.remarks.clone();

@@ -16,11 +16,19 @@ use crate::remarks::Remarks;
 pub enum Depth {
     /// The graph, and the momenta that the weight uses.
     Weight,
-    /// Also the other momenta and the positions.
+    /// Also the other momenta.
+    Momenta,
+    /// Also the positions.
     Kinematics,
     /// For writing another format: also the positions, the attributes, and the text of the other
     /// momenta.
     Everything,
+}
+
+impl Depth {
+    pub fn has_positions(self) -> bool {
+        self >= Self::Kinematics
+    }
 }
 
 /// Which of a line's numbers are converted, and not just checked.
@@ -34,8 +42,8 @@ pub struct Conversions {
 impl Conversions {
     pub fn new(depth: Depth, texts: &NumberTexts) -> Self {
         Self {
-            positions: depth > Depth::Weight,
-            all_momenta: depth == Depth::Kinematics,
+            positions: depth.has_positions(),
+            all_momenta: matches!(depth, Depth::Momenta | Depth::Kinematics),
             momenta_that_count: !texts.suffice,
         }
     }

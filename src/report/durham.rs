@@ -1,10 +1,9 @@
 //! Four Durham jets in the E scheme, and the two masses that they pair up to.
 
-use std::hint::select_unpredictable;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f64x8, u64x8};
 
-use multiversion::multiversion;
-
-use super::least::{LANES, Marks, least_lane, lesser};
+use super::least::{LANES, Lanes, Marks, places};
 use crate::event::vector::{FourVector, add, mass2, norm2, spatial};
 
 const JETS: usize = 4;
@@ -16,29 +15,43 @@ const NEVER: f64 = 1e300;
 const LARGEST: f64 = 1e50;
 
 /// [`LANES`] jets.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 struct Group {
     /// The direction's components, and E².
-    shape: [[f64; LANES]; 4],
-    /// [`NEVER`] where there is no candidate, else 0.
-    absent: [f64; LANES],
+    shape: [Lanes; 4],
     /// E²(1 - cos θ) to the neighbour, marked with the jet's own place.
-    least: [f64; LANES],
-    neighbour_ids: [usize; LANES],
+    least: Lanes,
+    neighbour_ids: [u64; LANES],
 }
 
-const NO_JETS: Group = Group {
-    shape: [[0.0; LANES]; 4],
-    absent: [NEVER; LANES],
-    least: [NEVER; LANES],
-    neighbour_ids: [0; LANES],
-};
+impl Group {
+    /// 1 - cos θ.
+    #[inline(always)]
+    fn angles<S: Simd>(&self, simd: S, [x, y, z, _]: [f64; 4]) -> f64x8<S> {
+        let [xs, ys, zs, _] = &self.shape;
+        1.0 - (xs.load(simd) * x + ys.load(simd) * y + zs.load(simd) * z)
+    }
+}
 
 #[derive(Debug, Clone, Copy)]
 struct Jet {
     momentum: FourVector,
+    /// As in [`Group`].
+    shape: [f64; 4],
     /// Stays when the jet moves to another place, but not when it grows.
     id: usize,
+}
+
+impl Jet {
+    #[inline(always)]
+    fn new(p: FourVector, id: usize) -> Self {
+        let inverse = 1.0 / norm2(spatial(p)).sqrt().max(1.0 / LARGEST);
+        Self {
+            momentum: p,
+            shape: [p[0] * inverse, p[1] * inverse, p[2] * inverse, p[3] * p[3]],
+            id,
+        }
+    }
 }
 
 /// The pair with the least y = min(E²)(1 - cos θ) is some jet and its nearest neighbour in angle.
@@ -59,12 +72,12 @@ impl Durham {
             if !momentum.iter().all(|p| p.abs() < LARGEST) {
                 return None;
             }
-            self.jets.push(Jet { momentum, id });
+            self.jets.push(Jet::new(momentum, id));
         }
         if self.jets.len() < JETS {
             return None;
         }
-        cluster(self);
+        dispatch!(Level::new(), simd => self.cluster(simd));
         let mass = |a: usize, b: usize| {
             mass2(add(self.jets[a].momentum, self.jets[b].momentum)).max(0.0).sqrt()
         };
@@ -75,51 +88,77 @@ impl Durham {
     }
 
     #[inline(always)]
-    fn describe(&mut self, place: usize) {
-        let (p, group) = (self.jets[place].momentum, &mut self.groups[place / LANES]);
-        let inverse = 1.0 / norm2(spatial(p)).sqrt().max(1.0 / LARGEST);
-        let values = [p[0] * inverse, p[1] * inverse, p[2] * inverse, p[3] * p[3]];
-        for (column, value) in group.shape.iter_mut().zip(values) {
-            column[place % LANES] = value;
+    fn cluster<S: Simd>(&mut self, simd: S) {
+        let count = self.jets.len();
+        self.groups.clear();
+        self.groups.resize(count.div_ceil(LANES), Group::default());
+        self.places.clear();
+        self.places.extend((0..count).map(Some));
+        for place in 0..count {
+            self.put_in_group(place);
+        }
+        let marks = Marks::below(count);
+        let mut place = self.find_neighbours(simd, marks);
+        while self.jets.len() > JETS {
+            let neighbour_id = self.groups[place / LANES].neighbour_ids[place % LANES];
+            if let Some(neighbour) = self.places[neighbour_id as usize] {
+                place = self.join(place, neighbour, marks);
+            }
+            place = self.look(simd, place, marks);
         }
     }
 
-    /// Finds a jet's neighbour among the first `count`, and offers it to them as theirs.
-    /// Returns the place whose turn is next.
     #[inline(always)]
-    fn look(&mut self, place: usize, count: usize, marks: Marks) -> usize {
-        let (id, lane, home) =
-            (self.jets[place].id, place % LANES, &mut self.groups[place / LANES]);
-        let [x, y, z, e2] = &home.shape;
-        let own = [x[lane], y[lane], z[lane], e2[lane]];
-        (home.absent[lane], home.least[lane]) = (NEVER, NEVER);
-        let (mut nearest, mut next) = ([NEVER; LANES], [NEVER; LANES]);
-        let mut places = [0, 1, 2, 3, 4, 5, 6, 7];
-        for group in &mut self.groups[..count.div_ceil(LANES)] {
-            let Group { shape: [x, y, z, e2], absent, least, neighbour_ids } = group;
-            // The compiler vectorises only loops that are short enough to unroll.
-            let (mut angles, mut offers) = ([0.0; LANES], [0.0; LANES]);
-            for i in 0..LANES {
-                angles[i] = 1.0 - (own[0] * x[i] + own[1] * y[i] + own[2] * z[i]);
-            }
-            for i in 0..LANES {
-                nearest[i] = lesser(marks.put(angles[i], places[i]) + absent[i], nearest[i]);
-            }
-            for i in 0..LANES {
-                offers[i] = marks.put(e2[i] * angles[i], places[i]) + absent[i];
-                places[i] += LANES;
-            }
-            for i in 0..LANES {
-                neighbour_ids[i] = select_unpredictable(offers[i] < least[i], id, neighbour_ids[i]);
-                least[i] = lesser(offers[i], least[i]);
-                next[i] = lesser(least[i], next[i]);
-            }
+    fn put_in_group(&mut self, place: usize) {
+        for (lanes, value) in
+            self.groups[place / LANES].shape.iter_mut().zip(self.jets[place].shape)
+        {
+            lanes.0[place % LANES] = value;
         }
-        let (angle, home) = (least_lane(nearest), &mut self.groups[place / LANES]);
-        home.absent[lane] = 0.0;
-        home.least[lane] = marks.put(own[3] * angle, place);
-        home.neighbour_ids[lane] = self.jets[marks.place(angle)].id;
-        marks.place(lesser(home.least[lane], least_lane(next)))
+    }
+
+    /// Of all jets, while ids and places are the same. Returns the place whose turn is first.
+    #[inline(always)]
+    fn find_neighbours<S: Simd>(&mut self, simd: S, marks: Marks) -> usize {
+        let never = f64x8::splat(simd, NEVER);
+        let mut first = never;
+        for (index, group) in self.groups.iter_mut().enumerate() {
+            let (places, mut nearest) = (places(simd, index), never);
+            for (other, jet) in (0u64..).zip(&self.jets) {
+                let angles = marks.put_all(group.angles(simd, jet.shape), other);
+                nearest = places.simd_eq(other).select(never, angles).min(nearest);
+            }
+            let least = marks.put_all(group.shape[3].load(simd) * nearest, places);
+            group.least.store(least);
+            group.neighbour_ids = marks.all_places(nearest).to_array();
+            first = places.simd_lt(self.jets.len() as u64).select(least, never).min(first);
+        }
+        marks.place(first.reduce_min())
+    }
+
+    /// Finds a jet's neighbour, and offers it to all others as theirs. Returns the place whose
+    /// turn is next.
+    #[inline(always)]
+    fn look<S: Simd>(&mut self, simd: S, place: usize, marks: Marks) -> usize {
+        let (Jet { shape, id, .. }, count) = (self.jets[place], self.jets.len());
+        let (never, own_id) = (f64x8::splat(simd, NEVER), u64x8::splat(simd, id as u64));
+        let (mut nearest, mut next) = (never, never);
+        for (index, group) in self.groups[..count.div_ceil(LANES)].iter_mut().enumerate() {
+            let (places, angles) = (places(simd, index), group.angles(simd, shape));
+            let is_other = places.simd_lt(count as u64) & places.simd_ne(place as u64);
+            nearest = is_other.select(marks.put_all(angles, places), never).min(nearest);
+            let offers = marks.put_all(group.shape[3].load(simd) * angles, places);
+            let (least, ids) =
+                (group.least.load(simd), u64x8::simd_from(simd, group.neighbour_ids));
+            group.neighbour_ids = offers.simd_lt(least).select(own_id, ids).to_array();
+            group.least.store(offers.min(least));
+            next = is_other.select(offers.min(least), never).min(next);
+        }
+        let (angle, home) = (nearest.reduce_min(), &mut self.groups[place / LANES]);
+        let least = marks.put(shape[3] * angle, place);
+        home.least.0[place % LANES] = least;
+        home.neighbour_ids[place % LANES] = self.jets[marks.place(angle)].id as u64;
+        marks.place(least.min(next.reduce_min()))
     }
 
     /// Returns the place of the joined jet. The last jet fills the other place.
@@ -131,44 +170,17 @@ impl Durham {
         self.places[self.jets[a].id] = None;
         self.places[self.jets[b].id] = None;
         self.places.push(Some(kept));
-        self.jets.swap_remove(freed);
-        self.jets[kept] = Jet { momentum, id };
-        self.describe(kept);
 
-        let ([from, to], [old, new]) =
-            ([last / LANES, freed / LANES], [last % LANES, freed % LANES]);
-        let groups = &mut self.groups;
-        for column in 0..4 {
-            groups[to].shape[column][new] = groups[from].shape[column][old];
-        }
-        groups[to].least[new] = marks.put(groups[from].least[old], freed);
-        groups[to].neighbour_ids[new] = groups[from].neighbour_ids[old];
-        (groups[from].absent[old], groups[from].least[old]) = (NEVER, NEVER);
+        let (from, lane) = (&self.groups[last / LANES], last % LANES);
+        let (least, neighbour_id) = (from.least.0[lane], from.neighbour_ids[lane]);
+        let (to, lane) = (&mut self.groups[freed / LANES], freed % LANES);
+        (to.least.0[lane], to.neighbour_ids[lane]) = (marks.put(least, freed), neighbour_id);
+        self.jets[freed] = self.jets[last];
+        self.put_in_group(freed);
+        self.jets.pop();
+        self.jets[kept] = Jet::new(momentum, id);
+        self.put_in_group(kept);
         kept
-    }
-}
-
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
-fn cluster(durham: &mut Durham) {
-    let count = durham.jets.len();
-    durham.groups.clear();
-    durham.groups.resize(count.div_ceil(LANES), NO_JETS);
-    durham.places.clear();
-    durham.places.extend((0..count).map(Some));
-    for place in 0..count {
-        durham.describe(place);
-    }
-    let (marks, mut place) = (Marks::below(count), 0);
-    durham.groups[0].absent[0] = 0.0;
-    for new in 1..count {
-        place = durham.look(new, new + 1, marks);
-    }
-    while durham.jets.len() > JETS {
-        let neighbour_id = durham.groups[place / LANES].neighbour_ids[place % LANES];
-        if let Some(neighbour) = durham.places[neighbour_id] {
-            place = durham.join(place, neighbour, marks);
-        }
-        place = durham.look(place, durham.jets.len(), marks);
     }
 }
 

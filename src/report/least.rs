@@ -1,8 +1,34 @@
 //! Finding the least of many values and its place in one pass, in vector registers. The place
 //! rides in the lowest bits of its value, which changes that by about 1e-14.
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, u64x8};
+
 /// Values that are compared side by side.
 pub const LANES: usize = 8;
+
+/// As many as are kept in one cache line.
+#[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
+pub struct Lanes(pub [f64; LANES]);
+
+impl Lanes {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> f64x8<S> {
+        f64x8::simd_from(simd, self.0)
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, values: f64x8<S>) {
+        self.0 = values.to_array();
+    }
+}
+
+/// The places of the lanes in a group.
+#[inline(always)]
+pub fn places<S: Simd>(simd: S, group: usize) -> u64x8<S> {
+    u64x8::simd_from(simd, [0, 1, 2, 3, 4, 5, 6, 7]) + (group * LANES) as u64
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct Marks(u64);
@@ -23,17 +49,18 @@ impl Marks {
     pub fn place(self, marked: f64) -> usize {
         (marked.to_bits() & self.0) as usize
     }
-}
 
-/// Unlike `f64::min`, this is one instruction.
-#[inline(always)]
-pub fn lesser(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
+    #[inline(always)]
+    pub fn put_all<S: Simd>(
+        self,
+        values: f64x8<S>,
+        places: impl SimdInto<u64x8<S>, S>,
+    ) -> f64x8<S> {
+        (values.bitcast::<u64x8<S>>() & !self.0 | places.simd_into(values.simd)).bitcast()
+    }
 
-#[inline(always)]
-pub fn least_lane(lanes: [f64; LANES]) -> f64 {
-    // Without this the compiler works on two lanes at a time in the loop that fills them.
-    let [a, b, c, d, e, f, g, h] = std::hint::black_box(lanes);
-    lesser(lesser(lesser(a, e), lesser(c, g)), lesser(lesser(b, f), lesser(d, h)))
+    #[inline(always)]
+    pub fn all_places<S: Simd>(self, marked: f64x8<S>) -> u64x8<S> {
+        marked.bitcast::<u64x8<S>>() & self.0
+    }
 }

@@ -9,6 +9,8 @@ use crate::physics::{MethodKind, Model, XiKey};
 
 /// Pairs are counted in lots of about this many, so that memory stays linear in the pions.
 const LOT: usize = 512;
+/// All histograms of Q have the same bins.
+const Q_SLOTS: usize = slots::PARTICIPANT_Q.bins + 1;
 
 /// The pions of one charge. Kept apart, their pairs need no test that could not be predicted.
 #[derive(Debug, Default)]
@@ -22,6 +24,7 @@ pub struct PionPairs {
     /// Negative, then positive.
     charges: [Charge; 2],
     lot: Vec<f64>,
+    bins: Vec<u32>,
     terms: Vec<f64>,
 }
 
@@ -46,21 +49,20 @@ impl PionPairs {
 
 #[multiversion(targets("x86_64+avx2"))]
 fn count_pairs(pions: &mut PionPairs, model: &Model, amounts: &mut [f64]) {
-    let PionPairs { charges, lot, terms } = pions;
+    let PionPairs { charges, lot, bins, terms } = pions;
     let strength = if model.method == MethodKind::Pairs { model.strength } else { 1.0 };
     let xi = model.xi.get(XiKey::Single);
     for Charge { participants, .. } in charges.iter_mut() {
         for index in 0..participants.len() {
             add_q2(participants[index], &participants[..index], lot);
             if lot.len() >= LOT || index + 1 == participants.len() {
-                take_roots(lot);
-                terms.clone_from(lot);
-                for term in terms.iter_mut() {
-                    *term = strength * BasicWeight::new(*term, model.radius).at(xi);
+                terms.resize(lot.len(), 0.0);
+                for (term, &q2) in terms.iter_mut().zip(lot.iter()) {
+                    *term = strength * BasicWeight::new(q_of(q2), model.radius).at(xi);
                 }
-                for (q, term) in lot.drain(..).zip(&*terms) {
-                    amounts[slots::PAIR_WEIGHT_Q.slot(q)] += term;
-                    amounts[slots::PARTICIPANT_Q.slot(q)] += 1.0;
+                flush(lot, bins, slots::PARTICIPANT_Q, amounts);
+                for (&bin, term) in bins.iter().zip(terms.iter()) {
+                    amounts[slots::PAIR_WEIGHT_Q.slots().start + bin as usize] += term;
                 }
             }
         }
@@ -73,26 +75,19 @@ fn count_pairs(pions: &mut PionPairs, model: &Model, amounts: &mut [f64]) {
         for index in 0..count {
             add_q2(others[index], &others[index + 1..], lot);
             if lot.len() >= LOT || index + 1 == count {
-                flush(lot, slots::LIKE_SIGN_Q, amounts);
+                flush(lot, bins, slots::LIKE_SIGN_Q, amounts);
             }
         }
     }
     for &negative in &charges[0].others {
         add_q2(negative, &charges[1].others, lot);
         if lot.len() >= LOT {
-            flush(lot, slots::UNLIKE_SIGN_Q, amounts);
+            flush(lot, bins, slots::UNLIKE_SIGN_Q, amounts);
         }
     }
-    flush(lot, slots::UNLIKE_SIGN_Q, amounts);
+    flush(lot, bins, slots::UNLIKE_SIGN_Q, amounts);
     for (from, to) in slots::LIKE_SIGN_Q.all_slots().zip(slots::PAIR_WEIGHT_Q.all_slots()) {
         amounts[to] += amounts[from];
-    }
-}
-
-#[inline(always)]
-fn take_roots(lot: &mut [f64]) {
-    for value in lot {
-        *value = q_of(*value);
     }
 }
 
@@ -101,10 +96,20 @@ fn add_q2(pion: FourVector, partners: &[FourVector], lot: &mut Vec<f64>) {
     lot.extend(partners.iter().map(|&partner| q2(pion, partner)));
 }
 
+/// Counts and empties a lot of Q², and leaves the bin of each in `bins`.
 #[inline(always)]
-fn flush(lot: &mut Vec<f64>, axis: Axis, amounts: &mut [f64]) {
-    take_roots(lot);
-    for q in lot.drain(..) {
-        amounts[axis.slot(q)] += 1.0;
+fn flush(lot: &mut Vec<f64>, bins: &mut Vec<u32>, axis: Axis, amounts: &mut [f64]) {
+    bins.resize(lot.len(), 0);
+    for (bin, &q2) in bins.iter_mut().zip(lot.iter()) {
+        *bin = axis.bin(q_of(q2));
+    }
+    lot.clear();
+    // Most pairs land in the same slot, and whole numbers add up faster there.
+    let mut counts = [0u32; Q_SLOTS];
+    for &bin in bins.iter() {
+        counts[bin as usize] += 1;
+    }
+    for (amount, count) in amounts[axis.all_slots()].iter_mut().zip(counts) {
+        *amount += f64::from(count);
     }
 }

@@ -31,8 +31,19 @@ impl Axis {
 
     #[inline]
     pub fn slot(self, x: f64) -> usize {
-        let bin = (x - self.low) * (self.bins as f64 / (self.high - self.low));
-        self.first + if bin >= 0.0 { (bin as usize).min(self.bins) } else { self.bins }
+        self.first + self.bin(x) as usize
+    }
+
+    /// `bins` for all that falls outside. Written so that loops over it run in vector registers.
+    #[inline(always)]
+    pub fn bin(self, x: f64) -> u32 {
+        /// Adding this rounds to a whole number, which then stands in the lowest bits.
+        const ROUNDER: f64 = (1u64 << 52) as f64;
+        let (bin, bins) =
+            ((x - self.low) * (self.bins as f64 / (self.high - self.low)), self.bins as f64);
+        let bin = if (bin >= 0.0) & (bin < bins) { bin } else { bins };
+        let nearest = bin + ROUNDER;
+        nearest.to_bits() as u32 - u32::from(nearest - ROUNDER > bin)
     }
 
     pub fn slots(self) -> Range<usize> {

@@ -75,7 +75,7 @@ impl ModelSums {
 }
 
 impl Accumulator for ReportSums {
-    const NEEDS: Needs = Needs::Kinematics;
+    const NEEDS: Needs = Needs::Momenta;
     type Scratch = Observer;
 
     fn new(setup: &Setup) -> Self {

@@ -11,7 +11,7 @@ pub enum Needs {
     Participants,
     Factors,
     /// Also the momenta of partons and bosons.
-    Kinematics,
+    Momenta,
 }
 
 /// Results follow from the sums only at the end: see `WeighSummary::of`, `Params::tuned` and

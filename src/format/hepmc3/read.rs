@@ -49,7 +49,7 @@ impl EventParser for Reader {
         let mut reading = Reading { reader: self, record, header, len: text.len(), depth, convert };
         read_lines(&mut reading, &mut cursor)?;
         self.finish_graph(&mut record.event)?;
-        if depth > Depth::Weight {
+        if depth.has_positions() {
             record.event.inherit_positions(&mut self.order, !self.cycles);
         }
         if depth == Depth::Everything {

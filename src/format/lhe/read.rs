@@ -36,7 +36,7 @@ impl EventParser for Reader {
         let body = content(text, &open);
         let mut cursor = Cursor::starting_at(&text[..body.end], body.start);
         self.table(&mut cursor, everything, record)?;
-        let built = self.graph.build(&self.rows, depth > Depth::Weight, &mut record.event);
+        let built = self.graph.build(&self.rows, depth.has_positions(), &mut record.event);
         built.map_err(|error| Fault::new(self.lines[error.row()], error.to_string()))?;
 
         self.weights.clear();
