@@ -1,7 +1,6 @@
 //! exp and cos without a branch or a call, so that loops over them run in vector registers.
 //!
-//! They use no fused operations, so every processor gives the same bits. `wide` has such
-//! functions too, but picks its instructions at compile time.
+//! They use no fused operations, so every processor gives the same bits.
 
 use std::f64::consts::{FRAC_1_PI, LOG2_E};
 

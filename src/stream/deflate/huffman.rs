@@ -3,8 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// One below the format's limit, so that four codes fit into a word.
-const LONGEST: u32 = 14;
+/// The format's limit for one code.
+const LONGEST: u32 = 15;
+/// What can be written at once.
+pub const MOST_BITS: u32 = 56;
 
 /// The first bit to write is the lowest.
 #[derive(Debug, Clone, Copy, Default)]
@@ -17,12 +19,16 @@ pub fn canonical_codes<const N: usize>(counts: &[u32; N]) -> [Code; N] {
     let mut counts = counts.map(u64::from);
     // Some readers refuse a code with fewer than two symbols.
     counts[..2].iter_mut().for_each(|count| *count = (*count).max(1));
-    let mut lengths = code_lengths(&counts);
-    let mut floor = 1;
-    while lengths.iter().any(|&len| len > LONGEST) {
-        floor *= 4;
-        lengths = code_lengths(&counts.map(|count| if count == 0 { 0 } else { count.max(floor) }));
-    }
+    // Rare symbols count as more frequent, until no code is too long.
+    let mut floor = 1 + (counts.iter().sum::<u64>() >> (LONGEST - 1));
+    let lengths = loop {
+        let lengths =
+            code_lengths(&counts.map(|count| if count == 0 { 0 } else { count.max(floor) }));
+        if lengths.iter().all(|&len| len <= LONGEST) {
+            break lengths;
+        }
+        floor *= 2;
+    };
     let (mut codes, mut next) = ([Code::default(); N], 0u32);
     for len in 1..=LONGEST {
         next <<= 1;
@@ -63,7 +69,7 @@ impl<'a> Bits<'a> {
         Self { out, at: 0, word: 0, filled: 0 }
     }
 
-    /// At most 56 bits in all.
+    /// At most [`MOST_BITS`] in all.
     #[inline(always)]
     pub fn write<const N: usize>(&mut self, codes: [Code; N]) {
         // Joined first, so that only one step waits for the bits before them.
@@ -72,6 +78,11 @@ impl<'a> Bits<'a> {
             bits |= u64::from(code.bits) << len;
             len += code.len;
         }
+        self.write_word(bits, len);
+    }
+
+    #[inline(always)]
+    pub fn write_word(&mut self, bits: u64, len: u32) {
         self.word |= bits << self.filled;
         self.filled += len;
         self.out[self.at..self.at + 8].copy_from_slice(&self.word.to_le_bytes());

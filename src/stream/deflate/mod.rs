@@ -5,14 +5,14 @@
 //! right; other text is just packed less well.
 
 mod huffman;
+mod literals;
 mod matches;
 
-use std::hint::select_unpredictable;
-
-use multiversion::multiversion;
+use fearless_simd::{Level, dispatch};
 
 use huffman::{Bits, Code, canonical_codes};
-use matches::{Match, MatchFinder};
+use literals::{Literals, PairTable};
+use matches::{LONGEST, Match, MatchFinder};
 
 const END_OF_BLOCK: usize = 256;
 const LITERALS_AND_LENGTHS: usize = 286;
@@ -21,11 +21,17 @@ const DISTANCES: usize = 30;
 const SAMPLING: usize = 8;
 const STRETCH: usize = 64;
 
-#[derive(Default)]
 pub struct FastDeflate {
     finder: MatchFinder,
+    pairs: Box<PairTable>,
     /// Kept, so that it need not be zeroed again.
     packed: Vec<u8>,
+}
+
+impl Default for FastDeflate {
+    fn default() -> Self {
+        Self { finder: MatchFinder::default(), pairs: Box::new([0; _]), packed: Vec::new() }
+    }
 }
 
 /// The symbol for a value from 0, and its extra bits. There are 2^`precision` symbols for each
@@ -40,8 +46,8 @@ fn symbol(value: u32, precision: u32) -> (usize, Code) {
 }
 
 #[inline(always)]
-fn length_symbol(found: &Match) -> (usize, Code) {
-    let (index, extra) = symbol(u32::from(found.len) - 3, 2);
+fn length_symbol(len: u16) -> (usize, Code) {
+    let (index, extra) = symbol(u32::from(len) - 3, 2);
     (END_OF_BLOCK + 1 + index, extra)
 }
 
@@ -54,9 +60,11 @@ impl FastDeflate {
     /// Replaces `out` by blocks that end on a byte, and are not the last of their stream.
     /// `text` must be under 4 GiB.
     pub fn compress(&mut self, text: &[u8], out: &mut Vec<u8>) {
-        // No byte takes more than 14 bits, in a match or alone, and the tables take under 200 bytes.
+        // No byte takes more than 15 bits, in a match or alone, and the tables take under 200 bytes.
         self.packed.resize(self.packed.len().max(2 * text.len() + 256), 0);
-        let len = encode(&mut self.finder, text, &mut self.packed);
+        let Self { finder, pairs, packed } = self;
+        let matches = dispatch!(Level::new(), simd => finder.find(simd, text));
+        let len = dispatch!(Level::new(), _ => encode(text, matches, pairs, packed));
         out.clear();
         out.extend_from_slice(&self.packed[..len]);
         out.extend([0, 0, 0xff, 0xff]);
@@ -64,40 +72,29 @@ impl FastDeflate {
 }
 
 /// Returns the length of what it has written to `out`.
-#[multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
-fn encode(finder: &mut MatchFinder, text: &[u8], out: &mut [u8]) -> usize {
-    let matches = finder.find(text);
+#[inline(always)]
+fn encode(text: &[u8], matches: &[Match], pairs: &mut PairTable, out: &mut [u8]) -> usize {
     let (symbols, distances) = count_symbols(text, matches);
     let (codes, distance_codes) = (canonical_codes(&symbols), canonical_codes(&distances));
     let mut bits = Bits::new(out);
     write_tables(&mut bits, &codes, &distance_codes);
+    let of_bytes = std::array::from_fn(|byte| codes[byte]);
+    let literals = Literals::new(&of_bytes, pairs);
+    let mut length_codes = [Code::default(); 512];
+    for (len, code) in length_codes[..=LONGEST].iter_mut().enumerate().skip(3) {
+        let (symbol, extra) = length_symbol(len as u16);
+        let Code { bits, len: used } = codes[symbol];
+        *code = Code { bits: bits | extra.bits << used, len: used + extra.len };
+    }
     let mut done = 0;
     for found in matches {
-        let (fours, rest) = text[done..found.start as usize].as_chunks::<4>();
-        // Spelt out, since `map` and closures are not inlined here.
-        for &[a, b, c, d] in fours {
-            bits.write([
-                codes[a as usize],
-                codes[b as usize],
-                codes[c as usize],
-                codes[d as usize],
-            ]);
-        }
-        // A match follows, so three bytes can be read whatever the length, which spares a branch.
-        let tail = &text[found.start as usize - rest.len()..][..3];
-        let mut last = [Code::default(); 3];
-        for i in 0..3 {
-            last[i] = select_unpredictable(i < rest.len(), codes[usize::from(tail[i])], last[i]);
-        }
-        bits.write(last);
-        let ((length, length_extra), (distance, distance_extra)) =
-            (length_symbol(found), distance_symbol(found));
-        bits.write([codes[length], length_extra, distance_codes[distance], distance_extra]);
+        // No match is near the end of the text.
+        literals.write(&mut bits, &text[done..], found.start as usize - done);
+        let (distance, extra) = distance_symbol(found);
+        bits.write([length_codes[usize::from(found.len) % 512], distance_codes[distance], extra]);
         done = found.end();
     }
-    for &byte in &text[done..] {
-        bits.write([codes[usize::from(byte)]]);
-    }
+    literals.write_singly(&mut bits, &text[done..]);
     // An empty stored block follows, since its length starts on a byte.
     bits.write([codes[END_OF_BLOCK], Code { bits: 0, len: 3 }]);
     bits.finish()
@@ -117,7 +114,7 @@ fn count_symbols(
             text[done..found.start as usize]
                 .iter()
                 .for_each(|&byte| symbols[usize::from(byte)] += 1);
-            symbols[length_symbol(found).0] += 1;
+            symbols[length_symbol(found.len).0] += 1;
             distances[distance_symbol(found).0] += 1;
             done = found.end();
         }
@@ -196,10 +193,12 @@ mod tests {
     fn a_repeat_is_found_up_to_the_edge_of_the_window_and_not_beyond() {
         let phrase: Vec<_> =
             [b' '].into_iter().chain((0..200).map(|i| b'f' + (i * i % 151) as u8)).collect();
+        let zeros = [b'0'; 40_000];
         let size = |distance: usize| {
             round_trip(
                 &mut FastDeflate::default(),
-                &[phrase.clone(), vec![b'0'; distance - phrase.len()], phrase.clone()].concat(),
+                &[&zeros[..500], &phrase, &zeros[phrase.len()..distance], &phrase, &zeros[..500]]
+                    .concat(),
             )
         };
         assert!(size(32_768) + 100 < size(32_769));
