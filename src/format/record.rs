@@ -109,8 +109,8 @@ impl Attributes {
     }
 }
 
-/// Where numbers stand in the `%.16e` form of the HepMC libraries. Conversion copies those, which
-/// is faster than printing them, and keeps its output as fast to read as its input.
+/// Where numbers stand in C's `%e` form. Conversion copies those, which is faster than printing
+/// them, and keeps its output as fast to read as its input.
 #[derive(Debug, Default)]
 pub struct NumberTexts {
     /// By particle: its momentum and mass. Empty for another form, whose values are then read.
@@ -122,6 +122,7 @@ pub struct NumberTexts {
 }
 
 impl NumberTexts {
+    #[inline(always)]
     pub fn add_position(&mut self, Position { value, row }: Position) {
         if !row.is_empty() {
             self.positions.insert(value.map(f64::to_bits), row);

@@ -69,6 +69,7 @@ fn malformed_events_are_named_by_file_line_event_and_cause() {
             "0.5 0 -9",
             "line 13, event 7 (index 0): the end vertex -9 is not defined",
         ),
+        ("hepmc2", "V -4 0", "V -1 0", "line 14, event 7 (index 0): vertex -1 is defined twice"),
         ("lhe", "5 221", "6 221", "event at index 0: NUP declares 6 particles, but there are 5"),
         (
             "lhe",

@@ -36,7 +36,6 @@ impl VertexLine {
 
 #[derive(Debug)]
 pub struct ParticleLine {
-    pub place: usize,
     pub pdg: i32,
     pub kinematics: Kinematics,
     pub theta: f64,
@@ -50,7 +49,6 @@ pub struct ParticleLine {
 impl ParticleLine {
     #[inline(always)]
     pub fn read<F: Fields>(line: &mut F, convert: Conversions) -> Result<Self, F::Error> {
-        let place = line.place();
         line.natural::<i64>("the particle barcode")?;
         let pdg = line.integer("the PDG id")?;
         let kinematics = line.kinematics(pdg, convert)?;
@@ -63,7 +61,7 @@ impl ParticleLine {
         }
         let flows = first_flow..line.place();
         line.end_line()?;
-        Ok(Self { place, pdg, kinematics, theta, phi, end, flows })
+        Ok(Self { pdg, kinematics, theta, phi, end, flows })
     }
 }
 

@@ -9,7 +9,7 @@ use super::lines::{ParticleLine, VertexLine, counted_list, flow};
 use super::weights::Weights;
 use super::{EVENT_FIELDS, HEAVY_ION_FIELDS};
 use crate::event::{EventGraph, GraphParticle, NO_VERTEX, Vertex, status};
-use crate::format::cursor::{Cursor, words};
+use crate::format::cursor::{Cursor, lines, words};
 use crate::format::fault::Fault;
 use crate::format::fields::Kinematics;
 use crate::format::listing::{check_count, read_units};
@@ -27,23 +27,15 @@ struct OpenVertex {
     declared: usize,
 }
 
-#[derive(Debug, Clone, Copy)]
-struct Barcode {
-    value: i32,
-    /// Where it stands. No event is too long for this.
-    line: u32,
-}
-
 #[derive(Debug, Default)]
 pub struct Reader {
     weights: Weights,
     open: OpenVertex,
     /// By vertex.
-    barcodes: Vec<Barcode>,
-    /// By particle: that of its end vertex.
-    end_barcodes: Vec<Barcode>,
-    by_barcode: FxHashMap<i32, u32>,
+    barcodes: Vec<i32>,
+    /// By particle: the complement of its end vertex's barcode; once linked, that vertex's index.
     ends: Vec<u32>,
+    by_barcode: FxHashMap<i32, u32>,
 }
 
 impl EventParser for Reader {
@@ -58,12 +50,12 @@ impl EventParser for Reader {
         let (signal_vertex, vertices) = self.event_line(&mut cursor, depth, record)?;
         self.open = OpenVertex::default();
         self.barcodes.clear();
-        self.end_barcodes.clear();
+        self.ends.clear();
         let convert = Conversions::new(depth, &record.texts);
         read_lines(&mut Reading { reader: self, record, text, depth, convert }, &mut cursor)?;
         self.close_vertex()?;
         check_count("vertices", self.barcodes.len(), vertices, 'E', 0)?;
-        self.link(record)?;
+        self.link(text, record)?;
         record.signal_vertex = self.vertex_index(signal_vertex);
         self.weights.finish(record);
         Ok(())
@@ -118,46 +110,44 @@ impl Reader {
 
     #[inline(always)]
     fn close_vertex(&self) -> Result<(), Fault> {
-        let found = self.end_barcodes.len() - self.open.first_particle;
+        let found = self.ends.len() - self.open.first_particle;
         check_count("particles", found, self.open.declared, 'V', self.open.line)
     }
 
-    fn link(&mut self, record: &mut Record) -> Result<(), Fault> {
-        let Self { barcodes, end_barcodes, by_barcode, ends, .. } = self;
-        by_barcode.clear();
-        ends.clear();
+    fn link(&mut self, text: &[u8], record: &mut Record) -> Result<(), Fault> {
         // Usually the barcodes run -1, -2, ... Their complements are then the indices, and that
         // of 0 is `NO_VERTEX`.
-        let (mut in_order, count) = (true, barcodes.len() as u32);
-        for (index, barcode) in barcodes.iter().enumerate() {
-            in_order &= !barcode.value as u32 == index as u32;
+        let (mut in_order, count) = (true, self.barcodes.len() as u32);
+        for (&barcode, index) in self.barcodes.iter().zip(0..count) {
+            in_order &= !barcode as u32 == index;
         }
-        for end in end_barcodes.iter() {
-            in_order &= end.value.wrapping_neg() as u32 <= count;
+        for &end in &self.ends {
+            in_order &= end.wrapping_add(1) <= count;
         }
-        if in_order {
-            ends.extend(end_barcodes.iter().map(|end| !end.value as u32));
-        } else {
-            self.look_up_ends()?;
+        if !in_order {
+            self.look_up_ends(text)?;
         }
         link_ends_and_beams(&mut record.event, &mut self.ends);
         Ok(())
     }
 
-    fn look_up_ends(&mut self) -> Result<(), Fault> {
-        for (&Barcode { value, line }, index) in self.barcodes.iter().zip(0..) {
+    fn look_up_ends(&mut self, text: &[u8]) -> Result<(), Fault> {
+        self.by_barcode.clear();
+        for (index, &barcode) in self.barcodes.iter().enumerate() {
             // Nothing can end at 0, so that barcode may repeat.
-            if self.by_barcode.insert(value, index).is_some() && value != 0 {
-                return Err(Fault::new(line as usize, format!("vertex {value} is defined twice")));
+            if self.by_barcode.insert(barcode, index as u32).is_some() && barcode != 0 {
+                let cause = format!("vertex {barcode} is defined twice");
+                return Err(Fault::new(place_of_line(text, b'V', index), cause));
             }
         }
         self.by_barcode.insert(0, NO_VERTEX);
-        for &Barcode { value, line } in &self.end_barcodes {
-            let Some(&end) = self.by_barcode.get(&value) else {
-                let cause = format!("the end vertex {value} is not defined");
-                return Err(Fault::new(line as usize, cause));
+        for (index, end) in self.ends.iter_mut().enumerate() {
+            let barcode = !*end as i32;
+            let Some(&vertex) = self.by_barcode.get(&barcode) else {
+                let cause = format!("the end vertex {barcode} is not defined");
+                return Err(Fault::new(place_of_line(text, b'P', index), cause));
             };
-            self.ends.push(end);
+            *end = vertex;
         }
         Ok(())
     }
@@ -166,8 +156,14 @@ impl Reader {
         if barcode == 0 {
             return None;
         }
-        self.barcodes.iter().position(|vertex| vertex.value == barcode).map(|index| index as u32)
+        self.barcodes.iter().position(|&vertex| vertex == barcode).map(|index| index as u32)
     }
+}
+
+/// Of the line with that `index` among those that start with `key`.
+fn place_of_line(text: &[u8], key: u8, index: usize) -> usize {
+    let mut alike = lines(text, 0).filter(|(_, line)| line[0] == key);
+    alike.nth(index).map_or(0, |(start, _)| start + 1)
 }
 
 /// An event whose lines are being read.
@@ -237,21 +233,21 @@ impl Reading<'_> {
                 attributes.push_text(owner, b"weights", &self.text[weights]);
             }
         }
-        let first_particle = reader.end_barcodes.len();
+        let first_particle = reader.ends.len();
         reader.open = OpenVertex { barcode, line: place, first_particle, declared: particles };
-        reader.barcodes.push(Barcode { value: barcode, line: place as u32 });
+        reader.barcodes.push(barcode);
     }
 
     #[inline(always)]
     fn add_particle(&mut self, line: ParticleLine) {
-        let ParticleLine { place, pdg, kinematics, theta, phi, end, flows } = line;
+        let ParticleLine { pdg, kinematics, theta, phi, end, flows } = line;
         let Kinematics { momentum, mass, status, row } = kinematics;
         // Some writers count the incoming particles as outgoing, so only the end vertex tells.
         let incoming = (end == self.reader.open.barcode) & (end != 0);
         let origin =
             select_unpredictable(incoming, NO_VERTEX, self.reader.barcodes.len() as u32 - 1);
         self.record.event.particles.push(GraphParticle { pdg, status, origin, momentum, mass });
-        self.reader.end_barcodes.push(Barcode { value: end, line: place as u32 });
+        self.reader.ends.push(!end as u32);
         if self.depth == Depth::Everything {
             self.record.texts.kinematics.push(row);
             add_attributes(self.record, [theta, phi], &self.text[flows]);
