@@ -20,6 +20,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod api;
+mod bits;
 mod choices;
 #[cfg(feature = "cli")]
 mod cli;

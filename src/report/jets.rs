@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8, u64x8};
 
 use super::least::{LANES, Lanes, Marks, places};
+use crate::bits;
 use crate::event::vector::{ThreeVector, add, norm2, sub};
 
 /// Jets closer than this, in GeV, are joined.
@@ -159,7 +160,7 @@ impl JetFinder {
                     places(simd, index).simd_eq(place as u64).select(none, free.load(simd));
                 let [above, below] = group.distances2(simd, seed);
                 let is_near = above.simd_le(below * (D_INIT * D_INIT)) & others.simd_gt(0.0);
-                for lane in set_bits(is_near.to_bitmask()) {
+                for lane in bits::members(is_near.to_bitmask() as usize) {
                     sum = add(sum, self.particles[index * LANES + lane].p);
                 }
                 free.store(is_near.select(none, others));
@@ -195,7 +196,7 @@ impl JetFinder {
             let nearest = marks.all_places(least);
             let moved = nearest.simd_ne(*owners).to_bitmask() & ((1 << particles.len()) - 1);
             let earlier = std::mem::replace(owners, nearest.to_array());
-            for lane in set_bits(moved) {
+            for lane in bits::members(moved as usize) {
                 let p = particles[lane].p;
                 if let Some(Members { count, sum }) = members.get_mut(earlier[lane] as usize) {
                     (*count, *sum) = (*count - 1, sub(*sum, p));
@@ -251,15 +252,6 @@ impl JetFinder {
                 rows.simd_eq(gone as u64).select(u64x8::splat(simd, kept as u64), rows).to_array();
         }
     }
-}
-
-#[inline(always)]
-fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then_some(bits.trailing_zeros() as usize)?;
-        bits &= bits - 1;
-        Some(lowest)
-    })
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ use std::array::from_fn;
 use multiversion::multiversion;
 use rustc_hash::FxHashMap;
 
+use crate::bits::members;
 use crate::event::vector::q2;
 use crate::physics::Scheme;
 use crate::physics::basic_weight::BasicWeight;
@@ -145,14 +146,6 @@ impl<const N: usize> PermutationSum<N> {
         }
         self.sums[all]
     }
-}
-
-fn members(mut subset: usize) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (subset != 0).then(|| subset.trailing_zeros() as usize)?;
-        subset &= subset - 1;
-        Some(lowest)
-    })
 }
 
 /// For every subset and scheme, the cyclic orders in which each step is allowed.
