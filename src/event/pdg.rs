@@ -2,6 +2,8 @@
 
 use std::sync::LazyLock;
 
+pub const MUON: u32 = 13;
+pub const TAU: u32 = 15;
 pub const W: i32 = 24;
 pub const PI_PLUS: i32 = 211;
 /// Ids below this are looked up in tables, since their order in an event cannot be predicted.
@@ -24,7 +26,7 @@ pub fn is_quark(pdg: i32) -> bool {
 }
 
 pub const fn is_muon_or_tau(pdg: i32) -> bool {
-    matches!(pdg.unsigned_abs(), 13 | 15)
+    matches!(pdg.unsigned_abs(), MUON | TAU)
 }
 
 pub fn is_neutrino(pdg: i32) -> bool {

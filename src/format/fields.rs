@@ -54,6 +54,11 @@ pub trait Fields {
     /// A finite number that is mostly a bare 0.
     fn real(&mut self, what: &str) -> Result<f64, Self::Error>;
 
+    /// May step over fields that read exactly so. Otherwise they are to be read one by one.
+    fn shortcut<const N: usize>(&mut self, _usual: &[u8; N]) -> bool {
+        false
+    }
+
     /// Momentum, mass and status. A row may be left at 0 unless `convert` asks for it.
     fn kinematics(&mut self, pdg: i32, convert: Conversions) -> Result<Kinematics, Self::Error>;
 

@@ -35,26 +35,29 @@ impl Depth {
 #[derive(Debug, Clone, Copy)]
 pub struct Conversions {
     pub positions: bool,
-    all_momenta: bool,
-    momenta_that_count: bool,
+    /// A bit for each absolute PDG id whose momenta are converted. The top one stands for all
+    /// higher ids.
+    ids: u64,
+    /// A bit for each such status, modulo 64.
+    statuses: u64,
 }
 
 impl Conversions {
     pub fn new(depth: Depth, texts: &NumberTexts) -> Self {
-        Self {
-            positions: depth.has_positions(),
-            all_momenta: matches!(depth, Depth::Momenta | Depth::Kinematics),
-            momenta_that_count: !texts.suffice,
-        }
+        let (ids, statuses) = if matches!(depth, Depth::Momenta | Depth::Kinematics) {
+            (u64::MAX, u64::MAX)
+        } else if texts.suffice {
+            (0, 0)
+        } else {
+            // A weight needs the particles that fly, the final state and the beams.
+            (1 << pdg::MUON | 1 << pdg::TAU | 1 << 63, 1 << status::FINAL | 1 << status::BEAM)
+        };
+        Self { positions: depth.has_positions(), ids, statuses }
     }
 
-    /// Mostly it is partons that do not count for a weight.
     #[inline(always)]
     pub fn momentum(self, id: i32, status: i32) -> bool {
-        let counts = (id.unsigned_abs() > 100)
-            | pdg::is_muon_or_tau(id)
-            | matches!(status, status::FINAL | status::BEAM);
-        self.all_momenta | (self.momenta_that_count & counts)
+        (self.ids >> id.unsigned_abs().min(63) | self.statuses.wrapping_shr(status as u32)) & 1 == 1
     }
 }
 

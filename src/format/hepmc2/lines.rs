@@ -5,6 +5,8 @@ use std::ops::Range;
 use crate::format::fields::{Fields, Kinematics, Position};
 use crate::format::record::Conversions;
 
+const EMPTY_LAST_LIST: &[u8; 3] = b" 0\n";
+
 #[derive(Debug)]
 pub struct VertexLine {
     /// Where it stands in the event's text.
@@ -27,8 +29,11 @@ impl VertexLine {
         let position = line.position(convert.positions)?;
         let orphans: u32 = line.digit("the number of incoming particles")?;
         let outgoing: u32 = line.digit("the number of outgoing particles")?;
-        let weights = counted_list(line, "the number of vertex weights", "a vertex weight")?;
-        line.end_line()?;
+        let mut weights = 0..0;
+        if !line.shortcut(EMPTY_LAST_LIST) {
+            weights = counted_list(line, "the number of vertex weights", "a vertex weight")?;
+            line.end_line()?;
+        }
         let particles = orphans as usize + outgoing as usize;
         Ok(Self { place, barcode, status, position, particles, weights })
     }
@@ -52,15 +57,22 @@ impl ParticleLine {
         line.natural::<i64>("the particle barcode")?;
         let pdg = line.integer("the PDG id")?;
         let kinematics = line.kinematics(pdg, convert)?;
-        let (theta, phi) = (line.real("theta")?, line.real("phi")?);
+        let (theta, phi) = if line.shortcut(b" 0 0") {
+            (0.0, 0.0)
+        } else {
+            (line.real("theta")?, line.real("phi")?)
+        };
         let end = line.integer("the end vertex")?;
-        let count: u32 = line.digit("the number of flows")?;
-        let first_flow = line.place();
-        for _ in 0..count {
-            flow(line)?;
+        let mut flows = 0..0;
+        if !line.shortcut(EMPTY_LAST_LIST) {
+            let count: u32 = line.digit("the number of flows")?;
+            flows.start = line.place();
+            for _ in 0..count {
+                flow(line)?;
+            }
+            flows.end = line.place();
+            line.end_line()?;
         }
-        let flows = first_flow..line.place();
-        line.end_line()?;
         Ok(Self { pdg, kinematics, theta, phi, end, flows })
     }
 }

@@ -219,6 +219,11 @@ impl<S: Simd> Fields for Tidy<'_, S> {
     }
 
     #[inline(always)]
+    fn shortcut<const N: usize>(&mut self, usual: &[u8; N]) -> bool {
+        self.punctuation(usual)
+    }
+
+    #[inline(always)]
     fn kinematics(&mut self, pdg: i32, convert: Conversions) -> Result<Kinematics, Declined> {
         let first = self.place();
         let row = match self.row::<5>() {
@@ -232,7 +237,7 @@ impl<S: Simd> Fields for Tidy<'_, S> {
         };
         let place = first..self.place();
         self.find_digits()?;
-        let status = self.natural("")?;
+        let status = self.digit("")?;
         let [px, py, pz, energy, mass] = if convert.momentum(pdg, status) {
             row.values(self.simd).ok_or(Declined)?
         } else {

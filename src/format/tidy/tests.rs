@@ -1,5 +1,7 @@
 //! Whatever [`Tidy`] takes, a [`Cursor`] must read alike.
 
+use std::ops::Range;
+
 use super::*;
 use crate::format::record::{Depth, NumberTexts};
 use crate::format::{hepmc2, hepmc3};
@@ -18,6 +20,7 @@ fn usual_lines() -> Vec<(bool, String)> {
         (false, "V -5 21 []\r\n".to_owned()),
         (true, format!("P 10080 21 {LONG} 0 51 0 0 -52 2 1 127 2 130\n")),
         (true, format!("P 7 -9010221 {LONG} 1.3957000000000000e-01 1 0.0 0.0 0 0\r\n")),
+        (true, format!("P 9 22 {LONG} 0.0000000000000000e+00 1 0 0 0 0\n")),
         (false, format!("P 1 0 22 {LONG} -0.0000000000000000e+00 3\n")),
         (false, format!("P 12345678 -1234 -211 {SHORT} 3.000000000000e-01 11\n")),
     ];
@@ -26,6 +29,10 @@ fn usual_lines() -> Vec<(bool, String)> {
         lines.push((false, format!("V -50 0 [96] @ {numbers}\n")));
     }
     lines
+}
+
+fn nowhere_if_empty(text: Range<usize>) -> Range<usize> {
+    if text.is_empty() { 0..0 } else { text }
 }
 
 /// Keeps the first line's fields, and where it ends.
@@ -42,6 +49,7 @@ impl FirstLine {
         let fields = match (self.is_hepmc2, key) {
             (true, b'P') => {
                 let mut particle = hepmc2::lines::ParticleLine::read(line, all)?;
+                particle.flows = nowhere_if_empty(particle.flows);
                 particle.kinematics.row = 0..0;
                 format!("{particle:?}")
             }
@@ -50,7 +58,11 @@ impl FirstLine {
                 particle.kinematics.row = 0..0;
                 format!("{particle:?}")
             }
-            (true, _) => format!("{:?}", hepmc2::lines::VertexLine::read(line, all)?),
+            (true, _) => {
+                let mut vertex = hepmc2::lines::VertexLine::read(line, all)?;
+                vertex.weights = nowhere_if_empty(vertex.weights);
+                format!("{vertex:?}")
+            }
             (false, _) => format!("{:?}", hepmc3::lines::VertexLine::read(line, all, list)?),
         };
         self.found = Some(format!("{fields} {list:?} up to {}", line.place()));
