@@ -3,7 +3,7 @@
     scripts/python scripts/benchmark.py
 
 Installs missing Debian packages (as root, or through sudo). At the default size it needs 8 GB in
-the work directory and 5 GB in /dev/shm.
+the work directory and 1 GB in /dev/shm.
 """
 
 import argparse
@@ -38,7 +38,7 @@ RATIOS = [
     ("pp: tune pairs -j 1", "pp: pairs -j 1"),
     ("P8: output of convert -j 1", "P8: weigh -j 1"),
     ("P8: small files -j 2", "P8: weigh -j 2"),
-    ("P8: 10 × events -j 2", "P8: weigh -j 2"),
+    ("P8: 10 × events, discarded -j 2", "P8: discarded -j 2"),
     ("P8: a tenth, 10 × particles -j 1", "P8: a tenth of the events -j 1"),
 ]
 
@@ -87,6 +87,10 @@ def prepare_jobs(work: Path, divisor: int) -> dict[str, list[object]]:
         output = "--save-part" if command == "tune" else "-o"
         return [BEWEIGHT, command, path, output, "out", "-j", threads, *flags]
 
+    def discard(path: Path) -> list[object]:
+        """Gigabytes in tmpfs would time a virtual machine's host as it hands out fresh memory."""
+        return [BEWEIGHT, "weigh", path, "-o", "/dev/null", "-j", 2]
+
     p6, p8, pp = (work / f"{name}.hepmc3" for name in ("pythia6", "pythia8", "pp"))
     hepmc2, packed = work / "pythia8.hepmc2", derived / "pythia6.hepmc3.gz"
     small, pairs = sorted((derived / "small").iterdir()), "--method=pairs"
@@ -112,7 +116,8 @@ def prepare_jobs(work: Path, divisor: int) -> dict[str, list[object]]:
         "P8: weigh -j 2": run("weigh", p8, 2),
         "P8: output of convert -j 1": run("weigh", work / "converted.hepmc3", 1),
         "P8: small files -j 2": [BEWEIGHT, "weigh", *small, "--out-dir", ".", "-j", 2],
-        "P8: 10 × events -j 2": run("weigh", derived / "long.hepmc3", 2),
+        "P8: discarded -j 2": discard(p8),
+        "P8: 10 × events, discarded -j 2": discard(derived / "long.hepmc3"),
         "P8: a tenth of the events -j 1": run("weigh", derived / "tenth.hepmc3", 1),
         "P8: a tenth, 10 × particles -j 1": run("weigh", derived / "dense.hepmc3", 1),
     }
