@@ -8,8 +8,9 @@ use pyo3::types::PyDict;
 use rustc_hash::FxHashMap;
 
 use super::value_error;
+use crate::event::pdg::Kind;
 use crate::event::vector::FourVector;
-use crate::event::{EventGraph, GraphParticle, NO_VERTEX, pdg};
+use crate::event::{EventGraph, GraphParticle, NO_VERTEX};
 
 /// Lists of parents may add up to this many times the particles, which keeps the cost linear.
 const MOST_LINKS_PER_PARTICLE: usize = 256;
@@ -263,7 +264,7 @@ impl Columns {
             });
         }
         if let Some(positions) = &self.positions
-            && (needs_positions || graph.particles.iter().any(|p| pdg::is_exotic(p.pdg)))
+            && (needs_positions || graph.particles.iter().any(|p| Kind::of(p.pdg) == Kind::Exotic))
         {
             graph.positions.resize(graph.vertices.len(), [0.0; 4]);
             // Backwards, so that each vertex ends up where its first product starts.
