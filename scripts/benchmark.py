@@ -9,6 +9,7 @@ the work directory and 1 GB in /dev/shm.
 import argparse
 import os
 import platform
+import random
 import statistics
 import subprocess
 import sys
@@ -140,12 +141,15 @@ def main() -> None:
     divisor = 10 if args.quick else 1
     jobs = prepare_jobs(args.work.resolve() / f"1-in-{divisor}", divisor)
 
-    # Taking turns spreads a shared machine's slow moments over all jobs.
+    # Taking turns spreads a shared machine's slow moments over all jobs. The order changes,
+    # since a virtual machine takes back free memory in a rhythm, and the next writer pays for it.
+    order, shuffler = list(jobs), random.Random(0)
     runs: dict[str, list[Cost]] = {name: [] for name in jobs}
     for round_ in range(args.rounds):
         say(f"round {round_ + 1} of {args.rounds}")
-        for name, command in jobs.items():
-            runs[name].append(measure(command, args.scratch))
+        shuffler.shuffle(order)
+        for name in order:
+            runs[name].append(measure(jobs[name], args.scratch))
     cost, rows = {}, []
     for name, costs in runs.items():
         seconds = [run.seconds for run in costs]
