@@ -141,6 +141,10 @@ impl EventGraph {
         self.particles.iter().filter(|p| p.status == status::FINAL)
     }
 
+    pub fn has_exotic(&self) -> bool {
+        self.particles.iter().any(|p| pdg::Kind::of(p.pdg) == pdg::Kind::Exotic)
+    }
+
     /// Some generators give beams another status than 4, but a decaying proton is one too.
     pub fn has_hadron_beam(&self) -> bool {
         let mut first = self.particles.iter().filter(|p| p.origin == NO_VERTEX).take(2);

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::{Depth, EventParser, Fault, Format, Header, Names, Record, WeightList};
-use crate::event::pdg::Kind;
 
 pub struct Parser {
     /// By format.
@@ -67,9 +66,7 @@ impl Parser {
         };
         read(depth, &mut self.record)?;
         // Only these particles need positions, and they are rare enough to read twice.
-        if !depth.has_positions()
-            && self.record.event.particles.iter().any(|p| Kind::of(p.pdg) == Kind::Exotic)
-        {
+        if !depth.has_positions() && self.record.event.has_exotic() {
             let remarks = self.record.remarks.clone();
             read(Depth::Kinematics, &mut self.record)?;
             self.record.remarks = remarks;

@@ -8,7 +8,6 @@ use pyo3::types::PyDict;
 use rustc_hash::FxHashMap;
 
 use super::value_error;
-use crate::event::pdg::Kind;
 use crate::event::vector::FourVector;
 use crate::event::{EventGraph, GraphParticle, NO_VERTEX};
 
@@ -264,7 +263,7 @@ impl Columns {
             });
         }
         if let Some(positions) = &self.positions
-            && (needs_positions || graph.particles.iter().any(|p| Kind::of(p.pdg) == Kind::Exotic))
+            && (needs_positions || graph.has_exotic())
         {
             graph.positions.resize(graph.vertices.len(), [0.0; 4]);
             // Backwards, so that each vertex ends up where its first product starts.

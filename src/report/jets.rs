@@ -160,7 +160,7 @@ impl JetFinder {
                     places(simd, index).simd_eq(place as u64).select(none, free.load(simd));
                 let [above, below] = group.distances2(simd, seed);
                 let is_near = above.simd_le(below * (D_INIT * D_INIT)) & others.simd_gt(0.0);
-                for lane in bits::members(is_near.to_bitmask() as usize) {
+                for lane in bits::members(is_near.to_bitmask()) {
                     sum = add(sum, self.particles[index * LANES + lane].p);
                 }
                 free.store(is_near.select(none, others));
@@ -196,7 +196,7 @@ impl JetFinder {
             let nearest = marks.all_places(least);
             let moved = nearest.simd_ne(*owners).to_bitmask() & ((1 << particles.len()) - 1);
             let earlier = std::mem::replace(owners, nearest.to_array());
-            for lane in bits::members(moved as usize) {
+            for lane in bits::members(moved) {
                 let p = particles[lane].p;
                 if let Some(Members { count, sum }) = members.get_mut(earlier[lane] as usize) {
                     (*count, *sum) = (*count - 1, sub(*sum, p));

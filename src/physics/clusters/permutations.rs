@@ -65,7 +65,7 @@ impl Cycles {
         for subset in 1..cycles.len() {
             let (lowest, rest) = (subset.trailing_zeros() as usize, subset & (subset - 1));
             cycles[subset].q =
-                cycles[rest].q + members(rest).map(|j| pair_q2[lowest][j]).sum::<f64>();
+                cycles[rest].q + members(rest as u64).map(|j| pair_q2[lowest][j]).sum::<f64>();
         }
         for cycle in cycles {
             cycle.q = cycle.q.max(0.0).sqrt();
@@ -162,10 +162,12 @@ fn count_orders(labels: &[usize]) -> Vec<[u16; 3]> {
         for subset in 1..orders.len() {
             let (lowest, rest) = (subset.trailing_zeros() as usize, subset & (subset - 1));
             paths[subset][lowest] = u16::from(rest == 0);
-            for last in members(rest) {
+            for last in members(rest as u64) {
                 let before = subset ^ 1 << last;
-                paths[subset][last] =
-                    members(before).filter(|&m| allowed(m, last)).map(|m| paths[before][m]).sum();
+                paths[subset][last] = members(before as u64)
+                    .filter(|&m| allowed(m, last))
+                    .map(|m| paths[before][m])
+                    .sum();
                 if allowed(last, lowest) {
                     orders[subset][scheme as usize] += paths[subset][last];
                 }

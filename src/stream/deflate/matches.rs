@@ -8,6 +8,8 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::u8x64;
 
+use crate::bits;
+
 const WINDOW: usize = 32_768;
 const SHORTEST: usize = 5;
 /// One below the format's limit, which has a symbol of its own.
@@ -138,10 +140,7 @@ impl MatchFinder {
         for base in stretch.step_by(STRIDE) {
             // Room for a key at any place in the block.
             let Some(block) = text[base..].first_chunk::<72>() else { break };
-            let mut anchors = anchors(simd, &block[..64]);
-            while anchors != 0 {
-                let offset = anchors.trailing_zeros() as usize;
-                anchors &= anchors - 1;
+            for offset in bits::members(anchors(simd, &block[..64])) {
                 let word =
                     block[offset..].first_chunk().map_or(0, |word| u64::from_le_bytes(*word));
                 let key = select_unpredictable(word as u8 == b'e', word & EXPONENT_KEY, word);
