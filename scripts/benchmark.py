@@ -142,7 +142,7 @@ def main() -> None:
     jobs = prepare_jobs(args.work.resolve() / f"1-in-{divisor}", divisor)
 
     # Taking turns spreads a shared machine's slow moments over all jobs. The order changes,
-    # since a virtual machine takes back free memory in a rhythm, and the next writer pays for it.
+    # since slow writes to tmpfs can recur at the same point of each round.
     order, shuffler = list(jobs), random.Random(0)
     runs: dict[str, list[Cost]] = {name: [] for name in jobs}
     for round_ in range(args.rounds):
