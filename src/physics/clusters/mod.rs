@@ -72,11 +72,11 @@ impl Method for Clusters {
 fn scan(clusters: &mut Clusters, radius: f64, schemes: &[Scheme]) -> [Curve; 3] {
     let Clusters { cycles, grid_terms, counted_terms, grid_sums, .. } = clusters;
     let mut factors = [[1.0; NODES]; 3];
-    for cluster in cycles.clusters() {
+    for (size, cluster) in cycles.clusters() {
         grid_terms.resize(grid_terms.len().max(cluster.len()), [0.0; NODES]);
         for (term, cycle) in grid_terms.iter_mut().zip(cluster) {
             if cycle.is_allowed() {
-                *term = BasicWeight::new(cycle.q, radius).on_grid();
+                *term = BasicWeight::new(cycle.q(), radius).on_grid();
             }
         }
         for &scheme in schemes {
@@ -86,7 +86,7 @@ fn scan(clusters: &mut Clusters, radius: f64, schemes: &[Scheme]) -> [Curve; 3] 
                 counted_terms.push(from_fn(|k| orders * term[k]));
             }
             for (factor, weight) in
-                factors[scheme as usize].iter_mut().zip(grid_sums.of(counted_terms))
+                factors[scheme as usize].iter_mut().zip(grid_sums.of(size, counted_terms))
             {
                 *factor *= weight;
             }

@@ -5,6 +5,7 @@
 //! takes 3ⁿ steps in place of n!, and finds each Q once for all schemes.
 
 use std::array::from_fn;
+use std::hint::select_unpredictable;
 
 use multiversion::multiversion;
 use rustc_hash::FxHashMap;
@@ -16,11 +17,11 @@ use crate::physics::basic_weight::BasicWeight;
 use crate::physics::model::LARGEST_CLUSTER;
 use crate::physics::selection::Participant;
 
-/// A subset of a cluster.
+/// Two or more mesons of a cluster.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Cycle {
-    pub q: f64,
-    /// By scheme, the number of allowed cyclic orders. None for fewer than two mesons.
+    q2: f64,
+    /// By scheme, the number of allowed cyclic orders.
     pub orders: [u16; 3],
 }
 
@@ -42,39 +43,55 @@ impl Cycles {
     }
 
     pub fn add_cluster(&mut self, cluster: &[Participant]) {
-        let size = cluster.len();
-        if size < 2 {
-            return;
+        // With the usual sizes as constants, the loops unroll and no branch is left to predict.
+        match cluster.len() {
+            0 | 1 => {}
+            2 => self.add_subsets(&cluster[..2]),
+            3 => self.add_subsets(&cluster[..3]),
+            4 => self.add_subsets(&cluster[..4]),
+            _ => self.add_subsets(cluster),
         }
+    }
+
+    #[inline(always)]
+    fn add_subsets(&mut self, cluster: &[Participant]) {
+        let size = cluster.len();
         // Each meson is labelled by the first of its source.
         let mut labels = [0; LARGEST_CLUSTER];
         let mut pair_q2 = [[0.0; LARGEST_CLUSTER]; LARGEST_CLUSTER];
         let mut pattern = 1;
-        for (i, meson) in cluster.iter().enumerate() {
-            labels[i] = cluster[..i].iter().position(|m| m.source == meson.source).unwrap_or(i);
-            pattern = pattern << 3 | labels[i] as u32;
-            for (j, earlier) in cluster[..i].iter().enumerate() {
-                pair_q2[j][i] = q2(meson.momentum, earlier.momentum);
+        for i in 0..size {
+            labels[i] = i;
+            for j in 0..i {
+                let same = cluster[j].source == cluster[i].source;
+                labels[i] = select_unpredictable(same, labels[j], labels[i]);
+                pair_q2[j][i] = q2(cluster[i].momentum, cluster[j].momentum);
             }
+            pattern = pattern << 3 | labels[i] as u32;
         }
-        let orders = self.orders.entry(pattern).or_insert_with(|| count_orders(&labels[..size]));
+        let orders = self.orders.entry(pattern).or_insert_with(|| count_orders(pattern, size));
         let start = self.cycles.len();
-        self.cycles.extend(orders.iter().map(|&orders| Cycle { q: 0.0, orders }));
-        let cycles = &mut self.cycles[start..];
-        // `q` holds Q² until every subset has its sum.
-        for subset in 1..cycles.len() {
+        self.cycles.extend(orders[..slots(size)].iter().map(|&orders| Cycle { q2: 0.0, orders }));
+        let cycles = &mut self.cycles[start..][..slots(size)];
+        for subset in 3..1usize << size {
             let (lowest, rest) = (subset.trailing_zeros() as usize, subset & (subset - 1));
-            cycles[subset].q =
-                cycles[rest].q + members(rest as u64).map(|j| pair_q2[lowest][j]).sum::<f64>();
-        }
-        for cycle in cycles {
-            cycle.q = cycle.q.max(0.0).sqrt();
+            if rest == 0 {
+                continue;
+            }
+            let mut with_lowest = 0.0;
+            for (j, q2) in pair_q2[lowest][..size].iter().enumerate() {
+                if rest >> j & 1 == 1 {
+                    with_lowest += q2;
+                }
+            }
+            let among_rest = if rest.is_power_of_two() { 0.0 } else { cycles[slot(rest)].q2 };
+            cycles[slot(subset)].q2 = among_rest + with_lowest;
         }
         self.sizes.push(size);
     }
 
-    /// The subsets of each cluster, indexed by mask.
-    pub fn clusters(&self) -> impl Iterator<Item = &[Cycle]> {
+    /// The size and the subsets of each cluster.
+    pub fn clusters(&self) -> impl Iterator<Item = (usize, &[Cycle])> {
         by_cluster(&self.cycles, &self.sizes)
     }
 
@@ -85,23 +102,41 @@ impl Cycles {
         self.terms.resize(self.cycles.len(), [0.0; 3]);
         fill_terms(&mut self.terms, &self.cycles, radius, xi);
         let mut factors = [1.0; 3];
-        for cluster in by_cluster(&self.terms, &self.sizes) {
-            let weights = sums.of(cluster);
+        for (size, terms) in by_cluster(&self.terms, &self.sizes) {
+            let weights = match size {
+                2 => sums.of(2, terms),
+                3 => sums.of(3, terms),
+                4 => sums.of(4, terms),
+                _ => sums.of(size, terms),
+            };
             factors = from_fn(|scheme| factors[scheme] * weights[scheme]);
         }
         factors
     }
 }
 
-fn by_cluster<'a, T>(mut subsets: &'a [T], sizes: &[usize]) -> impl Iterator<Item = &'a [T]> {
-    sizes.iter().filter_map(move |size| subsets.split_off(..1 << size))
+/// How many subsets of a cluster have two mesons or more. Only those are kept.
+const fn slots(size: usize) -> usize {
+    (1 << size) - size - 1
+}
+
+/// The place of such a subset among them, in the order of their masks.
+const fn slot(subset: usize) -> usize {
+    subset - subset.ilog2() as usize - 2
+}
+
+fn by_cluster<'a, T>(
+    mut subsets: &'a [T],
+    sizes: &[usize],
+) -> impl Iterator<Item = (usize, &'a [T])> {
+    sizes.iter().filter_map(move |&size| Some((size, subsets.split_off(..slots(size))?)))
 }
 
 /// Also for subsets that no scheme allows, so that the loop runs in vector registers.
 #[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
 fn fill_terms(terms: &mut [[f64; 3]], cycles: &[Cycle], radius: f64, xi: [f64; 3]) {
     for (term, cycle) in terms.iter_mut().zip(cycles) {
-        let f = BasicWeight::new(cycle.q, radius);
+        let f = BasicWeight::new(cycle.q(), radius);
         for scheme in 0..3 {
             term[scheme] = f.times(cycle.orders[scheme]).at(xi[scheme]);
         }
@@ -109,6 +144,11 @@ fn fill_terms(terms: &mut [[f64; 3]], cycles: &[Cycle], radius: f64, xi: [f64; 3
 }
 
 impl Cycle {
+    #[inline(always)]
+    pub fn q(&self) -> f64 {
+        self.q2.max(0.0).sqrt()
+    }
+
     pub fn is_allowed(&self) -> bool {
         self.orders[Scheme::Both as usize] > 0
     }
@@ -121,36 +161,41 @@ pub struct PermutationSum<const N: usize> {
 }
 
 impl<const N: usize> PermutationSum<N> {
-    /// `terms` gives, by mask, a subset's f(Q) times its number of cyclic orders.
+    /// `terms` gives, by [`slot`], a subset's f(Q) times its number of cyclic orders.
     #[inline(always)]
-    pub fn of(&mut self, terms: &[[f64; N]]) -> [f64; N] {
-        let all = terms.len() - 1;
+    pub fn of(&mut self, size: usize, terms: &[[f64; N]]) -> [f64; N] {
+        let (all, terms) = ((1 << size) - 1, &terms[..slots(size)]);
         if self.sums.len() <= all {
             self.sums.resize(all + 1, [1.0; N]);
         }
         // The lowest meson of a subset stays, or is in a cycle with some partners. What remains
         // never holds meson 0, so only even masks are needed on the way.
-        for subset in (2..all).step_by(2).chain([all]) {
+        let sums = &mut self.sums[..=all];
+        for step in 1..(1 << (size - 1)) + 1 {
+            let subset = all.min(2 * step);
             let rest = subset & (subset - 1);
-            let mut sum = self.sums[rest];
+            let mut sum = sums[rest];
             let mut partners = rest;
             while partners != 0 {
                 let (term, others) =
-                    (&terms[subset ^ rest | partners], &self.sums[rest ^ partners]);
+                    (&terms[slot(subset ^ rest | partners)], &sums[rest ^ partners]);
                 for lane in 0..N {
                     sum[lane] += term[lane] * others[lane];
                 }
                 partners = (partners - 1) & rest;
             }
-            self.sums[subset] = sum;
+            sums[subset] = sum;
         }
-        self.sums[all]
+        sums[all]
     }
 }
 
-/// For every subset and scheme, the cyclic orders in which each step is allowed.
-fn count_orders(labels: &[usize]) -> Vec<[u16; 3]> {
-    let mut orders = vec![[0; 3]; 1 << labels.len()];
+/// By slot and scheme, the cyclic orders in which each step is allowed. `pattern` holds three bits
+/// for each meson's label, with the last meson's lowest.
+#[cold]
+fn count_orders(pattern: u32, size: usize) -> Vec<[u16; 3]> {
+    let labels: Vec<_> = (0..size).rev().map(|place| pattern >> (3 * place) & 7).collect();
+    let mut orders = vec![[0; 3]; slots(size)];
     for scheme in Scheme::ALL {
         let allowed = |a: usize, b: usize| match scheme {
             Scheme::Same => labels[a] == labels[b],
@@ -158,8 +203,8 @@ fn count_orders(labels: &[usize]) -> Vec<[u16; 3]> {
             Scheme::Both => true,
         };
         // Paths that start at a subset's lowest meson, visit all of it, and end at a given one.
-        let mut paths = vec![[0u16; LARGEST_CLUSTER]; orders.len()];
-        for subset in 1..orders.len() {
+        let mut paths = vec![[0u16; LARGEST_CLUSTER]; 1 << size];
+        for subset in 1..paths.len() {
             let (lowest, rest) = (subset.trailing_zeros() as usize, subset & (subset - 1));
             paths[subset][lowest] = u16::from(rest == 0);
             for last in members(rest as u64) {
@@ -169,7 +214,7 @@ fn count_orders(labels: &[usize]) -> Vec<[u16; 3]> {
                     .map(|m| paths[before][m])
                     .sum();
                 if allowed(last, lowest) {
-                    orders[subset][scheme as usize] += paths[subset][last];
+                    orders[slot(subset)][scheme as usize] += paths[subset][last];
                 }
             }
         }
