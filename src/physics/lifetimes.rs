@@ -23,7 +23,18 @@ pub fn table_hash() -> String {
     format!("{:016x}", BUILT_IN.iter().map(entry).fold(0, u64::wrapping_add))
 }
 
+#[inline(always)]
 pub fn listed(overrides: &BTreeMap<u32, f64>, id: u32) -> Option<f64> {
+    /// By id, up to the light mesons, since they are most of what decays.
+    static COMMON: LazyLock<[Option<f64>; 400]> =
+        LazyLock::new(|| std::array::from_fn(|id| BUILT_IN.get(&(id as u32)).copied()));
+    match COMMON.get(id as usize) {
+        Some(&ctau) if overrides.is_empty() => ctau,
+        _ => look_up(overrides, id),
+    }
+}
+
+fn look_up(overrides: &BTreeMap<u32, f64>, id: u32) -> Option<f64> {
     overrides.get(&id).or_else(|| BUILT_IN.get(&id)).copied()
 }
 
