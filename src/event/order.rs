@@ -1,10 +1,30 @@
 //! An order of the vertices in which parents come before their children.
 
-use super::EventGraph;
+use super::{EventGraph, NO_VERTEX};
+
+/// The only parent of a vertex. Most have just one, and every walk through the graph asks for it.
+#[derive(Debug, Clone, Copy)]
+pub struct SoleParent {
+    pub index: u32,
+    pub origin: u32,
+    pub pdg: i32,
+}
+
+impl SoleParent {
+    /// Stands for no parent, or several.
+    const NONE: Self = Self { index: u32::MAX, origin: NO_VERTEX, pdg: 0 };
+
+    #[inline(always)]
+    pub fn exists(self) -> bool {
+        self.index != Self::NONE.index
+    }
+}
 
 #[derive(Debug, Default)]
 pub struct VertexOrder {
     order: Vec<u32>,
+    sole_parents: Vec<SoleParent>,
+    junctions: Vec<u32>,
     seen: Vec<bool>,
     /// Vertices being visited, each with the number of its parents already looked at.
     stack: Vec<(u32, usize)>,
@@ -16,23 +36,61 @@ impl VertexOrder {
         &self.order
     }
 
+    /// By vertex.
+    pub fn sole_parents(&self) -> &[SoleParent] {
+        &self.sole_parents
+    }
+
+    /// The vertices with no parent, or several.
+    pub fn junctions(&self) -> &[u32] {
+        &self.junctions
+    }
+
     /// Lists every vertex once, in linear time. A loop is cut where the search closes it.
     pub fn sort(&mut self, event: &EventGraph) -> &[u32] {
+        let (count, in_order) = (event.vertices.len() as u32, self.find_sole_parents(event));
         self.order.clear();
+        self.order.extend(0..in_order);
         self.seen.clear();
-        self.seen.resize(event.vertices.len(), false);
-        for vertex in 0..event.vertices.len() as u32 {
+        self.seen.resize(in_order as usize, true);
+        self.seen.resize(count as usize, false);
+        for vertex in in_order..count {
             if std::mem::replace(&mut self.seen[vertex as usize], true) {
                 continue;
             }
-            // Most records are in order already.
-            if self.unseen_ancestor(event, vertex, 0).is_none() {
+            let parent = self.sole_parents[vertex as usize];
+            if parent.exists() && self.seen.get(parent.origin as usize) != Some(&false) {
                 self.order.push(vertex);
             } else {
                 self.list_after_ancestors(event, vertex);
             }
         }
         &self.order
+    }
+
+    /// Returns how many vertices at the start are in order already, as all are in most records.
+    fn find_sole_parents(&mut self, event: &EventGraph) -> u32 {
+        self.junctions.clear();
+        self.sole_parents.resize(event.vertices.len(), SoleParent::NONE);
+        let mut in_order = event.vertices.len() as u32;
+        for (vertex, sole) in (0..).zip(&mut self.sole_parents) {
+            // `NO_VERTEX` wraps to 0.
+            let is_late = |origin: u32| origin.wrapping_add(1) > vertex;
+            let parents = event.parents_at(vertex);
+            let late = if let [index] = *parents {
+                let parent = &event.particles[index as usize];
+                *sole = SoleParent { index, origin: parent.origin, pdg: parent.pdg };
+                is_late(parent.origin)
+            } else {
+                *sole = SoleParent::NONE;
+                self.junctions.push(vertex);
+                parents.iter().any(|&index| is_late(event.particles[index as usize].origin))
+            };
+            if late {
+                in_order = in_order.min(vertex);
+            }
+        }
+        in_order
     }
 
     /// Among the parents from `first` on: the place of one whose origin is unseen, and that origin.
@@ -52,7 +110,7 @@ impl VertexOrder {
         None
     }
 
-    #[cold]
+    #[inline(never)]
     fn list_after_ancestors(&mut self, event: &EventGraph, start: u32) {
         self.stack.push((start, 0));
         while let Some((vertex, done)) = self.stack.pop() {

@@ -7,7 +7,7 @@ pub const TAU: u32 = 15;
 pub const W: i32 = 24;
 pub const PI_PLUS: i32 = 211;
 /// Ids below this are looked up in tables, since their order in an event cannot be predicted.
-const COMMON: i32 = 4000;
+pub const COMMON: i32 = 4000;
 const PROTON: u32 = 2212;
 const FIRST_NUCLEUS: u32 = 1_000_000_000;
 
@@ -29,7 +29,7 @@ pub const fn is_muon_or_tau(pdg: i32) -> bool {
     matches!(pdg.unsigned_abs(), MUON | TAU)
 }
 
-pub fn is_neutrino(pdg: i32) -> bool {
+pub const fn is_neutrino(pdg: i32) -> bool {
     // 12, 14 or 16, without a branch.
     pdg.unsigned_abs().wrapping_sub(12).rotate_right(1) <= 2
 }
@@ -52,9 +52,6 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub const ALL: [Self; 5] =
-        [Self::ProtonOrNucleus, Self::OtherHadron, Self::MuonOrTau, Self::Exotic, Self::Other];
-
     #[inline]
     pub fn of(pdg: i32) -> Self {
         static TABLE: [Kind; 2 * COMMON as usize] = {
@@ -71,7 +68,7 @@ impl Kind {
         }
     }
 
-    const fn by_rule(pdg: i32) -> Self {
+    pub const fn by_rule(pdg: i32) -> Self {
         if is_proton_or_nucleus(pdg) {
             Self::ProtonOrNucleus
         } else if is_hadron(pdg) {

@@ -6,15 +6,14 @@ use super::frame::Frame;
 use super::roles::Role;
 use super::{Flight, Model, lifetimes};
 use crate::event::vector::{FourVector, ThreeVector, add, norm2, scale, spatial, sub};
-use crate::event::{EventGraph, GraphParticle, NO_VERTEX, scramble, status};
+use crate::event::{EventGraph, GraphParticle, NO_VERTEX, VertexOrder, scramble, status};
 
 /// What the flight of every model starts from.
 pub struct Graph<'a> {
     pub event: &'a EventGraph,
     pub frame: Frame,
     pub roles: &'a [Role],
-    /// Vertices, parents first.
-    pub order: &'a [u32],
+    pub order: &'a VertexOrder,
 }
 
 impl Graph<'_> {
@@ -29,7 +28,7 @@ impl Graph<'_> {
         let vertices = || 0..event.vertices.len() as u32;
         let parents = |v: u32| event.parents_at(v).iter().map(|&p| p as usize);
         let is_root =
-            |p: usize| event.particles[p].origin == NO_VERTEX && self.roles[p] == Role::Bystander;
+            |p: usize| event.particles[p].origin == NO_VERTEX && !self.roles[p].is(Role::FLYING);
         let beam = event.particles.iter().position(|p| p.status == status::BEAM);
         vertices()
             .find(|&v| parents(v).any(|p| Some(p) == beam))
@@ -66,10 +65,13 @@ impl Displacement {
             Flight::Sampled => self.draw_proper_times(graph, model.seed),
             Flight::Mean => {}
         }
-        for &vertex in graph.order {
-            self.points[vertex as usize] = match *event.parents_at(vertex) {
-                [parent] => self.decay_point(graph, model, parent as usize, vertex),
-                _ => self.farthest_decay_point(graph, model, vertex),
+        let sole_parents = graph.order.sole_parents();
+        for &vertex in graph.order.sorted() {
+            let parent = sole_parents[vertex as usize];
+            self.points[vertex as usize] = match graph.roles.get(parent.index as usize) {
+                Some(role) if !role.is(Role::FLYING) => self.point(parent.origin),
+                Some(_) => self.decay_point(graph, model, parent.index as usize, vertex),
+                None => self.farthest_decay_point(graph, model, vertex),
             };
         }
         // In LHE a hadron can enter several vertices.
@@ -79,11 +81,11 @@ impl Displacement {
 
     /// Whether a particle is produced less than `d_max` from the origin.
     pub fn is_within(&self, particle: &GraphParticle, d_max: f64) -> bool {
-        norm2(self.production_point(particle)).sqrt() < d_max
+        norm2(self.point(particle.origin)).sqrt() < d_max
     }
 
-    fn production_point(&self, particle: &GraphParticle) -> ThreeVector {
-        self.points.get(particle.origin as usize).copied().unwrap_or_default()
+    fn point(&self, vertex: u32) -> ThreeVector {
+        self.points.get(vertex as usize).copied().unwrap_or_default()
     }
 
     #[inline(never)]
@@ -103,26 +105,26 @@ impl Displacement {
     fn decay_point(&mut self, graph: &Graph, model: &Model, index: usize, end: u32) -> ThreeVector {
         let event = graph.event;
         let particle = &event.particles[index];
-        let start = self.production_point(particle);
-        let step = match graph.roles[index] {
-            Role::Bystander => return start,
-            Role::Exotic => {
-                graph.recorded_step(event.position_of(particle.origin), event.position_of(end))
-            }
-            Role::Hadron | Role::Lepton => {
-                let id = particle.pdg.unsigned_abs();
-                let mean = lifetimes::listed(&model.lifetimes, id).unwrap_or_else(|| {
-                    if !lifetimes::is_known_to_be_long_lived(id) {
-                        self.unlisted.push(index);
-                    }
-                    lifetimes::assumed(id)
-                });
-                let ctau = mean * self.proper_times.get(index).unwrap_or(&1.0);
-                if ctau == 0.0 {
-                    return start;
+        let start = self.point(particle.origin);
+        let role = graph.roles[index];
+        if !role.is(Role::FLYING) {
+            return start;
+        }
+        let step = if role.is(Role::EXOTIC) {
+            graph.recorded_step(event.position_of(particle.origin), event.position_of(end))
+        } else {
+            let id = particle.pdg.unsigned_abs();
+            let mean = lifetimes::listed(&model.lifetimes, id).unwrap_or_else(|| {
+                if !lifetimes::is_known_to_be_long_lived(id) {
+                    self.unlisted.push(index);
                 }
-                scale(spatial(graph.frame.boost(particle.momentum)), ctau / particle.rest_mass())
+                lifetimes::assumed(id)
+            });
+            let ctau = mean * self.proper_times.get(index).unwrap_or(&1.0);
+            if ctau == 0.0 {
+                return start;
             }
+            scale(spatial(graph.frame.boost(particle.momentum)), ctau / particle.rest_mass())
         };
         // An infinite lifetime, or no mass, leaves infinities and NaNs.
         let point = add(start, step);
@@ -136,7 +138,7 @@ impl Displacement {
         let stream = scramble(scramble(seed) ^ event.number as u64);
         self.twins.clear();
         for (particle, role) in event.particles.iter().zip(graph.roles) {
-            if *role == Role::Bystander {
+            if !role.is(Role::FLYING) {
                 self.proper_times.push(0.0);
                 continue;
             }

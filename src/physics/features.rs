@@ -40,14 +40,18 @@ impl RecordFeatures {
         let mixed = present.iter().any(|&source| sources.is_mixed(source));
         let one_vertex = mixed
             && present.len() == 1
-            && sources.mix_at_one_vertex(event, selector.graph(event).order, &roles.candidates);
+            && sources.mix_at_one_vertex(
+                event,
+                selector.graph(event).order.sorted(),
+                &roles.candidates,
+            );
         let id = |&index: &usize| event.particles[index].pdg.unsigned_abs();
         let unlisted: Vec<_> = selector.central_displacement().unlisted.iter().map(id).collect();
         let recorded = models.iter().any(|model| model.flight == Flight::Recorded);
         Self {
-            hadrons: roles.of.contains(&Role::Hadron)
+            hadrons: roles.of.iter().fold(false, |any, role| any | role.is(Role::HADRON))
                 || event.final_state().any(|p| pdg::is_hadron(p.pdg)),
-            history: event.parents.iter().any(|&index| roles.of[index as usize] == Role::Hadron),
+            history: event.parents.iter().any(|&index| roles.of[index as usize].is(Role::HADRON)),
             bosons: !sources.bosons.is_empty(),
             hadron_beams: event.has_hadron_beam(),
             mixed: mixed && !one_vertex,
@@ -73,7 +77,7 @@ fn decided_by(unlisted: &[u32], event: &EventGraph, selector: &Selector, model: 
     let (assumed, mut other) = (selector.central_displacement(), Displacement::default());
     other.rebuild(&selector.graph(event), &opposite);
     let mut decided = 0;
-    for &(index, _) in &selector.roles.candidates {
+    for &index in &selector.roles.candidates {
         let meson = &event.particles[index as usize];
         if other.is_within(meson, model.d_max) != assumed.is_within(meson, model.d_max) {
             decided += 1;
@@ -86,7 +90,7 @@ fn resonances_fly(event: &EventGraph, roles: &[Role], model: &Model) -> bool {
     let (mut resonances, mut flying) = (0, 0);
     for vertex in 0..event.vertices.len() as u32 {
         if let [parent] = *event.parents_at(vertex)
-            && roles[parent as usize] == Role::Hadron
+            && roles[parent as usize].is(Role::HADRON)
             && lifetimes::ctau(&model.lifetimes, event.particles[parent as usize].pdg)
                 < RESONANCE_CTAU
         {

@@ -3,122 +3,211 @@
 use rustc_hash::FxHashSet;
 
 use super::filter::keep_marked;
-use crate::event::pdg::Kind;
-use crate::event::{EventGraph, GraphParticle, pdg, status};
+use crate::event::pdg::{COMMON, Kind};
+use crate::event::{EventGraph, GraphParticle, VertexOrder, pdg, status};
 
 /// The nine kinds of identical mesons.
 pub const SPECIES: [i32; 9] = [211, 111, -211, 321, 311, -311, -321, 221, 331];
 
+/// What a particle is to the method, as a set of marks. It has those that both its id and its
+/// status allow. They come from tables, since the order of particles cannot be predicted.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Role {
-    /// Hands on its own production point.
-    Bystander,
-    /// A hadron, which flies for its lifetime.
-    Hadron,
-    /// A μ or τ, which does so too.
-    Lepton,
+pub struct Role(u8);
+
+impl Role {
+    /// A hadron that flies for its lifetime.
+    pub const HADRON: Self = Self(1);
+    /// A μ or τ that does so too.
+    const LEPTON: Self = Self(1 << 1);
     /// A non-hadron beyond the Standard Model, which flies as far as the file says.
-    Exotic,
+    pub const EXOTIC: Self = Self(1 << 2);
+    /// A flying hadron of one of the [`SPECIES`].
+    const CANDIDATE: Self = Self(1 << 3);
+    /// In the final state, and no neutrino.
+    const VISIBLE: Self = Self(1 << 4);
+    const SHIFTED: Self = Self(1 << 5);
+    /// Any one of these. All other particles hand on their own production point.
+    pub const FLYING: Self = Self(Self::HADRON.0 | Self::LEPTON.0 | Self::EXOTIC.0);
+
+    pub fn is(self, mark: Self) -> bool {
+        self.0 & mark.0 != 0
+    }
+
+    #[inline(always)]
+    fn of(particle: &GraphParticle) -> Self {
+        static BY_ID: [Role; 2 * COMMON as usize] = {
+            let (mut table, mut index) = ([Role(0); _], 0);
+            while index < table.len() {
+                table[index] = Role::allowed_by_id(index as i32 - COMMON);
+                index += 1;
+            }
+            table
+        };
+        static BY_STATUS: [Role; 256] = {
+            let (mut table, mut index) = ([Role(0); _], 0);
+            while index < table.len() {
+                table[index] = Role::allowed_by_status(index as i32);
+                index += 1;
+            }
+            table
+        };
+        let place = particle.pdg.wrapping_add(COMMON) as u32 as usize;
+        match (BY_ID.get(place), BY_STATUS.get(particle.status as u32 as usize)) {
+            (Some(by_id), Some(by_status)) => Self(by_id.0 & by_status.0),
+            _ => Self::by_rule(particle),
+        }
+    }
+
+    #[cold]
+    fn by_rule(particle: &GraphParticle) -> Self {
+        Self(Self::allowed_by_id(particle.pdg).0 & Self::allowed_by_status(particle.status).0)
+    }
+
+    const fn allowed_by_id(id: i32) -> Self {
+        let flight = match Kind::by_rule(id) {
+            Kind::OtherHadron if species_of(id) < SPECIES.len() => {
+                Self::HADRON.0 | Self::CANDIDATE.0
+            }
+            Kind::OtherHadron => Self::HADRON.0,
+            Kind::MuonOrTau => Self::LEPTON.0,
+            Kind::Exotic => Self::EXOTIC.0,
+            // A proton or nucleus with children is a beam, a copy of one, or has rescattered.
+            Kind::ProtonOrNucleus | Kind::Other => 0,
+        };
+        Self(flight | Self::SHIFTED.0 | if pdg::is_neutrino(id) { 0 } else { Self::VISIBLE.0 })
+    }
+
+    const fn allowed_by_status(status: i32) -> Self {
+        Self(match status {
+            status::BEAM => 0,
+            status::FINAL => Self::FLYING.0 | Self::CANDIDATE.0 | Self::VISIBLE.0,
+            status::DECAYED => Self::FLYING.0 | Self::CANDIDATE.0,
+            status::INTERMEDIATE => Self::EXOTIC.0 | Self::HADRON.0 | Self::CANDIDATE.0,
+            status::SHIFTED => Self::EXOTIC.0 | Self::SHIFTED.0,
+            _ => Self::EXOTIC.0,
+        })
+    }
+
+    fn supersede(&mut self) {
+        self.0 &= !(Self::FLYING.0 | Self::CANDIDATE.0);
+    }
 }
 
 #[derive(Debug, Default)]
 pub struct Roles {
-    /// One per particle. A superseded particle is a bystander.
+    /// One per particle. A superseded particle neither flies nor is a candidate.
     pub of: Vec<Role>,
-    /// The particle index and species of each candidate.
-    pub candidates: Vec<(u32, u8)>,
+    /// The indices of the candidates.
+    pub candidates: Vec<u32>,
+    /// Those of the final state, except neutrinos.
+    pub visible: Vec<u32>,
     /// Whether PYTHIA 8's own Bose-Einstein model has moved some hadron.
     pub shifted: bool,
+    /// By vertex: the id of a sole parent that a child can supersede, or else 0.
+    parent_ids: Vec<i32>,
     /// (vertex, PDG id) of the children at vertices with several parents.
     children: FxHashSet<(u32, i32)>,
 }
 
 impl Roles {
-    pub fn assign(&mut self, event: &EventGraph) {
+    // Inlined into the event loop, these loops run out of registers.
+    #[inline(never)]
+    pub fn assign(&mut self, event: &EventGraph, order: &VertexOrder) {
         self.of.clear();
-        self.of.extend(event.particles.iter().map(role));
-        self.drop_superseded(event);
-        let particles = event.particles.iter().zip(&self.of).enumerate();
-        let mesons = particles.map(|(index, (particle, &role))| {
-            let species = species_of(particle.pdg);
-            ((index as u32, species), (species != NO_SPECIES) & (role == Role::Hadron))
-        });
-        keep_marked(&mut self.candidates, mesons);
+        self.of.extend(event.particles.iter().map(Role::of));
+        self.shifted = Role(self.of.iter().fold(0, |all, role| all | role.0)).is(Role::SHIFTED);
+        self.supersede_sole_parents(event, order);
+        self.supersede_at_junctions(event, order);
+        list_marked(&mut self.candidates, &self.of, Role::CANDIDATE);
+        list_marked(&mut self.visible, &self.of, Role::VISIBLE);
     }
 
     /// A particle with a child of its own id is only an earlier copy of that child.
-    fn drop_superseded(&mut self, event: &EventGraph) {
-        let mut shifted = false;
+    #[inline(never)]
+    fn supersede_sole_parents(&mut self, event: &EventGraph, order: &VertexOrder) {
+        let sole_parents = order.sole_parents();
+        // Partons are copied often and at random, but never fly.
+        let matters = |id: i32| if Kind::of(id) == Kind::Other { 0 } else { id };
+        self.parent_ids.clear();
+        self.parent_ids.extend(sole_parents.iter().map(|parent| matters(parent.pdg)));
+        let parent_ids = self.parent_ids.as_slice();
         for child in &event.particles {
-            shifted |= child.status == status::SHIFTED;
-            if Kind::of(child.pdg) != Kind::Other
-                && let [parent] = *event.parents_at(child.origin)
-                && event.particles[parent as usize].pdg == child.pdg
-            {
-                self.of[parent as usize] = Role::Bystander;
+            if parent_ids.get(child.origin as usize) == Some(&child.pdg) && child.pdg != 0 {
+                let parent = sole_parents[child.origin as usize].index as usize;
+                self.of[parent].supersede();
                 // HepMC turns the moved copy's status 99 into 1 or 2, but the original keeps
                 // its status from hadronisation or decay.
-                let original = event.particles[parent as usize].status;
-                shifted |= (81..=status::SHIFTED).contains(&original) && pdg::is_hadron(child.pdg);
+                let original = event.particles[parent].status;
+                self.shifted |=
+                    (81..=status::SHIFTED).contains(&original) && pdg::is_hadron(child.pdg);
             }
         }
-        self.shifted = shifted;
+    }
+
+    fn supersede_at_junctions(&mut self, event: &EventGraph, order: &VertexOrder) {
         // Comparing each parent with each child would be quadratic in a large vertex.
         self.children.clear();
-        for (vertex, _) in (0..).zip(&event.vertices).filter(|(_, v)| v.parents.len() > 1) {
+        for &vertex in order.junctions() {
             for &parent in event.parents_at(vertex) {
-                if self.of[parent as usize] == Role::Bystander {
+                if !self.of[parent as usize].is(Role::FLYING) {
                     continue;
                 }
                 if self.children.is_empty() {
                     self.children.extend(event.particles.iter().map(|p| (p.origin, p.pdg)));
                 }
                 if self.children.contains(&(vertex, event.particles[parent as usize].pdg)) {
-                    self.of[parent as usize] = Role::Bystander;
+                    self.of[parent as usize].supersede();
                 }
             }
         }
     }
 }
 
-const NO_SPECIES: u8 = u8::MAX;
+fn list_marked(indices: &mut Vec<u32>, roles: &[Role], mark: Role) {
+    keep_marked(indices, roles.iter().enumerate().map(|(at, role)| (at as u32, role.is(mark))));
+}
 
-/// The place in [`SPECIES`], from a table, since a search's exit cannot be predicted.
-fn species_of(pdg: i32) -> u8 {
+/// The place in [`SPECIES`], or beyond. From a table, since a search's exit cannot be predicted.
+pub const fn species_of(pdg: i32) -> usize {
     const LARGEST: i32 = 331;
-    static TABLE: [u8; 2 * LARGEST as usize + 2] = {
-        let (mut table, mut index) = ([NO_SPECIES; _], 0);
+    const TABLE: &[u8; 2 * LARGEST as usize + 1] = &{
+        let (mut table, mut index) = ([u8::MAX; _], 0);
         while index < SPECIES.len() {
             table[(SPECIES[index] + LARGEST) as usize] = index as u8;
             index += 1;
         }
         table
     };
-    TABLE[(pdg.wrapping_add(LARGEST) as u32 as usize).min(TABLE.len() - 1)]
+    let place = pdg.wrapping_add(LARGEST) as u32 as usize;
+    if place < TABLE.len() { TABLE[place] as usize } else { usize::MAX }
 }
 
-/// From a table too. Its last column stands for all statuses that have no meaning here.
-fn role(particle: &GraphParticle) -> Role {
-    const STATUSES: usize = 16;
-    static TABLE: [[Role; STATUSES]; Kind::ALL.len()] = {
-        let (mut table, mut index) = ([[Role::Bystander; _]; _], 0);
-        while index < Kind::ALL.len() * STATUSES {
-            let (kind, status) = (Kind::ALL[index / STATUSES], index % STATUSES);
-            table[kind as usize][status] = role_by_rule(kind, status as i32);
-            index += 1;
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_role_needs_both_the_id_and_the_status() {
+        use Role as R;
+        let cases: [(i32, i32, &[Role]); 13] = [
+            (-211, 1, &[R::HADRON, R::CANDIDATE, R::VISIBLE]),
+            (311, 11, &[R::HADRON, R::CANDIDATE]),
+            (-111, 2, &[R::HADRON]),
+            (9_010_221, 2, &[R::HADRON]),
+            (211, 99, &[R::SHIFTED]),
+            (211, 257, &[]),
+            (211, -255, &[]),
+            (2212, 1, &[R::VISIBLE]),
+            (-14, 1, &[]),
+            (15, 2, &[R::LEPTON]),
+            (15, 11, &[]),
+            (1_000_022, 1000, &[R::EXOTIC]),
+            (32, 4, &[]),
+        ];
+        for (pdg, status, marks) in cases {
+            let particle = GraphParticle { pdg, status, origin: 0, momentum: [0.0; 4], mass: 0.0 };
+            let expected = Role(marks.iter().map(|mark| mark.0).sum());
+            assert_eq!(Role::of(&particle), expected, "id {pdg}, status {status}");
         }
-        table
-    };
-    TABLE[Kind::of(particle.pdg) as usize][(particle.status as u32 as usize).min(STATUSES - 1)]
-}
-
-/// A proton or nucleus with children is a beam, a copy of one, or has rescattered.
-const fn role_by_rule(kind: Kind, status: i32) -> Role {
-    match (kind, status) {
-        (_, status::BEAM) => Role::Bystander,
-        (Kind::OtherHadron, status::FINAL | status::DECAYED | status::INTERMEDIATE) => Role::Hadron,
-        (Kind::MuonOrTau, status::FINAL | status::DECAYED) => Role::Lepton,
-        (Kind::Exotic, _) => Role::Exotic,
-        _ => Role::Bystander,
     }
 }

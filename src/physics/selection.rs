@@ -3,14 +3,13 @@
 use std::sync::OnceLock;
 
 use super::displacement::{Displacement, Graph};
-use super::filter::keep_marked;
 use super::frame::Frame;
-use super::roles::{Roles, SPECIES};
+use super::roles::{Roles, SPECIES, species_of};
 use super::sources::{Source, Sources};
 use super::thrust::thrust_axis;
 use super::{EventError, Model};
 use crate::event::vector::{FourVector, ThreeVector, spatial};
-use crate::event::{EventGraph, GraphParticle, VertexOrder, pdg, status};
+use crate::event::{EventGraph, VertexOrder};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Participant {
@@ -51,8 +50,6 @@ pub struct Selector {
     order: VertexOrder,
     /// The final-state momenta except neutrinos, in the frame.
     visible: Vec<ThreeVector>,
-    /// Their places in the event.
-    places: Vec<u32>,
     thrust_axis: OnceLock<ThreeVector>,
     /// By model. Only those that the two lists below point to are filled.
     displacements: Vec<Displacement>,
@@ -73,19 +70,18 @@ impl Selector {
         }
     }
 
+    #[inline(never)]
     pub fn select(&mut self, event: &EventGraph, models: &[Model]) -> Result<(), EventError> {
         let frame = Frame::of(event);
         self.frame = frame;
-        self.roles.assign(event);
-        let order = self.order.sort(event);
+        self.order.sort(event);
+        let order = &self.order;
+        self.roles.assign(event, order);
         self.sources.trace(event, order, &models[0].sources)?;
         self.thrust_axis.take();
-        let is_visible = |p: &GraphParticle| (p.status == status::FINAL) & !pdg::is_neutrino(p.pdg);
-        let places = event.particles.iter().enumerate().map(|(at, p)| (at as u32, is_visible(p)));
-        keep_marked(&mut self.places, places);
         self.visible.clear();
         let momentum = |&at: &u32| spatial(frame.momentum(event.particles[at as usize].momentum));
-        self.visible.extend(self.places.iter().map(momentum));
+        self.visible.extend(self.roles.visible.iter().map(momentum));
 
         let graph = Graph { event, frame, roles: &self.roles.of, order };
         for (index, model) in models.iter().enumerate() {
@@ -99,12 +95,16 @@ impl Selector {
             let Participants { by_species, sources } = &mut self.participants[index];
             by_species.iter_mut().for_each(Vec::clear);
             sources.clear();
-            for &(index, species) in &self.roles.candidates {
+            for &index in &self.roles.candidates {
                 let particle = &event.particles[index as usize];
                 if displacement.is_within(particle, model.d_max) {
                     let source = self.sources.of(event, index as usize);
                     let momentum = frame.momentum(particle.momentum);
-                    by_species[species as usize].push(Participant { index, source, momentum });
+                    by_species[species_of(particle.pdg)].push(Participant {
+                        index,
+                        source,
+                        momentum,
+                    });
                     if sources.last() != Some(&source) {
                         sources.push(source);
                     }
@@ -139,7 +139,7 @@ impl Selector {
     }
 
     pub(super) fn graph<'a>(&'a self, event: &'a EventGraph) -> Graph<'a> {
-        Graph { event, frame: self.frame, roles: &self.roles.of, order: self.order.sorted() }
+        Graph { event, frame: self.frame, roles: &self.roles.of, order: &self.order }
     }
 
     pub(super) fn central_displacement(&self) -> &Displacement {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::EventError;
-use crate::event::{EventGraph, NO_VERTEX};
+use crate::event::{EventGraph, NO_VERTEX, VertexOrder};
 
 /// A set of bosons. Equal sets have equal numbers.
 pub type Source = u32;
@@ -33,8 +33,8 @@ pub struct Sources {
 }
 
 #[inline(always)]
-fn is_boson(event: &EventGraph, index: u32, boson_ids: &[u32]) -> bool {
-    let id = event.particles[index as usize].pdg.unsigned_abs();
+fn is_boson(pdg: i32, boson_ids: &[u32]) -> bool {
+    let id = pdg.unsigned_abs();
     match *boson_ids {
         [only] => id == only,
         _ => boson_ids.contains(&id),
@@ -42,10 +42,11 @@ fn is_boson(event: &EventGraph, index: u32, boson_ids: &[u32]) -> bool {
 }
 
 impl Sources {
+    #[inline(never)]
     pub fn trace(
         &mut self,
         event: &EventGraph,
-        order: &[u32],
+        order: &VertexOrder,
         boson_ids: &[u32],
     ) -> Result<(), EventError> {
         self.bosons.clear();
@@ -57,10 +58,14 @@ impl Sources {
         self.own.resize(event.particles.len(), NO_SOURCE);
         self.at_vertex.clear();
         self.at_vertex.resize(event.vertices.len(), NO_SOURCE);
-        for &vertex in order {
-            self.at_vertex[vertex as usize] = match *event.parents_at(vertex) {
-                [parent] if !is_boson(event, parent, boson_ids) => self.of(event, parent as usize),
-                _ => self.gather(event, vertex, boson_ids)?,
+        let sole_parents = order.sole_parents();
+        for &vertex in order.sorted() {
+            let parent = sole_parents[vertex as usize];
+            self.at_vertex[vertex as usize] = if parent.exists() && !is_boson(parent.pdg, boson_ids)
+            {
+                self.at(parent.origin)
+            } else {
+                self.gather(event, vertex, boson_ids)?
             };
         }
         Ok(())
@@ -77,9 +82,9 @@ impl Sources {
         self.distinct.clear();
         let mut last = NO_SOURCE;
         for &parent in event.parents_at(vertex) {
-            if is_boson(event, parent, boson_ids) {
+            let id = event.particles[parent as usize].pdg;
+            if is_boson(id, boson_ids) {
                 let source = self.start_or_continue(event, parent);
-                let id = event.particles[parent as usize].pdg;
                 self.entering.entry((vertex, id)).or_insert(source);
             }
             let source = self.of(event, parent as usize);
@@ -93,12 +98,13 @@ impl Sources {
 
     pub fn of(&self, event: &EventGraph, index: usize) -> Source {
         match self.own[index] {
-            NO_SOURCE => {
-                let origin = event.particles[index].origin as usize;
-                self.at_vertex.get(origin).copied().unwrap_or(NO_SOURCE)
-            }
+            NO_SOURCE => self.at(event.particles[index].origin),
             own => own,
         }
+    }
+
+    fn at(&self, vertex: u32) -> Source {
+        self.at_vertex.get(vertex as usize).copied().unwrap_or(NO_SOURCE)
     }
 
     pub fn is_mixed(&self, source: Source) -> bool {
@@ -106,12 +112,7 @@ impl Sources {
     }
 
     /// Whether all of `mesons` descend from one and the same vertex at which bosons mix.
-    pub fn mix_at_one_vertex(
-        &self,
-        event: &EventGraph,
-        order: &[u32],
-        mesons: &[(u32, u8)],
-    ) -> bool {
+    pub fn mix_at_one_vertex(&self, event: &EventGraph, order: &[u32], mesons: &[u32]) -> bool {
         let mut mixed_at = vec![NO_VERTEX; event.vertices.len()];
         let of = |mixed_at: &[u32], particle: u32| {
             let origin = event.particles[particle as usize].origin;
@@ -127,8 +128,8 @@ impl Sources {
                 first != NO_VERTEX && parents.iter().all(|&p| of(&mixed_at, p) == first);
             mixed_at[vertex as usize] = if inherited { first } else { vertex };
         }
-        let first = mesons.first().map_or(NO_VERTEX, |&(meson, _)| of(&mixed_at, meson));
-        first != NO_VERTEX && mesons.iter().all(|&(meson, _)| of(&mixed_at, meson) == first)
+        let first = mesons.first().map_or(NO_VERTEX, |&meson| of(&mixed_at, meson));
+        first != NO_VERTEX && mesons.iter().all(|&meson| of(&mixed_at, meson) == first)
     }
 
     fn start_or_continue(&mut self, event: &EventGraph, index: u32) -> Source {
