@@ -7,7 +7,6 @@ mod elementary;
 mod engine;
 mod error;
 mod features;
-mod filter;
 mod frame;
 pub mod lifetime_table;
 pub mod lifetimes;

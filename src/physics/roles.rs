@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashSet;
 
-use super::filter::keep_marked;
 use crate::event::pdg::{COMMON, Kind};
 use crate::event::{EventGraph, GraphParticle, VertexOrder, pdg, status};
 
@@ -163,8 +162,15 @@ impl Roles {
     }
 }
 
+/// Without a branch, since the marks are as random as the order of particles.
 fn list_marked(indices: &mut Vec<u32>, roles: &[Role], mark: Role) {
-    keep_marked(indices, roles.iter().enumerate().map(|(at, role)| (at as u32, role.is(mark))));
+    indices.resize(roles.len(), 0);
+    let (slots, mut len) = (indices.as_mut_slice(), 0);
+    for (index, role) in roles.iter().enumerate() {
+        slots[len] = index as u32;
+        len += usize::from(role.is(mark));
+    }
+    indices.truncate(len);
 }
 
 /// The place in [`SPECIES`], or beyond. From a table, since a search's exit cannot be predicted.
