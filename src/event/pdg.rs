@@ -30,8 +30,7 @@ pub const fn is_muon_or_tau(pdg: i32) -> bool {
 }
 
 pub const fn is_neutrino(pdg: i32) -> bool {
-    // 12, 14 or 16, without a branch.
-    pdg.unsigned_abs().wrapping_sub(12).rotate_right(1) <= 2
+    matches!(pdg.unsigned_abs(), 12 | 14 | 16)
 }
 
 const fn is_exotic(pdg: i32) -> bool {

@@ -65,7 +65,7 @@ impl Observer {
         ] {
             self.amounts.copy_within(from.all_slots(), to.all_slots().start);
         }
-        let visible = event.final_state().filter(|particle| !pdg::is_neutrino(particle.pdg));
+        let visible = selector.roles.visible.iter().map(|&index| &event.particles[index as usize]);
         let momenta = visible.map(|particle| selector.frame.momentum(particle.momentum));
         let accepted =
             momenta.filter(|p| p[2] * p[2] < ACCEPTANCE * ACCEPTANCE * norm2(spatial(*p)));
