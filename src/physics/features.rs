@@ -49,7 +49,7 @@ impl RecordFeatures {
         let unlisted: Vec<_> = selector.central_displacement().unlisted.iter().map(id).collect();
         let recorded = models.iter().any(|model| model.flight == Flight::Recorded);
         Self {
-            hadrons: roles.of.iter().fold(false, |any, role| any | role.is(Role::HADRON))
+            hadrons: roles.of.iter().any(|role| role.is(Role::HADRON))
                 || event.final_state().any(|p| pdg::is_hadron(p.pdg)),
             history: event.parents.iter().any(|&index| roles.of[index as usize].is(Role::HADRON)),
             bosons: !sources.bosons.is_empty(),

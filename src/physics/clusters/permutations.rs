@@ -103,6 +103,7 @@ impl Cycles {
         fill_terms(&mut self.terms, &self.cycles, radius, xi);
         let mut factors = [1.0; 3];
         for (size, terms) in by_cluster(&self.terms, &self.sizes) {
+            // Constant sizes again, for the same reason as in `add_cluster`.
             let weights = match size {
                 2 => sums.of(2, terms),
                 3 => sums.of(3, terms),
