@@ -10,7 +10,7 @@ use std::io::{self, Read};
 
 use crate::event::Entry;
 use crate::format::{Depth, Edits, Fault, Parser, Patch, Rewriter};
-use crate::physics::{Engine, EventError};
+use crate::physics::{Engine, EventError, PileUp};
 use crate::setup::Setup;
 use crate::stream::{Batch, BatchReader, BatchWorker, EventRange, FileFacts, Position, Sink};
 use crate::stream::{transfer, write_item};
@@ -33,6 +33,7 @@ impl<A: Accumulator> Harvest<A> {
 /// One thread's buffers.
 pub struct EventLoop<'a, A: Accumulator> {
     setup: &'a Setup,
+    pile_up: PileUp,
     engine: Engine,
     scratch: A::Scratch,
     /// The new weights of the last event: its nominal weight times each factor.
@@ -43,6 +44,7 @@ impl<'a, A: Accumulator> EventLoop<'a, A> {
     pub fn new(setup: &'a Setup) -> Self {
         Self {
             setup,
+            pile_up: PileUp::default(),
             engine: Engine::new(setup.models()),
             scratch: A::Scratch::default(),
             weights: Vec::new(),
@@ -50,10 +52,11 @@ impl<'a, A: Accumulator> EventLoop<'a, A> {
     }
 
     pub fn step(&mut self, entry: Entry, harvest: &mut Harvest<A>) -> Result<(), EventError> {
-        let Entry { event, nominal, .. } = entry;
         if A::NEEDS == Needs::Nothing {
             return Ok(());
         }
+        let entry = Entry { event: self.pile_up.remove(entry.event), ..entry };
+        let Entry { event, nominal, .. } = entry;
         self.engine.analyse(event)?;
         if A::NEEDS >= Needs::Factors {
             self.engine.weigh()?;

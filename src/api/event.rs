@@ -34,8 +34,8 @@ impl Particle {
     }
 
     /// Where it and its siblings are produced: (x, y, z, ct) in mm. Without it, where its first
-    /// parent was. Only [`Flight::Recorded`](crate::Flight::Recorded) and the flight of
-    /// particles beyond the Standard Model use positions.
+    /// parent was. Only [`Flight::Recorded`](crate::Flight::Recorded), the flight of particles
+    /// beyond the Standard Model and the search for pile-up use positions.
     pub fn position(mut self, mm: [f64; 4]) -> Self {
         self.position = Some(mm);
         self

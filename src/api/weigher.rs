@@ -4,7 +4,7 @@ use super::{Event, Parameters};
 use crate::Error;
 use crate::event::{EventGraph, VertexOrder};
 use crate::format::LheGraph;
-use crate::physics::{Engine, MesonCounts};
+use crate::physics::{Engine, MesonCounts, PileUp};
 
 /// An event's bare factors. Multiply the event's nominal weight by one of them.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -27,6 +27,7 @@ pub struct Factors {
 /// Weighs events one by one. It keeps its buffers, so make one per thread and reuse it.
 #[derive(Debug)]
 pub struct Weigher {
+    pile_up: PileUp,
     engine: Engine,
     event: EventGraph,
     order: VertexOrder,
@@ -38,6 +39,7 @@ impl Weigher {
     pub fn new(parameters: &Parameters) -> Result<Self, Error> {
         let engine = Engine::new(vec![parameters.setup()?.model]);
         Ok(Self {
+            pile_up: PileUp::default(),
             engine,
             event: EventGraph::default(),
             order: VertexOrder::default(),
@@ -108,7 +110,7 @@ impl Weigher {
     }
 
     fn factors(&mut self) -> Result<Factors, Error> {
-        self.engine.analyse(&self.event)?;
+        self.engine.analyse(self.pile_up.remove(&self.event))?;
         self.engine.weigh()?;
         let [sw, dw, sw_dw] = self.engine.factors()[0];
         let MesonCounts { mesons, participants, sources } = self.engine.selector().counts(0);

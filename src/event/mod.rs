@@ -22,6 +22,8 @@ pub mod status {
     pub const BEAM: i32 = 4;
     /// Herwig 7's status for every K0, and for resonances far from their pole.
     pub const INTERMEDIATE: i32 = 11;
+    /// Decay programs leave statuses from here on to particles that did fly.
+    pub const FIRST_OF_GENERATORS: i32 = 21;
     /// PYTHIA 8's mark on a hadron moved by its own Bose-Einstein model.
     pub const SHIFTED: i32 = 99;
 }
@@ -39,6 +41,10 @@ pub struct GraphParticle {
 }
 
 impl GraphParticle {
+    /// Holds the place of a particle that counts nowhere.
+    pub const BLANK: Self =
+        Self { pdg: 0, status: 0, origin: NO_VERTEX, momentum: [0.0; 4], mass: 0.0 };
+
     pub fn is_finite(&self) -> bool {
         self.momentum.iter().all(|value| value.is_finite()) && self.mass.is_finite()
     }
@@ -81,6 +87,8 @@ pub struct EventGraph {
     pub positions: Vec<FourVector>,
     /// Where particles without a production vertex start.
     pub position: FourVector,
+    /// Whether the particles of other collisions have been blanked.
+    pub had_pile_up: bool,
 }
 
 impl EventGraph {
@@ -92,6 +100,7 @@ impl EventGraph {
         self.parents.clear();
         self.positions.clear();
         self.position = [0.0; 4];
+        self.had_pile_up = false;
     }
 
     #[inline]
@@ -141,8 +150,19 @@ impl EventGraph {
         self.particles.iter().filter(|p| p.status == status::FINAL)
     }
 
-    pub fn has_exotic(&self) -> bool {
+    /// Whether the method needs its positions even if the flight is not the recorded one.
+    pub fn needs_positions(&self) -> bool {
         self.particles.iter().any(|p| pdg::Kind::of(p.pdg) == pdg::Kind::Exotic)
+            || self.has_extra_beams()
+    }
+
+    pub fn is_root_beam(&self, particle: &GraphParticle) -> bool {
+        particle.status == status::BEAM && self.parents_at(particle.origin).is_empty()
+    }
+
+    /// More than two may be those of several collisions.
+    pub fn has_extra_beams(&self) -> bool {
+        self.particles.iter().filter(|particle| self.is_root_beam(particle)).nth(2).is_some()
     }
 
     /// Some generators give beams another status than 4, but a decaying proton is one too.

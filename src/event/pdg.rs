@@ -5,7 +5,11 @@ use std::sync::LazyLock;
 pub const MUON: u32 = 13;
 pub const TAU: u32 = 15;
 pub const W: i32 = 24;
+/// PYTHIA 6's entry for a set of particles that shower together.
+pub const SHOWER_SYSTEM: i32 = 94;
 pub const PI_PLUS: i32 = 211;
+/// In GeV.
+pub const PION_MASS: f64 = 0.13957;
 /// Ids below this are looked up in tables, since their order in an event cannot be predicted.
 pub const COMMON: i32 = 4000;
 const PROTON: u32 = 2212;
@@ -19,6 +23,10 @@ pub const fn is_hadron(pdg: i32) -> bool {
 
 pub const fn is_proton_or_nucleus(pdg: i32) -> bool {
     pdg.unsigned_abs() == PROTON || pdg.unsigned_abs() >= FIRST_NUCLEUS
+}
+
+pub fn is_r_hadron(pdg: i32) -> bool {
+    is_hadron(pdg) && (1_000_000..=1_099_999).contains(&pdg.unsigned_abs())
 }
 
 pub fn is_quark(pdg: i32) -> bool {

@@ -78,6 +78,43 @@ pub fn check_no_hepmc(text: &[u8]) -> Result<(), Fault> {
     }
 }
 
+/// HepMC 3.0.0 put the marker of HepMC2, at `start`, on events of the new format.
+pub fn check_not_version_3_0(header: &[u8], start: usize, first_event: &[u8]) -> Result<(), Fault> {
+    let first_line = lines(first_event, 0).next().map(|(_, line)| line).unwrap_or_default();
+    let is_new_format = words(first_line).take_while(|word| *word != b"@").count() == 4;
+    let is_named =
+        |version: &&str| find(header, format!("HepMC::Version {version}").as_bytes()).is_some();
+    if is_new_format && ["3.0.", "3.00."].iter().any(is_named) {
+        let cause = "HepMC 3.0.0 wrote this file, with HepMC2's marker on HepMC3's events; mend it with `sed s/IO_GenEvent/Asciiv3/`";
+        return Err(Fault::new(start, cause));
+    }
+    Ok(())
+}
+
+/// Names the text formats of events that we do not read. A banner may begin as they do, so a
+/// listing in `text` overrules that.
+pub fn foreign_events(text: &[u8]) -> Option<&'static str> {
+    if matches!(find_block(text, true), Ok(Outside::Block(..))) {
+        return None;
+    }
+    let text = without_byte_order_mark(text).trim_ascii_start();
+    if [&b"OSC199"[..], b"# OSC199", b"#!OSCAR", b"OSCAR"].iter().any(|mark| text.starts_with(mark))
+    {
+        return Some(
+            "this is an OSCAR file; have the generator write HepMC3, or give its particles to beweight.Events in Python",
+        );
+    }
+    // A line with the number of particles, after an `E` if HepMC3 wrote it; then rows of numbers.
+    let count_numbers = |(_, line): (usize, &[u8])| {
+        words(line).map(parse_real).collect::<Option<Vec<_>>>().map(|numbers| numbers.len())
+    };
+    let counts: Vec<_> =
+        lines(text.strip_prefix(b"E ").unwrap_or(text), 0).take(3).map(count_numbers).collect();
+    matches!(counts[..], [Some(1..=4), Some(2..), Some(4..)]).then_some(
+        "this looks like HEPEVT text; have the generator write HepMC3, or convert the file with pyhepmc, whose reader takes format=\"hepevt\"",
+    )
+}
+
 /// Says what a file is, and what to do, if it begins like something that we do not read.
 pub fn foreign(head: &[u8]) -> Option<&'static str> {
     let head = &head[..head.len().min(1024)];
@@ -88,7 +125,9 @@ pub fn foreign(head: &[u8]) -> Option<&'static str> {
     } else if starts(&[b"\xff\xfe", b"\xfe\xff"]) || wide(0) || wide(1) {
         "this is UTF-16 text; convert it with `iconv -f UTF-16 -t UTF-8`"
     } else if starts(&[b"root"]) && head.contains(&0) {
-        "this is a ROOT file; beweight-edm4hep, which comes with the Python package, weighs EDM4hep. Write other events as HepMC3 text first"
+        "this is a ROOT file; beweight-edm4hep, which comes with the Python package, weighs EDM4hep. Write other events as HepMC3 text first; for HepMC3's own ROOT files, its convert_example does that"
+    } else if head.get(4..8) == Some(b"\xab\xad\xca\xfe") {
+        "this is an LCIO file; convert it with lcio2edm4hep, and weigh that with beweight-edm4hep"
     } else if starts(&[b"\x89HDF\r\n\x1a\n"]) {
         "this is an HDF5 file; write its events as LHE or HepMC3 text first"
     } else if head.contains(&0)

@@ -43,7 +43,8 @@ pub fn header_end(
         let mut cursor = Cursor::starting_at(text, offset);
         match cursor.line_key()? {
             None => {}
-            Some(b'W' | b'T' | b'A') if format == Format::Hepmc3 => {}
+            // Thermal-FIST adds an `N` line, which HepMC3 passes over.
+            Some(b'W' | b'T' | b'A' | b'N') if format == Format::Hepmc3 => {}
             Some(_) => return Err(cursor.unexpected_line()),
         }
     }

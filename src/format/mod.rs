@@ -181,7 +181,7 @@ impl Header {
             Format::Hepmc3 => {
                 hepmc3::header::parse(&mut header, text, start, first_event, previous)?
             }
-            Format::Hepmc2 => {}
+            Format::Hepmc2 => detect::check_not_version_3_0(text, start, first_event)?,
             Format::Lhe => lhe::header::parse(&mut header, text, start, !first_event.is_empty())?,
         }
         // These formats name weights in each event. A fault is reported when that is read again.

@@ -65,8 +65,8 @@ impl Parser {
             self.parsers[header.format as usize].read(header, text, depth, record)
         };
         read(depth, &mut self.record)?;
-        // Only these particles need positions, and they are rare enough to read twice.
-        if !depth.has_positions() && self.record.event.has_exotic() {
+        // Such events are rare enough to read twice.
+        if !depth.has_positions() && self.record.event.needs_positions() {
             let remarks = self.record.remarks.clone();
             read(Depth::Kinematics, &mut self.record)?;
             self.record.remarks = remarks;

@@ -22,6 +22,17 @@ impl Graph<'_> {
         scale(spatial(self.frame.boost(sub(to, from))), self.event.units.fm_per_unit())
     }
 
+    /// The step of a particle between two of the file's vertices. Some writers leave all times
+    /// at 0, which a boost would turn into a wrong length.
+    fn recorded_flight(&self, particle: &GraphParticle, end: u32) -> ThreeVector {
+        let (from, mut to) = (self.event.position_of(particle.origin), self.event.position_of(end));
+        let speed = norm2(spatial(particle.momentum)).sqrt() / particle.momentum[3];
+        if to[3] == from[3] && speed > 0.0 {
+            to[3] += norm2(spatial(sub(to, from))).sqrt() / speed;
+        }
+        self.recorded_step(from, to)
+    }
+
     /// Where the first beam ends. Without beams, the first vertex that nothing flew to.
     fn primary_vertex(&self) -> u32 {
         let event = self.event;
@@ -55,13 +66,7 @@ impl Displacement {
         self.unlisted.clear();
         self.points.resize(event.vertices.len(), [0.0; 3]);
         match model.flight {
-            Flight::Recorded => {
-                let primary = event.position_of(graph.primary_vertex());
-                for (point, &position) in self.points.iter_mut().zip(&event.positions) {
-                    *point = graph.recorded_step(primary, position);
-                }
-                return;
-            }
+            Flight::Recorded => return self.take_recorded(graph),
             Flight::Sampled => self.draw_proper_times(graph, model.seed),
             Flight::Mean => {}
         }
@@ -77,6 +82,25 @@ impl Displacement {
         // In LHE a hadron can enter several vertices.
         self.unlisted.sort_unstable();
         self.unlisted.dedup();
+    }
+
+    fn take_recorded(&mut self, graph: &Graph) {
+        let event = graph.event;
+        let primary = event.position_of(graph.primary_vertex());
+        let has_times = event.positions.iter().any(|position| position[3] != primary[3]);
+        for &vertex in graph.order.sorted() {
+            let parent = graph.order.sole_parents()[vertex as usize];
+            let position = event.position_of(vertex);
+            self.points[vertex as usize] = if has_times || parent.origin == NO_VERTEX {
+                graph.recorded_step(primary, position)
+            } else if graph.roles[parent.index as usize].is(Role::FLYING) {
+                let flight = graph.recorded_flight(&event.particles[parent.index as usize], vertex);
+                add(self.point(parent.origin), flight)
+            } else {
+                let step = graph.recorded_step(event.position_of(parent.origin), position);
+                add(self.point(parent.origin), step)
+            };
+        }
     }
 
     /// Whether a particle is produced less than `d_max` from the origin.
@@ -111,7 +135,7 @@ impl Displacement {
             return start;
         }
         let step = if role.is(Role::EXOTIC) {
-            graph.recorded_step(event.position_of(particle.origin), event.position_of(end))
+            graph.recorded_flight(particle, end)
         } else {
             let id = particle.pdg.unsigned_abs();
             let mean = lifetimes::listed(&model.lifetimes, id).unwrap_or_else(|| {

@@ -4,6 +4,7 @@ use super::displacement::Displacement;
 use super::roles::Role;
 use super::selection::Selector;
 use super::{Flight, Model, lifetimes};
+use crate::event::vector::{mass2, scale};
 use crate::event::{EventGraph, pdg};
 
 /// Hadrons with a shorter cτ, in fm, fly only in files that have fm-scale vertices.
@@ -22,6 +23,12 @@ pub struct RecordFeatures {
     pub one_vertex: bool,
     /// The unit label contradicts the pion's mass.
     pub mislabelled: bool,
+    /// Other collisions were laid over the event, and are left out.
+    pub pile_up: bool,
+    /// The four-momentum of some charged pion does not give a pion's mass.
+    pub off_shell: bool,
+    /// The status of each meson without children that is left out for its status.
+    pub ignored_statuses: Vec<i32>,
     /// The absolute id of each hadron that decayed with an assumed lifetime.
     pub unlisted: Vec<u32>,
     /// The mesons that would change sides at d_max under the opposite assumptions.
@@ -50,19 +57,38 @@ impl RecordFeatures {
         let recorded = models.iter().any(|model| model.flight == Flight::Recorded);
         Self {
             hadrons: roles.of.iter().any(|role| role.is(Role::HADRON))
-                || event.final_state().any(|p| pdg::is_hadron(p.pdg)),
+                || event.final_state().any(|p| pdg::is_hadron(p.pdg))
+                || !roles.ignored_statuses.is_empty(),
             history: event.parents.iter().any(|&index| roles.of[index as usize].is(Role::HADRON)),
             bosons: !sources.bosons.is_empty(),
             hadron_beams: event.has_hadron_beam(),
             mixed: mixed && !one_vertex,
             one_vertex,
             mislabelled: selector.frame.mislabelled,
+            pile_up: event.had_pile_up,
+            off_shell: has_pion_off_shell(event, selector),
+            ignored_statuses: roles.ignored_statuses.clone(),
             decided_by_unlisted: decided_by(&unlisted, event, selector, &models[0]),
             unlisted,
             shifted: roles.shifted,
             flightless: recorded && !resonances_fly(event, &roles.of, &models[0]),
         }
     }
+}
+
+fn has_pion_off_shell(event: &EventGraph, selector: &Selector) -> bool {
+    /// In GeV². Transport models give all pions one mass, from 135 to 140 MeV.
+    const MODELS: f64 = 0.003;
+    /// Of E². It covers momenta that are printed with four digits.
+    const ROUNDING: f64 = 2e-3;
+    let mut found = false;
+    for &index in &selector.roles.candidates {
+        let meson = &event.particles[index as usize];
+        let p = scale(meson.momentum, selector.frame.gev_per_unit);
+        let is_off = (mass2(p) - pdg::PION_MASS.powi(2)).abs() > MODELS + ROUNDING * p[3] * p[3];
+        found |= is_off & (meson.pdg.abs() == pdg::PI_PLUS);
+    }
+    found
 }
 
 fn decided_by(unlisted: &[u32], event: &EventGraph, selector: &Selector, model: &Model) -> usize {

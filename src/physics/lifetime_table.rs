@@ -18,6 +18,10 @@ pub enum RowFault {
     Csv(#[from] csv::Error),
     #[error("{COLUMNS}, but it has {0:?}")]
     Columns(Vec<String>),
+    #[error(
+        "the heading has no column ctau_fm, so the unit is in doubt; give cτ in fm, under that name"
+    )]
+    Unit,
     #[error("{0:?} is no PDG id; {COLUMNS}")]
     Id(String),
     #[error("{0:?} is not a cτ of 0 fm or more")]
@@ -67,6 +71,9 @@ pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, TableError> {
             (heading, known_delimiter) =
                 (Some(Columns { id, ctau, width: fields.len() }), Some(delimiter));
             continue;
+        }
+        if !has_heading && column("pdg").is_some() {
+            return Err(fail(RowFault::Unit));
         }
         if table.is_empty() && is_preamble(&fields, heading, has_heading) {
             continue;

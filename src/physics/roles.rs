@@ -1,7 +1,10 @@
 //! Step 2: which particles are candidates, and which fly.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashSet;
 
+use super::lifetimes;
 use crate::event::pdg::{COMMON, Kind};
 use crate::event::{EventGraph, GraphParticle, VertexOrder, pdg, status};
 
@@ -25,6 +28,8 @@ impl Role {
     /// In the final state, and no neutrino.
     const VISIBLE: Self = Self(1 << 4);
     const SHIFTED: Self = Self(1 << 5);
+    /// A hadron, μ or τ whose status does not say that it is physical.
+    const UNUSUAL: Self = Self(1 << 6);
     /// Any one of these. All other particles hand on their own production point.
     pub const FLYING: Self = Self(Self::HADRON.0 | Self::LEPTON.0 | Self::EXOTIC.0);
 
@@ -73,17 +78,21 @@ impl Role {
             // A proton or nucleus with children is a beam, a copy of one, or has rescattered.
             Kind::ProtonOrNucleus | Kind::Other => 0,
         };
-        Self(flight | Self::SHIFTED.0 | if pdg::is_neutrino(id) { 0 } else { Self::VISIBLE.0 })
+        let unusual =
+            if flight & (Self::HADRON.0 | Self::LEPTON.0) != 0 { Self::UNUSUAL.0 } else { 0 };
+        let visible = if pdg::is_neutrino(id) { 0 } else { Self::VISIBLE.0 };
+        Self(flight | unusual | visible | Self::SHIFTED.0)
     }
 
     const fn allowed_by_status(status: i32) -> Self {
         Self(match status {
             status::BEAM => 0,
+            status::DOCUMENTATION => Self::EXOTIC.0,
             status::FINAL => Self::FLYING.0 | Self::CANDIDATE.0 | Self::VISIBLE.0,
             status::DECAYED => Self::FLYING.0 | Self::CANDIDATE.0,
             status::INTERMEDIATE => Self::EXOTIC.0 | Self::HADRON.0 | Self::CANDIDATE.0,
-            status::SHIFTED => Self::EXOTIC.0 | Self::SHIFTED.0,
-            _ => Self::EXOTIC.0,
+            status::SHIFTED => Self::EXOTIC.0 | Self::UNUSUAL.0 | Self::SHIFTED.0,
+            _ => Self::EXOTIC.0 | Self::UNUSUAL.0,
         })
     }
 
@@ -102,6 +111,8 @@ pub struct Roles {
     pub visible: Vec<u32>,
     /// Whether PYTHIA 8's own Bose-Einstein model has moved some hadron.
     pub shifted: bool,
+    /// The status of each meson that has no child, and would be a candidate but for that status.
+    pub ignored_statuses: Vec<i32>,
     /// By vertex: the id of a sole parent that a child can supersede, or else 0.
     parent_ids: Vec<i32>,
     /// (vertex, PDG id) of the children at vertices with several parents.
@@ -111,14 +122,56 @@ pub struct Roles {
 impl Roles {
     // Inlined into the event loop, these loops run out of registers.
     #[inline(never)]
-    pub fn assign(&mut self, event: &EventGraph, order: &VertexOrder) {
+    pub fn assign(
+        &mut self,
+        event: &EventGraph,
+        order: &VertexOrder,
+        lifetimes: &BTreeMap<u32, f64>,
+    ) {
         self.of.clear();
         self.of.extend(event.particles.iter().map(Role::of));
-        self.shifted = Role(self.of.iter().fold(0, |all, role| all | role.0)).is(Role::SHIFTED);
+        let any = Role(self.of.iter().fold(0, |all, role| all | role.0));
+        self.shifted = any.is(Role::SHIFTED);
+        self.ignored_statuses.clear();
+        if any.is(Role::UNUSUAL) {
+            self.judge_unusual(event, lifetimes);
+        }
         self.supersede_sole_parents(event, order);
         self.supersede_at_junctions(event, order);
         list_marked(&mut self.candidates, &self.of, Role::CANDIDATE);
         list_marked(&mut self.visible, &self.of, Role::VISIBLE);
+    }
+
+    /// Decay programs leave their own statuses to what they decay, which is physical all the same.
+    fn judge_unusual(&mut self, event: &EventGraph, overrides: &BTreeMap<u32, f64>) {
+        let mut is_fertile = vec![false; event.vertices.len()];
+        for child in &event.particles {
+            if let Some(fertile) = is_fertile.get_mut(child.origin as usize) {
+                *fertile = true;
+            }
+        }
+        let mut has_child = vec![false; event.particles.len()];
+        for vertex in (0..event.vertices.len()).filter(|&vertex| is_fertile[vertex]) {
+            let parents = event.parents_at(vertex as u32);
+            for &parent in parents {
+                has_child[parent as usize] = true;
+            }
+            if let [only] = *parents
+                && self.of[only as usize].is(Role::UNUSUAL)
+                && let parent = event.particles[only as usize]
+                && parent.status >= status::FIRST_OF_GENERATORS
+                && is_known_to_decay(parent.pdg, overrides)
+            {
+                self.of[only as usize] =
+                    Role::of(&GraphParticle { status: status::DECAYED, ..parent });
+            }
+        }
+        for (index, particle) in event.particles.iter().enumerate() {
+            let is_meson = species_of(particle.pdg) < SPECIES.len();
+            if is_meson && self.of[index].is(Role::UNUSUAL) && !has_child[index] {
+                self.ignored_statuses.push(particle.status);
+            }
+        }
     }
 
     /// A particle with a child of its own id is only an earlier copy of that child.
@@ -162,6 +215,11 @@ impl Roles {
     }
 }
 
+fn is_known_to_decay(id: i32, overrides: &BTreeMap<u32, f64>) -> bool {
+    let is_listed = || lifetimes::listed(overrides, id.unsigned_abs()).is_some();
+    id.unsigned_abs() == pdg::TAU || pdg::is_r_hadron(id) || (pdg::is_hadron(id) && is_listed())
+}
+
 /// Without a branch, since the marks are as random as the order of particles.
 fn list_marked(indices: &mut Vec<u32>, roles: &[Role], mark: Role) {
     indices.resize(roles.len(), 0);
@@ -200,9 +258,9 @@ mod tests {
             (311, 11, &[R::HADRON, R::CANDIDATE]),
             (-111, 2, &[R::HADRON]),
             (9_010_221, 2, &[R::HADRON]),
-            (211, 99, &[R::SHIFTED]),
-            (211, 257, &[]),
-            (211, -255, &[]),
+            (211, 99, &[R::SHIFTED, R::UNUSUAL]),
+            (211, 257, &[R::UNUSUAL]),
+            (211, -255, &[R::UNUSUAL]),
             (2212, 1, &[R::VISIBLE]),
             (-14, 1, &[]),
             (15, 2, &[R::LEPTON]),

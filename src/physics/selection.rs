@@ -76,7 +76,7 @@ impl Selector {
         self.frame = frame;
         self.order.sort(event);
         let order = &self.order;
-        self.roles.assign(event, order);
+        self.roles.assign(event, order, &models[0].lifetimes);
         self.sources.trace(event, order, &models[0].sources)?;
         self.thrust_axis.take();
         self.visible.clear();

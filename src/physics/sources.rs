@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::EventError;
-use crate::event::{EventGraph, NO_VERTEX, VertexOrder};
+use crate::event::{EventGraph, NO_VERTEX, VertexOrder, pdg};
 
 /// A set of bosons. Equal sets have equal numbers.
 pub type Source = u32;
@@ -27,6 +27,8 @@ pub struct Sources {
     numbers: FxHashMap<Arc<[Source]>, Source>,
     /// The source that a boson of some id carries into a vertex.
     entering: FxHashMap<(u32, i32), Source>,
+    /// By vertex and id: the source of a child of entry 94, where that is not the vertex's.
+    handed_on: FxHashMap<(u32, i32), Source>,
     distinct: Vec<Source>,
     members: Vec<Source>,
     work: usize,
@@ -53,6 +55,7 @@ impl Sources {
         self.mixtures.clear();
         self.numbers.clear();
         self.entering.clear();
+        self.handed_on.clear();
         self.work = 0;
         self.own.clear();
         self.own.resize(event.particles.len(), NO_SOURCE);
@@ -63,10 +66,50 @@ impl Sources {
             let parent = sole_parents[vertex as usize];
             self.at_vertex[vertex as usize] = if parent.exists() && !is_boson(parent.pdg, boson_ids)
             {
-                self.at(parent.origin)
+                self.inherited(parent.origin, parent.pdg)
             } else {
                 self.gather(event, vertex, boson_ids)?
             };
+            if parent.pdg == pdg::SHOWER_SYSTEM {
+                self.hand_on(event, parent.origin, vertex, boson_ids)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// PYTHIA 6 lets particles of different sources, such as a top's b and W, enter one entry 94
+    /// at `start`. Each of its children at `end` continues those of them that have its id.
+    #[inline(never)]
+    fn hand_on(
+        &mut self,
+        event: &EventGraph,
+        start: u32,
+        end: u32,
+        boson_ids: &[u32],
+    ) -> Result<(), EventError> {
+        let parents = event.parents_at(start);
+        self.spend(parents.len())?;
+        let id_of = |parent: u32| event.particles[parent as usize].pdg;
+        let is_plain =
+            |&p: &u32| !is_boson(id_of(p), boson_ids) && self.of(event, p as usize) == self.at(end);
+        if parents.iter().all(is_plain) {
+            return Ok(());
+        }
+        for &parent in parents {
+            let (key, source) = ((end, id_of(parent)), self.of(event, parent as usize));
+            if is_boson(id_of(parent), boson_ids) {
+                self.entering.entry(key).or_insert(source);
+            }
+            let earlier = self.handed_on.get(&key).copied().unwrap_or(NO_SOURCE);
+            self.distinct.clear();
+            self.distinct.extend([earlier, source].into_iter().filter(|&s| s != NO_SOURCE));
+            self.distinct.dedup();
+            let union = match self.distinct[..] {
+                [] => NO_SOURCE,
+                [only] => only,
+                _ => self.join()?,
+            };
+            self.handed_on.insert(key, union);
         }
         Ok(())
     }
@@ -98,9 +141,20 @@ impl Sources {
 
     pub fn of(&self, event: &EventGraph, index: usize) -> Source {
         match self.own[index] {
-            NO_SOURCE => self.at(event.particles[index].origin),
+            NO_SOURCE => self.inherited(event.particles[index].origin, event.particles[index].pdg),
             own => own,
         }
+    }
+
+    /// The source of a particle that is no boson.
+    #[inline(always)]
+    fn inherited(&self, origin: u32, pdg: i32) -> Source {
+        if !self.handed_on.is_empty()
+            && let Some(&source) = self.handed_on.get(&(origin, pdg))
+        {
+            return source;
+        }
+        self.at(origin)
     }
 
     fn at(&self, vertex: u32) -> Source {
@@ -144,6 +198,14 @@ impl Sources {
         *own
     }
 
+    fn spend(&mut self, work: usize) -> Result<(), EventError> {
+        self.work += work;
+        if self.work > MOST_SET_MEMBERS {
+            return Err(EventError::TooManyMixtures { bosons: self.bosons.len() });
+        }
+        Ok(())
+    }
+
     /// The union of the sets in `distinct`.
     fn join(&mut self) -> Result<Source, EventError> {
         self.distinct.sort_unstable();
@@ -156,10 +218,7 @@ impl Sources {
                 self.members.push(source);
             }
         }
-        self.work += self.members.len();
-        if self.work > MOST_SET_MEMBERS {
-            return Err(EventError::TooManyMixtures { bosons: self.bosons.len() });
-        }
+        self.spend(self.members.len())?;
         self.members.sort_unstable();
         self.members.dedup();
         if let Some(&known) = self.numbers.get(self.members.as_slice()) {

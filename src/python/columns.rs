@@ -263,7 +263,7 @@ impl Columns {
             });
         }
         if let Some(positions) = &self.positions
-            && (needs_positions || graph.has_exotic())
+            && (needs_positions || graph.needs_positions())
         {
             graph.positions.resize(graph.vertices.len(), [0.0; 4]);
             // Backwards, so that each vertex ends up where its first product starts.

@@ -32,12 +32,17 @@ impl Verdict {
         remarks: &[Remark],
     ) -> Self {
         let has = |kind: &str| central.iter().any(|remark| remark.kind == kind);
+        let is_common = |kind: &str| central.iter().any(|r| r.kind == kind && 2 * r.count > events);
         let all_partons =
             remarks.iter().any(|remark| remark.kind == "no-hadrons" && remark.count == events);
         let (grade, headline) = if events == 0 {
             ("bad", "There are no events.")
         } else if all_partons {
             ("bad", "There is nothing to weigh: these events have no hadrons.")
+        } else if is_common("off-shell") {
+            ("bad", "Do not use these weights: the pions' momenta do not give a pion's mass.")
+        } else if is_common("zero-nominal") {
+            ("bad", "Do not use these weights: the nominal weights are 0, and so are they.")
         } else if has("maybe-shifted") {
             let grade = if has("collapsed") || has("huge-factors") { "bad" } else { "caution" };
             (

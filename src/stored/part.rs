@@ -132,7 +132,7 @@ impl<A: Storable> Part<A> {
             (None, None) => {}
             (_, theirs) => {
                 self.rules = self.rules.take().or(theirs);
-                let message = "some parts are from an older release, which did not record its rules. Its factors differ for status-11 hadrons, unlisted excited hadrons, beams without status 4 and wrong unit labels; if your events have those, make these parts again";
+                let message = "some parts are from an older release, which did not record its rules. Its factors differ for status-11 hadrons, unlisted excited hadrons, beams without status 4, wrong unit labels, pile-up, decays with an unusual status and PYTHIA 6's top quarks; if your events have those, make these parts again";
                 self.run.remarks.add(Remark::warning("older-part", 1, message));
             }
         }

@@ -9,7 +9,7 @@ use crate::setup::Setup;
 pub type Rules = BTreeMap<String, String>;
 
 pub fn rules_of(setup: &Setup) -> Rules {
-    let mut rules = vec![("participants", "2".to_owned()), ("lifetimes", lifetimes::table_hash())];
+    let mut rules = vec![("participants", "3".to_owned()), ("lifetimes", lifetimes::table_hash())];
     for model in setup.models() {
         let revision = match model.method {
             MethodKind::Clusters => "1",

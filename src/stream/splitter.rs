@@ -160,7 +160,8 @@ impl<'a> Splitter<'a> {
     fn outside(&mut self, batch: &mut Batch, filled: usize) -> Result<Step, Fault> {
         let text = &batch.buffer[batch.len..filled];
         let first = self.header.is_none();
-        if let Some(what) = detect::foreign(text).filter(|_| first) {
+        if first && let Some(what) = detect::foreign(text).or_else(|| detect::foreign_events(text))
+        {
             return Err(Fault::new(0, what));
         }
         match detect::find_block(text, self.source.at_end())? {

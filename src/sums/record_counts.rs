@@ -13,8 +13,8 @@ const RARE: u64 = 100;
 const HARDLY_ANY: u64 = 20;
 /// Per event. Z decays have about 32, and hadronic WW events 65.
 const MESONS_AT_LEP: std::ops::Range<u64> = 10..100;
-/// Bounds the memory that a file with ever new ids can take.
-const MOST_UNLISTED_IDS: usize = 1000;
+/// Bounds the memory that a file with ever new ids or statuses can take.
+const MOST_KEYS: usize = 1000;
 const SHOWN_IDS: usize = 12;
 
 pub fn is_rare(count: u64, events: u64) -> bool {
@@ -57,10 +57,26 @@ pub struct RecordCounts {
     unlisted: BTreeMap<u32, u64>,
     #[serde(default)]
     mesons_decided_by_unlisted: u64,
+    #[serde(default)]
+    pile_up: u64,
+    #[serde(default)]
+    off_shell: u64,
+    /// Mesons without children that are left out, by their status.
+    #[serde(default)]
+    ignored_statuses: BTreeMap<i32, u64>,
+    /// Events whose nominal weight is 0, in files where all are.
+    #[serde(default)]
+    zero_nominal: u64,
+}
+
+fn count_in<K: Ord>(counts: &mut BTreeMap<K, u64>, key: K, count: u64) {
+    if counts.len() < MOST_KEYS || counts.contains_key(&key) {
+        *counts.entry(key).or_default() += count;
+    }
 }
 
 impl RecordCounts {
-    pub fn add(&mut self, counts: MesonCounts, features: &RecordFeatures) {
+    pub fn add(&mut self, counts: MesonCounts, features: &RecordFeatures, nominal: f64) {
         self.merge(&Self {
             events: 1,
             mesons: counts.mesons as u64,
@@ -77,16 +93,16 @@ impl RecordCounts {
             one_vertex: features.one_vertex.into(),
             mislabelled: features.mislabelled.into(),
             mesons_decided_by_unlisted: features.decided_by_unlisted as u64,
+            pile_up: features.pile_up.into(),
+            off_shell: features.off_shell.into(),
+            zero_nominal: (nominal == 0.0).into(),
             ..Self::default()
         });
         for &id in &features.unlisted {
-            self.add_unlisted(id, 1);
+            count_in(&mut self.unlisted, id, 1);
         }
-    }
-
-    fn add_unlisted(&mut self, id: u32, decays: u64) {
-        if self.unlisted.len() < MOST_UNLISTED_IDS || self.unlisted.contains_key(&id) {
-            *self.unlisted.entry(id).or_default() += decays;
+        for &status in &features.ignored_statuses {
+            count_in(&mut self.ignored_statuses, status, 1);
         }
     }
 
@@ -111,8 +127,14 @@ impl RecordCounts {
         self.one_vertex += other.one_vertex;
         self.mislabelled += other.mislabelled;
         self.mesons_decided_by_unlisted += other.mesons_decided_by_unlisted;
+        self.pile_up += other.pile_up;
+        self.off_shell += other.off_shell;
+        self.zero_nominal += other.zero_nominal;
         for (&id, &decays) in &other.unlisted {
-            self.add_unlisted(id, decays);
+            count_in(&mut self.unlisted, id, decays);
+        }
+        for (&status, &mesons) in &other.ignored_statuses {
+            count_in(&mut self.ignored_statuses, status, mesons);
         }
     }
 
@@ -121,11 +143,16 @@ impl RecordCounts {
         let hadronic = self.with_hadrons > 0;
         let all_if = |lacking: bool| if lacking { self.events } else { 0 };
         self.in_files_without_hadrons = all_if(!hadronic);
-        self.in_files_without_history = all_if(hadronic && self.with_history == 0);
+        self.in_files_without_history = all_if(
+            hadronic
+                && self.with_history == 0
+                && (self.mesons > 0 || self.ignored_statuses.is_empty()),
+        );
         self.in_files_without_bosons = all_if(hadronic && self.with_bosons == 0);
         self.in_files_without_flight = all_if(2 * self.flightless > self.with_hadrons);
         self.in_files_without_participants =
             all_if(self.mesons > 1 && HARDLY_ANY * self.participants < self.mesons);
+        self.zero_nominal = all_if(self.zero_nominal == self.events);
         if self.with_bosons == 0 {
             self.lacking_bosons = 0;
         }
@@ -142,6 +169,11 @@ impl RecordCounts {
             _ => self.with_several_sources,
         };
         (count.saturating_mul(RARE) > self.events).then_some(count)
+    }
+
+    /// Then the factors mean nothing, and no advice on them helps.
+    pub fn has_wrong_momenta(&self) -> bool {
+        2 * self.off_shell > self.with_hadrons
     }
 
     pub fn is_hadron_collision(&self) -> bool {
@@ -172,6 +204,12 @@ impl RecordCounts {
         tell(Warning, "few-participants", self.in_files_without_participants, text);
         let text = "have a momentum unit that contradicts the mass of their pions. The factors follow the mass; the label stays, and other programs will trust it";
         tell(Warning, "wrong-unit", self.mislabelled, text);
+        let text = "have charged pions whose four-momenta do not give a pion's mass, so their Q and their factors are wrong. Check the order of px, py, pz and E, their unit, and that the masses are not 0";
+        tell(unless_rare(self.off_shell), "off-shell", self.off_shell, text);
+        let text = "hold pile-up. The first collision is taken as the signal, and the others are left out of the factors. To be sure of that, weigh before the overlay";
+        tell(Warning, "pile-up", self.pile_up, text);
+        let text = "are in files whose nominal weight is always 0, so all their new weights are 0 too. Choose another with --nominal, or use the bare factors of --table";
+        tell(Warning, "zero-nominal", self.zero_nominal, text);
 
         let text = format!(
             "have no {boson} in the record, as in Z decays: DW is 1 and SW+DW equals SW. --sources names other bosons"
@@ -200,8 +238,21 @@ impl RecordCounts {
         tell(Warning, "already-shifted", self.shifted, text);
         let text = "have no fm-scale vertices, so --flight recorded lets the products of ω, φ and η′ participate. Use --flight mean";
         tell(Warning, "no-fm-vertices", self.in_files_without_flight, text);
+        remarks.extend(self.remark_on_statuses());
         remarks.extend(self.remark_on_unlisted());
         remarks
+    }
+
+    fn remark_on_statuses(&self) -> Option<Remark> {
+        let ignored: u64 = self.ignored_statuses.values().sum();
+        let shown = self.ignored_statuses.keys().take(SHOWN_IDS).map(i32::to_string);
+        let message = format!(
+            "{ignored} of {} mesons are left out, since they have no children and the status {}. Final particles need status 1, as HepMC defines it",
+            ignored + self.mesons,
+            Vec::from_iter(shown).join(" or ")
+        );
+        let level = if is_rare(ignored, self.mesons) { Level::Note } else { Level::Warning };
+        (ignored > 0).then(|| Remark::new(level, "unknown-status", ignored, message))
     }
 
     fn remark_on_unlisted(&self) -> Option<Remark> {

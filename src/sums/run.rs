@@ -31,7 +31,7 @@ impl<A: Accumulator> SampleSums<A> {
     }
 
     pub fn push(&mut self, entry: Entry, engine: &mut Engine, scratch: &mut A::Scratch) {
-        self.records.add(engine.selector().counts(0), &engine.features(entry.event));
+        self.records.add(engine.selector().counts(0), &engine.features(entry.event), entry.nominal);
         let content = entry.event.fingerprint();
         self.content_hash = self.content_hash.wrapping_add(content);
         self.fingerprint =

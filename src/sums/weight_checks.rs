@@ -55,7 +55,7 @@ fn largest(s: &Statistics) -> f64 {
 fn is_huge(s: &Statistics) -> bool {
     let limit = HUGE_MEAN.max(HUGE_MEAN_OF_ONE / s.nominal_effective_events.sqrt());
     // Nominal weights that nearly cancel can give any mean.
-    largest(s) > HUGE_FACTOR || s.mean.abs().min(largest(s)) > limit
+    largest(s) > HUGE_FACTOR || (s.mean.abs() > limit && largest(s) > limit)
 }
 
 fn is_off(s: &Statistics) -> bool {
@@ -65,7 +65,7 @@ fn is_off(s: &Statistics) -> bool {
 
 /// PYTHIA 6's own model leaves no mark in the record, and shows only as a large mean.
 pub fn double_counting(records: &RecordCounts, weights: &[(&str, Statistics)]) -> Option<Remark> {
-    if records.shifted > 0 || !records.has_lep_multiplicity() {
+    if records.shifted > 0 || records.has_wrong_momenta() || !records.has_lep_multiplicity() {
         return None;
     }
     let high = weights.iter().filter(|(_, s)| is_off(s) && s.mean > DOUBLE_COUNTING_MEAN);
@@ -110,6 +110,9 @@ pub fn check_weights(
     setup: &Setup,
     weights: &[(&str, Statistics)],
 ) -> Vec<Remark> {
+    if records.has_wrong_momenta() {
+        return Vec::new();
+    }
     let (mut collapsed, mut huge, mut off) = (Vec::new(), Vec::new(), Vec::new());
     let (models, mut by_clusters) = (setup.models(), false);
     for (index, (name, s)) in weights.iter().enumerate() {

@@ -69,7 +69,7 @@ pub fn parse(
         }
         run.lines += usize::from(matches!(line[0], b'W' | b'T' | b'A'));
         let is_padding = line.trim_ascii_end().ends_with(PADDING.as_bytes());
-        run.has_run_info |= matches!(line[0], b'T' | b'A') && !is_padding;
+        run.has_run_info |= matches!(line[0], b'T' | b'A' | b'N') && !is_padding;
         if matches!(line[0], b'W' | b'T') {
             run.tools_at = end;
         }

@@ -1,0 +1,62 @@
+//! Step 1: leaving out the collisions that were laid over an event.
+
+use crate::event::vector::{norm2, spatial, sub};
+use crate::event::{EventGraph, GraphParticle, NO_VERTEX, VertexOrder};
+
+/// Beams that end further than this from the first one belong to another collision. In fm.
+const APART: f64 = 1e9;
+
+#[derive(Debug, Default)]
+pub struct PileUp {
+    signal: EventGraph,
+    order: VertexOrder,
+    /// By particle.
+    overlaid: Vec<bool>,
+}
+
+impl PileUp {
+    /// The event, or a copy in which the particles of other collisions are blank. They keep their
+    /// places, so that all indices hold.
+    pub fn remove<'a>(&'a mut self, event: &'a EventGraph) -> &'a EventGraph {
+        if !event.has_extra_beams() || !self.mark_beams(event) {
+            return event;
+        }
+        let mut is_overlaid_vertex = vec![false; event.vertices.len()];
+        for &vertex in self.order.sort(event) {
+            is_overlaid_vertex[vertex as usize] = event.parents_at(vertex).iter().any(|&parent| {
+                let origin = event.particles[parent as usize].origin;
+                self.overlaid[parent as usize]
+                    || is_overlaid_vertex.get(origin as usize) == Some(&true)
+            });
+        }
+        self.signal.clone_from(event);
+        self.signal.had_pile_up = true;
+        for (particle, &is_beam) in self.signal.particles.iter_mut().zip(&self.overlaid) {
+            if is_beam || is_overlaid_vertex.get(particle.origin as usize) == Some(&true) {
+                *particle = GraphParticle::BLANK;
+            }
+        }
+        &self.signal
+    }
+
+    /// Marks the beams that end away from the first one, and says whether there are any.
+    fn mark_beams(&mut self, event: &EventGraph) -> bool {
+        let mut ends = vec![NO_VERTEX; event.particles.len()];
+        for vertex in (0..event.vertices.len() as u32).rev() {
+            for &parent in event.parents_at(vertex) {
+                ends[parent as usize] = vertex;
+            }
+        }
+        self.overlaid.clear();
+        self.overlaid.resize(event.particles.len(), false);
+        let mut first_end = None;
+        for (index, particle) in event.particles.iter().enumerate() {
+            if event.is_root_beam(particle) && ends[index] != NO_VERTEX {
+                let end = event.position_of(ends[index]);
+                let step = spatial(sub(end, *first_end.get_or_insert(end)));
+                self.overlaid[index] = norm2(step).sqrt() * event.units.fm_per_unit() > APART;
+            }
+        }
+        self.overlaid.contains(&true)
+    }
+}
