@@ -3,7 +3,7 @@
     python3 scripts/reference.py fixtures/pythia8-ww161.hepmc3.gz > fixtures/pythia8-ww161.csv
 
 It needs only Python, and takes nothing from the Rust program but the table of lifetimes. It covers
-`--flight mean`, and no particles beyond the Standard Model. It does not check its input.
+`--flight mean`, and no non-hadrons beyond the Standard Model. It does not check its input.
 """
 
 import argparse
@@ -42,6 +42,19 @@ def mass2(p: Vector) -> float:
     return p[3] ** 2 - dot(p, p)
 
 
+def without_pile_up(particles: list[Particle]) -> list[Particle]:
+    """Step 1: the particles of other collisions become blanks."""
+    beams = [i for i, p in enumerate(particles) if p.status == 4 and not p.parents]
+    ends = {i: p.position for p in particles for i in p.parents if i in beams}
+    if len(beams) <= 2 or not ends:
+        return particles
+    overlaid = {i for i, end in ends.items() if math.dist(end, ends[min(ends)]) > 1e-3}
+    while more := {i for i, p in enumerate(particles) if overlaid & set(p.parents)} - overlaid:
+        overlaid |= more
+    blank = Particle(0, 0, [0.0] * 4, 0.0, [])
+    return [blank if i in overlaid else p for i, p in enumerate(particles)]
+
+
 def to_frame(particles: list[Particle], labelled_mev: bool) -> None:
     """Step 1: GeV, and the rest frame of the beams or of the final state."""
     pion = next((p.mass for p in particles if abs(p.pdg) == 211 and p.mass > 0), 0)
@@ -65,11 +78,14 @@ def is_hadron(pdg: int) -> bool:
     return abs(pdg) >= 10**9 or (abs(pdg) // 10 % 10 != 0 and abs(pdg) // 100 % 10 != 0)
 
 
-def flies(particle: Particle) -> bool:
-    if is_hadron(particle.pdg):
-        stable = abs(particle.pdg) == 2212 or abs(particle.pdg) >= 10**9
-        return particle.status in (1, 2, 11) and not stable
-    return abs(particle.pdg) in (13, 15) and particle.status in (1, 2)
+def flies(particle: Particle, is_only_parent: bool) -> bool:
+    pdg = abs(particle.pdg)
+    decayed = particle.status > 20 and is_only_parent
+    if is_hadron(pdg):
+        known = pdg in listed_lifetimes() or 1_000_000 <= pdg <= 1_099_999
+        stable = pdg == 2212 or pdg >= 10**9
+        return (particle.status in (1, 2, 11) or (decayed and known)) and not stable
+    return (pdg in (13, 15) and particle.status in (1, 2)) or (pdg == 15 and decayed)
 
 
 @functools.cache
@@ -87,6 +103,8 @@ def ctau(pdg: int) -> float:
 def select(particles: list[Particle], d_max: float) -> tuple[int, dict[int, list[Meson]]]:
     """Steps 2 to 4: the number of candidates, and the participants by species."""
     copies = {i for p in particles for i in p.parents if particles[i].pdg == p.pdg}
+    only_parents = {p.parents[0] for p in particles if len(p.parents) == 1}
+    flying = {i for i, p in enumerate(particles) if flies(p, i in only_parents)} - copies
     # Sherpa's records have loops, so each entry gets a first value before its parents are asked.
     starts: dict[int, Vector] = {}
     sources: dict[int, Source] = {}
@@ -100,7 +118,7 @@ def select(particles: list[Particle], d_max: float) -> tuple[int, dict[int, list
 
     def end(index: int) -> Vector:
         particle = particles[index]
-        if index in copies or not flies(particle):
+        if index not in flying:
             return start(index)
         mass = particle.mass or math.sqrt(max(mass2(particle.momentum), 0))
         length = ctau(abs(particle.pdg))
@@ -111,17 +129,21 @@ def select(particles: list[Particle], d_max: float) -> tuple[int, dict[int, list
     def source(index: int) -> Source:
         if index not in sources:
             particle, sources[index] = particles[index], frozenset()
+            parents = particle.parents
+            if len(parents) == 1 and particles[parents[0]].pdg == 94:
+                entering = particles[parents[0]].parents
+                parents = [i for i in entering if particles[i].pdg == particle.pdg] or parents
             if abs(particle.pdg) == 24:
-                earlier = [i for i in particle.parents if particles[i].pdg == particle.pdg]
+                earlier = [i for i in parents if particles[i].pdg == particle.pdg]
                 sources[index] = source(earlier[0]) if earlier else frozenset([index])
             else:
-                sources[index] = frozenset().union(*map(source, particle.parents))
+                sources[index] = frozenset().union(*map(source, parents))
         return sources[index]
 
     candidates = 0
     participants: dict[int, list[Meson]] = {species: [] for species in SPECIES}
     for index, particle in enumerate(particles):
-        if particle.pdg in SPECIES and flies(particle) and index not in copies:
+        if particle.pdg in SPECIES and index in flying:
             candidates += 1
             if math.sqrt(dot(start(index), start(index))) < d_max:
                 participants[particle.pdg].append((particle.momentum, source(index)))
@@ -201,6 +223,7 @@ def cluster_weight(
 
 def weigh(particles: list[Particle], mev: bool, options: argparse.Namespace) -> list[float]:
     """The counts of candidates, participants and sources, then SW, DW and SW+DW."""
+    particles = without_pile_up(particles)
     to_frame(particles, mev)
     candidates, participants = select(particles, options.d_max)
     sources = len({source for mesons in participants.values() for _, source in mesons})

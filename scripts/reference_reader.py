@@ -15,6 +15,8 @@ class Particle:
     momentum: list[float]
     mass: float
     parents: list[int]
+    position: tuple[float, ...] = (0.0, 0.0, 0.0)
+    """Of its own vertex in a HepMC file, as written there. Lengths are taken to be in mm."""
 
 
 def particle(pdg: str, status: str, kinematics: list[str], parents: list[int]) -> Particle:
@@ -28,28 +30,31 @@ def hepmc3_particles(lines: list[list[str]]) -> list[Particle]:
         for words in lines
         if words[0] == "V"
     }
+    places = {int(w[1]): tuple(map(float, w[5:8])) for w in lines if w[0] == "V" and "@" in w}
     particles = []
     for words in lines:
         if words[0] == "P":
             parent = int(words[2])
             parents = entering[parent] if parent < 0 else [parent - 1] * (parent > 0)
             particles.append(particle(words[3], words[9], words[4:9], parents))
+            particles[-1].position = places.get(parent, particles[-1].position)
     return particles
 
 
 def hepmc2_particles(lines: list[list[str]]) -> list[Particle]:
     entering: dict[str, list[int]] = defaultdict(list)
     particles: list[Particle] = []
-    vertex = ""
+    vertex, place = "", Particle.position
     for words in lines:
         if words[0] == "V":
-            vertex = words[1]
+            vertex, place = words[1], tuple(map(float, words[3:6]))
         elif words[0] == "P":
             end = words[11]
             if end != "0":
                 entering[end].append(len(particles))
             parents = [] if end == vertex else entering[vertex]
             particles.append(particle(words[2], words[8], words[3:8], parents))
+            particles[-1].position = place
     return particles
 
 

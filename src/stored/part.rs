@@ -86,7 +86,7 @@ impl<'a> Unopened<'a> {
 pub enum MergeError {
     #[error("were made with different parameters: {0}")]
     Parameters(String),
-    #[error("were made by releases whose factors differ: {0}")]
+    #[error("were made by releases whose factors differ: {0}; make the older parts again")]
     Rules(String),
 }
 

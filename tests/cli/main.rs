@@ -1,6 +1,7 @@
 //! Tests of the executable.
 
 mod batches;
+mod chains;
 mod damage;
 mod faults;
 mod losses;

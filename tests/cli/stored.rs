@@ -28,7 +28,7 @@ fn a_parameter_file_of_any_version_gives_its_weights() {
 }
 
 #[test]
-fn version_2_parts_merge_with_new_ones_into_a_single_runs_results() {
+fn version_2_parts_open_whole_but_do_not_mix_with_other_rules() {
     let scratch = stored_as("v2");
     scratch.write("other", real("pythia6-ww161.lhe"));
     let report = "report --preset lep --vary inter-strength=0.3";
@@ -49,6 +49,12 @@ fn version_2_parts_merge_with_new_ones_into_a_single_runs_results() {
         scratch.ok(&format!("beweight {command} other -f --save-part new"));
         scratch.ok(&format!("beweight {command} in other -f {flag} whole.json"));
         let flag = flag.replace("--summary", "-o");
+        scratch.ok(&format!("beweight merge {old} -f {flag} alone.json"));
+        assert_eq!(scratch.json("alone.json")["events"], 6);
+        let mixed = scratch.fails(1, &format!("beweight merge {old} new {flag} x"));
+        mixed.says(&["participants has revision 2 against 3", "make the older"]);
+        // These events get the same factors by both rules, so their sums can still be compared.
+        scratch.ok(r#"sed -i 's/"participants":"3"/"participants":"2"/' new"#);
         let run = scratch.ok(&format!("beweight merge {old} new -f {flag} merged.json"));
         assert!(!run.stderr.contains("older release") && !run.stderr.contains("left out"));
         for place in places {

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from support import ROOT, event_files
+from support import FIXTURES, ROOT, event_files
 
 VARIANTS = {
     "csv": "",
@@ -36,3 +36,21 @@ def test_the_reference_gives_the_table(source, flags, table):
     printed = io.StringIO(subprocess.check_output(command, text=True))
     found, expected = (np.loadtxt(text, delimiter=",", skiprows=1) for text in (printed, table))
     assert found == pytest.approx(expected, rel=1e-8, abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    "name,right",
+    [
+        ("pile-up", [1, 1, 1]),
+        ("b-meson-status83", [2, 1, 1]),
+        ("tau-status22", [2, 1, 1]),
+        ("r-hadron-status104", [2, 1, 1]),
+        ("pythia6-top-entry94", [4, 4, 1.80415296944]),
+        ("run-level-n-line", [4, 4, 1.79115748547]),
+    ],
+)
+def test_the_reference_gives_each_record_its_right_result(name, right):
+    source = FIXTURES / "records" / f"{name}.hepmc3"
+    printed = subprocess.check_output([sys.executable, ROOT / "scripts" / "reference.py", source])
+    row = np.loadtxt(io.BytesIO(printed), delimiter=",", skiprows=1)
+    assert row[[2, 3, 5]] == pytest.approx(right, rel=1e-10)
