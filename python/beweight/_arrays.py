@@ -2,31 +2,78 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _vectors
 from ._support import Arrays, require
 
-# The last of each may be absent.
-MOMENTUM_FIELDS = [("px", "x"), ("py", "y"), ("pz", "z"), ("e", "E", "energy", "t")]
-POSITION_FIELDS = [("x", "px"), ("y", "py"), ("z", "pz"), ("t", "e")]
+FINAL, DOCUMENTATION, BEAM = 1, 3, 4
+NO_EVENTS: Arrays = {
+    name: np.zeros(0)
+    for name in ("counts", "id", "status", "momentum", "mass", "parent_bounds", "parent_indices")
+}
+
+
+def concatenate(events: list[Arrays]) -> Arrays:
+    if not events:
+        return NO_EVENTS
+    names = set.intersection(*map(set, events))
+    return {name: np.concatenate([event[name] for event in events]) for name in names}
 
 
 def starts_of(counts: NDArray[Any]) -> NDArray[np.int64]:
     return np.asarray(np.cumsum(counts) - counts, dtype=np.int64)
 
 
-def with_energy(momentum: NDArray[Any], mass: NDArray[Any]) -> NDArray[np.float64]:
-    """In double precision, whatever the input has."""
-    p = np.asarray(momentum, dtype=np.float64)
+def event_of(row: int, counts: NDArray[Any]) -> int:
+    return int(np.searchsorted(np.cumsum(counts), row, side="right"))
+
+
+def with_energy(arrays: Arrays, first_index: int = 0) -> NDArray[np.float64]:
+    """The four-momenta from three components and the mass, in double precision."""
+    mass = arrays["mass"]
+    for row in np.flatnonzero((np.abs(arrays["id"]) == 211) & (mass == 0))[:1]:
+        raise ValueError(
+            f"event {first_index + event_of(row, arrays['counts'])}: the masses are missing: a "
+            "charged pion has the mass 0, and without an energy its four-momentum is unknown. "
+            "Fill in the masses, or weigh the generator's own file"
+        )
+    p = np.asarray(arrays["momentum"], dtype=np.float64)
     energy = np.sqrt(np.einsum("ij,ij->i", p, p) + np.square(mass, dtype=np.float64))
     return np.column_stack([p, energy])
 
 
 def is_awkward(array: Any) -> bool:
     return type(array).__module__.startswith("awkward") or hasattr(array, "layout")
+
+
+def missing_rows(values: NDArray[Any]) -> NDArray[np.intp]:
+    """Those that are masked, None or pandas's NA."""
+    missing = np.ma.getmaskarray(values)
+    if values.dtype == object:
+        flags = [value is None or type(value).__name__ == "NAType" for value in values.flat]
+        missing = missing | np.array(flags, dtype=bool).reshape(values.shape)
+    return np.nonzero(missing)[0]
+
+
+def by_event(name: str, column: Any) -> NDArray[Any]:
+    if is_awkward(column):
+        column = require("awkward", "awkward").to_numpy(column)
+    values = np.atleast_1d(np.asanyarray(column))
+    for event in missing_rows(values)[:1]:
+        raise ValueError(f"event {event}: {name} has a missing value")
+    return np.asarray(values)
+
+
+def masked_event(event: int, name: str) -> ValueError:
+    return ValueError(
+        f"event {event}: {name} is None, as in a masked event; select events with array[chosen], "
+        "not array.mask[chosen]"
+    )
 
 
 class Flattener:
@@ -39,8 +86,7 @@ class Flattener:
     def where(self, row: int) -> str:
         if self.counts is None:
             return f"entry {row}"
-        event = int(np.searchsorted(np.cumsum(self.counts), row, side="right"))
-        return f"event {event}"
+        return f"event {event_of(row, self.counts)}"
 
     def flat(self, name: str, column: Any) -> Any:
         """One entry per particle: as a NumPy or an Awkward array."""
@@ -58,24 +104,39 @@ class Flattener:
             ak = require("awkward", "awkward")
             if column.ndim < 2:
                 raise ValueError(f"{name} needs a list for each event, or give counts=")
-            self.check_counts(name, ak.to_numpy(ak.fill_none(ak.num(column, axis=1), -1)))
+            for event in np.flatnonzero(ak.to_numpy(ak.is_none(column)))[:1]:
+                raise masked_event(event, name)
+            self.check_counts(name, np.asarray(ak.to_numpy(ak.num(column, axis=1))))
             return ak.flatten(column, axis=1)
-        if not all(hasattr(event, "__len__") for event in column):
-            raise ValueError(f"{name} needs a list for each event, or give counts=")
+        for index, entries in enumerate(column):
+            if entries is None:
+                raise masked_event(index, name)
+            if not hasattr(entries, "__len__"):
+                raise ValueError(f"{name} needs a list for each event, or give counts=")
         self.check_counts(name, np.array([len(event) for event in column], dtype=np.int64))
         filled = [event for event in column if len(event)]
+        if filled and all(hasattr(event, "columns") for event in filled):
+            return {key: np.concatenate([event[key] for event in filled]) for key in filled[0]}
         if filled and all(isinstance(event, np.ndarray) for event in filled):
-            return np.concatenate(filled)
+            return self.regular(np.concatenate([np.asarray(event) for event in filled]))
         return self.regular([entry for event in filled for entry in event])
 
     @staticmethod
     def regular(entries: Any) -> Any:
         """Lists of different lengths, as parents have them, are padded with -1."""
+        if hasattr(entries, "columns"):
+            return entries
+        if getattr(entries, "dtype", None) == np.dtype(object) and np.ndim(entries) == 1:
+            entries = list(entries)
         if isinstance(entries, (list, tuple)) and entries and hasattr(entries[0], "__len__"):
-            width = max(map(len, entries))
-            if min(map(len, entries)) < width:
-                return Padded([[*row, *[-1] * (width - len(row))] for row in entries])
-        return np.asarray(entries)
+            if isinstance(entries[0], Mapping):
+                return {key: np.array([row[key] for row in entries]) for key in entries[0]}
+            rows = [row if hasattr(row, "__len__") else [row] for row in entries]
+            width = max(map(len, rows))
+            if min(map(len, rows)) < width:
+                return Padded([[*row, *[-1] * (width - len(row))] for row in rows])
+            entries = rows
+        return entries if np.ma.isMaskedArray(entries) else np.asarray(entries)
 
     def check_counts(self, name: str, counts: NDArray[Any]) -> None:
         if self.counts is None:
@@ -91,8 +152,8 @@ class Flattener:
             flat = require("awkward", "awkward").to_numpy(flat)
         if isinstance(flat, Padded):
             raise ValueError(f"the entries of {name} have different lengths")
-        for row in np.argwhere(np.ma.getmask(flat))[:1] if np.ma.is_masked(flat) else []:
-            raise ValueError(f"{self.where(row[0])}: {name} has a missing value")
+        for row in missing_rows(np.asanyarray(flat))[:1]:
+            raise ValueError(f"{self.where(row)}: {name} has a missing value")
         return np.asarray(flat)
 
     def integers(self, name: str, values: NDArray[Any]) -> NDArray[np.int64]:
@@ -110,18 +171,25 @@ class Flattener:
             raise ValueError(f"{name} needs one number for each particle")
         return values
 
-    def vectors(self, name: str, column: Any, fields: list[Any]) -> NDArray[Any]:
-        """Three or four components, from records or from a last axis."""
+    def vectors(self, name: str, column: Any) -> NDArray[Any] | _vectors.Components:
+        """Components with names, or three or four along a last axis."""
+        if isinstance(column, Mapping):
+            return _vectors.Components(name, list(column), lambda k: self.scalars(name, column[k]))
+        is_table = hasattr(column, "columns") and not is_awkward(column)
+        if is_table and not self.is_flat:
+            # A row for each event, with a list in each cell.
+            return self.vectors(name, {key: column[key] for key in column.columns})
         flat = self.flat(name, column)
-        present = (
-            flat.fields if is_awkward(flat) else getattr(flat, "dtype", None) and flat.dtype.names
-        )
-        if present:
-            found = [next((key for key in keys if key in present), None) for keys in fields]
-            if None in found[:3]:
-                wanted = ", ".join(keys[0] for keys in fields)
-                raise ValueError(f"{name} has the fields {list(present)}, but needs {wanted}")
-            return np.column_stack([self.dense(name, flat[key]) for key in found if key])
+        if is_awkward(flat):
+            names = flat.fields
+        elif is_table:
+            names = [] if _vectors.is_positional(flat.columns) else list(flat.columns)
+        elif isinstance(flat, Mapping):
+            names = list(flat)
+        else:
+            names = getattr(getattr(flat, "dtype", None), "names", None)
+        if names:
+            return _vectors.Components(name, names, lambda key: self.dense(name, flat[key]))
         values = self.dense(name, flat)
         if len(values) and (values.ndim != 2 or values.shape[1] not in (3, 4)):
             raise ValueError(f"{name} needs three or four components for each particle")
@@ -134,7 +202,7 @@ class Flattener:
             sizes = ak.to_numpy(ak.fill_none(ak.num(flat, axis=1), 0))
             indices = ak.to_numpy(ak.fill_none(ak.flatten(flat, axis=1), -1))
         else:
-            table = np.asarray(flat) if isinstance(flat, Padded) else self.dense("parents", flat)
+            table = self.dense("parents", np.asarray(flat) if isinstance(flat, Padded) else flat)
             sizes = np.full(len(table), table.shape[1] if table.ndim > 1 else 1)
             indices = table.ravel()
         owners = np.repeat(np.arange(len(sizes)), sizes)
@@ -151,6 +219,14 @@ class Padded(list[Any]):
     """Rows that were filled up to the same length."""
 
 
+def refuse_pythia_statuses(status: NDArray[Any]) -> None:
+    if (status < -10).any() and (status > 10).any() and not (status == FINAL).any():
+        raise ValueError(
+            "status holds PYTHIA 8's own codes, but HepMC's are needed: 1 final, 2 decayed, 4 "
+            "beam. Use Events.from_pythia8, or each particle's statusHepMC()"
+        )
+
+
 def flatten(
     id: Any, status: Any, momentum: Any, mass: Any, parents: Any, counts: Any, positions: Any
 ) -> Arrays:
@@ -159,13 +235,26 @@ def flatten(
         "id": columns.integers("id", columns.scalars("id", id)),
         "status": columns.integers("status", columns.scalars("status", status)),
         "mass": columns.scalars("mass", mass),
-        "momentum": columns.vectors("momentum", momentum, MOMENTUM_FIELDS),
-        **columns.parents(parents),
     }
-    if arrays["momentum"].shape[1] == 3:
-        arrays["momentum"] = with_energy(arrays["momentum"], arrays["mass"])
-    if positions is not None:
-        points = columns.vectors("positions", positions, POSITION_FIELDS)
-        arrays["positions"] = np.pad(points, [(0, 0), (0, 4 - points.shape[1])])
     assert columns.counts is not None
-    return {**arrays, "counts": columns.counts}
+    arrays["counts"] = columns.counts
+    refuse_pythia_statuses(arrays["status"])
+    momenta = columns.vectors("momentum", momentum)
+    if isinstance(momenta, _vectors.Components):
+        momenta, arrays["mass"], lost = _vectors.momenta(momenta, arrays["mass"])
+        for row in np.flatnonzero(lost & (arrays["status"] == FINAL))[:1]:
+            raise ValueError(
+                f"{columns.where(row)}: a final particle has pt = 0, so eta does not give its pz; "
+                "give momentum an energy, or px, py and pz"
+            )
+        # Beams without momenta cannot set the frame, so the final state does.
+        arrays["status"][lost & (arrays["status"] == BEAM)] = DOCUMENTATION
+    arrays["momentum"] = momenta
+    if momenta.shape[1] == 3:
+        arrays["momentum"] = with_energy(arrays)
+    if positions is not None:
+        points = columns.vectors("positions", positions)
+        if isinstance(points, _vectors.Components):
+            points = _vectors.positions(points)
+        arrays["positions"] = np.pad(points, [(0, 0), (0, 4 - points.shape[1])])
+    return {**arrays, **columns.parents(parents)}

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from . import _arrays, _core, _edm4hep, _generators
-from ._support import Arrays, FilePath
+from ._support import Arrays, FilePath, Finding, matching_files
 
 TYPES: dict[str, Any] = {
     "id": np.int32,
@@ -30,12 +30,16 @@ class Events:
     Each particle column holds a list for each event. With `counts`, the number of particles in
     each event, the columns are flat instead.
 
+    Events can be pickled and copied. `events[10:20]`, `events[3]`, `events[mask]` and
+    `events[indices]` are `Events` again, and keep their event numbers.
+
     Args:
         id: PDG ids.
         status: HepMC's codes: 1 final, 2 decayed, 4 beam.
-        momentum: In GeV: (px, py, pz, E) along the last axis, or records with those fields.
-            Without E, it follows from the mass.
-        mass: The generated mass in GeV; 0 where unknown.
+        momentum: In GeV: (px, py, pz, E) along the last axis. Named components (a DataFrame, a
+            dict, records, a `vector` array) are taken by name, in any letter case: px, py and pz,
+            or pt, eta and phi; and e or energy. Without an energy, it follows from the mass.
+        mass: The generated mass in GeV; 0 where unknown, if `momentum` has an energy or a mass.
         parents: For each particle, its parents' indices in the event, from 0. -1 is padding.
         weights: The nominal weight of each event. Default: 1.
         numbers: Event numbers, on which only `flight="sampled"` depends. Default: 0, 1, ...
@@ -63,18 +67,34 @@ class Events:
         arrays = _arrays.flatten(id, status, momentum, mass, parents, counts, positions)
         for name, values in [("weights", weights), ("numbers", numbers)]:
             if values is not None:
-                arrays[name] = np.asarray(values)
+                arrays[name] = _arrays.by_event(name, values)
         self._fill(arrays, "arrays")
 
-    def _fill(self, arrays: Arrays, name: str, first_index: int = 0) -> Events:
+    def _fill(
+        self, arrays: Arrays, name: str, findings: Sequence[Finding] = (), first_index: int = 0
+    ) -> Events:
         typed = {key: np.ascontiguousarray(arrays[key], TYPES.get(key, float)) for key in arrays}
-        self._columns = _core.Columns(typed, first_index)
+        self._columns = _core.Columns(typed, first_index, list(findings))
         self._name = name
         return self
 
     @classmethod
-    def _of(cls, arrays: Arrays, name: str, first_index: int = 0) -> Events:
-        return cls.__new__(cls)._fill(arrays, name, first_index)
+    def _of(
+        cls, arrays: Arrays, name: str, findings: Sequence[Finding] = (), first_index: int = 0
+    ) -> Events:
+        return cls.__new__(cls)._fill(arrays, name, findings, first_index)
+
+    def __getitem__(self, which: Any) -> Events:
+        if isinstance(which, slice):
+            chosen = list(range(len(self))[which])
+        elif isinstance(which, (str, tuple)) or np.ndim(which) > 1:
+            raise TypeError("Events take an integer, a slice, a mask or an array of indices")
+        else:
+            index = _arrays.by_event("the selection", which)
+            chosen = np.arange(len(self))[index].tolist() if len(index) else []
+        selected = type(self).__new__(type(self))
+        selected._columns, selected._name = self._columns.select(chosen), self._name
+        return selected
 
     def __len__(self) -> int:
         return len(self._columns)
@@ -90,7 +110,8 @@ class Events:
     @classmethod
     def from_pythia8(cls, batch: Any) -> Events:
         """From what `Pythia.nextBatch` returns."""
-        return cls._of(_generators.from_pythia8(batch), "PYTHIA 8")
+        arrays, findings = _generators.from_pythia8(batch)
+        return cls._of(arrays, "PYTHIA 8", findings)
 
     @classmethod
     def from_hepevt(cls, records: Any) -> Events:
@@ -102,18 +123,28 @@ class Events:
 
     @classmethod
     def from_edm4hep(cls, path: FilePath, collection: str | None = None) -> Events:
-        """All events of an EDM4hep file, without what the detector simulation made.
+        """All events of an EDM4hep file, or of those that match a pattern such as `"*.root"`.
 
-        `collection` names the generated particles, if not `Particle` or `MCParticles`.
+        What the detector simulation made or overlaid is left out. `collection` names the
+        generated particles, for files with several collections of them.
         """
-        with _edm4hep.open_tree(path, collection) as tree:
-            return cls._of(tree.read(0, tree.events), os.fspath(path))
+        files = []
+        for file in matching_files(path):
+            with _edm4hep.open_tree(file, collection) as tree:
+                files.append(tree.read(0, tree.events))
+        arrays, findings = files[0] if len(files) == 1 else _edm4hep.join(files)
+        try:
+            return cls._of(arrays, os.fspath(path), findings)
+        except ValueError as error:
+            raise ValueError(f"{os.fspath(path)}: {error}") from None
 
     @classmethod
     def iter_edm4hep(
         cls, path: FilePath, collection: str | None = None, batch_size: int = 2000
     ) -> Iterator[Events]:
         """The same in batches, for a file that does not fit in memory."""
-        with _edm4hep.open_tree(path, collection) as tree:
-            for start in range(0, tree.events, batch_size):
-                yield cls._of(tree.read(start, start + batch_size), os.fspath(path), start)
+        for file in matching_files(path):
+            with _edm4hep.open_tree(file, collection) as tree:
+                for start in range(0, tree.events, batch_size):
+                    arrays, findings = tree.read(start, start + batch_size)
+                    yield cls._of(arrays, os.fspath(file), findings, start)

@@ -19,7 +19,7 @@ from . import _core, _edm4hep
 from ._events import Events
 from ._results import Factors, Params
 from ._run import Run, to_params
-from ._support import Arrays, BeweightWarning, require
+from ._support import Arrays, BeweightWarning, matching_files, require
 
 TREE = "beweight"
 
@@ -35,33 +35,26 @@ def branch_name(weight: str) -> str:
     return f"_{name}" if name[0].isdigit() else name
 
 
-def batches(path: Path, quiet: bool) -> Iterator[Events]:
-    with _edm4hep.open_tree(path) as tree:
+def batches(path: Path, collection: str | None, quiet: bool) -> Iterator[Events]:
+    with _edm4hep.open_tree(path, collection) as tree:
         total = tree.events
     # disable=None draws only on a terminal.
     options = {"total": total, "unit": " events", "leave": False, "disable": quiet or None}
     with require("tqdm", "edm4hep").tqdm(**options) as bar:
-        for batch in Events.iter_edm4hep(path):
+        for batch in Events.iter_edm4hep(path, collection):
             yield batch
             bar.update(len(batch))
 
 
-def tables(run: Run, path: Path, quiet: bool) -> Iterator[Arrays]:
-    """The columns of `beweight weigh --table`. The first table is empty, and gives the names."""
-
-    def table(first: int, integers: Any, reals: Any) -> Arrays:
-        factors = Factors(run.core.names, integers, reals, {})
-        counts = {name: getattr(factors, name) for name in ("mesons", "participants", "sources")}
-        index = np.arange(first, first + len(factors.nominal))
-        numbered = {"index": index, "event": factors.numbers}
-        return {**numbered, **counts, **factors, "nominal": factors.nominal}
-
-    yield table(0, np.zeros(0, np.int64), np.zeros(0))
+def tables(run: Run, events: Iterable[Events]) -> Iterator[Arrays]:
+    """One for each batch, after an empty one that gives the names."""
+    yield Factors(run.core.names, np.zeros(0, np.int64), np.zeros(0), {}).table
     done = 0
-    for rows in run.rows(batches(path, quiet)):
-        columns = table(done, *rows)
-        done += len(columns["index"])
-        yield columns
+    for integers, reals in run.rows(events):
+        table = Factors(run.core.names, integers, reals, {}).table
+        table["index"] += done
+        done += len(table["index"])
+        yield table
 
 
 @contextmanager
@@ -115,12 +108,12 @@ def show(outcome: _core.Outcome, source: Path, target: Path) -> None:
 def work(request: dict[str, Any]) -> int:
     for package in ("uproot", "tqdm"):
         require(package, "edm4hep")
-    params, quiet = Params(request["params"]), request["quiet"]
+    params, collection, quiet = Params(request["params"]), request["collection"], request["quiet"]
     jobs = [(Path(source), Path(target)) for source, target in request["jobs"]]
     if request["tune"]:
         for source, _ in jobs:
             source.stat()
-        every_batch = (batch for source, _ in jobs for batch in batches(source, quiet))
+        every_batch = (batch for source, _ in jobs for batch in batches(source, collection, quiet))
         outcome = Run("tune", params, request["threads"], {}).over(every_batch)
         if outcome.untuned or not outcome.text:
             raise ValueError("ξ could not be tuned on these inputs, so nothing is written")
@@ -134,11 +127,12 @@ def work(request: dict[str, Any]) -> int:
     for source, target in jobs:
         run = Run("weigh", params, request["threads"], {"prefix": request["prefix"]})
         try:
+            parts = tables(run, batches(source, collection, quiet))
             with whole_or_nothing(target) as temporary:
                 if request["csv"]:
-                    write_csv(temporary, tables(run, source, quiet))
+                    write_csv(temporary, parts)
                 else:
-                    write_tree(temporary, tables(run, source, quiet), params)
+                    write_tree(temporary, parts, params)
         except (OSError, ValueError) as error:
             named = isinstance(error, OSError) or str(error).startswith(str(source))
             say(f"error: {error}" if named else f"error: {source}: {error}")
@@ -156,7 +150,7 @@ def main() -> int:
         raise SystemExit(128 + number)
 
     # Before the handlers, since help and usage errors end the process there.
-    request = _core.edm4hep_request(["beweight-edm4hep", *sys.argv[1:]])
+    request = _core.edm4hep_request(["beweight-edm4hep", *sys.argv[1:]], matching_files)
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGXCPU):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, stop)

@@ -2,26 +2,17 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable
+from functools import cache
+from importlib import metadata
 from typing import Any
 
 import numpy as np
 
 from . import _core
-from ._arrays import starts_of
-from ._support import Arrays, require, warn
-
-NO_EVENTS: Arrays = {
-    name: np.zeros(0)
-    for name in ("counts", "id", "status", "momentum", "mass", "parent_bounds", "parent_indices")
-}
-
-
-def concatenate(events: list[Arrays]) -> Arrays:
-    if not events:
-        return NO_EVENTS
-    names = set.intersection(*map(set, events))
-    return {name: np.concatenate([event[name] for event in events]) for name in names}
+from ._arrays import NO_EVENTS, concatenate, starts_of
+from ._support import Arrays, Finding, finding, require, warn
 
 
 def from_hepmc(events: Iterable[Any], nominal: str | None) -> Arrays:
@@ -75,13 +66,40 @@ def hepmc_graph(data: Any, vertices: Any, earlier_links: int) -> Arrays:
     }
 
 
-def from_pythia8(batch: Any) -> Arrays:
+@cache
+def has_pythia8_316() -> bool:
+    try:
+        return metadata.version("pythia8mc").startswith("8.316")
+    except metadata.PackageNotFoundError:
+        return False
+
+
+def is_from_pythia8_316(batch: Any) -> bool:
+    """Its weights lack the nominal one, and its vertices belong to other particles."""
+    ak = require("awkward", "awkward")
+    if "info" in batch.fields and ak.any(ak.num(batch.info["weights"]) == 0):
+        return True
+    if "vProd" in batch.prt.fields:
+        # It gives entry 0, the event as a whole, a vertex even where the beams have none.
+        lacks = ak.is_none(batch.prt["vProd"][:, :2], axis=1)
+        if ak.any(~lacks[:, :1] & ak.any(lacks[:, 1:], axis=1, keepdims=True)):
+            return True
+    return "pythia8mc" in sys.modules and has_pythia8_316()
+
+
+def from_pythia8(batch: Any) -> tuple[Arrays, list[Finding]]:
     ak = require("awkward", "awkward")
     if "prt" not in getattr(batch, "fields", []):
         raise TypeError("expected what Pythia.nextBatch returns")
-    # With errorMode="none", an event that failed is missing.
+    if isinstance(batch, ak.Record):
+        raise TypeError("this is one event of a batch; take batch[i : i + 1] in place of batch[i]")
+    if len(batch) == 0:
+        return NO_EVENTS, []
     for event in np.flatnonzero(ak.to_numpy(ak.is_none(batch.prt)))[:1]:
-        raise ValueError(f"event {event}: PYTHIA failed to make it")
+        raise ValueError(
+            f"event {event} is None: it is masked, or PYTHIA failed to make it; "
+            "ak.drop_none(batch, axis=0) leaves such events out"
+        )
     counts, particles = ak.to_numpy(ak.num(batch.prt)), ak.flatten(batch.prt)
 
     def four(vectors: Any) -> Any:
@@ -112,6 +130,13 @@ def from_pythia8(batch: Any) -> Arrays:
         # Hadrons from a string, and R-hadrons.
         "is_range": ((step > 80) & (step < 90)) | ((step > 100) & (step < 107)),
     }
+    if is_from_pythia8_316(batch):
+        message = (
+            "nextBatch of PYTHIA 8.316 gives no nominal weights and misplaces the vertices. The "
+            "nominal weight is taken as 1, which is wrong for weighted events, and the vertices "
+            "are left out. PYTHIA 8.317 gives both"
+        )
+        return arrays, [finding("pythia-8.316", message, np.ones(len(counts), dtype=bool))]
     if "vProd" in particles.fields:
         vertices = particles["vProd"].layout
         if vertices.is_option:
@@ -123,8 +148,8 @@ def from_pythia8(batch: Any) -> Arrays:
         else:
             arrays["positions"] = four(particles["vProd"])
     if "info" in batch.fields:
-        arrays["weights"] = ak.to_numpy(ak.fill_none(ak.firsts(batch.info["weights"]), 1.0))
-    return arrays
+        arrays["weights"] = ak.to_numpy(ak.firsts(batch.info["weights"]))
+    return arrays, []
 
 
 def from_hepevt(records: Iterable[Any]) -> Arrays:

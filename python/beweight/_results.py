@@ -5,7 +5,6 @@ from __future__ import annotations
 import html
 import json
 import os
-from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,7 @@ from . import _core
 from ._support import FilePath
 
 
-class Factors(Mapping[str, NDArray[np.float64]]):
+class Factors(dict[str, NDArray[np.float64]]):
     """By weight name, the bare factor of each event. Multiply `nominal` by one of them.
 
     Attributes:
@@ -36,17 +35,21 @@ class Factors(Mapping[str, NDArray[np.float64]]):
         ).T.copy()
         columns = reals.reshape(-1, 1 + len(names)).T.copy()
         self.nominal: NDArray[np.float64] = columns[0]
-        self._factors: dict[str, NDArray[np.float64]] = dict(zip(names, columns[1:]))
+        super().__init__(zip(names, columns[1:]))
         self.summary: dict[str, Any] = summary
 
-    def __getitem__(self, name: str) -> NDArray[np.float64]:
-        return self._factors[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._factors)
-
-    def __len__(self) -> int:
-        return len(self._factors)
+    @property
+    def table(self) -> dict[str, NDArray[Any]]:
+        """The columns of `beweight weigh --table` but `file`. `index` counts through all inputs."""
+        return {
+            "index": np.arange(len(self.nominal)),
+            "event": self.numbers,
+            "mesons": self.mesons,
+            "participants": self.participants,
+            "sources": self.sources,
+            **self,
+            "nominal": self.nominal,
+        }
 
     def __repr__(self) -> str:
         return f"<beweight.Factors of {len(self.nominal)} events: {', '.join(self)}>"

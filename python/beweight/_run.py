@@ -6,16 +6,16 @@ import json
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, Union
+from typing import Any
 
 import numpy as np
 
 from . import _core
 from ._events import Events
 from ._results import Factors, Params, Report
-from ._support import FilePath, warn
+from ._sources import Source, inputs, is_root_file
+from ._support import FilePath, matching_files, warn
 
-Source = Union[Events, FilePath, Iterable[Any]]
 MODEL_KEYWORDS = {
     *("preset", "method", "radius", "xi", "d_max", "flight", "seed", "sources", "lifetimes"),
     *("n_max", "cluster_edge", "rapidity_span", "strength", "inter_strength"),
@@ -29,6 +29,15 @@ def as_list(values: Any) -> list[Any]:
     return (
         list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     )
+
+
+def without_noise(value: Any) -> str:
+    """For a weight's name: 0.7 for the 0.7000000000000001 of `linspace`. Typed digits stay."""
+    if isinstance(value, (float, np.floating)):
+        many, few = (6, 4) if isinstance(value, np.float32) else (15, 12)
+        if float(f"{value:.{many}g}") == float(f"{value:.{few}g}"):
+            return str(float(f"{value:.{few}g}"))
+    return str(value)
 
 
 def to_choices(keywords: dict[str, Any]) -> str:
@@ -52,33 +61,15 @@ def to_choices(keywords: dict[str, Any]) -> str:
         given["schemes"] = as_list(given["schemes"])
     if isinstance(given.get("vary"), Mapping):
         varied = given["vary"].items()
-        given["vary"] = [f"{name}={value}" for name, values in varied for value in as_list(values)]
+        given["vary"] = [
+            f"{name}={without_noise(value)}" for name, values in varied for value in as_list(values)
+        ]
     elif "vary" in given:
         given["vary"] = as_list(given["vary"])
     for name, value in keywords.items():
         if isinstance(value, float) and not math.isfinite(value) and name != "rapidity_span":
             raise ValueError(f"{name} must be finite, not {value}")
     return json.dumps({"model": model, **given}, allow_nan=False, default=lambda x: x.tolist())
-
-
-def inputs(source: Any, nested: bool = False) -> Iterator[Events | FilePath]:
-    if isinstance(source, (Events, str, os.PathLike)):
-        yield source
-    elif "prt" in getattr(source, "fields", []):
-        yield Events.from_pythia8(source)
-    elif isinstance(source, Iterable) and not nested:
-        for item in source:
-            yield from inputs(item, nested=True)
-    else:
-        kind = type(source).__name__
-        raise TypeError(f"expected Events, a path, or an iterable of those, not {kind}")
-
-
-def is_root_file(path: FilePath) -> bool:
-    if not os.path.isfile(path):
-        return False
-    with open(path, "rb") as file:
-        return file.read(5) == b"root\0"
 
 
 def protect(source: FilePath, save_part: FilePath | None) -> None:
@@ -96,8 +87,9 @@ class Run:
         threads: int | None,
         model: dict[str, Any],
         save_part: FilePath | None = None,
+        collection: str | None = None,
     ) -> None:
-        self.save_part = save_part
+        self.save_part, self.collection = save_part, collection
         for given in (params, model.get("lifetimes")):
             if isinstance(given, (str, os.PathLike)):
                 protect(given, save_part)
@@ -117,7 +109,10 @@ class Run:
                     continue
             if self.has_nominal:
                 raise ValueError("nominal= names a weight of a text file; other events have one")
-            for batch in [item] if isinstance(item, Events) else Events.iter_edm4hep(item):
+            batches = (
+                [item] if isinstance(item, Events) else Events.iter_edm4hep(item, self.collection)
+            )
+            for batch in batches:
                 self.batch_names[batch._name] = None
                 yield self.core.add_columns(batch._columns)
 
@@ -153,6 +148,7 @@ def weigh(
     *,
     threads: int | None = None,
     save_part: FilePath | None = None,
+    collection: str | None = None,
     **model: Any,
 ) -> Factors:
     """The Bose-Einstein factors of each event, in order.
@@ -160,13 +156,15 @@ def weigh(
     Args:
         events: `Events`, the path of a HepMC3, HepMC2, LHE or EDM4hep file, a result of
             `Pythia.nextBatch`, or an iterable of those. An iterable is read one item at a time.
+            A path may be a pattern such as `"run*.root"`.
         params: What `tune` returned, or the path of a parameter file. Default: the paper's.
         threads: Default: one per core.
         save_part: Also write the sums to this file, for `merge`.
+        collection: The generated particles, for EDM4hep files with several collections of them.
         **model: The command line's model flags, with `_` for `-`; they override `params`. Such as
             `preset="lep"`, `radius=0.6`, `xi={"dw": 1.0}` or `vary={"radius": [0.6, 1.2]}`.
     """
-    run = Run("weigh", params, threads, model, save_part)
+    run = Run("weigh", params, threads, model, save_part, collection)
     rows = [(np.zeros(0, np.int64), np.zeros(0)), *run.rows(events)]
     integers, reals = (np.concatenate(column) for column in zip(*rows))
     return Factors(run.core.names, integers, reals, json.loads(run.finish().text))
@@ -178,6 +176,7 @@ def tune(
     *,
     threads: int | None = None,
     save_part: FilePath | None = None,
+    collection: str | None = None,
     **model: Any,
 ) -> Params:
     """Finds the ξ at which the mean factor is 1. The arguments are those of `weigh`.
@@ -185,7 +184,7 @@ def tune(
     Raises:
         ValueError: if no key can be tuned. The part is saved all the same.
     """
-    return to_params(Run("tune", params, threads, model, save_part).over(events))
+    return to_params(Run("tune", params, threads, model, save_part, collection).over(events))
 
 
 def report(
@@ -194,20 +193,21 @@ def report(
     *,
     threads: int | None = None,
     save_part: FilePath | None = None,
+    collection: str | None = None,
     **model: Any,
 ) -> Report:
     """Shows what the weights do to a sample. The arguments are those of `weigh`."""
-    outcome = Run("report", params, threads, model, save_part).over(events)
+    outcome = Run("report", params, threads, model, save_part, collection).over(events)
     return Report(outcome.html, outcome.text)
 
 
-def merge(parts: Iterable[FilePath], *, save_part: FilePath | None = None) -> Any:
-    """Joins parts that `save_part` or `--save-part` wrote.
+def merge(parts: FilePath | Iterable[FilePath], *, save_part: FilePath | None = None) -> Any:
+    """Joins parts that `save_part` or `--save-part` wrote. A path may be a pattern.
 
     Returns:
         `Params` for those of `tune`, a `Report` for those of `report`, or the summary of `weigh`.
     """
-    paths = as_list(parts)
+    paths = [path for pattern in as_list(parts) for path in matching_files(pattern)]
     for path in paths:
         protect(path, save_part)
     outcome = conclude(_core.merge(paths, save_part is not None), save_part)

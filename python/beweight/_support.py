@@ -2,17 +2,32 @@
 
 from __future__ import annotations
 
+import glob
 import importlib
 import os
 import sys
 import warnings
-from typing import Any, Union
+from typing import Any, TypedDict, Union
 
 from numpy.typing import NDArray
 
 FilePath = Union[str, "os.PathLike[str]"]
 Arrays = dict[str, NDArray[Any]]
 """Flat columns by name, as `_core.Columns` takes them."""
+
+
+class Finding(TypedDict):
+    """A reader's remark. It travels with the events, and becomes a remark of each run on them."""
+
+    is_warning: bool
+    kind: str
+    message: str
+    events: list[bool]
+    """By event: whether it is concerned."""
+
+
+def finding(kind: str, message: str, events: NDArray[Any], is_warning: bool = True) -> Finding:
+    return Finding(is_warning=is_warning, kind=kind, message=message, events=events.tolist())
 
 
 class BeweightWarning(UserWarning):
@@ -29,6 +44,17 @@ def warn(message: str, kind: str = "file") -> None:
     while frame.f_back and frame.f_globals.get("__package__") == __package__:
         level, frame = level + 1, frame.f_back
     warnings.warn(BeweightWarning(message, kind), stacklevel=level)
+
+
+def matching_files(pattern: FilePath) -> list[FilePath]:
+    """The file of that name, or else all that match it, sorted."""
+    name = os.fspath(pattern)
+    if os.path.lexists(name) or not any(sign in name for sign in "*?["):
+        return [pattern]
+    files: list[FilePath] = [*sorted(glob.glob(name, recursive=True))]
+    if not files:
+        raise FileNotFoundError(f"{name}: no file matches")
+    return files
 
 
 def require(package: str, extra: str) -> Any:

@@ -2,7 +2,7 @@
 //! and its care for existing files are those of the other commands.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Parser, value_parser};
@@ -24,9 +24,12 @@ use crate::stream::Codec;
   beweight-edm4hep p8_ee_WW.root --preset lep --tune -o factors.root
   beweight-edm4hep run*.root --params params.toml --out-dir factors --csv")]
 struct Options {
-    /// EDM4hep files; @LIST is a file of names
+    /// EDM4hep files, or patterns such as 'run*.root'; @LIST is a file of names
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
+    /// The collection of generated particles, for files with several
+    #[arg(long, value_name = "NAME")]
+    collection: Option<String>,
     /// Write the factors of one input to this file; as CSV if its name ends in .csv
     #[arg(
         short,
@@ -64,6 +67,7 @@ struct Options {
 pub struct Request {
     /// Each input with its output.
     pub jobs: Vec<(PathBuf, PathBuf)>,
+    pub collection: Option<String>,
     pub csv: bool,
     pub tune: bool,
     pub save_params: Option<PathBuf>,
@@ -72,20 +76,27 @@ pub struct Request {
     pub setup: Setup,
 }
 
+/// The files that a name or a pattern means.
+type Matches<'a> = &'a dyn Fn(&Path) -> Result<Vec<PathBuf>>;
+
 /// The request, or the exit code once the user has been told why there is none.
-pub fn parse(arguments: Vec<OsString>) -> Result<Request, u8> {
-    Options::parse_from(arguments).check().map_err(|error| super::fail(&error))
+pub fn parse(arguments: Vec<OsString>, matches: Matches) -> Result<Request, u8> {
+    Options::parse_from(arguments).check(matches).map_err(|error| super::fail(&error))
 }
 
 impl Options {
-    fn check(self) -> Result<Request> {
+    fn check(self, matches: Matches) -> Result<Request> {
         let (setup, remarks) = self.model.setup()?;
         if setup.nominal.is_some() {
             return Err(usage(
                 "--nominal is for text files; here the nominal is EventHeader.weight",
             ));
         }
-        let (files, lists) = expand(&self.files)?;
+        let (patterns, lists) = expand(&self.files)?;
+        let mut files = Vec::new();
+        for pattern in &patterns {
+            files.extend(matches(pattern)?);
+        }
         if self.output.is_some() && files.len() > 1 {
             return Err(usage(format!(
                 "-o takes one input, not {}; use --out-dir DIR",
@@ -129,9 +140,10 @@ impl Options {
         if !self.tune {
             tell(&remarks, self.quiet);
         }
-        let Self { tune, save_params, quiet, .. } = self;
+        let Self { collection, tune, save_params, quiet, .. } = self;
         Ok(Request {
             jobs,
+            collection,
             csv,
             tune,
             save_params,

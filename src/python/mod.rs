@@ -43,12 +43,21 @@ fn main(py: Python, arguments: Vec<OsString>) -> u8 {
     py.detach(|| crate::cli::main(arguments))
 }
 
-/// What the flags of `beweight-edm4hep` ask for.
+/// What the flags of `beweight-edm4hep` ask for. `matches` gives the files that a pattern means.
 #[pyfunction]
-fn edm4hep_request(py: Python<'_>, arguments: Vec<OsString>) -> PyResult<Bound<'_, PyDict>> {
-    let request = crate::cli::edm4hep::parse(arguments).map_err(PySystemExit::new_err)?;
+fn edm4hep_request<'py>(
+    py: Python<'py>,
+    arguments: Vec<OsString>,
+    matches: &Bound<'py, PyAny>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let matches = |pattern: &std::path::Path| {
+        let found = matches.call1((pattern.as_os_str(),)).and_then(|files| files.extract());
+        found.map_err(|error: PyErr| anyhow::anyhow!("{}", error.value(py)))
+    };
+    let request = crate::cli::edm4hep::parse(arguments, &matches).map_err(PySystemExit::new_err)?;
     let fields = PyDict::new(py);
     fields.set_item("jobs", request.jobs)?;
+    fields.set_item("collection", request.collection)?;
     fields.set_item("csv", request.csv)?;
     fields.set_item("tune", request.tune)?;
     fields.set_item("save_params", request.save_params)?;

@@ -101,7 +101,9 @@ impl<A: Finish> AnyRun for RunOf<A> {
     fn add_columns(&mut self, columns: &Columns, stop: &AtomicBool) -> PyResult<Rows> {
         let (setup, earlier) = (&self.files.setup, self.events_in_batches);
         if setup.needs_positions() && !columns.has_positions() {
-            return Err(value_error("flight=\"recorded\" needs events with positions"));
+            return Err(value_error(
+                "flight=\"recorded\" needs events with positions. These have none, or come from PYTHIA 8.316, whose nextBatch misplaces them",
+            ));
         }
         let firsts: Vec<_> = (0..columns.weights.len()).step_by(CHUNK).collect();
         let work =
@@ -118,6 +120,7 @@ impl<A: Finish> AnyRun for RunOf<A> {
             }
             None => {}
         });
+        self.files.remarks.extend(columns.remarks());
         self.events_in_batches += columns.weights.len();
         failure.map_or(Ok(rows), Err)
     }

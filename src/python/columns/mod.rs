@@ -1,15 +1,19 @@
 //! Events as flat columns, checked once and then turned into graphs one by one.
 
+mod copies;
+
 use std::ops::Range;
 
 use numpy::{Element, PyReadonlyArrayDyn};
+use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyTuple};
 use rustc_hash::FxHashMap;
 
 use super::value_error;
 use crate::event::vector::FourVector;
 use crate::event::{EventGraph, GraphParticle, NO_VERTEX};
+use crate::remarks::{Level, Remark};
 
 /// Lists of parents may add up to this many times the particles, which keeps the cost linear.
 const MOST_LINKS_PER_PARTICLE: usize = 256;
@@ -20,6 +24,17 @@ enum Parents {
     Lists { bounds: Vec<[i64; 2]>, indices: Vec<i64> },
     /// By particle, two mothers, negative where absent; and whether all between them are too.
     Mothers { pairs: Vec<[i64; 2]>, is_range: Vec<bool> },
+}
+
+/// A reader's remark on some of the events.
+#[derive(Clone, FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+struct Finding {
+    is_warning: bool,
+    kind: String,
+    message: String,
+    /// By event: whether it is concerned.
+    events: Vec<bool>,
 }
 
 #[pyclass(frozen, module = "beweight._core")]
@@ -37,6 +52,9 @@ pub struct Columns {
     pub weights: Vec<f64>,
     pub numbers: Option<Vec<i64>>,
     in_mev: Option<Vec<bool>>,
+    /// The place of the first event in its file.
+    first_index: usize,
+    findings: Vec<Finding>,
 }
 
 /// A copy of a contiguous array, as rows of `N`. Python may change the original at any time.
@@ -70,9 +88,13 @@ fn column<T: Element + Copy>(
 
 #[pymethods]
 impl Columns {
-    /// `first_index` is what errors call the first event.
     #[new]
-    fn new(py: Python, arrays: &Bound<PyDict>, first_index: usize) -> PyResult<Self> {
+    fn new(
+        py: Python,
+        arrays: &Bound<PyDict>,
+        first_index: usize,
+        findings: Vec<Finding>,
+    ) -> PyResult<Self> {
         let missing = || value_error("a column is missing");
         let mut offsets = vec![0usize];
         for count in column::<i64>(arrays, "counts", None)?.ok_or_else(missing)? {
@@ -81,6 +103,9 @@ impl Columns {
             offsets.push(offsets[offsets.len() - 1] + count as usize);
         }
         let (events, particles) = (Some(offsets.len() - 1), offsets.last().copied());
+        if findings.iter().any(|finding| Some(finding.events.len()) != events) {
+            return Err(value_error("a finding needs a flag for each event"));
+        }
         let parents = match rows(arrays, "mothers", particles)? {
             Some(pairs) => Parents::Mothers {
                 pairs,
@@ -103,6 +128,8 @@ impl Columns {
             in_mev: column(arrays, "in_mev", events)?,
             parents,
             offsets,
+            first_index,
+            findings,
         };
         py.detach(|| {
             for event in 0..columns.weights.len() {
@@ -116,6 +143,17 @@ impl Columns {
 
     fn __len__(&self) -> usize {
         self.weights.len()
+    }
+
+    fn select(&self, py: Python, events: Vec<usize>) -> PyResult<Self> {
+        if let Some(event) = events.iter().find(|&&event| event >= self.weights.len()) {
+            return Err(PyIndexError::new_err(format!("there is no event {event}")));
+        }
+        Ok(py.detach(|| self.subset(&events)))
+    }
+
+    fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        (self.to_arrays(py)?, self.first_index, self.findings.clone()).into_pyobject(py)
     }
 }
 
@@ -150,6 +188,20 @@ impl Columns {
 
     pub fn has_positions(&self) -> bool {
         self.positions.is_some()
+    }
+
+    /// What the reader has found, each with the number of events that it concerns.
+    pub fn remarks(&self) -> Vec<Remark> {
+        let mut remarks = Vec::new();
+        for Finding { is_warning, kind, message, events } in &self.findings {
+            let count = events.iter().filter(|&&concerned| concerned).count() as u64;
+            let level = if *is_warning { Level::Warning } else { Level::Note };
+            if count > 0 {
+                let (kind, message) = (kind.clone().into(), message.clone().into());
+                remarks.push(Remark { level, kind, count, message });
+            }
+        }
+        remarks
     }
 
     fn check(&self, event: usize) -> Result<(), ColumnFault> {
