@@ -1,27 +1,10 @@
 //! The report: its observables, their sums, the results, the verdict and the page.
 
-mod bosons;
-mod column;
-mod durham;
-mod figures;
-mod fits;
-mod html;
-mod inter_w;
-mod jackknife;
-mod jets;
-mod least;
-mod least_squares;
 mod observables;
 mod page;
-mod pion_pairs;
-mod plot;
 mod saved;
-mod sections;
-mod slots;
+mod statistics;
 mod sums;
-mod tables;
-mod variations;
-mod verdict;
 
 use serde::Serialize;
 
@@ -30,13 +13,13 @@ use crate::physics::{MethodKind, Scheme};
 use crate::remarks::Remark;
 use crate::setup::Setup;
 use crate::sums::{Input, RunSums, check_weights};
-use column::{Column, Shifts};
-use fits::{CorrelationFit, Fitter};
-use inter_w::InterWPairs;
-use slots::column_of;
+use observables::slots::{self, column_of};
+use statistics::column::{Column, Shifts};
+use statistics::fits::{CorrelationFit, Fitter};
+use statistics::inter_w::InterWPairs;
+use statistics::variations::{self, Envelope, VariationResult};
+use statistics::verdict::Verdict;
 pub use sums::ReportSums;
-use variations::{Envelope, VariationResult};
-use verdict::Verdict;
 
 /// What `--json` writes, and all that the page shows.
 #[derive(Debug, Serialize)]

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::jackknife::{BLOCKS, Row};
-use super::slots::{SLOTS, Section, sections};
+use super::observables::slots::{SLOTS, Section, sections};
+use super::statistics::jackknife::{BLOCKS, Row};
 use super::sums::ReportSums;
 use crate::remarks::Remark;
 use crate::setup::Setup;

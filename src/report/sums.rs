@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::jackknife::{Blocks, Resamples, Row};
 use super::observables::Observer;
-use super::slots::{self, SLOTS, sections};
+use super::observables::slots::{self, SLOTS, sections};
+use super::statistics::jackknife::{Blocks, Resamples, Row};
 use crate::event::Entry;
 use crate::event::vector::{add, scale};
 use crate::physics::Engine;

@@ -1,13 +1,20 @@
 //! What the report measures in each event, before any weight.
 
-use super::bosons::Bosons;
-use super::durham::Durham;
-use super::jets::JetFinder;
-use super::pion_pairs::PionPairs;
-use super::slots::{self, ClassSlots};
+mod bosons;
+mod durham;
+mod jets;
+mod least;
+mod pion_pairs;
+pub mod slots;
+
 use crate::event::vector::{norm2, spatial};
 use crate::event::{EventGraph, pdg, status};
 use crate::physics::{Model, Selector};
+use bosons::Bosons;
+use durham::Durham;
+use jets::JetFinder;
+use pion_pairs::PionPairs;
+use slots::ClassSlots;
 
 /// Jets are not counted in larger events, which would take minutes each.
 const MOST_JET_PARTICLES: usize = 2000;

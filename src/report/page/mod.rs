@@ -1,11 +1,18 @@
 //! The report as one HTML page that needs nothing else.
 
-use super::Report;
-use super::html::{escape, section, table};
-use super::plot::{Plot, colour};
+mod figures;
+mod html;
+mod plot;
+mod tables;
+mod topics;
+
 use crate::physics::MethodKind;
 use crate::remarks::Level;
+use crate::report::Report;
+use crate::report::statistics::column::Column;
 use crate::sums::number;
+use html::{escape, section, table};
+use plot::{Plot, colour};
 
 impl Report<'_> {
     pub fn to_html(&self) -> String {
@@ -69,10 +76,10 @@ impl Report<'_> {
                 "<figure><figcaption>{title}</figcaption><p>No entries.</p></figure>\n"
             );
         };
-        let drawn = |column: &&super::Column| {
+        let drawn = |column: &&Column| {
             plot.panels[0].series.iter().any(|series| series.scheme == column.scheme)
         };
-        let entry = |column: &super::Column| {
+        let entry = |column: &Column| {
             let (colour, marker) = (
                 colour(column.scheme),
                 column.scheme.map_or("━", |scheme| ["●", "▲", "■"][scheme as usize]),

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::Report;
-use super::column::{Class, Column, Histogram};
-use super::fits::{CorrelationFit, MASS_RANGE, Q_RANGE};
-use super::inter_w::PairDensities;
-use super::least_squares::{breit_wigner, correlation};
 use super::plot::{Panel, Plot, Series};
 use crate::physics::Scheme;
+use crate::report::Report;
+use crate::report::statistics::column::{Class, Column, Histogram};
+use crate::report::statistics::fits::{CorrelationFit, MASS_RANGE, Q_RANGE};
+use crate::report::statistics::inter_w::PairDensities;
+use crate::report::statistics::least_squares::{breit_wigner, correlation};
 use crate::sums::Estimate;
 
 /// Moves each scheme's points aside by this share of a bin, so that equal values stay visible.

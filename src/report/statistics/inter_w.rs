@@ -3,8 +3,8 @@
 use serde::Serialize;
 
 use super::jackknife::{Resamples, Row};
-use super::slots::{self, Axis, column_of};
 use crate::physics::Scheme;
+use crate::report::observables::slots::{self, Axis, column_of};
 use crate::sums::Estimate;
 
 #[derive(Debug, Serialize)]

@@ -1,10 +1,10 @@
 //! The tables of the report, as plain text cells. The first row is the heading.
 
-use super::Report;
-use super::column::{Class, Column, Shifts};
-use super::fits::CorrelationFit;
-use super::variations::{Envelope, INTER_W};
 use crate::physics::{MethodKind, Scheme};
+use crate::report::Report;
+use crate::report::statistics::column::{Class, Column, Shifts};
+use crate::report::statistics::fits::CorrelationFit;
+use crate::report::statistics::variations::{Envelope, INTER_W};
 use crate::sums::Estimate;
 use crate::sums::{number, percent};
 

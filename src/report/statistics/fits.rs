@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::jackknife::{Resamples, Row};
 use super::least_squares::{Point, Shape, breit_wigner, correlation, fit};
-use super::slots::{self, Axis, column_of, per_event, weighted_ratio};
 use crate::physics::Scheme;
+use crate::report::observables::slots::{self, Axis, column_of, per_event, weighted_ratio};
 use crate::sums::Estimate;
 
 /// With fewer events the bins' own errors mean too little to fit by.

@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use super::fits::{CorrelationFit, Fitter, MEV_PER_GEV, MassFit};
 use super::jackknife::{Resamples, Row};
-use super::slots::{self, Axis, Classes, per_event, weighted_ratio};
 use crate::physics::Scheme;
+use crate::report::observables::slots::{self, Axis, Classes, per_event, weighted_ratio};
 use crate::sums::Estimate;
 use crate::sums::Statistics;
 

@@ -4,9 +4,9 @@ use serde::Serialize;
 
 use super::column::{Column, Shifts};
 use super::fits::{CorrelationFit, Fitter};
-use super::slots::column_of;
-use super::sums::ReportSums;
 use crate::physics::{Scheme, Variation};
+use crate::report::observables::slots::column_of;
+use crate::report::sums::ReportSums;
 use crate::sums::{Estimate, RunSums, Statistics};
 
 pub const INTER_W: &str = "(SW+DW) − (SW)";

@@ -1,11 +1,11 @@
 //! The physics sections of the page: which figures and tables each has, and what it says.
 
-use super::Report;
 use super::figures::inter_w_plot;
-use super::fits::{FEWEST_EVENTS, MASS_RANGE};
 use super::html::{section, table};
-use super::inter_w::InterWPairs;
-use super::slots::DELTA_WINDOW;
+use crate::report::Report;
+use crate::report::observables::slots::DELTA_WINDOW;
+use crate::report::statistics::fits::{FEWEST_EVENTS, MASS_RANGE};
+use crate::report::statistics::inter_w::InterWPairs;
 
 impl Report<'_> {
     fn jet_mass(&self) -> String {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::jackknife::Row;
 use crate::physics::Scheme;
+use crate::report::statistics::jackknife::Row;
 
 /// Equal bins, followed by one slot for all that falls outside.
 #[derive(Debug, Clone, Copy)]
