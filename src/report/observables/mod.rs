@@ -3,7 +3,6 @@
 mod bosons;
 mod durham;
 mod jets;
-mod least;
 mod pion_pairs;
 pub mod slots;
 
@@ -11,8 +10,6 @@ use crate::event::vector::{norm2, spatial};
 use crate::event::{EventGraph, pdg, status};
 use crate::physics::{Model, Selector};
 use bosons::Bosons;
-use durham::Durham;
-use jets::JetFinder;
 use pion_pairs::PionPairs;
 use slots::ClassSlots;
 
@@ -27,8 +24,6 @@ pub struct Observer {
     pub amounts: Vec<f64>,
     /// The classes that it belongs to.
     pub classes: Vec<ClassSlots>,
-    jets: JetFinder,
-    durham: Durham,
     bosons: Bosons,
     participates: Vec<bool>,
     pions: PionPairs,
@@ -59,7 +54,7 @@ impl Observer {
         self.classes.push(if selector.visible().len() > MOST_JET_PARTICLES {
             slots::JETS.named("not counted")
         } else {
-            slots::JETS.slots(self.jets.count(selector.visible()).min(10))
+            slots::JETS.slots(jets::count_jets(selector.visible()).min(10))
         });
     }
 
@@ -76,7 +71,7 @@ impl Observer {
         let momenta = visible.map(|particle| selector.frame.momentum(particle.momentum));
         let accepted =
             momenta.filter(|p| p[2] * p[2] < ACCEPTANCE * ACCEPTANCE * norm2(spatial(*p)));
-        let Some(mass) = self.durham.mean_mass(accepted) else { return };
+        let Some(mass) = durham::mean_mass(accepted) else { return };
         let delta = mass - generated_mass;
         self.amounts[slots::DELTA.slot(delta)] = 1.0;
         if delta.abs() < slots::DELTA_WINDOW {
