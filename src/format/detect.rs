@@ -59,7 +59,7 @@ pub fn find_block(text: &[u8], at_end: bool) -> Result<Outside, Fault> {
     Ok(Outside::Nothing { cut_header })
 }
 
-fn is_hepmc_event_line(line: &[u8]) -> bool {
+pub(super) fn is_hepmc_event_line(line: &[u8]) -> bool {
     let numbers = words(line).skip(1).take(3).filter(|word| parse_real(word).is_some()).count();
     matches!(words(line).next(), Some(b"E" | b"V" | b"P")) && numbers == 3
 }
@@ -68,14 +68,6 @@ fn is_lhe_event_line(line: &[u8]) -> bool {
     // A banner's comment may well mention the opening tag.
     let opens = line.starts_with(b"<event>") || line.starts_with(b"<event ");
     opens || find(line, b"</event>").is_some()
-}
-
-/// Refuses HepMC events in the text between those of an LHE file.
-pub fn check_no_hepmc(text: &[u8]) -> Result<(), Fault> {
-    match lines(text, 0).find(|(_, line)| is_hepmc_event_line(line)) {
-        Some((offset, _)) => Err(Fault::new(offset, "a HepMC event stands inside an LHE listing")),
-        None => Ok(()),
-    }
 }
 
 /// HepMC 3.0.0 put the marker of HepMC2, at `start`, on events of the new format.

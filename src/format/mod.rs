@@ -98,6 +98,11 @@ impl Format {
         }
     }
 
+    /// Only LHE has free text between its events, where others could hide.
+    pub fn check_between_events(self, text: &[u8]) -> Result<(), Fault> {
+        if self == Self::Lhe { lhe::split::check_no_hepmc(text) } else { Ok(()) }
+    }
+
     /// Where another file or event begins inside the text of an event, as it does when the output
     /// of a killed job was joined to the next.
     pub fn interruption(self, event: &[u8]) -> Option<usize> {
@@ -193,8 +198,8 @@ impl Header {
         Ok(header)
     }
 
-    pub fn names_other_files(&self) -> bool {
-        self.lhe.names_other_files
+    pub fn warning(&self) -> Option<&'static str> {
+        self.lhe.warning
     }
 
     /// Reads one event with buffers of its own.

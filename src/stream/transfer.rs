@@ -7,7 +7,8 @@ use super::codec::Compression;
 use super::encoder::{Deflated, Deflater, Encoder};
 use super::facts::FileFacts;
 use super::pipeline;
-use super::splitter::{EventRange, Splitter};
+use super::range::EventRange;
+use super::splitter::Splitter;
 use crate::Error;
 use crate::format::Patch;
 

@@ -10,6 +10,9 @@ use crate::format::fault::Fault;
 use crate::format::number::parse_real;
 use crate::format::{Edits, Header, Names, NewWeight, Patch, Remarks};
 
+const OTHER_FILES: &str =
+    "<eventfiles> names other files, whose events are not read; only this file's own are";
+
 #[derive(Debug, Default)]
 pub struct Run {
     /// The ids declared before `<init>`, each with the place of its description.
@@ -20,8 +23,8 @@ pub struct Run {
     pub cross_section: Option<[f64; 2]>,
     /// The value of the root tag's `version`; empty, after the tag's name, if it has none.
     version: Range<usize>,
-    /// Whether `<eventfiles>` announces events beside the file's own.
-    pub names_other_files: bool,
+    /// Set if `<eventfiles>` announces events beside the file's own.
+    pub warning: Option<&'static str>,
     /// Where declarations go, and the elements that have to be made around them.
     opening: Option<(Opening, &'static [&'static str])>,
 }
@@ -62,7 +65,7 @@ pub fn parse(
             (b"eventfiles", Kind::Open) if !has_events => {
                 return Err(events_elsewhere(tag.span.start));
             }
-            (b"eventfiles", Kind::Open) => run.names_other_files = true,
+            (b"eventfiles", Kind::Open) => run.warning = Some(OTHER_FILES),
             (b"LesHouchesEvents", Kind::Open) => {
                 let after_name = tag.span.start + 1 + tag.name.len();
                 run.version = tag.place_of(text, "version").unwrap_or(after_name..after_name);

@@ -6,7 +6,8 @@ use std::sync::LazyLock;
 use memchr::memmem::Finder;
 
 use super::tags::{Kind, Tags};
-use crate::format::cursor::{line_end, line_start};
+use crate::format::cursor::{line_end, line_start, lines};
+use crate::format::detect::is_hepmc_event_line;
 use crate::format::{Fault, Stretch};
 
 /// The end of a tag, with the rest of its line if that is blank. None if the text may go on.
@@ -66,6 +67,14 @@ pub fn next_stretch(
     } else {
         unfinished
     })
+}
+
+/// Refuses HepMC events in the text between those of an LHE file.
+pub fn check_no_hepmc(text: &[u8]) -> Result<(), Fault> {
+    match lines(text, 0).find(|(_, line)| is_hepmc_event_line(line)) {
+        Some((offset, _)) => Err(Fault::new(offset, "a HepMC event stands inside an LHE listing")),
+        None => Ok(()),
+    }
 }
 
 /// The events that `<eventfiles>` names are not read.

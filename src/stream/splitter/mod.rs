@@ -1,5 +1,7 @@
 //! Cutting the input into batches of whole headers and events.
 
+mod damage;
+
 use std::io::Read;
 use std::ops::Range;
 use std::sync::Arc;
@@ -8,21 +10,13 @@ use super::batch::{Batch, Piece};
 use super::codec::Codec;
 use super::input::{Decompressed, Flow};
 use super::limits::{HEADER_LIMIT, check_size};
+use super::range::EventRange;
+use crate::Error;
 use crate::format::detect::{self, Outside};
 use crate::format::{Fault, Format, Header, Stretch};
-use crate::{Error, InputKind};
 
 /// Small enough to stay in a core's cache from reading to writing.
 const BATCH: usize = 512 << 10;
-
-/// Which events of a file are wanted.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct EventRange {
-    pub skip: u64,
-    pub max_events: Option<u64>,
-    pub allow_truncated: bool,
-    pub skip_bad_events: bool,
-}
 
 enum Step {
     Taken,
@@ -69,22 +63,6 @@ impl<'a> Splitter<'a> {
         self.source.codec
     }
 
-    /// Adds the failure of the stream to a fault in its text, if that is the true cause.
-    pub fn explain(&mut self, mut error: Error) -> Error {
-        if let Error::Input { cause, source, kind, .. } = &mut error
-            && let Some(damage) = self.source.damage_ahead()
-        {
-            if damage != *cause {
-                *cause = format!("{damage}: {cause}");
-            }
-            *kind = InputKind::Malformed;
-            if let Flow::Failed(failure) = std::mem::replace(&mut self.source.flow, Flow::Ended) {
-                *source = Some(failure);
-            }
-        }
-        error
-    }
-
     /// Refills `batch`; false at the end of the input.
     pub fn next(&mut self, batch: &mut Batch) -> Result<bool, Error> {
         batch.pieces.clear();
@@ -127,6 +105,11 @@ impl<'a> Splitter<'a> {
             self.mid_line = batch.buffer[range.end - 1] != b'\n';
         }
         batch.pieces.push((range, piece));
+    }
+
+    /// Ends a block where the text has no footer. `close` asks for one.
+    fn end_block(&mut self, batch: &mut Batch, close: bool) {
+        self.take(batch, 0, Piece::End { close, mid_line: self.mid_line });
     }
 
     fn step(&mut self, batch: &mut Batch, filled: usize) -> Result<Step, Error> {
@@ -214,8 +197,8 @@ impl<'a> Splitter<'a> {
             };
         self.events.clear();
         let header = Arc::new(Header::parse(format, &text[..len], start, first_event, previous)?);
-        if header.names_other_files() {
-            batch.remarks.about_file("<eventfiles> names other files, whose events are not read; only this file's own are");
+        if let Some(warning) = header.warning() {
+            batch.remarks.about_file(warning);
         }
         self.header = Some(header.clone());
         self.in_block = true;
@@ -225,30 +208,18 @@ impl<'a> Splitter<'a> {
 
     fn inside(&mut self, batch: &mut Batch, filled: usize, header: &Header) -> Result<Step, Fault> {
         let text = &batch.buffer[batch.len..filled];
-        let mut part = header.format.next_stretch(text, self.source.at_end(), &mut self.events)?;
-        let EventRange { skip, max_events, allow_truncated, skip_bad_events } = self.range;
-        let close_missing = allow_truncated || skip_bad_events;
-        if let (true, Stretch::Events { .. } | Stretch::Cut, [event]) =
-            (skip_bad_events, part, self.events.as_mut_slice())
-            && let Some(len) = header.format.interruption(&text[event.clone()])
-            && header.read_alone(&text[event.clone()]).is_err()
-        {
-            event.end = event.start + len;
-            part = Stretch::Events { len: event.end, last: false };
+        let stretch = header.format.next_stretch(text, self.source.at_end(), &mut self.events)?;
+        let stretch = self.end_interrupted_event(header, text, stretch);
+        if let Stretch::Events { len, .. } | Stretch::End { len, .. } = stretch {
+            let before = self.events.first().map_or(len, |event| event.start);
+            header.format.check_between_events(&text[..before])?;
         }
-        if let (Format::Lhe, Stretch::Events { len, .. } | Stretch::End { len, .. }) =
-            (header.format, part)
-        {
-            detect::check_no_hepmc(&text[..self.events.first().map_or(len, |event| event.start)])?;
-        }
-        if !self.events.is_empty()
-            && max_events.is_some_and(|most| self.index >= skip.saturating_add(most))
-        {
-            self.take(batch, 0, Piece::End { close: true, mid_line: self.mid_line });
+        if !self.events.is_empty() && self.range.ends_before(self.index) {
+            self.end_block(batch, true);
             return Ok(Step::Done);
         }
         let stream_cut = matches!(self.source.flow, Flow::Cut);
-        match part {
+        match stretch {
             Stretch::Unknown => return Ok(Step::NeedMore),
             Stretch::Cut => return self.cut(batch, filled, None),
             Stretch::End { len, closed: false } if stream_cut && len == text.len() => {
@@ -257,38 +228,21 @@ impl<'a> Splitter<'a> {
             Stretch::RunLines => {
                 return self.open_block(batch, filled, header.format, 0, Some(header));
             }
-            Stretch::End { len, closed } => {
-                if !closed && !allow_truncated {
-                    batch.remarks.about_file("the closing line is missing; if a job was killed between two events, the rest is lost");
-                }
-                self.take(
-                    batch,
-                    len,
-                    if closed { Piece::End { close: false, mid_line: false } } else { Piece::Text },
-                );
-                if !closed {
-                    self.take(
-                        batch,
-                        0,
-                        Piece::End { close: close_missing, mid_line: self.mid_line },
-                    );
-                }
+            Stretch::End { len, closed: true } => {
+                self.take(batch, len, Piece::End { close: false, mid_line: false });
                 self.in_block = false;
             }
-            Stretch::Events { len, last } => {
-                if last {
-                    match header.read_alone(&text[..len]) {
-                        Err(fault) if fault.suggests_cut(&text[..len]) => {
-                            return self.cut(batch, filled, Some(fault));
-                        }
-                        Ok(_) if stream_cut && text[len - 1] != b'\n' => {
-                            return self.cut(batch, filled, None);
-                        }
-                        _ => {}
-                    }
+            Stretch::End { len, closed: false } => self.end_without_footer(batch, len),
+            Stretch::Events { len, last: false } => self.take_events(batch, len),
+            Stretch::Events { len, last: true } => match header.read_alone(&text[..len]) {
+                Err(fault) if fault.suggests_cut(&text[..len]) => {
+                    return self.cut(batch, filled, Some(fault));
                 }
-                self.take_events(batch, len);
-            }
+                Ok(_) if stream_cut && text[len - 1] != b'\n' => {
+                    return self.cut(batch, filled, None);
+                }
+                _ => self.take_events(batch, len),
+            },
         }
         Ok(Step::Taken)
     }
@@ -296,10 +250,9 @@ impl<'a> Splitter<'a> {
     fn take_events(&mut self, batch: &mut Batch, len: usize) {
         let (events, group) = (std::mem::take(&mut self.events), self.index);
         self.index += events.len() as u64;
-        // The events of a group have a meaning only together.
-        let may_drop = self.range.skip_bad_events && events.len() == 1;
+        let may_drop = self.may_drop(&events);
         let mut done = 0;
-        if group >= self.range.skip {
+        if !self.range.starts_after(group) {
             for (index, event) in (group..).zip(&events) {
                 if event.start > done {
                     self.take(batch, event.start - done, Piece::Text);
@@ -313,38 +266,6 @@ impl<'a> Splitter<'a> {
         }
         self.events = events;
         self.events.clear();
-    }
-
-    /// The text stops in the middle of something: refuses the file, or drops that rest.
-    fn cut(
-        &mut self,
-        batch: &mut Batch,
-        filled: usize,
-        fault: Option<Fault>,
-    ) -> Result<Step, Fault> {
-        let len = filled - batch.len;
-        if self.range.skip_bad_events && !self.events.is_empty() {
-            let event = self.header.as_ref().map(|header| (header.format, self.index));
-            let fault = Fault::new(len.saturating_sub(1), "the file is cut off");
-            batch.cut_event = Some(batch.error(batch.len, &fault, event));
-        } else if self.range.allow_truncated || self.range.skip_bad_events {
-            batch.remarks.about_file(
-                "the file is cut off; its complete events are kept and the rest is dropped",
-            );
-        } else {
-            let what = match self.source.flow {
-                Flow::Cut => format!("the {} stream", self.source.codec.name()),
-                _ => "the file".to_owned(),
-            };
-            let detail = fault.map(|fault| format!(" ({})", fault.cause())).unwrap_or_default();
-            let fault = Fault::new(len.saturating_sub(1), format!("{what} is cut off{detail}"));
-            return Err(fault.of_kind(InputKind::CutOff));
-        }
-        self.take(batch, len, Piece::Skipped);
-        if self.in_block {
-            self.take(batch, 0, Piece::End { close: true, mid_line: self.mid_line });
-        }
-        Ok(Step::Done)
     }
 }
 

@@ -1,0 +1,20 @@
+//! Which events of a file are wanted.
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct EventRange {
+    pub skip: u64,
+    pub max_events: Option<u64>,
+    /// This and the next are applied in `splitter/damage.rs`.
+    pub allow_truncated: bool,
+    pub skip_bad_events: bool,
+}
+
+impl EventRange {
+    pub(super) fn starts_after(self, index: u64) -> bool {
+        index < self.skip
+    }
+
+    pub(super) fn ends_before(self, index: u64) -> bool {
+        self.max_events.is_some_and(|most| index >= self.skip.saturating_add(most))
+    }
+}
