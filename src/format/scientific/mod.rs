@@ -2,6 +2,21 @@
 //!
 //! They make up most of a file. What is not recognised here is left to the general parser, so
 //! this module decides neither values nor errors.
+//!
+//! Each number is loaded into 32 lanes of one byte, so that its point is in lane 7. Three steps
+//! then merge neighbouring lanes. For `-1.2345678901234567e-05`:
+//!
+//! ```text
+//! lane    0    4  5  6  7  8          15   16         23   24 25 26 27  28
+//! text    ···· ·  -  1  .  23 45   67 89   01 23   45 67   e  -  0  5   ␣···   `load`
+//! pairs        sign  1     23 45   67 89   01 23   45 67   sign  05            `pair_weights`
+//! fours        └─head─┘    2345    6789    0123    4567    └─code──┘           `groups_of_four`
+//! eights         head      └─23456789─┘    └─01234567─┘      code              `groups_of_eight`
+//!              └─────── `heads` ──────┘    └─────── `tails` ───────┘           `values`
+//! ```
+//!
+//! `·` is ignored. A positive number has its blank in lane 5. With fewer than 16 decimals, lanes
+//! 8 to 15 still hold the first eight and 16 to 23 the last eight, so some are loaded twice.
 
 #[cfg(test)]
 mod tests;
@@ -21,8 +36,7 @@ pub const LEAD: usize = 5;
 /// Room for five numbers, and for what is loaded with them.
 pub type RowText = [u8; LEAD + 3 * (FRAME + MOST_DECIMALS) + 1 + 64];
 
-// A number's lanes hold its sign or blank with the first eight decimals, and then the last eight
-// with the exponent. Less `LEAST`, the bits in `CHECKED` must not exceed `SPAN`.
+// By lane: less `LEAST`, the bits in `CHECKED` must not exceed `SPAN`.
 const LEAST: [u8; 32] = *b"      0.0000000000000000E+00    ";
 const SPAN: [u8; 32] = by_lane([9, 0, 0, 0, 0, 0]);
 /// Lets `e` pass for `E`, and `-` for `+`.
