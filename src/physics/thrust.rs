@@ -15,13 +15,17 @@ type Axes = [[f64; SEEDS]; 3];
 
 /// The unit thrust axis; the z axis if the momenta define none.
 pub fn thrust_axis(momenta: &[ThreeVector]) -> ThreeVector {
+    search(Level::new(), momenta)
+}
+
+fn search(level: Level, momenta: &[ThreeVector]) -> ThreeVector {
     let [p1, p2, p3, p4] = four_largest(momenta);
     let sign = |seed: usize, bit: usize| if seed >> bit & 1 == 0 { 1.0 } else { -1.0 };
     let mut axes: Axes = from_fn(|c| {
         from_fn(|s| p1[c] + sign(s, 2) * p2[c] + sign(s, 1) * p3[c] + sign(s, 0) * p4[c])
     });
     for _ in 0..MOST_ROUNDS {
-        let next = dispatch!(Level::new(), simd => signed_sums(simd, momenta, &axes));
+        let next = dispatch!(level, simd => signed_sums(simd, momenta, &axes));
         if next == axes {
             break;
         }
@@ -78,6 +82,17 @@ mod tests {
     fn three_jets_have_their_axis_along_the_hardest() {
         let axis = thrust_axis(&[[3.0, 4.0, 0.0], [-3.0, 3.0, 0.0], [0.0, -7.0, 0.0]]);
         assert_eq!(axis, [0.0, -1.0, 0.0]);
+    }
+
+    #[test]
+    fn every_vector_level_finds_the_same_axis() {
+        let mut momenta = Vec::new();
+        for i in 1..200 {
+            momenta.push([1.0, 2.3, 5.7].map(|step| (step * f64::from(i * i)).sin()));
+            for level in crate::simd_levels::all() {
+                assert_eq!(search(level, &momenta), thrust_axis(&momenta), "{level:?}");
+            }
+        }
     }
 
     #[test]

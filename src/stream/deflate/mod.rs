@@ -22,6 +22,7 @@ const SAMPLING: usize = 8;
 const STRETCH: usize = 64;
 
 pub struct FastDeflate {
+    level: Level,
     finder: MatchFinder,
     pairs: Box<PairTable>,
     /// Kept, so that it need not be zeroed again.
@@ -30,7 +31,8 @@ pub struct FastDeflate {
 
 impl Default for FastDeflate {
     fn default() -> Self {
-        Self { finder: MatchFinder::default(), pairs: Box::new([0; _]), packed: Vec::new() }
+        let (finder, pairs) = (MatchFinder::default(), Box::new([0; _]));
+        Self { level: Level::new(), finder, pairs, packed: Vec::new() }
     }
 }
 
@@ -62,9 +64,9 @@ impl FastDeflate {
     pub fn compress(&mut self, text: &[u8], out: &mut Vec<u8>) {
         // No byte takes more than 15 bits, in a match or alone, and the tables take under 200 bytes.
         self.packed.resize(self.packed.len().max(2 * text.len() + 256), 0);
-        let Self { finder, pairs, packed } = self;
-        let matches = dispatch!(Level::new(), simd => finder.find(simd, text));
-        let len = dispatch!(Level::new(), _ => encode(text, matches, pairs, packed));
+        let Self { level, finder, pairs, packed } = self;
+        let matches = dispatch!(*level, simd => finder.find(simd, text));
+        let len = dispatch!(*level, _ => encode(text, matches, pairs, packed));
         out.clear();
         out.extend_from_slice(&self.packed[..len]);
         out.extend([0, 0, 0xff, 0xff]);
@@ -187,6 +189,19 @@ mod tests {
             text.extend(if line == 100 { 0..=255 } else { b'.'..=b'.' });
         }
         assert!(round_trip(&mut FastDeflate::default(), &text) < text.len() / 3);
+    }
+
+    #[test]
+    fn every_vector_level_packs_events_to_the_same_bytes() {
+        let file = std::fs::File::open("fixtures/pythia8-ww161.hepmc3.gz").unwrap();
+        let mut text = Vec::from_iter(0..=255);
+        flate2::read::MultiGzDecoder::new(file).read_to_end(&mut text).unwrap();
+        let (mut expected, mut found) = (Vec::new(), Vec::new());
+        FastDeflate::default().compress(&text, &mut expected);
+        for level in crate::simd_levels::all() {
+            FastDeflate { level, ..FastDeflate::default() }.compress(&text, &mut found);
+            assert!(found == expected, "{level:?}");
+        }
     }
 
     #[test]
