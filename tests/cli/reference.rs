@@ -1,7 +1,7 @@
-//! Factors against the tables of an independent implementation.
+//! Factors against the tables of an independent implementation. `test_reference.py` adds the
+//! samples beside the project, since pytest can skip what is missing.
 
 use std::fs;
-use std::path::Path;
 
 use crate::support::{Scratch, Table, fixture};
 
@@ -18,10 +18,10 @@ const VARIANTS: [(&str, &str); 7] = [
     ),
 ];
 
-/// Returns the number of tables compared.
-fn compare_folder(folder: &Path) -> usize {
+#[test]
+fn the_fixtures_match_their_tables() {
     let (scratch, mut compared) = (Scratch::with(""), 0);
-    let files = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let files = fs::read_dir(fixture("")).unwrap().map(|entry| entry.unwrap().path());
     for file in files.filter(|path| path.extension().is_some_and(|suffix| suffix == "gz")) {
         for (suffix, flags) in VARIANTS {
             let Ok(expected) = fs::read(file.with_extension("").with_extension(suffix)) else {
@@ -43,27 +43,5 @@ fn compare_folder(folder: &Path) -> usize {
             compared += 1;
         }
     }
-    compared
-}
-
-#[test]
-fn the_fixtures_match_their_tables() {
-    assert_eq!(compare_folder(&fixture("")), 25);
-}
-
-#[test]
-fn the_shared_samples_match_their_tables() {
-    for name in ["samples", "public"] {
-        let folder = fixture("../../shared").join(name);
-        if folder.is_dir() {
-            assert!(compare_folder(&folder) > 0);
-        } else {
-            // Past the test runner's capture, so that the skip is seen.
-            std::io::Write::write_all(
-                &mut std::io::stderr(),
-                format!("skipped: no ../shared/{name}\n").as_bytes(),
-            )
-            .unwrap();
-        }
-    }
+    assert_eq!(compared, 25);
 }

@@ -130,11 +130,26 @@ proptest! {
     }
 
     #[test]
-    fn pairs_are_linear_in_both_strengths_and_their_schemes_add(rows in events(2), s in 0.0..3.0f64, k in 0.0..2.0f64) {
+    fn pairs_are_linear_in_both_strengths(rows in events(2), s in 0.0..3.0f64, k in 0.0..2.0f64) {
         let (unit, scaled) = (pairs(&rows, 1.0, 1.0), pairs(&rows, s, k));
         assert_close(scaled.sw - 1.0, s * (unit.sw - 1.0));
         assert_close(scaled.dw - 1.0, s * k * (unit.dw - 1.0));
-        assert_close(scaled.sw_dw, scaled.sw + scaled.dw - 1.0);
+    }
+
+    /// With R = 0.9 fm, and the default ξ of 1.12 within a source and 1.18 between two.
+    #[test]
+    fn both_schemes_together_are_the_sum_over_all_pairs(rows in events(2), s in 0.0..3.0f64, k in 0.0..2.0f64) {
+        let direct: Vec<_> = rows.iter().filter(|row| row.status == 1 && row.parent < Some(2)).cloned().collect();
+        let mut expected = 1.0;
+        for (index, a) in direct.iter().enumerate() {
+            for b in direct[..index].iter().filter(|b| b.pdg == a.pdg) {
+                let [x, y, z, e] = [0, 1, 2, 3].map(|c| a.momentum[c] - b.momentum[c]);
+                let rq = 0.9 * (x * x + y * y + z * z - e * e).sqrt() / 0.1973269804;
+                let (strength, xi) = if a.parent == b.parent { (s, 1.12) } else { (s * k, 1.18) };
+                expected += strength * rq.cos() / (xi * rq).cosh();
+            }
+        }
+        assert_close(pairs(&[&rows[..2], &direct].concat(), s, k).sw_dw, expected);
     }
 
     #[test]

@@ -1,12 +1,13 @@
-"""The plain Python implementation gives the stored tables, so that it can make them again."""
+"""The executable gives the stored tables. So does the plain Python implementation, their source."""
 
+import csv
 import io
 import subprocess
 import sys
 
 import numpy as np
 import pytest
-from support import FIXTURES, ROOT, event_files
+from support import FIXTURES, ROOT, event_files, table
 
 VARIANTS = {
     "csv": "",
@@ -25,17 +26,27 @@ def tables():
             yield pytest.param(None, None, None, id=case.id, marks=case.marks)
             continue
         for suffix, flags in VARIANTS.items():
-            table = source.with_name(f"{source.with_suffix('').stem}.{suffix}")
-            if table.exists():
-                yield pytest.param(source, flags, table, id=f"{case.id} {suffix}")
+            path = source.with_name(f"{source.with_suffix('').stem}.{suffix}")
+            if path.exists():
+                yield pytest.param(source, flags, path, id=f"{case.id} {suffix}")
 
 
-@pytest.mark.parametrize("source,flags,table", list(tables()))
-def test_the_reference_gives_the_table(source, flags, table):
+@pytest.mark.parametrize("source,flags,path", list(tables()))
+def test_the_reference_gives_the_table(source, flags, path):
     command = [sys.executable, ROOT / "scripts" / "reference.py", source, *flags.split()]
     printed = io.StringIO(subprocess.check_output(command, text=True))
-    found, expected = (np.loadtxt(text, delimiter=",", skiprows=1) for text in (printed, table))
+    found, expected = (np.loadtxt(text, delimiter=",", skiprows=1) for text in (printed, path))
     assert found == pytest.approx(expected, rel=1e-8, abs=1e-8)
+
+
+@pytest.mark.parametrize("source,flags,path", list(tables()))
+def test_the_executable_gives_the_table(source, flags, path):
+    found = table(source, *("--preset lhc" if path.name.endswith(".lhc.csv") else flags).split())
+    expected = list(csv.DictReader(io.StringIO(path.read_text())))
+    assert list(found[0]) == [*expected[0], "nominal", "file"]
+    for name in expected[0]:
+        ours, theirs = ([float(row[name]) for row in rows] for rows in (found, expected))
+        assert ours == pytest.approx(theirs, rel=1e-8, abs=1e-8), name
 
 
 @pytest.mark.parametrize(
