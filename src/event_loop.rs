@@ -10,8 +10,8 @@ use std::io::{self, Read};
 
 use crate::event::Entry;
 use crate::format::{Depth, Edits, Fault, Parser, Patch, Rewriter};
+use crate::model::Setup;
 use crate::physics::{Engine, EventError, PileUp};
-use crate::setup::Setup;
 use crate::stream::{Batch, BatchReader, BatchWorker, EventRange, FileFacts, Position, Sink};
 use crate::stream::{transfer, write_item};
 use crate::sums::{Accumulator, FactorTable, Needs, RunSums, SampleSums};
@@ -45,7 +45,7 @@ impl<'a, A: Accumulator> EventLoop<'a, A> {
         Self {
             setup,
             pile_up: PileUp::default(),
-            engine: Engine::new(setup.models()),
+            engine: Engine::new(&setup.models),
             scratch: A::Scratch::default(),
             weights: Vec::new(),
         }

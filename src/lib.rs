@@ -21,32 +21,36 @@
 
 mod api;
 mod bits;
-mod choices;
 #[cfg(feature = "cli")]
 mod cli;
 mod error;
 mod event;
 mod event_loop;
+mod fit;
 mod format;
+#[cfg(feature = "cli")]
+mod merge;
+mod model;
+#[cfg(feature = "cli")]
+mod output;
 mod physics;
 #[cfg(feature = "python")]
 mod python;
 mod remarks;
 #[cfg(feature = "cli")]
 mod report;
-mod settings;
-mod setup;
 #[cfg(test)]
 mod simd_levels;
 mod stored;
 mod stream;
 mod sums;
+mod user_text;
 
 pub use api::{
     Event, Factors, Parameters, Particle, Reader, Summary, Tuned, Weigher, annotate, tune,
 };
 pub use error::{Error, InputKind};
-pub use physics::{ClusterEdge, Flight, MethodKind as Method, Preset, XiKey};
+pub use model::{ClusterEdge, Flight, MethodKind as Method, Preset, XiKey};
 
 /// The program's name and version, as results record them.
 const PROGRAM: &str = concat!("beweight ", env!("CARGO_PKG_VERSION"));

@@ -16,10 +16,10 @@ from typing import Any
 import numpy as np
 
 from . import _core, _edm4hep
+from ._engine import Reading, Run, warnings_of
 from ._events import Events
 from ._results import Factors, Params
-from ._run import Run, to_params
-from ._support import Arrays, BeweightWarning, matching_files, require
+from ._support import Arrays, matching_files, require
 
 TREE = "beweight"
 
@@ -46,12 +46,12 @@ def batches(path: Path, collection: str | None, quiet: bool) -> Iterator[Events]
             bar.update(len(batch))
 
 
-def tables(run: Run, events: Iterable[Events]) -> Iterator[Arrays]:
+def tables(run: Run, names: list[str], events: Iterable[Events]) -> Iterator[Arrays]:
     """One for each batch, after an empty one that gives the names."""
-    yield Factors(run.core.names, np.zeros(0, np.int64), np.zeros(0), {}).table
+    yield Factors(names, np.zeros(0, np.int64), np.zeros(0), {}).table
     done = 0
     for integers, reals in run.rows(events):
-        table = Factors(run.core.names, integers, reals, {}).table
+        table = Factors(names, integers, reals, {}).table
         table["index"] += done
         done += len(table["index"])
         yield table
@@ -80,9 +80,9 @@ def write_csv(path: Path, parts: Iterable[Arrays]) -> None:
             writer.writerows(zip(*(column.tolist() for column in table.values())))
 
 
-def write_tree(path: Path, parts: Iterable[Arrays], params: Params) -> None:
+def write_tree(path: Path, parts: Iterable[Arrays], params: str) -> None:
     with path.open("w+b") as stream, require("uproot", "edm4hep").recreate(stream) as file:
-        file["beweight_params"] = str(params)
+        file["beweight_params"] = params
         for number, table in enumerate(parts):
             branches = {branch_name(name): column for name, column in table.items()}
             if number == 0:
@@ -105,19 +105,30 @@ def show(outcome: _core.Outcome, source: Path, target: Path) -> None:
             say(f"note: {remark['message']}")
 
 
+def warn_once(outcome: _core.Outcome, told: set[str]) -> None:
+    for remark in warnings_of(outcome):
+        if remark["message"] not in told:
+            told.add(remark["message"])
+            say(f"warning: {remark['message']}")
+
+
 def work(request: dict[str, Any]) -> int:
     for package in ("uproot", "tqdm"):
         require(package, "edm4hep")
-    params, collection, quiet = Params(request["params"]), request["collection"], request["quiet"]
+    setup, collection, quiet = request["setup"], request["collection"], request["quiet"]
+    reading, told = Reading(request["threads"]), set[str]()
     jobs = [(Path(source), Path(target)) for source, target in request["jobs"]]
     if request["tune"]:
         for source, _ in jobs:
             source.stat()
         every_batch = (batch for source, _ in jobs for batch in batches(source, collection, quiet))
-        outcome = Run("tune", params, request["threads"], {}).over(every_batch)
-        if outcome.untuned or not outcome.text:
-            raise ValueError("ξ could not be tuned on these inputs, so nothing is written")
-        params = to_params(outcome)
+        outcome = Run(_core.Command.Tune, setup, reading).over(every_batch)
+        warn_once(outcome, told)
+        try:
+            setup = outcome.to_apply()
+        except ValueError as error:
+            raise ValueError(f"{error}, so nothing is written") from error
+        params = Params(setup.to_toml())
         if request["save_params"]:
             params.save(request["save_params"])
         if not quiet:
@@ -125,20 +136,21 @@ def work(request: dict[str, Any]) -> int:
             say("tuned ξ: " + ", ".join(f"{key}={params.xi[key]:.4f}" for key in tuned))
     failures = 0
     for source, target in jobs:
-        run = Run("weigh", params, request["threads"], {"prefix": request["prefix"]})
+        run = Run(_core.Command.Weigh, setup, reading)
         try:
-            parts = tables(run, batches(source, collection, quiet))
+            parts = tables(run, setup.names, batches(source, collection, quiet))
             with whole_or_nothing(target) as temporary:
                 if request["csv"]:
                     write_csv(temporary, parts)
                 else:
-                    write_tree(temporary, parts, params)
+                    write_tree(temporary, parts, setup.to_toml())
         except (OSError, ValueError) as error:
             named = isinstance(error, OSError) or str(error).startswith(str(source))
             say(f"error: {error}" if named else f"error: {source}: {error}")
             failures += 1
             continue
         outcome = run.finish()
+        warn_once(outcome, told)
         if not quiet:
             show(outcome, source, target)
     return 1 if failures else 0
@@ -154,7 +166,6 @@ def main() -> int:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGXCPU):
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, stop)
-    warnings.simplefilter("always", BeweightWarning)
     warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
     try:
         return work(request)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import json
 import os
+import re
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,7 @@ class Params:
 
     def __init__(self, toml: str) -> None:
         self._toml = toml
-        self.data: dict[str, Any] = json.loads(_core.describe_params(toml))
+        self.data: dict[str, Any] = json.loads(_core.Setup(toml, "{}").to_json())
 
     @classmethod
     def load(cls, path: FilePath) -> Params:
@@ -101,8 +102,8 @@ class Report:
         self.data: dict[str, Any] = json.loads(numbers)
 
     def save(self, path: FilePath) -> None:
-        """Writes the page, or the numbers if the name ends in `.json`."""
-        is_json = os.fspath(path).lower().endswith((".json", ".json.gz"))
+        """Writes the page, or the numbers if the name ends in `.json`, or `.json.gz` and so on."""
+        is_json = re.search(r"\.json(\.(gz|gzip|zstd?|bz2|bzip2|xz))?$", os.fspath(path).lower())
         _core.write_file(path, (self._json + "\n" if is_json else self.html).encode())
 
     def _repr_html_(self) -> str:

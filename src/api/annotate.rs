@@ -5,6 +5,7 @@ use crate::Error;
 use crate::event_loop::FileJob;
 use crate::remarks::warnings;
 use crate::stream::{Compression, EventRange, Sink};
+use crate::sums::RunSums;
 use crate::sums::summary::WeighSummary;
 
 /// What [`annotate`] found.
@@ -43,9 +44,10 @@ pub fn annotate(
 ) -> Result<Summary, Error> {
     let setup = &parameters.setup()?;
     let mut job = FileJob::new(setup, EventRange::default());
-    job.edits.weights = setup.weights();
+    job.edits.weights = setup.new_weights();
     let sink = Sink { writer: &mut output, compression: Compression::default() };
-    let (run, _) = job.run("", input, Some(sink), |_| Ok(()))?;
+    let mut run = RunSums::new(setup);
+    run.merge(job.run("", input, Some(sink), |_| Ok(()))?.0);
     let WeighSummary { events, weights, remarks, .. } = WeighSummary::of(&run);
     let means = weights.into_iter().map(|weight| (weight.name, weight.statistics.mean)).collect();
     Ok(Summary { events, means, warnings: warnings(remarks) })

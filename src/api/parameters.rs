@@ -1,7 +1,6 @@
 use crate::Error;
-use crate::choices::{Choices, Span};
-use crate::physics::{ClusterEdge, Flight, MethodKind, Preset, XiKey, lifetime_table};
-use crate::setup::Setup;
+use crate::model::{Choices, ClusterEdge, Flight, MethodKind, Preset, Setup, Span, XiKey};
+use crate::model::{combine, resolve, storable_ctau};
 use crate::stored::params;
 
 /// The model. The default is the paper's, and values are checked when they are used. One that the
@@ -17,23 +16,23 @@ use crate::stored::params;
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Parameters {
-    base: Setup,
+    stored: Choices,
     choices: Choices,
 }
 
 impl PartialEq for Parameters {
     fn eq(&self, other: &Self) -> bool {
-        self.choices.apply(&self.base) == other.choices.apply(&other.base)
+        combine(&self.stored, &self.choices) == combine(&other.stored, &other.choices)
     }
 }
 
 impl Parameters {
-    pub(super) fn of(base: Setup) -> Self {
-        Self { base, choices: Choices::default() }
+    pub(super) fn of(stored: Choices) -> Self {
+        Self { stored, choices: Choices::default() }
     }
 
     pub(super) fn setup(&self) -> Result<Setup, Error> {
-        Ok(self.choices.resolve(&self.base)?)
+        Ok(resolve(&self.stored, &self.choices)?)
     }
 
     /// Reads the text of a file that `beweight tune` wrote. [`annotate`](crate::annotate) also
@@ -47,8 +46,7 @@ impl Parameters {
     /// # Ok::<(), beweight::Error>(())
     /// ```
     pub fn from_toml(text: &str) -> Result<Self, Error> {
-        let params = params::parse(text).map_err(|error| Error::Parameter(error.to_string()))?;
-        Ok(Self::of(params.setup))
+        params::parse(text).map(Self::of).map_err(|error| Error::Parameter(error.to_string()))
     }
 
     /// Sets the method, R, the strengths and ξ, except where other calls give them.
@@ -139,10 +137,7 @@ impl Parameters {
 
     /// Replaces the built-in cτ of a particle and its antiparticle.
     pub fn lifetime(mut self, pdg_id: i32, ctau_fm: f64) -> Self {
-        self.choices
-            .model
-            .lifetimes
-            .insert(pdg_id.unsigned_abs(), lifetime_table::storable(ctau_fm));
+        self.choices.model.lifetimes.insert(pdg_id.unsigned_abs(), storable_ctau(ctau_fm));
         self
     }
 }

@@ -5,8 +5,8 @@ use crate::Error;
 use crate::event::{EventGraph, VertexOrder};
 use crate::event_loop::FileJob;
 use crate::format::Format;
-use crate::physics::{Engine, Model};
-use crate::setup::Setup;
+use crate::model::Setup;
+use crate::physics::Engine;
 use crate::stream::{Compression, EventRange, Sink};
 use crate::sums::Copying;
 
@@ -29,19 +29,23 @@ pub fn convert(input: &[u8]) -> [Result<Vec<u8>, Error>; 2] {
     })
 }
 
+pub(crate) fn graphs(input: &[u8]) -> Result<Vec<EventGraph>, Error> {
+    let mut graphs = Vec::new();
+    for event in Reader::new(input)? {
+        let mut graph = EventGraph::default();
+        event?.fill(&mut graph, &mut VertexOrder::default())?;
+        graphs.push(graph);
+    }
+    Ok(graphs)
+}
+
 /// Parsed events, and an engine for them.
 pub struct Loaded(Vec<EventGraph>, Engine);
 
 impl Loaded {
     /// Keeps the events of a file in memory.
     pub fn new(input: &[u8]) -> Result<Self, Error> {
-        let mut graphs = Vec::new();
-        for event in Reader::new(input)? {
-            let mut graph = EventGraph::default();
-            event?.fill(&mut graph, &mut VertexOrder::default())?;
-            graphs.push(graph);
-        }
-        Ok(Self(graphs, Engine::new(vec![Model::default()])))
+        Ok(Self(graphs(input)?, Engine::new(&Setup::default().models)))
     }
 
     /// Weighs them all, and adds up their factors.
@@ -51,7 +55,7 @@ impl Loaded {
         for event in events {
             engine.analyse(event)?;
             engine.weigh()?;
-            sum += engine.factors()[0].iter().sum::<f64>();
+            sum += engine.factors()[0].0.iter().sum::<f64>();
         }
         Ok(sum)
     }

@@ -4,12 +4,11 @@ use super::{Event, Parameters};
 use crate::Error;
 use crate::event::{Entry, EventGraph, VertexOrder};
 use crate::event_loop::{EventLoop, Harvest};
-use crate::physics::XiKey;
+use crate::fit::{Fit, TuneSums};
+use crate::model::XiKey;
 use crate::remarks::warnings;
 use crate::stream::FileFacts;
 use crate::sums::RunSums;
-use crate::sums::params::Params;
-use crate::sums::tuning::TuneSums;
 
 /// What [`tune`] found.
 #[derive(Debug, Clone, PartialEq)]
@@ -59,16 +58,9 @@ pub fn tune(
             .map_err(|error| blame(error.into()))?;
     }
     let run = RunSums::of_input(setup, "", harvest.sums, &FileFacts::default());
-    let params = Params::tuned(&run);
-    let warnings = warnings(params.all_remarks(&run));
-    if !params.any_tuned() {
-        return Err(Error::Event(format!("no ξ could be tuned: {}", warnings.join("; "))));
-    }
-    let mut xi = Vec::new();
-    for (setting, key, tuning) in params.attempts() {
-        if let (None, Some(value), Some(error)) = (setting, tuning.xi, tuning.error) {
-            xi.push((key, value, error));
-        }
-    }
-    Ok(Tuned { parameters: Parameters::of(params.setup), xi, warnings })
+    let fit = Fit::of(&run);
+    let fitted = fit.to_hand_over().map_err(|failure| Error::Event(fit.explain(failure)))?;
+    let choices = fitted.choices();
+    let xi = choices.tuning.iter().filter_map(|(&key, t)| Some((key, t.xi?, t.error?))).collect();
+    Ok(Tuned { parameters: Parameters::of(choices), xi, warnings: warnings(fit.remarks()) })
 }

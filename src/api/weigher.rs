@@ -37,7 +37,7 @@ pub struct Weigher {
 impl Weigher {
     /// Fails if a parameter is out of range.
     pub fn new(parameters: &Parameters) -> Result<Self, Error> {
-        let engine = Engine::new(vec![parameters.setup()?.model]);
+        let engine = Engine::new(&parameters.setup()?.models[..1]);
         Ok(Self {
             pile_up: PileUp::default(),
             engine,
@@ -112,7 +112,7 @@ impl Weigher {
     fn factors(&mut self) -> Result<Factors, Error> {
         self.engine.analyse(self.pile_up.remove(&self.event))?;
         self.engine.weigh()?;
-        let [sw, dw, sw_dw] = self.engine.factors()[0];
+        let [sw, dw, sw_dw] = self.engine.factors()[0].0;
         let MesonCounts { mesons, participants, sources } = self.engine.selector().counts(0);
         Ok(Factors { sw, dw, sw_dw, mesons, participants, sources })
     }

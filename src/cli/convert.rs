@@ -10,7 +10,7 @@ use super::messages::{count, say, tell, usage};
 use super::resume;
 use super::rewrite::{Plan, RewriteOptions, write_events};
 use crate::event_loop::FileJob;
-use crate::setup::Setup;
+use crate::model::Setup;
 use crate::sums::{Copying, RunSums};
 
 /// Change the format or compression of event files, without weighing

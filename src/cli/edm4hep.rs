@@ -8,10 +8,10 @@ use anyhow::Result;
 use clap::{Parser, value_parser};
 
 use super::inputs::expand;
-use super::messages::{tell, usage};
+use super::messages::usage;
 use super::model::ModelOptions;
 use super::overwrite::OverwriteCheck;
-use crate::setup::Setup;
+use crate::model::Setup;
 use crate::stream::Codec;
 
 /// Give each event of EDM4hep ROOT files its Bose-Einstein factors
@@ -86,7 +86,7 @@ pub fn parse(arguments: Vec<OsString>, matches: Matches) -> Result<Request, u8> 
 
 impl Options {
     fn check(self, matches: Matches) -> Result<Request> {
-        let (setup, remarks) = self.model.setup()?;
+        let setup = self.model.setup()?;
         if setup.nominal.is_some() {
             return Err(usage(
                 "--nominal is for text files; here the nominal is EventHeader.weight",
@@ -136,9 +136,6 @@ impl Options {
         if let Some(path) = &self.save_params {
             outputs.reserve(path, "--save-params")?;
             outputs.allow_writing(path, "--force overwrites it")?;
-        }
-        if !self.tune {
-            tell(&remarks, self.quiet);
         }
         let Self { collection, tune, save_params, quiet, .. } = self;
         Ok(Request {

@@ -1,7 +1,7 @@
 //! The input files of a run: naming them, reading them in parallel, and listing the failures.
 
 use std::ffi::OsStr;
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
@@ -12,12 +12,12 @@ use clap::{Args, value_parser};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::messages::{Exit, count, tell, usage};
-use super::output::{is_standard_stream, is_stream};
+use super::output::{is_standard_stream, is_stream, open};
 use super::overwrite::OverwriteCheck;
 use crate::remarks::Remark;
-use crate::settings::{self, names_in_list};
 use crate::stream::{EventRange, for_each_in_order};
 use crate::sums::summary::Failure;
+use crate::user_text::{self, names_in_list};
 use crate::{Error, InputKind};
 
 #[derive(Args)]
@@ -48,7 +48,7 @@ pub struct InputOptions {
 
 /// A small text file that the user wrote.
 pub fn read_settings(path: &Path) -> Result<Vec<u8>> {
-    settings::read(path).with_context(|| path.display().to_string())
+    user_text::read(path).with_context(|| path.display().to_string())
 }
 
 /// The files that the arguments name, and the lists that named some of them.
@@ -75,10 +75,6 @@ pub fn expand(arguments: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
 }
 
 pub type Reader<'a> = dyn Read + Send + 'a;
-
-pub fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
-    Ok(if is_standard_stream(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
-}
 
 /// A library error, with the name of the input that it is about.
 pub fn input_error(path: &Path, error: Error) -> anyhow::Error {

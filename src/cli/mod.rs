@@ -6,13 +6,12 @@ pub mod edm4hep;
 mod help_files;
 mod info;
 mod inputs;
-pub mod merge;
+mod merge;
 mod messages;
 mod model;
-mod output;
-pub mod overwrite;
+mod overwrite;
 mod report;
-pub mod results;
+mod results;
 mod resume;
 mod rewrite;
 mod signals;
@@ -24,6 +23,7 @@ use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
+use crate::output;
 use messages::{Exit, say};
 
 /// Adds Bose-Einstein correlations to simulated events, as event weights

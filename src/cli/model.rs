@@ -8,14 +8,10 @@ use clap::{Args, value_parser};
 
 use super::inputs::read_settings;
 use super::messages::usage;
-use crate::choices::{Choices, ModelChoices, Span};
-use crate::physics::{
-    ClusterEdge, Flight, MethodKind, Preset, Scheme, Variation, XiKey, lifetime_table,
-};
-use crate::remarks::Remark;
-use crate::setup::Setup;
+use crate::model::{Choices, ClusterEdge, Flight, MethodKind, ModelChoices, Preset, Scheme, Setup};
+use crate::model::{Span, Variation, XiKey, resolve};
+use crate::physics::lifetime_table;
 use crate::stored::params;
-use crate::sums::params::Params;
 
 /// A parser for a fixed set of names, which help and completions then list.
 pub fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
@@ -53,7 +49,7 @@ pub struct ModelOptions {
     /// Clusters: most mesons in one, 2 to 8 [default: 4]
     #[arg(long, value_name = "N")]
     n_max: Option<usize>,
-    /// ξ for all events, or KEY=VALUE for single, sw, dw or sw+dw [default:
+    /// The central model's ξ for all events, or KEY=VALUE for single, sw, dw or sw+dw [default:
     /// single=1.125,sw=1.048,dw=1.008,sw+dw=1.094] [for pairs: single=1.12,sw=1.12,dw=1.18]
     #[arg(long, value_name = "[KEY=]VALUE", value_delimiter = ',', value_parser = parse_xi, allow_negative_numbers = true)]
     xi: Vec<(Option<XiKey>, f64)>,
@@ -114,16 +110,12 @@ impl ModelOptions {
         self.params.iter().chain(&self.lifetimes).map(PathBuf::as_path)
     }
 
-    /// The setup, and warnings for a run that uses its ξ as it is.
-    pub fn setup(&self) -> Result<(Setup, Vec<Remark>)> {
-        let base = match &self.params {
+    pub fn setup(&self) -> Result<Setup> {
+        let stored = match &self.params {
             Some(path) => read(path, params::parse)?,
-            None => Params::untuned(Setup::default()),
+            None => Choices::default(),
         };
-        let choices = self.choices()?;
-        let setup = choices.resolve(&base.setup).map_err(usage)?;
-        let misfits = base.misfits(&choices, &setup);
-        Ok((setup, misfits))
+        resolve(&stored, &self.choices()?).map_err(usage)
     }
 
     fn choices(&self) -> Result<Choices> {
@@ -143,11 +135,11 @@ impl ModelOptions {
                 sources: if_any(self.sources.clone()),
                 ..ModelChoices::default()
             },
-            every_xi: None,
-            vary: if_any(self.vary.concat()),
+            vary: if_any(self.vary.concat().into_iter().map(Into::into).collect()),
             schemes: if_any(self.schemes.clone()),
             prefix: Some(self.prefix.clone()),
             nominal: self.nominal.clone(),
+            ..Choices::default()
         };
         for &(key, value) in &self.xi {
             if let Some(key) = key {

@@ -47,16 +47,14 @@ impl Options {
         if self.output.is_none() && self.json.is_none() && self.save_part.is_none() {
             return Err(usage("nothing would be written; give -o report.html or --json FILE"));
         }
-        let (mut setup, mut remarks) = self.model.setup()?;
+        let setup = self.model.setup()?;
         let inputs = self.input.resolve()?;
         let mut outputs = inputs.overwrite_check(self.model.files(), self.force);
         let page = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
         let json = ResultFile::open(self.json.as_ref(), "--json", &mut outputs)?;
         let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
-        self.tune.apply(&mut setup, &mut remarks, &inputs, &mut outputs)?;
-        let mut run = measure_all(&inputs, &setup)?;
-        run.remarks.extend(remarks);
-        conclude(&Part::new(run), [page, json, part], self.input.quiet)
+        let setup = self.tune.apply(setup, &inputs, &mut outputs)?;
+        conclude(&Part::new(measure_all(&inputs, &setup)?), [page, json, part], self.input.quiet)
     }
 }
 

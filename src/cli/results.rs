@@ -8,12 +8,12 @@ use serde::Serialize;
 
 use super::inputs::{Inputs, Reader, input_error};
 use super::messages::write_error;
-use super::output::Output;
+use super::output::{Output, create_compressed};
 use super::overwrite::OverwriteCheck;
 use crate::event_loop::FileJob;
-use crate::setup::Setup;
+use crate::model::Setup;
 use crate::stored::part::{Part, Storable};
-use crate::stream::{Codec, Compression, Encoder};
+use crate::stream::Encoder;
 use crate::sums::{Accumulator, RunSums};
 
 pub struct ResultFile {
@@ -30,10 +30,8 @@ impl ResultFile {
         let Some(path) = path else { return Ok(None) };
         outputs.reserve(path, flag)?;
         outputs.allow_writing(path, "--force overwrites it")?;
-        let compression = Compression::new(Codec::of_path(path), None)?;
-        let encoder = Output::create(path, outputs.force)
-            .and_then(|output| Encoder::new(output, compression));
-        let encoder = encoder.map_err(|error| write_error(path, error, false))?;
+        let encoder = create_compressed(path, outputs.force)
+            .map_err(|error| write_error(path, error, false))?;
         Ok(Some(Self { path: path.clone(), encoder }))
     }
 

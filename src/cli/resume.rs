@@ -7,8 +7,8 @@ use anyhow::{Result, bail};
 
 use super::messages::{count, say, tell};
 use crate::format::NewWeight;
+use crate::model::first_difference;
 use crate::remarks::Remark;
-use crate::setup::first_difference;
 use crate::stream::first_header;
 
 pub fn check(skipped: &[PathBuf], wanted: &[NewWeight], quiet: bool) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow};
 use clap::Args;
 
 use super::inputs::{InputOptions, Inputs};
@@ -10,14 +10,11 @@ use super::messages::{columns, count, say, tell, usage};
 use super::model::ModelOptions;
 use super::overwrite::OverwriteCheck;
 use super::results::{ResultFile, measure_all};
-use crate::choices::Choices;
-use crate::remarks::Remark;
-use crate::setup::Setup;
+use crate::fit::{Fit, TuneSums};
+use crate::model::{Method, Setup};
 use crate::stored::params::to_toml;
 use crate::stored::part::Part;
 use crate::sums::Estimate;
-use crate::sums::params::{Params, label};
-use crate::sums::tuning::TuneSums;
 
 /// Find the ξ at which the mean factor is 1
 ///
@@ -45,7 +42,7 @@ pub struct Options {
 
 impl Options {
     pub fn run(self) -> Result<()> {
-        let (setup, _) = self.model.setup()?;
+        let setup = self.model.setup()?;
         let inputs = self.input.resolve()?;
         let mut outputs = inputs.overwrite_check(self.model.files(), self.force);
         let output = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
@@ -67,38 +64,34 @@ pub struct TuneFirst {
 }
 
 impl TuneFirst {
-    /// Replaces `setup` and the remarks on its ξ if tuning is asked for, and tells the remarks.
+    /// The setup to work with, once the doubts about it have been told.
     pub fn apply(
         &self,
-        setup: &mut Setup,
-        remarks: &mut Vec<Remark>,
+        setup: Setup,
         inputs: &Inputs,
         outputs: &mut OverwriteCheck,
-    ) -> Result<()> {
-        if self.tune {
-            if let Some(pipe) = inputs.first_pipe() {
-                return Err(usage(format!(
-                    "--tune reads its inputs twice, but {} is a pipe; write the events to a file, or use `beweight tune` and --params",
-                    pipe.display()
-                )));
-            }
-            let saved = ResultFile::open(self.save_params.as_ref(), "--save-params", outputs)?;
-            let run = measure_all::<TuneSums>(inputs, setup)?;
-            let params = Params::tuned(&run);
-            *remarks = [Vec::from_iter(run.double_counting()), params.remarks()].concat();
-            tell(run.double_counting().as_slice(), inputs.quiet);
-            show(&params, inputs.quiet);
-            if !params.any_tuned() || !params.serious_failures(&Choices::default()).is_empty() {
-                tell(&run.remarks(), inputs.quiet);
-                bail!("ξ could not be tuned on these inputs, so nothing is written");
-            }
-            if let Some(file) = saved {
-                file.write(to_toml(&params)?.as_bytes())?;
-            }
-            *setup = params.setup;
+    ) -> Result<Setup> {
+        if !self.tune {
+            tell(&setup.remarks, inputs.quiet);
+            return Ok(setup);
         }
-        tell(remarks, inputs.quiet);
-        Ok(())
+        if let Some(pipe) = inputs.first_pipe() {
+            return Err(usage(format!(
+                "--tune reads its inputs twice, but {} is a pipe; write the events to a file, or use `beweight tune` and --params",
+                pipe.display()
+            )));
+        }
+        let saved = ResultFile::open(self.save_params.as_ref(), "--save-params", outputs)?;
+        let fit = Fit::of(&measure_all(inputs, &setup)?);
+        show(&fit.setup, inputs.quiet);
+        let fitted = fit.to_apply().map_err(|failure| {
+            tell(&fit.on_sample, inputs.quiet);
+            anyhow!("{failure}, so nothing is written")
+        })?;
+        if let Some(file) = saved {
+            file.write(to_toml(fitted)?.as_bytes())?;
+        }
+        Ok(fitted.clone())
     }
 }
 
@@ -123,44 +116,47 @@ pub fn conclude(
         tell(&run.remarks(), quiet);
         return Ok(());
     }
-    let params = Params::tuned(run);
-    tell(run.double_counting().as_slice(), quiet);
-    show(&params, quiet);
-    tell(&run.remarks(), quiet);
-    if !params.any_tuned() {
-        bail!("no ξ could be tuned, so no parameter file is written");
-    }
+    let fit = Fit::of(run);
+    show(&fit.setup, quiet);
+    tell(&fit.on_sample, quiet);
+    let fitted = fit
+        .to_hand_over()
+        .map_err(|failure| anyhow!("{failure}, so no parameter file is written"))?;
     if let Some(output) = output {
-        output.write(to_toml(&params)?.as_bytes())?;
+        output.write(to_toml(fitted)?.as_bytes())?;
     }
-    match params.serious_failures(&Choices::default()).as_slice() {
-        [] => Ok(()),
-        untuned => {
-            bail!("ξ could not be tuned for {}; the other keys have values", untuned.join(", "))
-        }
-    }
+    fit.shortfall.map_or(Ok(()), |partial| Err(partial.into()))
 }
 
-fn show(params: &Params, quiet: bool) {
+fn show(fitted: &Setup, quiet: bool) {
+    // Tuning would hide this, so it comes before the values.
+    let shifted = fitted.remarks.iter().filter(|remark| remark.kind == "maybe-shifted");
+    tell(&Vec::from_iter(shifted.cloned()), quiet);
+    if !quiet {
+        match &fitted.central().method {
+            Method::Clusters(_) => show_xi(fitted, false),
+            Method::Pairs(pairs) => {
+                show_xi(fitted, (pairs.strength, pairs.inter_strength) != (1.0, 1.0))
+            }
+        }
+    }
+    tell(&fitted.remarks, quiet);
+}
+
+fn show_xi(fitted: &Setup, is_scaled: bool) {
     let mut rows = vec![["key", "ξ", "events", "effective events"].map(String::from).to_vec()];
-    for (setting, key, tuning) in params.attempts() {
+    for (label, _, tuning) in fitted.tunings() {
         if let (Some(value), Some(error), Some(effective)) =
             (tuning.xi, tuning.error, tuning.effective_events)
         {
             let xi = Estimate { value, error }.to_string();
-            rows.push(vec![
-                label(setting, key),
-                xi,
-                tuning.events.to_string(),
-                format!("{effective:.0}"),
-            ]);
+            rows.push(vec![label, xi, tuning.events.to_string(), format!("{effective:.0}")]);
         }
     }
-    if !quiet && rows.len() > 1 {
+    if rows.len() > 1 {
         say(&columns(&rows));
-        if params.setup.model.strength != 1.0 || params.setup.model.inter_strength != 1.0 {
+        if is_scaled {
             say("  These effective events are for strengths of 1, which give the same ξ.");
         }
     }
-    tell(&params.remarks(), quiet);
 }

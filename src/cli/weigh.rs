@@ -63,7 +63,7 @@ impl Options {
                 "nothing would be written; give -o FILE, --out-dir DIR, --table FILE or --summary FILE",
             ));
         }
-        let (mut setup, mut remarks) = self.model.setup()?;
+        let setup = self.model.setup()?;
         let inputs = self.input.resolve()?;
         let mut outputs = inputs.overwrite_check(self.model.files(), self.output.force);
         let Plan { targets, skipped } = self.output.plan(&inputs.files, &mut outputs)?;
@@ -71,11 +71,11 @@ impl Options {
         let summary_file = ResultFile::open(self.summary.as_ref(), "--summary", &mut outputs)?;
         let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
 
-        self.tune.apply(&mut setup, &mut remarks, &inputs, &mut outputs)?;
-        resume::check(&skipped, &setup.weights(), self.input.quiet)?;
+        let setup = self.tune.apply(setup, &inputs, &mut outputs)?;
+        resume::check(&skipped, &setup.new_weights(), self.input.quiet)?;
         inputs.warn_of_missing();
         let edits = Edits {
-            weights: setup.weights(),
+            weights: setup.new_weights(),
             replace: self.replace,
             for_pythia: self.for_pythia,
             target: self.output.to,
@@ -107,8 +107,7 @@ impl Options {
         }
 
         table.map(ResultFile::finish).transpose()?;
-        run.remarks
-            .extend(remarks.into_iter().chain(self.output.check_suffix(self.output.to, &formats)));
+        run.remarks.extend(self.output.check_suffix(self.output.to, &formats));
         let whole = Part::new(run);
         if failures.0.is_empty() {
             part.map(|file| file.write_part(&whole)).transpose()?;

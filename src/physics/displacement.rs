@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::frame::Frame;
+use super::lifetimes;
 use super::roles::Role;
-use super::{Flight, Model, lifetimes};
 use crate::event::vector::{FourVector, ThreeVector, add, norm2, scale, spatial, sub};
 use crate::event::{EventGraph, GraphParticle, NO_VERTEX, VertexOrder, scramble, status};
+use crate::model::{Flight, Selection};
 
 /// What the flight of every model starts from.
 pub struct Graph<'a> {
@@ -59,15 +60,15 @@ pub struct Displacement {
 }
 
 impl Displacement {
-    pub fn rebuild(&mut self, graph: &Graph, model: &Model) {
+    pub fn rebuild(&mut self, graph: &Graph, selection: &Selection) {
         let event = graph.event;
         self.points.clear();
         self.proper_times.clear();
         self.unlisted.clear();
         self.points.resize(event.vertices.len(), [0.0; 3]);
-        match model.flight {
+        match selection.flight {
             Flight::Recorded => return self.take_recorded(graph),
-            Flight::Sampled => self.draw_proper_times(graph, model.seed),
+            Flight::Sampled => self.draw_proper_times(graph, selection.seed),
             Flight::Mean => {}
         }
         let sole_parents = graph.order.sole_parents();
@@ -75,8 +76,8 @@ impl Displacement {
             let parent = sole_parents[vertex as usize];
             self.points[vertex as usize] = match graph.roles.get(parent.index as usize) {
                 Some(role) if !role.is(Role::FLYING) => self.point(parent.origin),
-                Some(_) => self.decay_point(graph, model, parent.index as usize, vertex),
-                None => self.farthest_decay_point(graph, model, vertex),
+                Some(_) => self.decay_point(graph, selection, parent.index as usize, vertex),
+                None => self.farthest_decay_point(graph, selection, vertex),
             };
         }
         // In LHE a hadron can enter several vertices.
@@ -113,10 +114,15 @@ impl Displacement {
     }
 
     #[inline(never)]
-    fn farthest_decay_point(&mut self, graph: &Graph, model: &Model, vertex: u32) -> ThreeVector {
+    fn farthest_decay_point(
+        &mut self,
+        graph: &Graph,
+        selection: &Selection,
+        vertex: u32,
+    ) -> ThreeVector {
         let mut farthest = ([0.0; 3], 0.0);
         for &parent in graph.event.parents_at(vertex) {
-            let point = self.decay_point(graph, model, parent as usize, vertex);
+            let point = self.decay_point(graph, selection, parent as usize, vertex);
             let distance2 = norm2(point);
             if distance2 > farthest.1 {
                 farthest = (point, distance2);
@@ -126,7 +132,13 @@ impl Displacement {
     }
 
     #[inline(always)]
-    fn decay_point(&mut self, graph: &Graph, model: &Model, index: usize, end: u32) -> ThreeVector {
+    fn decay_point(
+        &mut self,
+        graph: &Graph,
+        selection: &Selection,
+        index: usize,
+        end: u32,
+    ) -> ThreeVector {
         let event = graph.event;
         let particle = &event.particles[index];
         let start = self.point(particle.origin);
@@ -138,7 +150,7 @@ impl Displacement {
             graph.recorded_flight(particle, end)
         } else {
             let id = particle.pdg.unsigned_abs();
-            let mean = lifetimes::listed(&model.lifetimes, id).unwrap_or_else(|| {
+            let mean = lifetimes::listed(&selection.lifetimes, id).unwrap_or_else(|| {
                 if !lifetimes::is_known_to_be_long_lived(id) {
                     self.unlisted.push(index);
                 }

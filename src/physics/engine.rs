@@ -1,54 +1,66 @@
 //! Joins the selection of participants to each model's method, sharing what models have in common.
 
-use super::clusters::Clusters;
-use super::method::Method;
-use super::pairs::Pairs;
+use fearless_simd::Level;
+
+use super::clusters::ClusterSums;
+use super::pairs::PairSums;
 use super::selection::{Selector, first_alike};
 use super::xi_grid::Curve;
-use super::{EventError, MethodKind, Model, RecordFeatures};
+use super::{EventError, RecordFeatures};
 use crate::event::EventGraph;
+use crate::model::{ByScheme, Method, Model};
+
+/// The buffers of the methods.
+#[derive(Debug, Default)]
+struct Work {
+    clusters: ClusterSums,
+    pairs: PairSums,
+}
 
 #[derive(Debug)]
 pub struct Engine {
     models: Vec<Model>,
     selector: Selector,
-    /// By model. Only those that `same_preparation` points to are used.
-    methods: Vec<Box<dyn Method>>,
-    same_preparation: Vec<usize>,
-    factors: Vec<[f64; 3]>,
-}
-
-fn method_of(model: &Model) -> Box<dyn Method> {
-    match model.method {
-        MethodKind::Clusters => Box::<Clusters>::default(),
-        MethodKind::Pairs => Box::<Pairs>::default(),
-    }
+    /// By model. Only those that `same_work` points to are used.
+    work: Vec<Work>,
+    same_work: Vec<usize>,
+    factors: Vec<ByScheme<f64>>,
+    /// The vector instructions to use.
+    level: Level,
 }
 
 impl Engine {
     /// `models` are a checked central model and its variations.
-    pub fn new(models: Vec<Model>) -> Self {
+    pub fn new(models: &[Model]) -> Self {
+        let grouping = |model: &Model| match &model.method {
+            Method::Clusters(clusters) => Some(clusters.grouping),
+            Method::Pairs(_) => None,
+        };
         Self {
-            selector: Selector::new(&models),
-            methods: models.iter().map(method_of).collect(),
-            same_preparation: first_alike(&models, |m| {
-                (m.flight, m.d_max, m.method, m.n_max, m.cluster_edge, m.rapidity_span)
+            models: models.to_vec(),
+            selector: Selector::new(models),
+            work: models.iter().map(|_| Work::default()).collect(),
+            same_work: first_alike(models, |m| {
+                (m.selection.flight, m.selection.d_max, grouping(m))
             }),
             factors: Vec::new(),
-            models,
+            level: Level::new(),
         }
     }
 
     /// Takes in an event. The other functions then describe that event.
     pub fn analyse(&mut self, event: &EventGraph) -> Result<(), EventError> {
         self.selector.select(event, &self.models)?;
-        for (index, model) in self.models.iter().enumerate() {
-            if self.same_preparation[index] == index {
-                self.methods[index].prepare(
-                    self.selector.participants(index),
-                    &self.selector,
-                    model,
-                );
+        for (index, (model, work)) in self.models.iter().zip(&mut self.work).enumerate() {
+            if self.same_work[index] != index {
+                continue;
+            }
+            let participants = self.selector.participants(index);
+            match &model.method {
+                Method::Clusters(clusters) => {
+                    work.clusters.prepare(participants, &self.selector, clusters.grouping)
+                }
+                Method::Pairs(_) => work.pairs.prepare(participants),
             }
         }
         self.factors.clear();
@@ -58,25 +70,37 @@ impl Engine {
     /// Works out the factors of every model.
     pub fn weigh(&mut self) -> Result<(), EventError> {
         for (index, model) in self.models.iter().enumerate() {
-            let method = &mut self.methods[self.same_preparation[index]];
-            let factors = method.factors(self.selector.participants(index), model);
-            if !factors.iter().all(|factor| factor.is_finite()) {
-                let participants = self.selector.counts(index).participants;
-                return Err(EventError::FactorNotFinite { participants });
+            let (work, counts) =
+                (&mut self.work[self.same_work[index]], self.selector.counts(index));
+            let factors = match &model.method {
+                Method::Clusters(clusters) => {
+                    work.clusters.factors(self.level, clusters, counts.sources)
+                }
+                Method::Pairs(pairs) => work.pairs.factors(self.level, pairs, counts.sources),
+            };
+            if !factors.0.iter().all(|factor| factor.is_finite()) {
+                return Err(EventError::FactorNotFinite { participants: counts.participants });
             }
             self.factors.push(factors);
         }
         Ok(())
     }
 
-    /// By model and scheme; empty until [`Self::weigh`].
-    pub fn factors(&self) -> &[[f64; 3]] {
+    /// By model; empty until [`Self::weigh`].
+    pub fn factors(&self) -> &[ByScheme<f64>] {
         &self.factors
     }
 
-    pub fn scan_xi(&mut self, model: usize) -> [Curve; 3] {
-        let method = &mut self.methods[self.same_preparation[model]];
-        method.scan_xi(self.selector.participants(model), &self.models[model])
+    /// Each scheme's factor as a function of its ξ. Those without a ξ of their own here stay 1.
+    pub fn scan_xi(&mut self, model: usize) -> ByScheme<Curve> {
+        let (work, sources) =
+            (&mut self.work[self.same_work[model]], self.selector.counts(model).sources);
+        match &self.models[model].method {
+            Method::Clusters(clusters) => {
+                work.clusters.scan_xi(self.level, clusters.radius, sources)
+            }
+            Method::Pairs(pairs) => work.pairs.scan_xi(self.level, pairs.radius),
+        }
     }
 
     pub fn models(&self) -> &[Model] {
@@ -89,5 +113,28 @@ impl Engine {
 
     pub fn features(&self, event: &EventGraph) -> RecordFeatures {
         RecordFeatures::of(event, &self.selector, &self.models)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{Choices, MethodKind, Variation, combine};
+
+    #[test]
+    fn factors_and_their_curves_are_the_same_bits_at_every_vector_level() {
+        let vary = Some(vec![Variation::Method(MethodKind::Pairs).into()]);
+        let setup = combine(&Choices::default(), &Choices { vary, ..Choices::default() });
+        let input = std::fs::read("fixtures/pythia8-ww161.hepmc3.gz").unwrap();
+        for event in crate::api::stages::graphs(&input).unwrap() {
+            let mut results = Vec::new();
+            for level in crate::simd_levels::all() {
+                let mut engine = Engine { level, ..Engine::new(&setup.models) };
+                engine.analyse(&event).unwrap();
+                engine.weigh().unwrap();
+                results.push((engine.factors().to_vec(), engine.scan_xi(0), engine.scan_xi(1)));
+            }
+            assert!(results.len() > 1 && results.iter().all(|result| *result == results[0]));
+        }
     }
 }

@@ -1,11 +1,12 @@
 //! What an event's record offers the method, for the warnings about a sample.
 
 use super::displacement::Displacement;
+use super::lifetimes;
 use super::roles::Role;
 use super::selection::Selector;
-use super::{Flight, Model, lifetimes};
 use crate::event::vector::{mass2, scale};
 use crate::event::{EventGraph, pdg};
+use crate::model::{Flight, Model, Selection};
 
 /// Hadrons with a shorter cτ, in fm, fly only in files that have fm-scale vertices.
 const RESONANCE_CTAU: f64 = 100.0;
@@ -54,7 +55,7 @@ impl RecordFeatures {
             );
         let id = |&index: &usize| event.particles[index].pdg.unsigned_abs();
         let unlisted: Vec<_> = selector.central_displacement().unlisted.iter().map(id).collect();
-        let recorded = models.iter().any(|model| model.flight == Flight::Recorded);
+        let recorded = models.iter().any(|model| model.selection.flight == Flight::Recorded);
         Self {
             hadrons: roles.of.iter().any(|role| role.is(Role::HADRON))
                 || event.final_state().any(|p| pdg::is_hadron(p.pdg))
@@ -68,10 +69,10 @@ impl RecordFeatures {
             pile_up: event.had_pile_up,
             off_shell: has_pion_off_shell(event, selector),
             ignored_statuses: roles.ignored_statuses.clone(),
-            decided_by_unlisted: decided_by(&unlisted, event, selector, &models[0]),
+            decided_by_unlisted: decided_by(&unlisted, event, selector, &models[0].selection),
             unlisted,
             shifted: roles.shifted,
-            flightless: recorded && !resonances_fly(event, &roles.of, &models[0]),
+            flightless: recorded && !resonances_fly(event, &roles.of, &models[0].selection),
         }
     }
 }
@@ -91,11 +92,16 @@ fn has_pion_off_shell(event: &EventGraph, selector: &Selector) -> bool {
     found
 }
 
-fn decided_by(unlisted: &[u32], event: &EventGraph, selector: &Selector, model: &Model) -> usize {
+fn decided_by(
+    unlisted: &[u32],
+    event: &EventGraph,
+    selector: &Selector,
+    selection: &Selection,
+) -> usize {
     if unlisted.is_empty() {
         return 0;
     }
-    let mut opposite = model.clone();
+    let mut opposite = selection.clone();
     for &id in unlisted {
         let short = lifetimes::assumed(id).is_finite();
         opposite.lifetimes.insert(id, if short { f64::INFINITY } else { lifetimes::SHORT_LIVED });
@@ -105,19 +111,19 @@ fn decided_by(unlisted: &[u32], event: &EventGraph, selector: &Selector, model: 
     let mut decided = 0;
     for &index in &selector.roles.candidates {
         let meson = &event.particles[index as usize];
-        if other.is_within(meson, model.d_max) != assumed.is_within(meson, model.d_max) {
+        if other.is_within(meson, selection.d_max) != assumed.is_within(meson, selection.d_max) {
             decided += 1;
         }
     }
     decided
 }
 
-fn resonances_fly(event: &EventGraph, roles: &[Role], model: &Model) -> bool {
+fn resonances_fly(event: &EventGraph, roles: &[Role], selection: &Selection) -> bool {
     let (mut resonances, mut flying) = (0, 0);
     for vertex in 0..event.vertices.len() as u32 {
         if let [parent] = *event.parents_at(vertex)
             && roles[parent as usize].is(Role::HADRON)
-            && lifetimes::ctau(&model.lifetimes, event.particles[parent as usize].pdg)
+            && lifetimes::ctau(&selection.lifetimes, event.particles[parent as usize].pdg)
                 < RESONANCE_CTAU
         {
             resonances += 1;

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::model::storable_ctau;
+
 const COLUMNS: &str = "the columns are pdg,name,ctau_fm";
 
 #[derive(Debug, thiserror::Error)]
@@ -28,12 +30,6 @@ pub enum RowFault {
     Value(String),
     #[error("{0} already has another cτ")]
     Twice(u32),
-}
-
-/// JSON cannot hold an infinite cτ, so a huge one stands for it.
-pub fn storable(ctau: f64) -> f64 {
-    const FOREVER: f64 = 1e40;
-    if ctau > FOREVER { FOREVER } else { ctau }
 }
 
 /// Where the two columns are, among how many.
@@ -135,7 +131,7 @@ fn entry(
         return Err(RowFault::Id(id.clone()));
     };
     match number(ctau).parse::<f64>() {
-        Ok(value) if value >= 0.0 => Ok((pdg.unsigned_abs(), storable(value))),
+        Ok(value) if value >= 0.0 => Ok((pdg.unsigned_abs(), storable_ctau(value))),
         _ => Err(RowFault::Value(ctau.clone())),
     }
 }

@@ -55,25 +55,6 @@ pub fn ctau(overrides: &BTreeMap<u32, f64>, pdg: i32) -> f64 {
     listed(overrides, pdg.unsigned_abs()).unwrap_or_else(|| assumed(pdg.unsigned_abs()))
 }
 
-/// Overrides as TOML and JSON hold them: their keys are strings.
-pub mod stored {
-    use super::BTreeMap;
-    use serde::de::Error;
-    use serde::{Deserialize, Deserializer, Serializer};
-
-    pub fn serialize<S: Serializer>(table: &BTreeMap<u32, f64>, to: S) -> Result<S::Ok, S::Error> {
-        to.collect_map(table.iter().map(|(id, ctau)| (id.to_string(), ctau)))
-    }
-
-    pub fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<BTreeMap<u32, f64>, D::Error> {
-        let entry = |(id, ctau): (String, f64)| match id.parse() {
-            Ok(id) => Ok((id, super::lifetime_table::storable(ctau))),
-            Err(_) => Err(D::Error::custom(format!("{id:?} is not an absolute PDG id"))),
-        };
-        BTreeMap::deserialize(from)?.into_iter().map(entry).collect()
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -1,13 +1,12 @@
 //! The pair method: one plus the sum of f(Q) over all pairs of identical participants.
 
-use multiversion::multiversion;
+use fearless_simd::{Level, dispatch};
 
 use super::basic_weight::{BasicWeight, HBAR_C};
-use super::method::Method;
-use super::selection::{Participant, Participants, Selector};
+use super::selection::{Participant, Participants};
 use super::xi_grid::{Curve, LOWEST, NODES};
-use super::{Model, Scheme};
 use crate::event::vector::{add, q_of, q2};
+use crate::model::{ByScheme, Pairs, Scheme};
 
 /// Pairs are summed in lots of about this many, so that memory stays linear in the participants.
 const LOT: usize = 512;
@@ -20,7 +19,7 @@ const SAME: usize = Scheme::Same as usize;
 const DIFFERENT: usize = Scheme::Different as usize;
 
 #[derive(Debug, Default)]
-pub struct Pairs {
+pub struct PairSums {
     /// By species, then by source.
     mesons: Vec<Participant>,
     /// Their px, py, pz and E.
@@ -31,7 +30,7 @@ pub struct Pairs {
     lots: [Vec<f64>; 2],
 }
 
-impl Pairs {
+impl PairSums {
     /// Hands the Q² of every pair to `sum`, with [`SAME`] or [`DIFFERENT`].
     #[inline(always)]
     fn for_each_lot(&mut self, mut sum: impl FnMut(usize, &mut Vec<f64>)) {
@@ -55,10 +54,9 @@ impl Pairs {
             lot.clear();
         }
     }
-}
 
-impl Method for Pairs {
-    fn prepare(&mut self, participants: &Participants, _: &Selector, _: &Model) {
+    /// Takes in an event, and does the work that depends on no parameter.
+    pub fn prepare(&mut self, participants: &Participants) {
         self.mesons.clear();
         self.firsts.clear();
         for species in &participants.by_species {
@@ -79,22 +77,22 @@ impl Method for Pairs {
         }
     }
 
-    fn factors(&mut self, participants: &Participants, model: &Model) -> [f64; 3] {
-        let xi = |scheme: Scheme| model.xi.get(scheme.xi_key(participants.sources.len()));
-        let sums = sum_at(self, model.radius, [xi(Scheme::Same), xi(Scheme::Different)]);
+    pub fn factors(&mut self, level: Level, model: &Pairs, sources: usize) -> ByScheme<f64> {
+        let xi = [Scheme::Same, Scheme::Different].map(|s| model.xi.values[&s.xi_key(sources)]);
+        let sums = dispatch!(level, _simd => sum_at(self, model.radius, xi));
         let same = model.strength * sums[SAME];
         let different = model.strength * model.inter_strength * sums[DIFFERENT];
-        [1.0 + same, 1.0 + different, 1.0 + same + different]
+        ByScheme([1.0 + same, 1.0 + different, 1.0 + same + different])
     }
 
     /// At strengths of 1, since the ξ that makes a sum vanish does not depend on them.
-    fn scan_xi(&mut self, _: &Participants, model: &Model) -> [Curve; 3] {
-        sum_on_grid(self, model.radius)
+    pub fn scan_xi(&mut self, level: Level, radius: f64) -> ByScheme<Curve> {
+        ByScheme(dispatch!(level, _simd => sum_on_grid(self, radius)))
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn sum_at(pairs: &mut Pairs, radius: f64, xi: [f64; 2]) -> [f64; 2] {
+#[inline(always)]
+fn sum_at(pairs: &mut PairSums, radius: f64, xi: [f64; 2]) -> [f64; 2] {
     let mut sums = [[0.0; LANES]; 2];
     pairs.for_each_lot(
         #[inline(always)]
@@ -112,8 +110,8 @@ fn sum_at(pairs: &mut Pairs, radius: f64, xi: [f64; 2]) -> [f64; 2] {
     sums.map(|lanes| lanes.iter().sum())
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn sum_on_grid(pairs: &mut Pairs, radius: f64) -> [Curve; 3] {
+#[inline(always)]
+fn sum_on_grid(pairs: &mut PairSums, radius: f64) -> [Curve; 3] {
     let largest_q2 = (NEGLIGIBLE / LOWEST * HBAR_C / radius).powi(2);
     let mut curves = [[1.0; NODES]; 3];
     pairs.for_each_lot(

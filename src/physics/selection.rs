@@ -2,14 +2,15 @@
 
 use std::sync::OnceLock;
 
+use super::EventError;
 use super::displacement::{Displacement, Graph};
 use super::frame::Frame;
 use super::roles::{Roles, SPECIES, species_of};
 use super::sources::{Source, Sources};
 use super::thrust::thrust_axis;
-use super::{EventError, Model};
 use crate::event::vector::{FourVector, ThreeVector, spatial};
 use crate::event::{EventGraph, VertexOrder};
+use crate::model::Model;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Participant {
@@ -64,8 +65,10 @@ impl Selector {
         Self {
             displacements: models.iter().map(|_| Displacement::default()).collect(),
             participants: models.iter().map(|_| Participants::default()).collect(),
-            same_flight: first_alike(models, |model| model.flight),
-            same_participants: first_alike(models, |model| (model.flight, model.d_max)),
+            same_flight: first_alike(models, |model| model.selection.flight),
+            same_participants: first_alike(models, |model| {
+                (model.selection.flight, model.selection.d_max)
+            }),
             ..Self::default()
         }
     }
@@ -76,8 +79,8 @@ impl Selector {
         self.frame = frame;
         self.order.sort(event);
         let order = &self.order;
-        self.roles.assign(event, order, &models[0].lifetimes);
-        self.sources.trace(event, order, &models[0].sources)?;
+        self.roles.assign(event, order, &models[0].selection.lifetimes);
+        self.sources.trace(event, order, &models[0].selection.sources)?;
         self.thrust_axis.take();
         self.visible.clear();
         let momentum = |&at: &u32| spatial(frame.momentum(event.particles[at as usize].momentum));
@@ -86,7 +89,7 @@ impl Selector {
         let graph = Graph { event, frame, roles: &self.roles.of, order };
         for (index, model) in models.iter().enumerate() {
             if self.same_flight[index] == index {
-                self.displacements[index].rebuild(&graph, model);
+                self.displacements[index].rebuild(&graph, &model.selection);
             }
             if self.same_participants[index] != index {
                 continue;
@@ -97,7 +100,7 @@ impl Selector {
             sources.clear();
             for &index in &self.roles.candidates {
                 let particle = &event.particles[index as usize];
-                if displacement.is_within(particle, model.d_max) {
+                if displacement.is_within(particle, model.selection.d_max) {
                     let source = self.sources.of(event, index as usize);
                     let momentum = frame.momentum(particle.momentum);
                     by_species[species_of(particle.pdg)].push(Participant {

@@ -8,17 +8,15 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use pyo3::exceptions::{PyOSError, PySystemExit, PyValueError};
+use pyo3::exceptions::{PySystemExit, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::cli::overwrite::OverwriteCheck;
-use crate::cli::results::ResultFile;
 use crate::format::{Names, WeightList};
+use crate::model::{self, Choices};
 use crate::physics::lifetime_table;
-use crate::settings::{self, SettingsError};
 use crate::stored::params;
-use crate::sums::params::Params;
+use crate::user_text::{self, SettingsError};
 
 fn value_error(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
@@ -30,10 +28,44 @@ fn os_error(name: &str, error: &std::io::Error) -> PyErr {
 }
 
 fn read_settings(path: &std::path::Path) -> PyResult<String> {
-    match settings::read(path) {
+    match user_text::read(path) {
         Ok(bytes) => Ok(String::from_utf8_lossy(&bytes).into()),
         Err(SettingsError::Read(error)) => Err(os_error(&path.to_string_lossy(), &error)),
         Err(error) => Err(value_error(format!("{}: {error}", path.display()))),
+    }
+}
+
+/// The models of a run.
+#[pyclass(frozen, module = "beweight._core")]
+pub struct Setup(model::Setup);
+
+#[pymethods]
+impl Setup {
+    /// `params` is the text of a parameter file, and `choices` JSON.
+    #[new]
+    fn new(params: Option<&str>, choices: &str) -> PyResult<Self> {
+        let stored = params.map(params::parse).transpose().map_err(value_error)?;
+        // By way of a value, so that errors name no place in a text that the user never saw.
+        let given: Choices =
+            serde_json::from_str(choices).and_then(serde_json::from_value).map_err(value_error)?;
+        model::resolve(&stored.unwrap_or_default(), &given).map(Self).map_err(value_error)
+    }
+
+    /// Of the new weights.
+    #[getter]
+    fn names(&self) -> Vec<String> {
+        self.0.weights().into_iter().map(|weight| weight.name).collect()
+    }
+
+    /// The text of a parameter file.
+    fn to_toml(&self) -> PyResult<String> {
+        params::to_toml(&self.0).map_err(value_error)
+    }
+
+    /// The same content as JSON.
+    fn to_json(&self) -> PyResult<String> {
+        serde_json::to_string(&self.to_toml()?.parse::<toml::Table>().map_err(value_error)?)
+            .map_err(value_error)
     }
 }
 
@@ -63,11 +95,7 @@ fn edm4hep_request<'py>(
     fields.set_item("save_params", request.save_params)?;
     fields.set_item("threads", request.threads)?;
     fields.set_item("quiet", request.quiet)?;
-    fields.set_item("prefix", &request.setup.prefix)?;
-    fields.set_item(
-        "params",
-        params::to_toml(&Params::untuned(request.setup)).map_err(value_error)?,
-    )?;
+    fields.set_item("setup", Setup(request.setup))?;
     Ok(fields)
 }
 
@@ -77,13 +105,6 @@ fn read_params(path: PathBuf) -> PyResult<String> {
     let text = read_settings(&path)?;
     params::parse(&text).map_err(|error| value_error(format!("{}: {error}", path.display())))?;
     Ok(text)
-}
-
-/// The same content as JSON, with every default filled in.
-#[pyfunction]
-fn describe_params(text: &str) -> PyResult<String> {
-    let whole = params::to_toml(&params::parse(text).map_err(value_error)?).map_err(value_error)?;
-    serde_json::to_string(&whole.parse::<toml::Table>().map_err(value_error)?).map_err(value_error)
 }
 
 #[pyfunction]
@@ -104,13 +125,11 @@ fn find_nominal(names: Vec<String>, wanted: Option<&str>) -> PyResult<(usize, Op
 /// Writes a whole file or none, compressed as its suffix says.
 #[pyfunction]
 fn write_file(path: PathBuf, content: &[u8]) -> PyResult<()> {
-    let file = ResultFile::open(
-        Some(&path),
-        "the result",
-        &mut OverwriteCheck::new(std::iter::empty(), true),
-    );
-    let written = file.and_then(|file| file.map_or(Ok(()), |file| file.write(content)));
-    written.map_err(|error| PyOSError::new_err(format!("{error:#}")))
+    let written = crate::output::create_compressed(&path, true).and_then(|mut encoder| {
+        encoder.write(&[content])?;
+        encoder.finish()?.finish()
+    });
+    written.map_err(|error| os_error(&path.to_string_lossy(), &error))
 }
 
 #[pymodule]
@@ -118,11 +137,12 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<columns::Columns>()?;
     module.add_class::<outcome::Outcome>()?;
+    module.add_class::<run::Command>()?;
     module.add_class::<run::Run>()?;
+    module.add_class::<Setup>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(edm4hep_request, module)?)?;
     module.add_function(wrap_pyfunction!(read_params, module)?)?;
-    module.add_function(wrap_pyfunction!(describe_params, module)?)?;
     module.add_function(wrap_pyfunction!(read_lifetimes, module)?)?;
     module.add_function(wrap_pyfunction!(find_nominal, module)?)?;
     module.add_function(wrap_pyfunction!(write_file, module)?)?;

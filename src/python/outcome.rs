@@ -4,68 +4,89 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 
-use super::value_error;
-use crate::choices::Choices;
-use crate::cli::merge::{blame, join, read};
+use super::run::Command;
+use super::{Setup, value_error};
+use crate::fit::{Fit, TuneSums};
+use crate::merge::Merged;
 use crate::remarks::Remark;
 use crate::report::{Report, ReportSums};
-use crate::stored::params;
-use crate::stored::part::{Part, Storable, Unopened};
+use crate::stored::part::{Part, Storable};
 use crate::sums::RunSums;
-use crate::sums::params::Params;
 use crate::sums::summary::{WeighSummary, WeighSums};
-use crate::sums::tuning::TuneSums;
 
-#[pyclass(frozen, get_all, module = "beweight._core")]
-#[derive(Default)]
+#[pyclass(frozen, module = "beweight._core")]
 pub struct Outcome {
-    kind: &'static str,
-    /// The JSON of a summary or report, or the TOML of parameters. Empty if no ξ was found.
+    #[pyo3(get)]
+    command: Command,
+    /// The JSON of a summary or report.
+    #[pyo3(get)]
     text: String,
+    #[pyo3(get)]
     html: String,
-    /// A JSON list.
-    remarks: String,
-    /// The keys without a tuned ξ that many events use.
-    untuned: Vec<String>,
+    #[pyo3(get)]
     part: Option<Vec<u8>>,
+    remarks: Vec<Remark>,
+    fit: Option<Fit>,
+}
+
+#[pymethods]
+impl Outcome {
+    /// A JSON list.
+    fn remarks(&self) -> PyResult<String> {
+        serde_json::to_string(&self.remarks).map_err(value_error)
+    }
+
+    fn to_hand_over(&self) -> PyResult<Setup> {
+        let fit = self.fit.as_ref().ok_or_else(|| value_error("this is no fit"))?;
+        let fitted = fit.to_hand_over().map_err(|failure| value_error(fit.explain(failure)))?;
+        Ok(Setup(fitted.clone()))
+    }
+
+    fn to_apply(&self) -> PyResult<Setup> {
+        let fit = self.fit.as_ref().ok_or_else(|| value_error("this is no fit"))?;
+        fit.to_apply().cloned().map(Setup).map_err(value_error)
+    }
+}
+
+impl Outcome {
+    fn new(command: Command, remarks: Vec<Remark>) -> Self {
+        Self { command, text: String::new(), html: String::new(), part: None, remarks, fit: None }
+    }
 }
 
 pub trait Finish: Storable + Sync + 'static {
-    /// Without `kind`, `remarks` and `part`.
-    fn results(run: &RunSums<Self>) -> anyhow::Result<(Outcome, Vec<Remark>)>;
+    fn results(run: &RunSums<Self>) -> serde_json::Result<Outcome>;
 
     fn finish(part: &Part<Self>, with_part: bool) -> PyResult<Outcome> {
-        let (outcome, remarks) = Self::results(&part.run).map_err(value_error)?;
-        let remarks = serde_json::to_string(&remarks).map_err(value_error)?;
+        let outcome = Self::results(&part.run).map_err(value_error)?;
         let part = if with_part { Some(part.to_json().map_err(value_error)?) } else { None };
-        Ok(Outcome { kind: Self::KIND, remarks, part, ..outcome })
+        Ok(Outcome { part, ..outcome })
     }
 }
 
 impl Finish for WeighSums {
-    fn results(run: &RunSums<Self>) -> anyhow::Result<(Outcome, Vec<Remark>)> {
+    fn results(run: &RunSums<Self>) -> serde_json::Result<Outcome> {
         let summary = WeighSummary::of(run);
-        Ok((
-            Outcome { text: serde_json::to_string(&summary)?, ..Outcome::default() },
-            summary.remarks,
-        ))
+        Ok(Outcome {
+            text: serde_json::to_string(&summary)?,
+            ..Outcome::new(Command::Weigh, summary.remarks)
+        })
     }
 }
 
 impl Finish for TuneSums {
-    fn results(run: &RunSums<Self>) -> anyhow::Result<(Outcome, Vec<Remark>)> {
-        let tuned = Params::tuned(run);
-        let text = if tuned.any_tuned() { params::to_toml(&tuned)? } else { String::new() };
-        let untuned = tuned.serious_failures(&Choices::default());
-        Ok((Outcome { text, untuned, ..Outcome::default() }, tuned.all_remarks(run)))
+    fn results(run: &RunSums<Self>) -> serde_json::Result<Outcome> {
+        let fit = Fit::of(run);
+        let outcome = Outcome::new(Command::Tune, fit.remarks());
+        Ok(Outcome { fit: Some(fit), ..outcome })
     }
 }
 
 impl Finish for ReportSums {
-    fn results(run: &RunSums<Self>) -> anyhow::Result<(Outcome, Vec<Remark>)> {
+    fn results(run: &RunSums<Self>) -> serde_json::Result<Outcome> {
         let report = Report::of(run);
-        let text = serde_json::to_string_pretty(&report)?;
-        Ok((Outcome { text, html: report.to_html(), ..Outcome::default() }, report.remarks))
+        let (text, html) = (serde_json::to_string_pretty(&report)?, report.to_html());
+        Ok(Outcome { text, html, ..Outcome::new(Command::Report, report.remarks) })
     }
 }
 
@@ -75,14 +96,9 @@ pub fn merge(py: Python, paths: Vec<PathBuf>, with_part: bool) -> PyResult<Outco
         Some(cause) => super::os_error(&error.to_string(), cause),
         None => value_error(error),
     };
-    py.detach(|| {
-        let path = paths.first().ok_or_else(|| value_error("there is no part to merge"))?;
-        let json = read(path).map_err(fail)?;
-        let first = blame(path, Unopened::new(&json)).map_err(fail)?;
-        match first.kind() {
-            TuneSums::KIND => TuneSums::finish(&join(&paths, first).map_err(fail)?, with_part),
-            ReportSums::KIND => ReportSums::finish(&join(&paths, first).map_err(fail)?, with_part),
-            _ => WeighSums::finish(&join(&paths, first).map_err(fail)?, with_part),
-        }
+    py.detach(|| match crate::merge::merge(&paths).map_err(fail)? {
+        Merged::Weigh(whole) => Finish::finish(&whole, with_part),
+        Merged::Tune(whole) => Finish::finish(&whole, with_part),
+        Merged::Report(whole) => Finish::finish(&whole, with_part),
     })
 }

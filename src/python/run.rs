@@ -15,18 +15,15 @@ use super::columns::{Builder, Columns};
 use super::outcome::{Finish, Outcome};
 use super::{os_error, value_error};
 use crate::Error;
-use crate::choices::Choices;
 use crate::event::Entry;
 use crate::event_loop::{EventLoop, FileJob, Harvest};
+use crate::fit::TuneSums;
+use crate::model::Setup;
 use crate::report::ReportSums;
-use crate::setup::Setup;
-use crate::stored::params;
-use crate::stored::part::{Part, Storable};
+use crate::stored::part::Part;
 use crate::stream::{EventRange, FileFacts, for_each_in_order};
-use crate::sums::params::Params;
 use crate::sums::summary::WeighSums;
-use crate::sums::tuning::TuneSums;
-use crate::sums::{FactorTable, RunSums, SampleSums};
+use crate::sums::{FactorTable, Needs, RunSums, SampleSums};
 
 /// Events per task. It does not depend on the threads, so neither do the sums.
 const CHUNK: usize = 128;
@@ -62,13 +59,15 @@ trait AnyRun: Send + Sync {
 
 struct RunOf<A> {
     files: RunSums<A>,
+    range: EventRange,
     /// All batches count as one input, so that the result does not depend on their size.
     batches: SampleSums<A>,
     events_in_batches: usize,
 }
 
-fn start<A: Finish>(files: RunSums<A>) -> Box<dyn AnyRun> {
-    Box::new(RunOf { batches: SampleSums::new(&files.setup), files, events_in_batches: 0 })
+fn start<A: Finish>(setup: &Setup, range: EventRange) -> Box<dyn AnyRun> {
+    let (files, batches) = (RunSums::<A>::new(setup), SampleSums::new(setup));
+    Box::new(RunOf { files, range, batches, events_in_batches: 0 })
 }
 
 /// The loop over some events of a batch, after `earlier` events in other batches. None if it
@@ -129,17 +128,12 @@ impl<A: Finish> AnyRun for RunOf<A> {
         let name = path.to_string_lossy();
         let input = Stoppable(File::open(path).map_err(|error| os_error(&name, &error))?, stop);
         let mut rows = Rows::default();
-        let result = FileJob::new(&self.files.setup, EventRange::default()).run(
-            &name,
-            input,
-            None,
-            |table| {
-                if A::KIND == WeighSums::KIND {
-                    rows.extend(table);
-                }
-                Ok(())
-            },
-        );
+        let result = FileJob::new(&self.files.setup, self.range).run(&name, input, None, |table| {
+            if A::NEEDS == Needs::Factors {
+                rows.extend(table);
+            }
+            Ok(())
+        });
         match result {
             Ok((file, _)) => self.files.merge(file),
             Err(Error::Read(error)) => return Err(os_error(&name, &error)),
@@ -177,9 +171,14 @@ pub struct Run {
     run: Option<Box<dyn AnyRun>>,
     /// Its own, since rayon's global pool would hang in a forked process.
     pool: rayon::ThreadPool,
-    /// Of the new weights.
-    #[pyo3(get)]
-    names: Vec<String>,
+}
+
+#[pyclass(eq, frozen, from_py_object, module = "beweight._core")]
+#[derive(Clone, Copy, PartialEq)]
+pub enum Command {
+    Weigh,
+    Tune,
+    Report,
 }
 
 fn finished() -> PyErr {
@@ -188,32 +187,24 @@ fn finished() -> PyErr {
 
 #[pymethods]
 impl Run {
-    /// `params` is the text of a parameter file, and `choices` JSON. 0 threads are all cores.
+    /// 0 threads are all cores. The other arguments are for text files.
     #[new]
-    fn new(kind: &str, params: Option<&str>, choices: &str, threads: usize) -> PyResult<Self> {
-        let base = match params {
-            Some(text) => params::parse(text).map_err(value_error)?,
-            None => Params::untuned(Setup::default()),
-        };
-        // By way of a value, so that errors name no place in a text that the user never saw.
-        let choices: Choices =
-            serde_json::from_str(choices).and_then(serde_json::from_value).map_err(value_error)?;
-        let setup = choices.resolve(&base.setup).map_err(value_error)?;
-        let misfits = base.misfits(&choices, &setup).into();
-        let run = match kind {
-            TuneSums::KIND => start(RunSums::<TuneSums>::new(&setup)),
-            ReportSums::KIND => {
-                start(RunSums::<ReportSums> { remarks: misfits, ..RunSums::new(&setup) })
-            }
-            _ => start(RunSums::<WeighSums> { remarks: misfits, ..RunSums::new(&setup) }),
+    fn new(
+        command: Command,
+        setup: &super::Setup,
+        threads: usize,
+        max_events: Option<u64>,
+        skip_bad_events: bool,
+    ) -> PyResult<Self> {
+        let range = EventRange { max_events, skip_bad_events, ..EventRange::default() };
+        let run = match command {
+            Command::Weigh => start::<WeighSums>(&setup.0, range),
+            Command::Tune => start::<TuneSums>(&setup.0, range),
+            Command::Report => start::<ReportSums>(&setup.0, range),
         };
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(value_error)?;
-        Ok(Self {
-            run: Some(run),
-            pool,
-            names: setup.weights().into_iter().map(|weight| weight.name).collect(),
-        })
+        Ok(Self { run: Some(run), pool })
     }
 
     fn add_columns<'py>(

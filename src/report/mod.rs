@@ -9,11 +9,10 @@ mod sums;
 use serde::Serialize;
 
 use crate::PROGRAM;
-use crate::physics::{MethodKind, Scheme};
+use crate::model::{Method, Scheme, Setup};
 use crate::remarks::Remark;
-use crate::setup::Setup;
 use crate::sums::{Input, RunSums, check_weights};
-use observables::slots::{self, column_of};
+use observables::slots;
 use statistics::column::{Column, Shifts};
 use statistics::fits::{CorrelationFit, Fitter};
 use statistics::inter_w::InterWPairs;
@@ -50,19 +49,29 @@ impl<'a> Report<'a> {
     pub fn of(run: &'a RunSums<ReportSums>) -> Self {
         let RunSums { setup, records, sums, inputs, .. } = run;
         let resamples = sums.resample(0);
-        let fitter = Fitter::new(&resamples, records.events, setup.model.radius);
-        let moments = &sums.models[0].moments;
-        let any_negative = moments.iter().any(|moments| moments.statistics().min < 0.0);
-        let with_negative = (any_negative || setup.model.method == MethodKind::Pairs)
-            && !sums.missing.contains(slots::NEGATIVE_FACTOR.name);
+        let method = &setup.central().method;
+        let fitter = Fitter::new(&resamples, records.events, method.radius());
+        let may_be_negative = match method {
+            Method::Clusters(_) => {
+                Scheme::ALL.iter().any(|&s| sums.statistics(0, Some(s)).min < 0.0)
+            }
+            Method::Pairs(_) => true,
+        };
+        let with_negative = may_be_negative && !sums.missing.contains(slots::NEGATIVE_FACTOR.name);
         let column = |name: String, scheme: Option<Scheme>| {
-            let index = scheme.map_or(0, column_of);
-            Column::new(name, scheme, moments[index].statistics(), with_negative, &fitter)
+            Column::new(name, scheme, sums.statistics(0, scheme), with_negative, &fitter)
         };
         let unweighted = column("unweighted".into(), None);
-        let named = setup.weights().into_iter().zip(&setup.schemes);
+        let mut weights = Vec::new();
+        for (index, model) in setup.models.iter().enumerate() {
+            for weight in setup.weights().into_iter().filter(|weight| weight.model == model) {
+                let statistics = sums.statistics(index, Some(weight.scheme));
+                weights.push((weight, statistics));
+            }
+        }
+        let of_central = &weights[..setup.schemes.len()];
         let schemes: Vec<_> =
-            named.map(|(weight, &scheme)| column(weight.name, Some(scheme))).collect();
+            of_central.iter().map(|(w, _)| column(w.name.clone(), Some(w.scheme))).collect();
         let inter_w = Shifts::inter_w(&setup.schemes, &fitter);
         let variations = variations::variations(run);
         let mut remarks = run.remarks();
@@ -72,12 +81,8 @@ impl<'a> Report<'a> {
                 format!("not all parts hold {names} with today's bins, so that is left out");
             remarks.push(Remark::note("left-out", sums.missing.len() as u64, message));
         }
-        let mut named: Vec<_> =
-            schemes.iter().map(|column| (column.name.as_str(), column.factor)).collect();
-        let central = [remarks.clone(), check_weights(records, setup, &named)].concat();
-        let varied = variations.iter().flat_map(|variation| &variation.schemes);
-        named.extend(varied.map(|varied| (varied.name.as_str(), varied.factor)));
-        remarks.extend(check_weights(records, setup, &named));
+        let central = [remarks.clone(), check_weights(records, setup, of_central)].concat();
+        remarks.extend(check_weights(records, setup, &weights));
         Self {
             format: "beweight-report",
             version: 1,

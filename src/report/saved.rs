@@ -6,8 +6,8 @@ use serde_json::value::RawValue;
 use super::observables::slots::{SLOTS, Section, sections};
 use super::statistics::jackknife::{BLOCKS, Row};
 use super::sums::ReportSums;
+use crate::model::Setup;
 use crate::remarks::Remark;
-use crate::setup::Setup;
 use crate::stored::StoredError;
 use crate::stored::part::Storable;
 use crate::sums::{Accumulator, Moments, RunSums};
@@ -105,7 +105,7 @@ impl Storable for ReportSums {
 
     /// Parts of version 1 never held variations.
     fn reconcile(a: &mut RunSums<Self>, b: &mut RunSums<Self>) {
-        if a.setup.variations.is_empty() == b.setup.variations.is_empty() {
+        if a.setup.variations().is_empty() == b.setup.variations().is_empty() {
             return;
         }
         a.remarks.add(Remark::note(
@@ -114,7 +114,7 @@ impl Storable for ReportSums {
             "the variations are left out, since only some parts hold them",
         ));
         for run in [a, b] {
-            run.setup.variations.clear();
+            run.setup.models.truncate(1);
             run.sums.models.truncate(1);
         }
     }

@@ -8,9 +8,9 @@ use super::observables::slots::{self, SLOTS, sections};
 use super::statistics::jackknife::{Blocks, Resamples, Row};
 use crate::event::Entry;
 use crate::event::vector::{add, scale};
+use crate::model::{Scheme, Setup};
 use crate::physics::Engine;
-use crate::setup::Setup;
-use crate::sums::{Accumulator, Moments, Needs};
+use crate::sums::{Accumulator, Moments, Needs, Statistics};
 
 #[derive(Debug, Clone, Default)]
 pub struct ModelSums {
@@ -28,6 +28,11 @@ pub struct ReportSums {
 }
 
 impl ReportSums {
+    /// Of a scheme's factor, or of none.
+    pub fn statistics(&self, model: usize, scheme: Option<Scheme>) -> Statistics {
+        self.models[model].moments[scheme.map_or(0, slots::column_of)].statistics()
+    }
+
     pub fn resample(&self, model: usize) -> Resamples {
         let mut resamples = self.models[model].blocks.resample(SLOTS);
         for section in sections(model) {
@@ -79,17 +84,14 @@ impl Accumulator for ReportSums {
     type Scratch = Observer;
 
     fn new(setup: &Setup) -> Self {
-        Self {
-            models: vec![ModelSums::default(); 1 + setup.variations.len()],
-            missing: BTreeSet::new(),
-        }
+        Self { models: vec![ModelSums::default(); setup.models.len()], missing: BTreeSet::new() }
     }
 
     fn push(&mut self, entry: Entry, engine: &mut Engine, observer: &mut Observer) {
         observer.observe(entry.event, engine.selector(), &engine.models()[0]);
         let fingerprint = entry.event.fingerprint();
         for (model, sums) in self.models.iter_mut().enumerate() {
-            let [same, different, both] = engine.factors()[model];
+            let [same, different, both] = engine.factors()[model].0;
             sums.push(
                 observer,
                 model == 0,

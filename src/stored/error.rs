@@ -1,7 +1,7 @@
 //! Why a parameter file or a part cannot be used.
 
 use crate::PROGRAM;
-use crate::physics::ParameterError;
+use crate::model::ParameterError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum StoredError {

@@ -5,5 +5,6 @@ pub mod params;
 pub mod part;
 mod part_v1;
 mod rules;
+mod setup;
 
 pub use error::StoredError;

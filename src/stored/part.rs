@@ -8,12 +8,11 @@ use super::error::{StoredError, check_stamp};
 use super::part_v1;
 use super::rules::{self, Rules, rules_of};
 use crate::PROGRAM;
+use crate::fit::{TuneSums, XiSums};
+use crate::model::{Setup, Tunings, first_difference};
 use crate::physics::xi_grid::{NODES, node};
 use crate::remarks::Remark;
-use crate::setup::{Setup, first_difference};
 use crate::sums::summary::WeighSums;
-use crate::sums::tuning::TuneSums;
-use crate::sums::xi_solver::XiSums;
 use crate::sums::{Accumulator, RunSums};
 
 const FORMAT: &str = "beweight-part";
@@ -47,6 +46,9 @@ struct Envelope<T> {
     kind: String,
     #[serde(default)]
     rules: Option<Rules>,
+    /// What the central model's ξ were tuned on, so that a merge can warn as one run would.
+    #[serde(default, skip_serializing_if = "Tunings::is_empty")]
+    tuning: Tunings,
     totals: Option<T>,
 }
 
@@ -67,16 +69,17 @@ impl<'a> Unopened<'a> {
     }
 
     pub fn open<A: Storable>(self) -> Result<Part<A>, StoredError> {
-        let Envelope { version, kind, rules, totals, .. } = self.0;
+        let Envelope { version, kind, rules, tuning, totals, .. } = self.0;
         if kind != A::KIND {
             return Err(StoredError::OtherKind { found: kind, expected: A::KIND });
         }
         let totals = totals.ok_or(StoredError::WrongShape)?.get();
-        let saved: RunSums<A::Saved> = match version {
+        let mut saved: RunSums<A::Saved> = match version {
             1 => part_v1::migrate(totals, A::migrate)?,
             _ => serde_json::from_str(totals)?,
         };
         saved.setup.check()?;
+        saved.setup.add_tunings(tuning);
         let frame = saved.with(());
         Ok(Part { run: frame.with(A::load(saved.sums, &frame.setup)?), rules })
     }
@@ -109,6 +112,7 @@ impl<A: Storable> Part<A> {
             program: PROGRAM.into(),
             kind: A::KIND.into(),
             rules: self.rules.clone(),
+            tuning: self.run.setup.choices().tuning,
             totals: Some(self.run.with(self.run.sums.save())),
         })?;
         // JSON turns an infinite sum into null, which no merge could use.
@@ -136,6 +140,7 @@ impl<A: Storable> Part<A> {
                 self.run.remarks.add(Remark::warning("older-part", 1, message));
             }
         }
+        self.run.setup.add_tunings(other.run.setup.choices().tuning);
         self.run.merge(other.run);
         Ok(())
     }
@@ -148,7 +153,7 @@ fn difference(a: &Setup, b: &Setup) -> Option<String> {
     let records = |setup: &Setup| {
         let names: Vec<_> = setup.weights().into_iter().map(|weight| weight.name).collect();
         let mut records = vec![format!("weights={}", names.join(","))];
-        records.extend(setup.weights().into_iter().map(|weight| weight.parameters));
+        records.extend(setup.new_weights().into_iter().map(|weight| weight.parameters));
         records
     };
     let first = records(a).iter().zip(records(b)).find_map(|(a, b)| first_difference(a, &b));
@@ -196,7 +201,7 @@ impl Storable for TuneSums {
         }
         match saved.models.len() {
             0 => Ok(Self::new(setup)),
-            models if models == 1 + setup.variations.len() => Ok(Self(saved.models)),
+            models if models == setup.models.len() => Ok(Self(saved.models)),
             _ => Err(StoredError::WrongShape),
         }
     }

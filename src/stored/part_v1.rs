@@ -6,8 +6,8 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::error::StoredError;
+use crate::model::Setup;
 use crate::remarks::Remark;
-use crate::setup::Setup;
 use crate::sums::{Input, Moments, RecordCounts, RunSums, WeightPlaces};
 
 #[derive(Deserialize)]

@@ -2,20 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use crate::physics::{MethodKind, lifetimes};
-use crate::setup::Setup;
+use crate::model::MethodKind;
+use crate::model::Setup;
+use crate::physics::lifetimes;
 
 /// By name, a revision. Raise one here with every change that alters factors.
 pub type Rules = BTreeMap<String, String>;
 
 pub fn rules_of(setup: &Setup) -> Rules {
     let mut rules = vec![("participants", "3".to_owned()), ("lifetimes", lifetimes::table_hash())];
-    for model in setup.models() {
-        let revision = match model.method {
+    for method in setup.models.iter().map(|model| model.method.kind()) {
+        let revision = match method {
             MethodKind::Clusters => "1",
             MethodKind::Pairs => "1",
         };
-        rules.push((model.method.name(), revision.to_owned()));
+        rules.push((method.name(), revision.to_owned()));
     }
     rules.into_iter().map(|(name, revision)| (name.to_owned(), revision)).collect()
 }

@@ -1,8 +1,8 @@
 //! What an accumulator is. It takes events from anywhere, and knows no file.
 
 use crate::event::Entry;
+use crate::model::Setup;
 use crate::physics::Engine;
-use crate::setup::Setup;
 
 /// How far an event has to go before an accumulator gets it. Each includes the ones before.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -14,7 +14,7 @@ pub enum Needs {
     Momenta,
 }
 
-/// Results follow from the sums only at the end: see `WeighSummary::of`, `Params::tuned` and
+/// Results follow from the sums only at the end: see `WeighSummary::of`, `Fit::of` and
 /// `Report::of`.
 pub trait Accumulator: Send + Sized {
     const NEEDS: Needs;

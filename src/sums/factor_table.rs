@@ -1,7 +1,8 @@
 //! The bare factors of some events, one by one.
 
 use crate::event::Entry;
-use crate::physics::{Engine, MesonCounts, Scheme};
+use crate::model::Scheme;
+use crate::physics::{Engine, MesonCounts};
 
 #[derive(Debug, Clone, Copy)]
 pub struct EventRow {
@@ -30,7 +31,7 @@ impl FactorTable {
         });
         let start = self.factors.len();
         for factors in engine.factors() {
-            self.factors.extend(schemes.iter().map(|&scheme| factors[scheme as usize]));
+            self.factors.extend(schemes.iter().map(|&scheme| factors[scheme]));
         }
         &self.factors[start..]
     }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::physics::{MesonCounts, RecordFeatures, XiKey, lifetimes};
+use crate::model::XiKey;
+use crate::physics::{MesonCounts, RecordFeatures, lifetimes};
 use crate::remarks::{Level, Remark};
 
 /// What concerns less than one in this many events or mesons is only a note.

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Accumulator, RecordCounts};
-use crate::event::{Entry, scramble};
+use super::{Accumulator, Needs, RecordCounts};
+use crate::event::{Entry, pdg, scramble};
 use crate::format::slots;
-use crate::physics::{Engine, Model};
+use crate::model::Setup;
+use crate::physics::Engine;
 use crate::remarks::{Remark, Remarks};
-use crate::setup::Setup;
 use crate::stream::{Dropped, FileFacts};
 
 /// The sums over some events of one input.
@@ -101,13 +101,19 @@ impl<A> RunSums<A> {
 }
 
 impl<A: Accumulator> RunSums<A> {
+    /// The start of a run, into which its inputs merge.
     pub fn new(setup: &Setup) -> Self {
+        let uses_fitted_values = A::NEEDS >= Needs::Factors;
         Self {
             setup: setup.clone(),
             inputs: Vec::new(),
             records: RecordCounts::default(),
             places: WeightPlaces::default(),
-            remarks: Remarks::default(),
+            remarks: if uses_fitted_values {
+                setup.remarks.clone().into()
+            } else {
+                Remarks::default()
+            },
             sums: A::new(setup),
         }
     }
@@ -123,7 +129,7 @@ impl<A: Accumulator> RunSums<A> {
             content_hash: Some(format!("{content_hash:016x}")),
             dropped: facts.dropped.clone(),
         };
-        let (mut places, new_weights) = (WeightPlaces::default(), setup.weights());
+        let (mut places, new_weights) = (WeightPlaces::default(), setup.new_weights());
         for list in &facts.weight_lists {
             places
                 .nominal_names
@@ -188,8 +194,11 @@ impl<A: Accumulator> RunSums<A> {
 
     /// All that the user should know about the inputs.
     pub fn remarks(&self) -> Vec<Remark> {
-        let boson =
-            if self.setup.model.sources == Model::default().sources { "W" } else { "source boson" };
+        let boson = if self.setup.central().selection.sources == [pdg::W as u32] {
+            "W"
+        } else {
+            "source boson"
+        };
         let mut remarks = self.records.remarks(boson);
         remarks.extend(self.remarks_on_files());
         if self.records.events == 0 {

@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 use super::{Accumulator, Input, Moments, Needs, RunSums, Statistics, check_weights};
 use crate::PROGRAM;
 use crate::event::Entry;
-use crate::physics::{Engine, Scheme, Variation};
+use crate::model::Setup;
+use crate::model::{Scheme, Variation};
+use crate::physics::Engine;
 use crate::remarks::Remark;
-use crate::setup::Setup;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct WeighSums {
@@ -23,7 +24,7 @@ impl Accumulator for WeighSums {
     type Scratch = ();
 
     fn new(setup: &Setup) -> Self {
-        let weights = setup.schemes.len() * (1 + setup.variations.len());
+        let weights = setup.schemes.len() * setup.models.len();
         Self { schemes: setup.schemes.clone(), moments: vec![Moments::default(); weights] }
     }
 
@@ -31,7 +32,7 @@ impl Accumulator for WeighSums {
         for (of_model, factors) in self.moments.chunks_mut(self.schemes.len()).zip(engine.factors())
         {
             for (moments, &scheme) in of_model.iter_mut().zip(&self.schemes) {
-                moments.add(entry.nominal, factors[scheme as usize]);
+                moments.add(entry.nominal, factors[scheme]);
             }
         }
     }
@@ -82,22 +83,20 @@ pub struct WeighSummary<'a> {
 impl<'a> WeighSummary<'a> {
     pub fn of(run: &'a RunSums<WeighSums>) -> Self {
         let RunSums { setup, records, sums, inputs, places, .. } = run;
-        let settings: Vec<_> = setup.settings().collect();
-        let mut weights = Vec::new();
+        let (mut weights, mut checked) = (Vec::new(), Vec::new());
         for (at, (weight, moments)) in setup.weights().into_iter().zip(&sums.moments).enumerate() {
             let indices = places.indices.get(at).cloned().unwrap_or_default();
             weights.push(WeightSummary {
-                name: weight.name,
-                scheme: setup.schemes[at % setup.schemes.len()],
-                variation: settings[at / setup.schemes.len()],
+                name: weight.name.clone(),
+                scheme: weight.scheme,
+                variation: weight.model.setting,
                 index: if indices.len() == 1 { indices.first().copied() } else { None },
                 indices,
                 statistics: moments.statistics(),
             });
+            checked.push((weight, moments.statistics()));
         }
-        let mut remarks = run.remarks();
-        let named: Vec<_> = weights.iter().map(|w| (w.name.as_str(), w.statistics)).collect();
-        remarks.extend(check_weights(records, &run.setup, &named));
+        let remarks = [run.remarks(), check_weights(records, setup, &checked)].concat();
         Self {
             format: "beweight-summary",
             version: 1,

@@ -1,9 +1,9 @@
 //! Telling the user when the factors of a sample cannot be trusted.
 
 use super::{RecordCounts, Statistics, number};
-use crate::physics::{MethodKind, Model, Scheme, Xi};
+use crate::model::Setup;
+use crate::model::{MethodKind, Model, Status, Weight};
 use crate::remarks::Remark;
-use crate::setup::Setup;
 
 /// A mean counts as away from 1 beyond both of these. The factors are skewed, so small samples
 /// pass three standard errors too often.
@@ -28,24 +28,32 @@ const DOUBLE_COUNTING_MEAN: f64 = 1.15;
 /// The mean rises with ξ. A ξ further than this above the default may be the cause itself.
 const XI_MARGIN: f64 = 0.03;
 
-/// `by_clusters` says whether that method gave any of the weights concerned.
-fn advice(by_clusters: bool) -> String {
-    let cause = if by_clusters {
-        "The paper's method is made for LEP multiplicities, and --preset lhc for hadron collisions"
-    } else {
-        "A sum over pairs spreads with the multiplicity and the strength; --preset lhc is made for pp collisions"
+fn advice(method: MethodKind) -> String {
+    let cause = match method {
+        MethodKind::Clusters => {
+            "The paper's method is made for LEP multiplicities, and --preset lhc for hadron collisions"
+        }
+        MethodKind::Pairs => {
+            "A sum over pairs spreads with the multiplicity and the strength; --preset lhc is made for pp collisions"
+        }
     };
     format!("Do not trust distributions with these weights. {cause}")
 }
 
 fn has_collapsed(s: &Statistics, method: MethodKind) -> bool {
-    if method == MethodKind::Pairs {
-        return s.rms > WIDEST_SUM
-            && s.effective_events < COLLAPSED_SHARE * s.nominal_effective_events;
+    let keeps_under = |share: f64| s.effective_events < share * s.nominal_effective_events;
+    match method {
+        MethodKind::Clusters => {
+            let overflow = s.effective_events.is_nan() && s.max > 1e100;
+            overflow
+                || keeps_under(if s.mean.abs() > SUSPECT_MEAN {
+                    SUSPECT_SHARE
+                } else {
+                    COLLAPSED_SHARE
+                })
+        }
+        MethodKind::Pairs => s.rms > WIDEST_SUM && keeps_under(COLLAPSED_SHARE),
     }
-    let overflow = s.effective_events.is_nan() && s.max > 1e100;
-    let least = if s.mean.abs() > SUSPECT_MEAN { SUSPECT_SHARE } else { COLLAPSED_SHARE };
-    overflow || s.effective_events < least * s.nominal_effective_events
 }
 
 fn largest(s: &Statistics) -> f64 {
@@ -64,7 +72,7 @@ fn is_off(s: &Statistics) -> bool {
 }
 
 /// PYTHIA 6's own model leaves no mark in the record, and shows only as a large mean.
-pub fn double_counting(records: &RecordCounts, weights: &[(&str, Statistics)]) -> Option<Remark> {
+pub fn double_counting(records: &RecordCounts, weights: &[(String, Statistics)]) -> Option<Remark> {
     if records.shifted > 0 || records.has_wrong_momenta() || !records.has_lep_multiplicity() {
         return None;
     }
@@ -79,17 +87,15 @@ pub fn double_counting(records: &RecordCounts, weights: &[(&str, Statistics)]) -
 
 /// Whether the model is known to give a mean near 1 or below, so that the flags explain no more.
 fn has_known_mean(model: &Model) -> bool {
-    let keys = model.xi_keys(&Scheme::ALL);
-    let is_low =
-        |known: Xi| keys.iter().all(|&key| model.xi.get(key) <= known.get(key) + XI_MARGIN);
-    model.known_xi().is_some_and(is_low)
+    let (Some(xi), Some(known)) = (model.method.xi(), model.known_xi()) else { return false };
+    xi.values.iter().all(|(key, &value)| value <= known.values[key] + XI_MARGIN)
 }
 
 fn unmet_keys(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
-    let (mut names, mut events) = (Vec::new(), 0);
-    for key in setup.model.xi_keys(&setup.schemes) {
+    let (xi, mut names, mut events) = (setup.central().method.xi()?, Vec::new(), 0);
+    for key in xi.keys(&setup.schemes) {
         if let Some(count) = records.commonly_using(key)
-            && setup.unmet_keys.contains(&key)
+            && xi.status(key) == Some(Status::NoEvents)
         {
             names.push(key.name());
             events = count;
@@ -103,34 +109,35 @@ fn unmet_keys(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
     (events > 0).then(|| Remark::warning("not-tuned", events, message))
 }
 
-/// One warning for each kind of doubt, which names all weights that it concerns. They are those
-/// of `setup` in its order, or only those of its central model.
+/// One warning for each kind of doubt, which names all weights that it concerns.
 pub fn check_weights(
     records: &RecordCounts,
     setup: &Setup,
-    weights: &[(&str, Statistics)],
+    weights: &[(Weight, Statistics)],
 ) -> Vec<Remark> {
     if records.has_wrong_momenta() {
         return Vec::new();
     }
     let (mut collapsed, mut huge, mut off) = (Vec::new(), Vec::new(), Vec::new());
-    let (models, mut by_clusters) = (setup.models(), false);
-    for (index, (name, s)) in weights.iter().enumerate() {
-        let method = models[index / setup.schemes.len()].method;
-        if has_collapsed(s, method) {
+    let (mut central, mut methods) = (Vec::new(), Vec::new());
+    for (Weight { name, model, .. }, s) in weights {
+        if has_collapsed(s, model.method.kind()) {
             collapsed.push(format!("{name} ({:.1})", s.effective_events));
-            by_clusters |= method == MethodKind::Clusters;
+            methods.push(model.method.kind());
         } else if is_huge(s) {
             huge.push(format!("{name} (up to {})", number(largest(s), 0)));
-            by_clusters |= method == MethodKind::Clusters;
+            methods.push(model.method.kind());
         }
         if is_off(s) {
             off.push(format!("{name} ({})", s.mean_with_error()));
         }
+        if model.setting.is_none() {
+            central.push((name.clone(), *s));
+        }
     }
-    let (events, advice) = (records.events, advice(by_clusters));
-    let central = &weights[..setup.schemes.len().min(weights.len())];
-    let shifted = double_counting(records, central).filter(|_| has_known_mean(&setup.model));
+    let first_method = MethodKind::ALL.into_iter().find(|method| methods.contains(method));
+    let (events, advice) = (records.events, first_method.map(advice).unwrap_or_default());
+    let shifted = double_counting(records, &central).filter(|_| has_known_mean(setup.central()));
     let mut remarks = Vec::from_iter(shifted);
     let unless = if remarks.is_empty() && records.shifted == 0 {
         ""
@@ -170,10 +177,15 @@ mod tests {
     fn kinds(events: u64, outlier: f64) -> Vec<String> {
         let mut moments = Moments::default();
         (0..events).for_each(|event| moments.add(1.0, if event == 0 { outlier } else { 1.0 }));
-        check_weights(&RecordCounts::default(), &Setup::default(), &[("w", moments.statistics())])
-            .iter()
-            .map(|remark| remark.kind.to_string())
-            .collect()
+        let setup = Setup::default();
+        check_weights(
+            &RecordCounts::default(),
+            &setup,
+            &[(setup.weights().remove(0), moments.statistics())],
+        )
+        .iter()
+        .map(|remark| remark.kind.to_string())
+        .collect()
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 mod batches;
 mod chains;
+mod choices;
 mod damage;
 mod faults;
 mod losses;

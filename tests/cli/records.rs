@@ -143,7 +143,12 @@ fn xi_on_the_command_line_excuses_only_its_own_key() {
             .stderr
     };
     assert!(told("--n-max 3 --xi dw=1").contains("leaves sw, sw+dw stale; tune again"));
-    for flags in ["--n-max 3 --xi 1", "--xi dw=1", "--n-max 3 --xi dw=1 --schemes dw"] {
+    assert!(told("--n-max 3 --xi 1").contains("leaves that of the variations stale"));
+    for flags in [
+        "--n-max 3 --xi 1 --vary d-max=5",
+        "--xi dw=1",
+        "--n-max 3 --xi dw=1 --schemes dw --vary d-max=5",
+    ] {
         assert!(!told(flags).contains("tune again"), "{flags}");
     }
 }

@@ -1,10 +1,9 @@
 """The Python module gives what the command line gives, from every kind of input."""
 
 import json
-import signal
+import os
 import subprocess
 import sys
-import threading
 import tomllib
 
 import awkward as ak
@@ -253,20 +252,34 @@ except ImportError as error:
     assert "pip install uproot" in told and "[edm4hep]" in told
 
 
-def test_ctrl_c_stops_a_long_call_while_other_threads_run():
-    # A batch of these takes many seconds.
-    n, events = 20_000, 40
-    momenta = np.tile(np.random.default_rng(1).normal(size=(n, 3)), (events, 1))
-    same = np.ones(n * events, dtype=int)
-    heavy = beweight.Events(211 * same, same, momenta, 0.14 * same, -same, counts=[n] * events)
-    batches = iter([heavy, heavy])
-    # Python has no handler if it was started in the background.
-    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
-    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
-    with pytest.raises(KeyboardInterrupt):
-        beweight.weigh(batches, method="pairs")
-    signal.signal(signal.SIGINT, earlier)
-    assert len(list(batches)) == 1
+@pytest.mark.parametrize("kind", ["file", "batch"])
+def test_ctrl_c_stops_a_call_that_would_never_end(kind, tmp_path):
+    """A call that ignored the signal would run into the timeout: the batch alone takes hours."""
+    os.mkfifo(tmp_path / "endless")
+    code = f"""
+import signal, threading, beweight, gzip, numpy as np
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def feed():
+    text = gzip.open({str(WW)!r}).read()
+    with open({str(tmp_path / "endless")!r}, "wb") as pipe:
+        while True:
+            pipe.write(text)
+if {kind!r} == "file":
+    threading.Thread(target=feed, daemon=True).start()
+    source, vary = {str(tmp_path / "endless")!r}, None
+else:
+    n, events = 2000, 1000
+    same, momenta = np.ones(n * events, int), np.random.default_rng(1).normal(size=(n * events, 3))
+    source = beweight.Events(211 * same, same, momenta, 0.14 * same, -same, counts=[n] * events)
+    vary = {{"radius": np.arange(1, 500) / 100}}
+threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
+try:
+    beweight.weigh(source, method="pairs", vary=vary, threads=1)
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=300)
+    assert done.stdout == "stopped\n", done.stderr
 
 
 def test_the_packages_command_is_the_rust_program(tmp_path):

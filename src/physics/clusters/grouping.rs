@@ -1,7 +1,7 @@
 //! Step 6: participants, sorted by rapidity and cut into clusters.
 
 use crate::event::vector::{FourVector, ThreeVector, dot, spatial};
-use crate::physics::ClusterEdge;
+use crate::model::ClusterEdge;
 
 /// tanh y, which orders mesons as their rapidity y does and needs no logarithm.
 pub fn velocity(momentum: FourVector, axis: ThreeVector) -> f64 {

@@ -5,18 +5,17 @@ mod permutations;
 
 use std::array::from_fn;
 
-use multiversion::multiversion;
+use fearless_simd::{Level, dispatch};
 
 use super::basic_weight::BasicWeight;
-use super::method::Method;
 use super::selection::{Participant, Participants, Selector};
 use super::xi_grid::{Curve, NODES};
-use super::{Model, Scheme};
+use crate::model::{ByScheme, Clusters, Grouping, Scheme};
 use grouping::{first_cluster, velocity};
 use permutations::{Cycles, PermutationSum};
 
 #[derive(Debug, Default)]
-pub struct Clusters {
+pub struct ClusterSums {
     cycles: Cycles,
     /// One species by rising rapidity: the order, then the velocities and the mesons.
     order: Vec<(f64, usize)>,
@@ -29,8 +28,10 @@ pub struct Clusters {
     grid_sums: PermutationSum<NODES>,
 }
 
-impl Method for Clusters {
-    fn prepare(&mut self, participants: &Participants, event: &Selector, model: &Model) {
+impl ClusterSums {
+    /// Takes in an event, and does the work that depends on neither R nor ξ.
+    pub fn prepare(&mut self, participants: &Participants, event: &Selector, grouping: Grouping) {
+        let Grouping { n_max, edge, rapidity_span } = grouping;
         self.cycles.clear();
         for species in participants.by_species.iter().filter(|species| species.len() > 1) {
             let axis = event.thrust_axis();
@@ -43,35 +44,30 @@ impl Method for Clusters {
                 self.velocities.push(velocity);
                 self.sorted.push(species[place]);
             }
-            let limit = (-2.0 * model.rapidity_span / species.len() as f64).exp();
+            let limit = (-2.0 * rapidity_span / species.len() as f64).exp();
             let mut start = 0;
             while start < species.len() {
-                let size = first_cluster(
-                    &self.velocities[start..],
-                    limit,
-                    model.n_max,
-                    model.cluster_edge,
-                );
+                let size = first_cluster(&self.velocities[start..], limit, n_max, edge);
                 self.cycles.add_cluster(&self.sorted[start..start + size]);
                 start += size;
             }
         }
     }
 
-    fn factors(&mut self, participants: &Participants, model: &Model) -> [f64; 3] {
-        let xi = Scheme::ALL.map(|scheme| model.xi.get(scheme.xi_key(participants.sources.len())));
-        self.cycles.factors(model.radius, xi, &mut self.sums)
+    pub fn factors(&mut self, level: Level, model: &Clusters, sources: usize) -> ByScheme<f64> {
+        let xi = Scheme::ALL.map(|scheme| model.xi.values[&scheme.xi_key(sources)]);
+        ByScheme(self.cycles.factors(level, model.radius, xi, &mut self.sums))
     }
 
-    fn scan_xi(&mut self, participants: &Participants, model: &Model) -> [Curve; 3] {
-        scan(self, model.radius, Scheme::per_xi_key(participants.sources.len()))
+    pub fn scan_xi(&mut self, level: Level, radius: f64, sources: usize) -> ByScheme<Curve> {
+        dispatch!(level, _simd => scan(self, radius, Scheme::per_xi_key(sources)))
     }
 }
 
-#[multiversion(targets("x86_64+avx2"))]
-fn scan(clusters: &mut Clusters, radius: f64, schemes: &[Scheme]) -> [Curve; 3] {
-    let Clusters { cycles, grid_terms, counted_terms, grid_sums, .. } = clusters;
-    let mut factors = [[1.0; NODES]; 3];
+#[inline(always)]
+fn scan(clusters: &mut ClusterSums, radius: f64, schemes: &[Scheme]) -> ByScheme<Curve> {
+    let ClusterSums { cycles, grid_terms, counted_terms, grid_sums, .. } = clusters;
+    let mut factors = ByScheme([[1.0; NODES]; 3]);
     for (size, cluster) in cycles.clusters() {
         grid_terms.resize(grid_terms.len().max(cluster.len()), [0.0; NODES]);
         for (term, cycle) in grid_terms.iter_mut().zip(cluster) {
@@ -86,7 +82,7 @@ fn scan(clusters: &mut Clusters, radius: f64, schemes: &[Scheme]) -> [Curve; 3] 
                 counted_terms.push(from_fn(|k| orders * term[k]));
             }
             for (factor, weight) in
-                factors[scheme as usize].iter_mut().zip(grid_sums.of(size, counted_terms))
+                factors[scheme].iter_mut().zip(grid_sums.of(size, counted_terms))
             {
                 *factor *= weight;
             }

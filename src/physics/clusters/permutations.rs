@@ -7,14 +7,13 @@
 use std::array::from_fn;
 use std::hint::select_unpredictable;
 
-use multiversion::multiversion;
+use fearless_simd::{Level, dispatch};
 use rustc_hash::FxHashMap;
 
 use crate::bits::members;
 use crate::event::vector::q2;
-use crate::physics::Scheme;
+use crate::model::{LARGEST_CLUSTER, Scheme};
 use crate::physics::basic_weight::BasicWeight;
-use crate::physics::model::LARGEST_CLUSTER;
 use crate::physics::selection::Participant;
 
 /// Two or more mesons of a cluster.
@@ -96,11 +95,17 @@ impl Cycles {
     }
 
     /// The product of the cluster weights, for each scheme at its own ξ.
-    pub fn factors(&mut self, radius: f64, xi: [f64; 3], sums: &mut PermutationSum<3>) -> [f64; 3] {
+    pub fn factors(
+        &mut self,
+        level: Level,
+        radius: f64,
+        xi: [f64; 3],
+        sums: &mut PermutationSum<3>,
+    ) -> [f64; 3] {
         // Whole vector registers, since the few left over would take as long as all the others.
         self.cycles.resize(self.cycles.len().next_multiple_of(8), Cycle::default());
         self.terms.resize(self.cycles.len(), [0.0; 3]);
-        fill_terms(&mut self.terms, &self.cycles, radius, xi);
+        dispatch!(level, _simd => fill_terms(&mut self.terms, &self.cycles, radius, xi));
         let mut factors = [1.0; 3];
         for (size, terms) in by_cluster(&self.terms, &self.sizes) {
             // Constant sizes again, for the same reason as in `add_cluster`.
@@ -134,7 +139,7 @@ fn by_cluster<'a, T>(
 }
 
 /// Also for subsets that no scheme allows, so that the loop runs in vector registers.
-#[multiversion(targets("x86_64+avx512f+avx512vl", "x86_64+avx2"))]
+#[inline(always)]
 fn fill_terms(terms: &mut [[f64; 3]], cycles: &[Cycle], radius: f64, xi: [f64; 3]) {
     for (term, cycle) in terms.iter_mut().zip(cycles) {
         let f = BasicWeight::new(cycle.q(), radius);

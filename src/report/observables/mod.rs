@@ -8,7 +8,8 @@ pub mod slots;
 
 use crate::event::vector::{norm2, spatial};
 use crate::event::{EventGraph, pdg, status};
-use crate::physics::{Model, Selector};
+use crate::model::Model;
+use crate::physics::Selector;
 use bosons::Bosons;
 use pion_pairs::PionPairs;
 use slots::ClassSlots;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::physics::Scheme;
+use crate::model::Scheme;
 use crate::report::statistics::jackknife::Row;
 
 /// Equal bins, followed by one slot for all that falls outside.
@@ -31,19 +31,8 @@ impl Axis {
 
     #[inline]
     pub fn slot(self, x: f64) -> usize {
-        self.first + self.bin(x) as usize
-    }
-
-    /// `bins` for all that falls outside. Written so that loops over it run in vector registers.
-    #[inline(always)]
-    pub fn bin(self, x: f64) -> u32 {
-        /// Adding this rounds to a whole number, which then stands in the lowest bits.
-        const ROUNDER: f64 = (1u64 << 52) as f64;
-        let (bin, bins) =
-            ((x - self.low) * (self.bins as f64 / (self.high - self.low)), self.bins as f64);
-        let bin = if (bin >= 0.0) & (bin < bins) { bin } else { bins };
-        let nearest = bin + ROUNDER;
-        nearest.to_bits() as u32 - u32::from(nearest - ROUNDER > bin)
+        let bin = (x - self.low) * (self.bins as f64 / (self.high - self.low));
+        if bin >= 0.0 { self.first + (bin as usize).min(self.bins) } else { self.outside() }
     }
 
     pub fn slots(self) -> Range<usize> {

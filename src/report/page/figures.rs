@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::plot::{Panel, Plot, Series};
-use crate::physics::Scheme;
+use crate::model::Scheme;
 use crate::report::Report;
 use crate::report::statistics::column::{Class, Column, Histogram};
 use crate::report::statistics::fits::{CorrelationFit, MASS_RANGE, Q_RANGE};

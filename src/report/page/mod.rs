@@ -6,7 +6,7 @@ mod plot;
 mod tables;
 mod topics;
 
-use crate::physics::MethodKind;
+use crate::model::MethodKind;
 use crate::remarks::Level;
 use crate::report::Report;
 use crate::report::statistics::column::Column;
@@ -32,7 +32,7 @@ impl Report<'_> {
                 &[table(self.factor_table())],
             ));
         }
-        let method = match self.parameters.model.method {
+        let method = match self.parameters.central().method.kind() {
             MethodKind::Clusters => "Method: V. Kartvelishvili and R. Kvatadze, hep-ph/0104314.",
             MethodKind::Pairs => {
                 "The pair method is beweight’s own. It sums the f(Q) of V. Kartvelishvili and R. Kvatadze, hep-ph/0104314, over all pairs."

@@ -5,7 +5,7 @@ use std::ops::Range;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use crate::physics::Scheme;
+use crate::model::Scheme;
 use crate::sums::Estimate;
 
 const SIZE: (u32, u32) = (560, 420);

@@ -1,6 +1,6 @@
 //! The tables of the report, as plain text cells. The first row is the heading.
 
-use crate::physics::{MethodKind, Scheme};
+use crate::model::{Clusters, Method, Model, Pairs, Xi};
 use crate::report::Report;
 use crate::report::statistics::column::{Class, Column, Shifts};
 use crate::report::statistics::fits::CorrelationFit;
@@ -160,36 +160,40 @@ impl Report<'_> {
     }
 
     pub(super) fn parameter_table(&self) -> Table {
-        let model = &self.parameters.model;
+        let Model { selection: model, method, .. } = self.parameters.central();
         let list =
             |items: Vec<String>| if items.is_empty() { "none".into() } else { items.join(", ") };
-        let xi = model
-            .xi_keys(&Scheme::ALL)
-            .into_iter()
-            .map(|key| format!("{} {:.4}", key.name(), model.xi.get(key)));
-        let of_method = match model.method {
-            MethodKind::Clusters => vec![
-                ("n_max", model.n_max.to_string()),
-                ("cluster edge", model.cluster_edge.name().into()),
-                (
-                    "rapidity span",
-                    if model.rapidity_span.is_finite() {
-                        model.rapidity_span.to_string()
-                    } else {
-                        "no limit".into()
-                    },
-                ),
-            ],
-            MethodKind::Pairs => vec![
-                ("strength", model.strength.to_string()),
-                ("inter-W strength", model.inter_strength.to_string()),
-            ],
+        let of_xi = |xi: &Xi| {
+            (
+                "ξ",
+                list(xi.values.iter().map(|(key, xi)| format!("{} {xi:.4}", key.name())).collect()),
+            )
+        };
+        let of_method = match method {
+            Method::Clusters(Clusters { grouping, xi, .. }) => {
+                let span = grouping.rapidity_span;
+                vec![
+                    of_xi(xi),
+                    ("n_max", grouping.n_max.to_string()),
+                    ("cluster edge", grouping.edge.name().into()),
+                    (
+                        "rapidity span",
+                        if span.is_finite() { span.to_string() } else { "no limit".into() },
+                    ),
+                ]
+            }
+            Method::Pairs(Pairs { strength, inter_strength, xi, .. }) => {
+                vec![
+                    of_xi(xi),
+                    ("strength", strength.to_string()),
+                    ("inter-W strength", inter_strength.to_string()),
+                ]
+            }
         };
         let first = [
-            ("method", model.method.name().into()),
-            ("R", format!("{} fm", model.radius)),
+            ("method", method.kind().name().into()),
+            ("R", format!("{} fm", method.radius())),
             ("d_max", format!("{} fm", model.d_max)),
-            ("ξ", list(xi.collect())),
         ];
         let last = [
             ("flight", format!("{} (seed {})", model.flight.name(), model.seed)),

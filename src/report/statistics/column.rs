@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::fits::{CorrelationFit, Fitter, MEV_PER_GEV, MassFit};
 use super::jackknife::{Resamples, Row};
-use crate::physics::Scheme;
+use crate::model::Scheme;
 use crate::report::observables::slots::{self, Axis, Classes, per_event, weighted_ratio};
 use crate::sums::Estimate;
 use crate::sums::Statistics;

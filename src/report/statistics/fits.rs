@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::jackknife::{Resamples, Row};
 use super::least_squares::{Point, Shape, breit_wigner, correlation, fit};
-use crate::physics::Scheme;
+use crate::model::Scheme;
 use crate::report::observables::slots::{self, Axis, column_of, per_event, weighted_ratio};
 use crate::sums::Estimate;
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::jackknife::{Resamples, Row};
-use crate::physics::Scheme;
+use crate::model::Scheme;
 use crate::report::observables::slots::{self, Axis, column_of};
 use crate::sums::Estimate;
 

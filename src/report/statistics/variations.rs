@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::column::{Column, Shifts};
 use super::fits::{CorrelationFit, Fitter};
-use crate::physics::{Scheme, Variation};
+use crate::model::{Scheme, Variation, Weight};
 use crate::report::observables::slots::column_of;
 use crate::report::sums::ReportSums;
 use crate::sums::{Estimate, RunSums, Statistics};
@@ -28,25 +28,25 @@ pub struct VariationResult {
 }
 
 pub fn variations(run: &RunSums<ReportSums>) -> Vec<VariationResult> {
-    let (setup, models) = (&run.setup, run.setup.models());
-    let mut names = setup.weights().into_iter().skip(setup.schemes.len());
-    let mut results = Vec::new();
-    for (model, varied) in (1..).zip(&setup.variations) {
-        let resamples = run.sums.resample(model);
-        let fitter = Fitter::new(&resamples, run.records.events, models[model].radius);
+    let (setup, mut results) = (&run.setup, Vec::new());
+    for (index, model) in setup.models.iter().enumerate() {
+        let Some(setting) = model.setting else { continue };
+        let resamples = run.sums.resample(index);
+        let fitter = Fitter::new(&resamples, run.records.events, model.method.radius());
         let mut schemes = Vec::new();
-        for (&scheme, weight) in setup.schemes.iter().zip(&mut names) {
+        for Weight { name, scheme, .. } in setup.weights().into_iter().filter(|w| w.model == model)
+        {
             let column = column_of(scheme);
             schemes.push(VariedScheme {
-                name: weight.name,
+                name,
                 scheme,
-                factor: run.sums.models[model].moments[column].statistics(),
+                factor: run.sums.statistics(index, Some(scheme)),
                 like_sign_fit: fitter.like_sign(column),
                 shifts: Shifts::new(column, 0, &fitter),
             });
         }
         let inter_w = Shifts::inter_w(&setup.schemes, &fitter);
-        results.push(VariationResult { setting: varied.setting, schemes, inter_w });
+        results.push(VariationResult { setting, schemes, inter_w });
     }
     results
 }

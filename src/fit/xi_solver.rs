@@ -4,8 +4,9 @@ use std::array::from_fn;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Moments, Statistics};
+use crate::model::{Status, Tuning};
 use crate::physics::xi_grid::{Curve, NODES, node};
+use crate::sums::{Moments, Statistics};
 
 /// Nodes in the interpolating polynomial.
 const ORDER: usize = 8;
@@ -24,30 +25,6 @@ pub struct XiSums {
     wf: Curve,
     wwf: Curve,
     wwff: Curve,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Status {
-    Tuned,
-    NoEvents,
-    NoSolution,
-    TooFewEvents,
-}
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Tuning {
-    pub status: Status,
-    pub events: u64,
-    #[serde(skip)]
-    pub xi: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub error: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub effective_events: Option<f64>,
-    /// Why there is no ξ.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reason: Option<String>,
 }
 
 impl XiSums {

@@ -5,7 +5,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::{ClusterEdge, Flight, MethodKind, Model, ParameterError};
+use super::{
+    ClusterEdge, Flight, MethodKind, Model, ModelChoices, Parameter, ParameterError, Span,
+};
 
 /// Written `radius=0.6` on the command line and in files.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -23,20 +25,20 @@ pub enum Variation {
 }
 
 impl Variation {
-    pub fn apply(self, central: &Model) -> Model {
-        let mut model = central.clone();
+    pub(super) fn choices(self) -> ModelChoices {
+        let mut choices = ModelChoices::default();
         match self {
-            Self::Radius(value) => model.radius = value,
-            Self::DMax(value) => model.d_max = value,
-            Self::NMax(value) => model.n_max = value,
-            Self::ClusterEdge(value) => model.cluster_edge = value,
-            Self::Flight(value) => model.flight = value,
-            Self::Method(value) => model.set_method(value),
-            Self::RapiditySpan(value) => model.rapidity_span = value,
-            Self::Strength(value) => model.strength = value,
-            Self::InterStrength(value) => model.inter_strength = value,
+            Self::Radius(value) => choices.radius = Some(value),
+            Self::DMax(value) => choices.d_max = Some(value),
+            Self::NMax(value) => choices.n_max = Some(value),
+            Self::ClusterEdge(value) => choices.cluster_edge = Some(value),
+            Self::Flight(value) => choices.flight = Some(value),
+            Self::Method(value) => choices.method = Some(value),
+            Self::RapiditySpan(value) => choices.rapidity_span = Some(Span(value)),
+            Self::Strength(value) => choices.strength = Some(value),
+            Self::InterStrength(value) => choices.inter_strength = Some(value),
         }
-        model
+        choices
     }
 
     /// The flag's name, the key in weight names, and the value.
@@ -54,12 +56,16 @@ impl Variation {
         }
     }
 
-    pub fn parameter(self) -> &'static str {
-        self.parts().0
+    /// None if every method has it.
+    pub(super) fn parameter(self) -> Option<Parameter> {
+        match self {
+            Self::Method(_) => Some(Parameter::Method),
+            other => other.choices().given().pop(),
+        }
     }
 
-    /// The strengths do not change the ξ that gives a mean of 1.
-    pub fn has_own_xi(self) -> bool {
+    /// The strengths change neither the ξ that gives a mean of 1, nor the shape of a correlation.
+    pub fn needs_own_fit(self) -> bool {
         !matches!(self, Self::Strength(_) | Self::InterStrength(_))
     }
 
@@ -105,7 +111,10 @@ impl FromStr for Variation {
             name: key.into(),
             value: value.into(),
         })?;
-        variation.apply(&Model::default()).check()?;
+        for method in [MethodKind::Clusters, MethodKind::Pairs] {
+            Model::new(&ModelChoices { method: Some(method), ..variation.choices() }, None)
+                .check()?;
+        }
         Ok(variation)
     }
 }

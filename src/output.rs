@@ -1,8 +1,8 @@
-//! Output files that appear under their name only when they are complete.
+//! Files by name. An output appears under its name only when it is complete.
 
 use std::collections::BTreeSet;
 use std::fs::{self, File, OpenOptions, Permissions};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
@@ -10,7 +10,7 @@ use std::sync::Mutex;
 
 use tempfile::TempPath;
 
-use crate::stream::lock;
+use crate::stream::{Codec, Compression, Encoder, lock};
 
 /// The temporary files that exist now, for a signal handler to remove.
 static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
@@ -29,6 +29,10 @@ pub fn is_standard_stream(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+pub fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
+    Ok(if is_standard_stream(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
+}
+
 pub fn is_stdout(path: &Path) -> bool {
     ["-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].iter().any(|name| path == *name)
 }
@@ -42,6 +46,12 @@ pub fn is_stream(path: &Path) -> bool {
     is_standard_stream(path)
         || descriptor
         || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// An output that is compressed as its suffix says.
+pub fn create_compressed(path: &Path, overwrite: bool) -> io::Result<Encoder<Output>> {
+    let compression = Compression::new(Codec::of_path(path), None).map_err(io::Error::other)?;
+    Encoder::new(Output::create(path, overwrite)?, compression)
 }
 
 struct Pending {

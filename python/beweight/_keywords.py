@@ -1,0 +1,115 @@
+"""From keywords to the engine's choices, and from the flags in its messages back to keywords."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from . import _core
+
+MODEL_KEYWORDS = {
+    *("preset", "method", "radius", "xi", "d_max", "flight", "seed", "sources", "lifetimes"),
+    *("n_max", "cluster_edge", "rapidity_span", "strength", "inter_strength"),
+}
+RUN_KEYWORDS = {"vary", "schemes", "prefix", "nominal"}
+# What the command line stores for an infinite cτ, which JSON cannot hold.
+FOREVER = 1e40
+
+
+def as_list(values: Any) -> list[Any]:
+    return (
+        list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    )
+
+
+def without_noise(value: Any) -> str:
+    """For a weight's name: 0.7 for the 0.7000000000000001 of `linspace`. Typed digits stay."""
+    if isinstance(value, (float, np.floating)):
+        many, few = (6, 4) if isinstance(value, np.float32) else (15, 12)
+        if float(f"{value:.{many}g}") == float(f"{value:.{few}g}"):
+            return str(float(f"{value:.{few}g}"))
+    return str(value)
+
+
+def to_choices(keywords: dict[str, Any]) -> str:
+    """The JSON of Rust's `Choices`."""
+    for name in keywords.keys() - MODEL_KEYWORDS - RUN_KEYWORDS:
+        known = ", ".join(sorted(MODEL_KEYWORDS | RUN_KEYWORDS))
+        raise TypeError(f"unexpected keyword {name!r}; the model's are {known}")
+    given = {name: value for name, value in keywords.items() if value is not None}
+    model = {name: given.pop(name) for name in MODEL_KEYWORDS & given.keys()}
+    if "xi" in model and not isinstance(model["xi"], Mapping):
+        given["every_xi"] = model.pop("xi")
+    if model.get("rapidity_span") == math.inf:
+        model["rapidity_span"] = "inf"
+    if isinstance(model.get("lifetimes"), (str, os.PathLike)):
+        model["lifetimes"] = _core.read_lifetimes(model["lifetimes"])
+    lifetimes = model.get("lifetimes", {}).items()
+    model["lifetimes"] = {str(abs(int(id_))): min(ctau, FOREVER) for id_, ctau in lifetimes}
+    if "sources" in model:
+        model["sources"] = as_list(model["sources"])
+    if "schemes" in given:
+        given["schemes"] = as_list(given["schemes"])
+    if isinstance(given.get("vary"), Mapping):
+        varied = given["vary"].items()
+        given["vary"] = [
+            f"{name}={without_noise(value)}" for name, values in varied for value in as_list(values)
+        ]
+    elif "vary" in given:
+        given["vary"] = as_list(given["vary"])
+    if "vary" in given:
+        given["vary"] = [{"setting": setting} for setting in given["vary"]]
+    for name, value in keywords.items():
+        if isinstance(value, float) and not math.isfinite(value) and name != "rapidity_span":
+            raise ValueError(f"{name} must be finite, not {value}")
+    return json.dumps({"model": model, **given}, allow_nan=False, default=lambda x: x.tolist())
+
+
+# The engine words its messages for the command line, and parts store them so.
+PHRASES = {
+    "`beweight tune`": "beweight.tune",
+    "--tune": "beweight.tune",
+    "the flags change": "the keywords change",
+    "the bare factors of --table": "the bare factors",
+    "--save-part": "save_part=",
+    "--params": "params",
+    "--skip-bad-events": "skip_bad_events=True",
+}
+FLAG = re.compile(
+    r"(?<![^\s(])--([a-z-]+)(?: (lep|lhc|paper|mean|recorded|sampled|delta)\b)?(?![\w/])"
+)
+
+
+def in_keywords(message: str) -> str:
+    def keyword(flag: re.Match[str]) -> str:
+        name = flag[1].replace("-", "_")
+        if name not in MODEL_KEYWORDS | RUN_KEYWORDS:
+            return flag[0]
+        return f'{name}="{flag[2]}"' if flag[2] else f"{name}="
+
+    for phrase, ours in PHRASES.items():
+        message = re.sub(rf"(?<!\S){re.escape(phrase)}(?![\w/-])", ours, message)
+    message = FLAG.sub(keyword, message)
+    for name in MODEL_KEYWORDS:
+        # The engine names a parameter as its flag does, but for the dashes in front.
+        message = re.sub(
+            rf"^{name.replace('_', '-')}(?= must)|(?<=use ){name.replace('_', '-')}$", name, message
+        )
+    return message
+
+
+@contextmanager
+def errors_in_keywords() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        if type(error) is ValueError:
+            error.args = (in_keywords(str(error)),)
+        raise

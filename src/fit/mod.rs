@@ -1,0 +1,73 @@
+//! The one fit. Any source of events fills [`TuneSums`], and [`Fit`] makes fitted models of them.
+
+mod sums;
+mod xi;
+mod xi_solver;
+
+pub use sums::TuneSums;
+pub use xi_solver::XiSums;
+
+use crate::model::{Method, Sample, Setup};
+use crate::remarks::{Remark, warnings};
+use crate::sums::RunSums;
+
+/// How a fit falls short. This is the rule for every front end: a complete fit is applied, a
+/// partial one is only handed to a user who has asked for it, and any other is nothing.
+#[derive(Debug, Clone, thiserror::Error)]
+pub enum Shortfall {
+    #[error("no ξ could be tuned")]
+    NoXi,
+    #[error("ξ could not be tuned for {}; the other keys have values", .0.join(", "))]
+    Partial(Vec<String>),
+}
+
+pub struct Fit {
+    /// What could not be fitted keeps the value that the run started with.
+    pub setup: Setup,
+    pub shortfall: Option<Shortfall>,
+    /// The remarks on the events, as against those on the fit that `setup` carries.
+    pub on_sample: Vec<Remark>,
+}
+
+impl Fit {
+    pub fn of(run: &RunSums<TuneSums>) -> Self {
+        let sample = Sample { events: run.records.events, files: run.inputs.len() };
+        let mut setup = Setup { sample, remarks: Vec::new(), ..run.setup.clone() };
+        let shortfall = match setup.central().method {
+            Method::Clusters(_) | Method::Pairs(_) => xi::tune(&mut setup, run),
+        };
+        Self { setup, shortfall, on_sample: run.remarks() }
+    }
+
+    /// The fitted models, for a user who has asked for them.
+    pub fn to_hand_over(&self) -> Result<&Setup, &Shortfall> {
+        match &self.shortfall {
+            None | Some(Shortfall::Partial(_)) => Ok(&self.setup),
+            Some(failure @ Shortfall::NoXi) => Err(failure),
+        }
+    }
+
+    /// The fitted models, to weigh with at once.
+    pub fn to_apply(&self) -> Result<&Setup, String> {
+        match &self.shortfall {
+            None => Ok(&self.setup),
+            Some(Shortfall::NoXi | Shortfall::Partial(_)) => {
+                Err("ξ could not be tuned on these inputs".into())
+            }
+        }
+    }
+
+    /// A failure with its reasons, for a front end that has shown no remarks.
+    pub fn explain(&self, failure: &Shortfall) -> String {
+        format!("{failure}: {}", warnings(self.remarks()).join("; "))
+    }
+
+    /// All remarks, for a front end that has no exit code to tell of a partial fit.
+    pub fn remarks(&self) -> Vec<Remark> {
+        let mut remarks = [&self.setup.remarks[..], &self.on_sample].concat();
+        if let Some(partial @ Shortfall::Partial(keys)) = &self.shortfall {
+            remarks.push(Remark::warning("not-tuned", keys.len() as u64, partial.to_string()));
+        }
+        remarks
+    }
+}

@@ -1,0 +1,211 @@
+//! What a user has chosen, by flags, in a file or in code. What is absent is left open.
+
+use std::collections::BTreeMap;
+
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::{ClusterEdge, Flight, MethodKind, Preset, Sample, Scheme, Tunings, Variation};
+use super::{XiKey, XiValues};
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Choices {
+    pub model: ModelChoices,
+    /// For the keys that `model.xi` leaves out.
+    pub every_xi: Option<f64>,
+    /// These replace the earlier variations.
+    #[serde(alias = "variations")]
+    pub vary: Option<Vec<Varied>>,
+    pub schemes: Option<Vec<Scheme>>,
+    pub prefix: Option<String>,
+    pub nominal: Option<String>,
+    /// What the central model was fitted on, if a fit has made these choices.
+    #[serde(skip)]
+    pub sample: Sample,
+    #[serde(skip)]
+    pub tuning: Tunings,
+}
+
+/// A variation, with what it does not take from the central model.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Varied {
+    pub setting: Variation,
+    #[serde(default, skip_serializing_if = "XiValues::is_empty")]
+    pub xi: XiValues,
+    #[serde(default, skip_serializing_if = "Tunings::is_empty")]
+    pub tuning: Tunings,
+}
+
+impl From<Variation> for Varied {
+    fn from(setting: Variation) -> Self {
+        Self { setting, xi: XiValues::new(), tuning: Tunings::new() }
+    }
+}
+
+/// The `[model]` table of a parameter file.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct ModelChoices {
+    pub preset: Option<Preset>,
+    pub method: Option<MethodKind>,
+    pub radius: Option<f64>,
+    pub d_max: Option<f64>,
+    pub n_max: Option<usize>,
+    pub cluster_edge: Option<ClusterEdge>,
+    pub rapidity_span: Option<Span>,
+    pub strength: Option<f64>,
+    pub inter_strength: Option<f64>,
+    pub flight: Option<Flight>,
+    pub seed: Option<u64>,
+    pub sources: Option<Vec<i32>>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub xi: XiValues,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty", deserialize_with = "read_lifetimes")]
+    pub lifetimes: BTreeMap<u32, f64>,
+}
+
+/// What can be chosen or varied, but not with every method.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Parameter {
+    Method,
+    Radius,
+    NMax,
+    ClusterEdge,
+    RapiditySpan,
+    Xi,
+    XiOfBoth,
+    Strength,
+    InterStrength,
+}
+
+impl Parameter {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Method => "method",
+            Self::Radius => "radius",
+            Self::NMax => "n-max",
+            Self::ClusterEdge => "cluster-edge",
+            Self::RapiditySpan => "rapidity-span",
+            Self::Xi => "xi",
+            Self::XiOfBoth => "xi sw+dw",
+            Self::Strength => "strength",
+            Self::InterStrength => "inter-strength",
+        }
+    }
+}
+
+impl Choices {
+    pub fn xi(&self, key: XiKey) -> Option<f64> {
+        self.model.xi.get(&key).copied().or(self.every_xi)
+    }
+}
+
+impl ModelChoices {
+    pub fn method_kind(&self) -> MethodKind {
+        self.method.unwrap_or(MethodKind::Clusters)
+    }
+
+    pub(super) fn given(&self) -> Vec<Parameter> {
+        let all = [
+            (Parameter::Radius, self.radius.is_some()),
+            (Parameter::NMax, self.n_max.is_some()),
+            (Parameter::ClusterEdge, self.cluster_edge.is_some()),
+            (Parameter::RapiditySpan, self.rapidity_span.is_some()),
+            (Parameter::Xi, !self.xi.is_empty()),
+            (Parameter::XiOfBoth, self.xi.contains_key(&XiKey::SwDw)),
+            (Parameter::Strength, self.strength.is_some()),
+            (Parameter::InterStrength, self.inter_strength.is_some()),
+        ];
+        all.into_iter().filter(|&(_, is_given)| is_given).map(|(parameter, _)| parameter).collect()
+    }
+
+    /// These choices, with those of their preset and then of `lower` where they leave one open.
+    pub fn over(&self, lower: &Self) -> Self {
+        let mut lower = match self.preset {
+            Some(preset) => preset.choices().over(&Self { xi: XiValues::new(), ..lower.clone() }),
+            None => lower.clone(),
+        };
+        // A ξ has no meaning for another method.
+        if self.method.is_some_and(|method| method != lower.method_kind()) {
+            lower.xi.clear();
+        }
+        lower.xi.extend(&self.xi);
+        lower.lifetimes.extend(&self.lifetimes);
+        Self {
+            preset: None,
+            method: self.method.or(lower.method),
+            radius: self.radius.or(lower.radius),
+            d_max: self.d_max.or(lower.d_max),
+            n_max: self.n_max.or(lower.n_max),
+            cluster_edge: self.cluster_edge.or(lower.cluster_edge),
+            rapidity_span: self.rapidity_span.or(lower.rapidity_span),
+            strength: self.strength.or(lower.strength),
+            inter_strength: self.inter_strength.or(lower.inter_strength),
+            flight: self.flight.or(lower.flight),
+            seed: self.seed.or(lower.seed),
+            sources: self.sources.clone().or(lower.sources),
+            xi: lower.xi,
+            lifetimes: lower.lifetimes,
+        }
+    }
+}
+
+impl Preset {
+    /// `docs/method.md` says where the values come from.
+    pub(super) fn choices(self) -> ModelChoices {
+        let (method, radius, strength, xi): (_, _, _, &[f64]) = match self {
+            Self::Paper => (MethodKind::Clusters, 0.9, 1.0, &[]),
+            Self::Lep => (MethodKind::Pairs, 0.8, 1.7, &[1.03, 1.03, 1.10]),
+            Self::Lhc => (MethodKind::Pairs, 1.3, 1.0, &[1.38, 1.38, 1.38]),
+        };
+        ModelChoices {
+            method: Some(method),
+            radius: Some(radius),
+            strength: Some(strength),
+            inter_strength: Some(1.0),
+            xi: XiKey::ALL.into_iter().zip(xi.iter().copied()).collect(),
+            ..ModelChoices::default()
+        }
+    }
+}
+
+/// The rapidity span. JSON has no number for infinity, so files have a word for it.
+#[derive(Debug, Clone, Copy)]
+pub struct Span(pub f64);
+
+impl Serialize for Span {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        if self.0.is_finite() { to.serialize_f64(self.0) } else { to.serialize_str("inf") }
+    }
+}
+
+impl<'a> Deserialize<'a> for Span {
+    fn deserialize<D: Deserializer<'a>>(from: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(untagged, expecting = "expected a number or inf")]
+        enum Written {
+            Number(f64),
+            Word(String),
+        }
+        match Written::deserialize(from)? {
+            Written::Number(span) => Ok(Self(span)),
+            Written::Word(word) => word.parse().map(Self).map_err(D::Error::custom),
+        }
+    }
+}
+
+/// JSON cannot hold an infinite cτ either, so a huge one stands for it.
+pub fn storable_ctau(ctau: f64) -> f64 {
+    const FOREVER: f64 = 1e40;
+    if ctau > FOREVER { FOREVER } else { ctau }
+}
+
+fn read_lifetimes<'a, D: Deserializer<'a>>(from: D) -> Result<BTreeMap<u32, f64>, D::Error> {
+    let entry = |(id, ctau): (String, f64)| match id.parse() {
+        Ok(id) => Ok((id, storable_ctau(ctau))),
+        Err(_) => Err(D::Error::custom(format!("{id:?} is not an absolute PDG id"))),
+    };
+    BTreeMap::deserialize(from)?.into_iter().map(entry).collect()
+}

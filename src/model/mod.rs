@@ -1,0 +1,163 @@
+//! The model: what decides an event's factors, and how a user's choices lead to it.
+//!
+//! ```text
+//! flags, file or keywords → Choices → resolve → a Setup of Models → fit → weigh, report, save
+//! ```
+
+mod choices;
+mod clusters;
+mod error;
+mod names;
+mod pairs;
+mod resolve;
+mod selection;
+mod setup;
+mod variation;
+mod xi;
+
+use std::fmt;
+
+pub use choices::{Choices, ModelChoices, Parameter, Span, Varied, storable_ctau};
+pub use clusters::{Clusters, Grouping, LARGEST_CLUSTER};
+pub use error::ParameterError;
+pub use names::{ByScheme, ClusterEdge, Flight, MethodKind, Preset, Scheme, XiKey};
+pub use pairs::Pairs;
+pub use resolve::{check, combine, resolve};
+pub use selection::Selection;
+pub use setup::{Sample, Setup, Weight, first_difference};
+pub use variation::Variation;
+pub use xi::{Status, Tuning, Tunings, Xi, XiValues};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Model {
+    /// What sets it apart from the central model, if it is not that one.
+    pub setting: Option<Variation>,
+    pub selection: Selection,
+    pub method: Method,
+}
+
+/// A method with its parameters, fitted ones included.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Method {
+    Clusters(Clusters),
+    Pairs(Pairs),
+}
+
+impl MethodKind {
+    /// Its parameters, beside those of the selection.
+    pub(crate) fn parameters(self) -> &'static [Parameter] {
+        match self {
+            Self::Clusters => Clusters::PARAMETERS,
+            Self::Pairs => Pairs::PARAMETERS,
+        }
+    }
+}
+
+impl Method {
+    pub fn kind(&self) -> MethodKind {
+        match self {
+            Self::Clusters(_) => MethodKind::Clusters,
+            Self::Pairs(_) => MethodKind::Pairs,
+        }
+    }
+
+    /// R, in fm.
+    pub fn radius(&self) -> f64 {
+        match self {
+            Self::Clusters(Clusters { radius, .. }) | Self::Pairs(Pairs { radius, .. }) => *radius,
+        }
+    }
+
+    pub fn xi(&self) -> Option<&Xi> {
+        match self {
+            Self::Clusters(Clusters { xi, .. }) | Self::Pairs(Pairs { xi, .. }) => Some(xi),
+        }
+    }
+
+    pub fn xi_mut(&mut self) -> Option<&mut Xi> {
+        match self {
+            Self::Clusters(Clusters { xi, .. }) | Self::Pairs(Pairs { xi, .. }) => Some(xi),
+        }
+    }
+
+    /// Whether what was fitted for one of them serves the other too.
+    fn fits_like(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Clusters(a), Self::Clusters(b)) => {
+                (a.radius, a.grouping) == (b.radius, b.grouping)
+            }
+            (Self::Pairs(a), Self::Pairs(b)) => a.radius == b.radius,
+            (Self::Clusters(_) | Self::Pairs(_), _) => false,
+        }
+    }
+}
+
+impl Model {
+    /// What `choices` leave open takes its default, and what the method has no use for is left out.
+    fn new(choices: &ModelChoices, setting: Option<Variation>) -> Self {
+        let method = match choices.method_kind() {
+            MethodKind::Clusters => Method::Clusters(Clusters::new(choices)),
+            MethodKind::Pairs => Method::Pairs(Pairs::new(choices)),
+        };
+        Self { setting, selection: Selection::new(choices), method }
+    }
+
+    /// The choices that give this model, with nothing left open.
+    pub fn choices(&self) -> ModelChoices {
+        let of_method = match &self.method {
+            Method::Clusters(clusters) => clusters.choices(),
+            Method::Pairs(pairs) => pairs.choices(),
+        };
+        of_method.over(&self.selection.choices())
+    }
+
+    fn check(&self) -> Result<(), ParameterError> {
+        match &self.method {
+            Method::Clusters(clusters) => clusters.check()?,
+            Method::Pairs(pairs) => pairs.check()?,
+        }
+        self.selection.check()
+    }
+
+    /// The ξ that gives this model a mean near 1 at LEP, if that is known.
+    pub fn known_xi(&self) -> Option<Xi> {
+        let known = [
+            Preset::Paper.choices(),
+            Variation::Method(MethodKind::Pairs).choices(),
+            Preset::Lep.choices(),
+        ];
+        let is_alike = |known: &Self| {
+            known.selection.d_max == self.selection.d_max && known.method.fits_like(&self.method)
+        };
+        known.iter().map(|choices| Self::new(choices, None)).find(is_alike)?.method.xi().cloned()
+    }
+}
+
+/// The parameters as `key=value` words, safe in any header.
+impl fmt::Display for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        /// More than this would push a header line towards the readers' limits.
+        const LISTED_LIFETIMES: usize = 50;
+        let Selection { d_max, flight, seed, sources, lifetimes } = &self.selection;
+        write!(f, "radius={} d-max={d_max}", self.method.radius())?;
+        let sources = Vec::from_iter(sources.iter().map(u32::to_string)).join(",");
+        let (flight, method) = (flight.name(), self.method.kind().name());
+        let common = format!("flight={flight} seed={seed} sources={sources} method={method}");
+        match &self.method {
+            Method::Clusters(Clusters { grouping, xi, .. }) => {
+                let Grouping { n_max, edge, rapidity_span } = grouping;
+                write!(f, " n-max={n_max} xi={xi} cluster-edge={}", edge.name())?;
+                write!(f, " {common} rapidity-span={rapidity_span}")?;
+            }
+            Method::Pairs(Pairs { strength, inter_strength, xi, .. }) => {
+                write!(f, " strength={strength} inter-strength={inter_strength} xi={xi} {common}")?;
+            }
+        }
+        let lifetimes: Vec<_> = lifetimes.iter().map(|(id, t)| format!("{id}:{t:e}")).collect();
+        match lifetimes.len() {
+            0 => Ok(()),
+            1..=LISTED_LIFETIMES => write!(f, " lifetimes={}", lifetimes.join(",")),
+            count => write!(f, " lifetimes={count}-overrides"),
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! The parameters that decide which mesons participate, whatever the method.
+
+use std::collections::BTreeMap;
+
+use super::error::{check_positive, require};
+use super::{Flight, ModelChoices, ParameterError};
+use crate::event::pdg;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Selection {
+    /// In fm.
+    pub d_max: f64,
+    pub flight: Flight,
+    pub seed: u64,
+    /// Absolute PDG ids of the bosons that start a source, in rising order.
+    pub sources: Vec<u32>,
+    /// cτ in fm by absolute PDG id, in place of the built-in values.
+    pub lifetimes: BTreeMap<u32, f64>,
+}
+
+impl Selection {
+    pub(super) fn new(choices: &ModelChoices) -> Self {
+        let ids = choices.sources.as_deref().unwrap_or(&[pdg::W]);
+        let mut sources: Vec<_> = ids.iter().map(|id| id.unsigned_abs()).collect();
+        sources.sort_unstable();
+        sources.dedup();
+        Self {
+            d_max: choices.d_max.unwrap_or(10.0),
+            flight: choices.flight.unwrap_or(Flight::Mean),
+            seed: choices.seed.unwrap_or(0),
+            sources,
+            lifetimes: choices.lifetimes.clone(),
+        }
+    }
+
+    pub(super) fn choices(&self) -> ModelChoices {
+        ModelChoices {
+            d_max: Some(self.d_max),
+            flight: Some(self.flight),
+            seed: Some(self.seed),
+            sources: Some(self.sources.iter().map(|&id| id as i32).collect()),
+            lifetimes: self.lifetimes.clone(),
+            ..ModelChoices::default()
+        }
+    }
+
+    pub(super) fn check(&self) -> Result<(), ParameterError> {
+        check_positive("d-max", self.d_max)?;
+        if self.sources.is_empty() || self.sources.contains(&0) {
+            return Err(ParameterError::NoSources);
+        }
+        for (id, &ctau) in &self.lifetimes {
+            require(ctau >= 0.0, &format!("the cτ of {id}"), "0 or more", ctau)?;
+        }
+        Ok(())
+    }
+
+    /// Another seed changes single events, but no fit.
+    pub(super) fn fits_like(&self, other: &Self) -> bool {
+        Self { seed: other.seed, ..self.clone() } == *other
+    }
+}
