@@ -9,8 +9,11 @@ pub struct HepmcGraph {
     merged: Vec<u32>,
     /// By particle.
     ends: Vec<u32>,
-    incoming: ByVertex,
-    outgoing: ByVertex,
+    /// By vertex: its particles. Lists beyond the last vertex are kept for later events.
+    pub incoming: Vec<Vec<u32>>,
+    pub outgoing: Vec<Vec<u32>>,
+    /// The particles without any vertex.
+    pub loose: Vec<u32>,
 }
 
 impl HepmcGraph {
@@ -37,9 +40,22 @@ impl HepmcGraph {
         for vertex in 0..self.merged.len() {
             self.merged[vertex] = self.merged[self.merged[vertex] as usize];
         }
-        let vertex = |index: u32| self.merged.get(index as usize).copied().unwrap_or(NO_VERTEX);
-        self.incoming.fill(self.merged.len(), self.ends.iter().map(|&end| vertex(end)));
-        self.outgoing.fill(self.merged.len(), event.particles.iter().map(|p| vertex(p.origin)));
+        for lists in [&mut self.incoming, &mut self.outgoing] {
+            lists.resize(lists.len().max(event.vertices.len()), Vec::new());
+            lists[..event.vertices.len()].iter_mut().for_each(Vec::clear);
+        }
+        self.loose.clear();
+        for (index, particle) in (0..).zip(&event.particles) {
+            let (origin, end) = (self.vertex(particle.origin), self.end(index));
+            if end != NO_VERTEX {
+                self.incoming[end as usize].push(index);
+            }
+            if origin != NO_VERTEX {
+                self.outgoing[origin as usize].push(index);
+            } else if end == NO_VERTEX {
+                self.loose.push(index);
+            }
+        }
     }
 
     fn root(&mut self, mut vertex: u32) -> u32 {
@@ -62,45 +78,5 @@ impl HepmcGraph {
 
     pub fn end(&self, particle: u32) -> u32 {
         self.vertex(self.ends[particle as usize])
-    }
-
-    pub fn incoming(&self, vertex: u32) -> impl Iterator<Item = u32> + Clone {
-        self.incoming.at(vertex).iter().copied()
-    }
-
-    pub fn outgoing(&self, vertex: u32) -> impl Iterator<Item = u32> + Clone {
-        self.outgoing.at(vertex).iter().copied()
-    }
-}
-
-/// Particles grouped by a vertex of theirs; last come those with none.
-#[derive(Debug, Default)]
-struct ByVertex {
-    starts: Vec<usize>,
-    particles: Vec<u32>,
-}
-
-impl ByVertex {
-    fn fill(&mut self, count: usize, vertices: impl ExactSizeIterator<Item = u32> + Clone) {
-        let groups = vertices.map(|vertex| (vertex as usize).min(count));
-        self.particles.resize(groups.len(), 0);
-        self.starts.clear();
-        self.starts.resize(count + 3, 0);
-        for group in groups.clone() {
-            self.starts[group + 2] += 1;
-        }
-        for group in 2..self.starts.len() {
-            self.starts[group] += self.starts[group - 1];
-        }
-        // Each entry moves from the start of the group before it to that group's end.
-        for (particle, group) in (0..).zip(groups) {
-            self.particles[self.starts[group + 1]] = particle;
-            self.starts[group + 1] += 1;
-        }
-    }
-
-    fn at(&self, vertex: u32) -> &[u32] {
-        let group = (vertex as usize).min(self.starts.len() - 3);
-        &self.particles[self.starts[group]..self.starts[group + 1]]
     }
 }

@@ -23,30 +23,9 @@ pub fn push_bare_real(out: &mut Vec<u8>, value: f64) {
 }
 
 /// Appends a blank and the integer.
-#[inline]
-pub fn push_integer(out: &mut Vec<u8>, value: impl itoa::Integer + TryInto<i32>) {
-    let Some(small) = value.try_into().ok().filter(|small| (-999_999..=999_999).contains(small))
-    else {
-        out.push(b' ');
-        return push_bare_integer(out, value);
-    };
-    // Built in a word, since a copy of unknown length is a call, and most integers are short.
-    let (mut size, mut word, mut len) = (small.unsigned_abs(), 0u64, 1);
-    loop {
-        word = word << 8 | u64::from(size % 10) | u64::from(b'0');
-        len += 1;
-        size /= 10;
-        if size == 0 {
-            break;
-        }
-    }
-    if small < 0 {
-        word = word << 8 | u64::from(b'-');
-        len += 1;
-    }
-    let end = out.len() + len;
-    out.extend_from_slice(&(word << 8 | u64::from(b' ')).to_le_bytes());
-    out.truncate(end);
+pub fn push_integer(out: &mut Vec<u8>, value: impl itoa::Integer) {
+    out.push(b' ');
+    push_bare_integer(out, value);
 }
 
 pub fn push_bare_integer(out: &mut Vec<u8>, value: impl itoa::Integer) {

@@ -55,28 +55,16 @@ impl EventWriter for Writer {
             self.barcodes[vertex as usize] = -vertices;
         }
         // A particle can only be listed under a vertex.
-        let loose = self.graph.outgoing(NO_VERTEX).filter(|&p| self.graph.end(p) == NO_VERTEX);
-        let has_loose = loose.clone().next().is_some();
+        let has_loose = !self.graph.loose.is_empty();
         vertices += i64::from(has_loose);
 
         self.head(record, layout, vertices, weights, out, remarks);
         for vertex in self.graph.vertices() {
-            let orphans = self
-                .graph
-                .incoming(vertex)
-                .filter(|&p| event.particles[p as usize].origin == NO_VERTEX);
-            self.vertex(
-                original,
-                (vertex, self.barcode(vertex)),
-                orphans,
-                self.graph.outgoing(vertex),
-                out,
-                remarks,
-            );
+            self.vertex(original, vertex, self.barcode(vertex), out, remarks);
         }
         if has_loose {
             remarks.about_file("HepMC2 cannot hold a particle without any vertex; such particles get a vertex without parents, which HepMC3's reader skips");
-            self.vertex(original, (NO_VERTEX, -vertices), std::iter::empty(), loose, out, remarks);
+            self.vertex(original, NO_VERTEX, -vertices, out, remarks);
         }
     }
 }
@@ -101,10 +89,6 @@ impl Writer {
         let mut states = Vec::new();
         let mut lines: [Vec<&[u8]>; 3] = Default::default();
         for (key, text) in record.attributes.of(Owner::Event) {
-            if key == b"GenCrossSection" {
-                lines[0] = cross_section(text, layout, remarks);
-                continue;
-            }
             let field = EVENT_FIELDS.iter().position(|(name, _)| name.as_bytes() == key);
             let version =
                 words(text).next().filter(|word| key == b"GenHeavyIon" && word.starts_with(b"v"));
@@ -113,7 +97,7 @@ impl Writer {
                 (_, _, values @ [_, ..]) if key.starts_with(b"random_states") => {
                     states.push((key, values.to_vec()))
                 }
-
+                (b"GenCrossSection", ..) => lines[0] = cross_section(text, layout, remarks),
                 (b"GenHeavyIon", _, values) if values.len() >= HEAVY_ION_FIELDS => {
                     lines[1] = heavy_ion(values, version, remarks);
                 }
@@ -157,12 +141,12 @@ impl Writer {
         }
     }
 
+    /// `NO_VERTEX` lists the loose particles.
     fn vertex(
         &self,
         original: Original,
-        (vertex, barcode): (u32, i64),
-        orphans: impl Iterator<Item = u32> + Clone,
-        outgoing: impl Iterator<Item = u32> + Clone,
+        vertex: u32,
+        barcode: i64,
         out: &mut Vec<u8>,
         remarks: &mut Remarks,
     ) {
@@ -176,16 +160,19 @@ impl Writer {
             }
         }
         let weights = in_order_of_number(weights);
+        let incoming = self.graph.incoming.get(vertex as usize).into_iter().flatten();
+        let orphans = incoming.filter(|&&p| record.event.particles[p as usize].origin == NO_VERTEX);
+        let outgoing = self.graph.outgoing.get(vertex as usize).unwrap_or(&self.graph.loose);
         out.push(b'V');
         push_integer(out, barcode);
         push_integer(out, record.event.vertices.get(vertex as usize).map_or(0, |v| v.status));
         original.write_position(out, record.event.position_of(vertex));
-        for count in [orphans.clone().count(), outgoing.clone().count(), weights.len()] {
+        for count in [orphans.clone().count(), outgoing.len(), weights.len()] {
             push_integer(out, count);
         }
         push_fields(out, &weights);
         out.push(b'\n');
-        for particle in orphans.chain(outgoing) {
+        for &particle in orphans.chain(outgoing) {
             self.particle(original, particle, out, remarks);
         }
     }
@@ -212,11 +199,7 @@ impl Writer {
         push_integer(out, FIRST_BARCODE + index);
         push_integer(out, particle.pdg);
         original.write_kinematics(out, index as usize);
-        if angles == [b"0"; 2] {
-            out.extend_from_slice(b" 0 0");
-        } else {
-            push_fields(out, &angles);
-        }
+        push_fields(out, &angles);
         push_integer(out, self.barcode(self.graph.end(index)));
         push_integer(out, flows.len());
         for (flow, code) in flows {

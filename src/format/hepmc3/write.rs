@@ -88,7 +88,7 @@ impl Writer {
         let mut count = 0;
         for vertex in self.graph.vertices() {
             // HepMC3 refuses `V -1 0 []`.
-            if self.graph.incoming(vertex).next().is_none() {
+            if self.graph.incoming[vertex as usize].is_empty() {
                 remarks.about_file("HepMC3 cannot hold a vertex without incoming particles; its outgoing ones are kept without it");
                 continue;
             }
@@ -133,7 +133,7 @@ impl Writer {
         out.push(b'V');
         push_integer(out, self.id(vertex));
         push_integer(out, event.vertices[vertex as usize].status);
-        for (count, parent) in self.graph.incoming(vertex).enumerate() {
+        for (count, parent) in self.graph.incoming[vertex as usize].iter().enumerate() {
             out.extend_from_slice(if count == 0 { b" [" } else { b"," });
             push_bare_integer(out, parent + 1);
         }
