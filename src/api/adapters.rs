@@ -13,8 +13,9 @@ pub fn fill_from_hepmc2(source: &hepmc2::Event, event: &mut EventGraph) -> Resul
         mev: source.energy_unit == EnergyUnit::MEV,
         cm: source.length_unit == LengthUnit::CM,
     };
-    let by_barcode: FxHashMap<i32, u32> =
+    let mut by_barcode: FxHashMap<i32, u32> =
         source.vertices.iter().map(|vertex| vertex.barcode).zip(0..).collect();
+    by_barcode.insert(0, NO_VERTEX);
     let mut ends = Vec::new();
     for vertex in &source.vertices {
         let index = event.add_vertex([]);
@@ -23,23 +24,14 @@ pub fn fill_from_hepmc2(source: &hepmc2::Event, event: &mut EventGraph) -> Resul
         for (particle, barcode) in
             incoming.chain(vertex.particles_out.iter().map(|p| (p, p.end_vtx)))
         {
-            let end = match by_barcode.get(&barcode) {
-                _ if barcode == 0 => NO_VERTEX,
-                Some(&end) => end,
-                None => {
-                    return Err(Error::Event(format!("the end vertex {barcode} is not defined")));
-                }
+            let Some(&end) = by_barcode.get(&barcode) else {
+                return Err(Error::Event(format!("the end vertex {barcode} is not defined")));
             };
-            let [energy, px, py, pz] = particle.p.0;
             let origin = if end == index { NO_VERTEX } else { index };
+            let hepmc2::event::Particle { id: pdg, status, m: mass, p, .. } = *particle;
+            let [energy, px, py, pz] = p.0;
             let momentum = [px, py, pz, energy];
-            event.particles.push(GraphParticle {
-                pdg: particle.id,
-                status: particle.status,
-                origin,
-                momentum,
-                mass: particle.m,
-            });
+            event.particles.push(GraphParticle { pdg, status, origin, momentum, mass });
             ends.push(end);
         }
     }
@@ -65,14 +57,15 @@ pub fn fill_from_hepeup(
             source.NUP
         )));
     }
-    let row = |i: usize| {
-        let [px, py, pz, energy, mass] = source.PUP[i];
-        let (pdg, status, mothers, lifetime) =
-            (source.IDUP[i], source.ISTUP[i], source.MOTHUP[i], source.VTIMUP[i]);
-        LheParticle { pdg, status, mothers, momentum: [px, py, pz, energy], mass, lifetime }
+    let row = |i: usize| LheParticle {
+        pdg: source.IDUP[i],
+        status: source.ISTUP[i],
+        mothers: source.MOTHUP[i],
+        kinematics: source.PUP[i],
+        lifetime: source.VTIMUP[i],
     };
     let rows: Vec<_> = (0..lengths[0]).map(row).collect();
     graph
         .build(&rows, true, event)
-        .map_err(|error| Error::Event(format!("particle {}: {error}", error.row() + 1)))
+        .map_err(|error| Error::Event(format!("particle {}: {}", error.row + 1, error.cause)))
 }

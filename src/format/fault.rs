@@ -2,13 +2,10 @@
 
 use crate::InputKind;
 
-/// What is wrong in a piece of text. Boxed, so that results on the hot path stay small.
+/// What is wrong in a piece of text.
 #[derive(Debug)]
-pub struct Fault(Box<Detail>);
-
-#[derive(Debug)]
-struct Detail {
-    offset: usize,
+pub struct Fault {
+    pub offset: usize,
     cause: String,
     incomplete: bool,
     kind: InputKind,
@@ -17,46 +14,34 @@ struct Detail {
 impl Fault {
     #[cold]
     pub fn new(offset: usize, cause: impl Into<String>) -> Self {
-        Self(Box::new(Detail {
-            offset,
-            cause: cause.into(),
-            incomplete: false,
-            kind: InputKind::Malformed,
-        }))
+        Self { offset, cause: cause.into(), incomplete: false, kind: InputKind::Malformed }
     }
 
-    pub fn of_kind(mut self, kind: InputKind) -> Self {
-        self.0.kind = kind;
-        self
+    pub fn of_kind(self, kind: InputKind) -> Self {
+        Self { kind, ..self }
     }
 
     pub fn kind(&self) -> InputKind {
-        self.0.kind
+        self.kind
     }
 
     /// Marks a fault that further lines at the end of the text could mend.
-    pub fn incomplete_if(mut self, incomplete: bool) -> Self {
-        self.0.incomplete = incomplete;
-        self
+    pub fn incomplete_if(self, incomplete: bool) -> Self {
+        Self { incomplete, ..self }
     }
 
     /// Whether `text` having been cut off would explain this fault.
     pub fn suggests_cut(&self, text: &[u8]) -> bool {
-        self.0.incomplete || !text[self.0.offset..].contains(&b'\n')
-    }
-
-    pub fn offset(&self) -> usize {
-        self.0.offset
+        self.incomplete || !text[self.offset..].contains(&b'\n')
     }
 
     pub fn cause(&self) -> &str {
-        &self.0.cause
+        &self.cause
     }
 
     /// The same fault, for a text that begins `by` bytes earlier.
-    pub fn moved(mut self, by: usize) -> Self {
-        self.0.offset += by;
-        self
+    pub fn moved(self, by: usize) -> Self {
+        Self { offset: self.offset + by, ..self }
     }
 }
 

@@ -184,7 +184,7 @@ impl Original<'_> {
 }
 
 /// Compares a count with what the line at `at` declares.
-#[inline]
+#[inline(always)]
 pub fn check_count(
     what: &str,
     found: usize,
@@ -192,11 +192,9 @@ pub fn check_count(
     line: char,
     at: usize,
 ) -> Result<(), Fault> {
-    if found == declared { Ok(()) } else { Err(wrong_count(what, found, declared, line, at)) }
-}
-
-#[cold]
-fn wrong_count(what: &str, found: usize, declared: usize, line: char, at: usize) -> Fault {
+    if found == declared {
+        return Ok(());
+    }
     let cause = format!("the {line} line declares {declared} {what}, but there are {found}");
-    Fault::new(at, cause).incomplete_if(found < declared)
+    Err(Fault::new(at, cause).incomplete_if(found < declared))
 }

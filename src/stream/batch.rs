@@ -49,7 +49,7 @@ impl Batch {
 
     /// Places a fault of the text at `start`. `event` is the format and index of an event there.
     pub fn error(&self, start: usize, fault: &Fault, event: Option<(Format, u64)>) -> Error {
-        let before = &self.buffer[..start + fault.offset()];
+        let before = &self.buffer[..start + fault.offset];
         Error::Input {
             line: 1 + self.lines_before + bytecount::count(before, b'\n') as u64,
             index: event.map(|(_, index)| index),

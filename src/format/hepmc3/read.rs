@@ -117,17 +117,11 @@ impl Reader {
         }
         self.places.weights_end = Some(end);
         let (values, names) = (record.weights.len(), header.names.list.len());
-        match header.names.invented {
-            _ if values == names => cursor.end_line(),
-            true if values == 0 => cursor.end_line(),
-            true => {
-                Err(cursor
-                    .fault(format!("it has {values} weights, but the first event has {names}")))
-            }
-            false => {
-                Err(cursor.fault(format!("it has {values} weights, but the header names {names}")))
-            }
+        if values == names || (values == 0 && header.names.invented) {
+            return cursor.end_line();
         }
+        let other = if header.names.invented { "the first event has" } else { "the header names" };
+        Err(cursor.fault(format!("it has {values} weights, but {other} {names}")))
     }
 
     fn read_attribute(
@@ -348,12 +342,10 @@ impl Reading<'_> {
         } else if parent > 0
             && let Some(end) = reader.end_of(parent as u32, place)?
         {
-            let is_new = *end == NO_VERTEX;
-            if is_new {
-                *end = event.add_vertex([parent as u32 - 1]);
-            }
             origin = *end;
-            if is_new {
+            if origin == NO_VERTEX {
+                origin = event.add_vertex([parent as u32 - 1]);
+                *end = origin;
                 reader.implicit.push(origin);
                 if self.convert.positions {
                     event.positions.push([0.0; 4]);

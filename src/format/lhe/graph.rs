@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::event::vector::FourVector;
 use crate::event::{EventGraph, GraphParticle, NO_VERTEX, VertexOrder, status};
 
 const INCOMING: i32 = -1;
@@ -18,25 +17,16 @@ pub struct LheParticle {
     pub pdg: i32,
     pub status: i32,
     pub mothers: [i32; 2],
-    pub momentum: FourVector,
-    pub mass: f64,
+    /// px, py, pz, E and the mass.
+    pub kinematics: [f64; 5],
     /// VTIMUP, in mm.
     pub lifetime: f64,
 }
 
-#[derive(Debug, thiserror::Error)]
-pub enum MotherError {
-    #[error("mother {mother} is not among the {particles} particles")]
-    Missing { row: usize, mother: i32, particles: usize },
-    #[error("the ranges of mothers overlap too much")]
-    Overlapping { row: usize },
-}
-
-impl MotherError {
-    pub fn row(&self) -> usize {
-        let (Self::Missing { row, .. } | Self::Overlapping { row }) = self;
-        *row
-    }
+#[derive(Debug)]
+pub struct MotherError {
+    pub row: usize,
+    pub cause: String,
 }
 
 #[derive(Debug, Default)]
@@ -58,7 +48,8 @@ impl LheGraph {
         let has_beams = rows.iter().any(|row| row.status == BEAM);
         for (index, row) in rows.iter().enumerate() {
             if let Some(&mother) = row.mothers.iter().find(|&&m| m < 0 || m as usize > rows.len()) {
-                return Err(MotherError::Missing { row: index, mother, particles: rows.len() });
+                let cause = format!("mother {mother} is not among the {} particles", rows.len());
+                return Err(MotherError { row: index, cause });
             }
             let origin = match row.mothers.map(|mother| mother as u32) {
                 [0, 0] => NO_VERTEX,
@@ -66,7 +57,8 @@ impl LheGraph {
                 pair => self.vertex(pair, event),
             };
             if event.parents.len() > MOST_LINKS_PER_PARTICLE * rows.len() {
-                return Err(MotherError::Overlapping { row: index });
+                let cause = "the ranges of mothers overlap too much".into();
+                return Err(MotherError { row: index, cause });
             }
             let status = match row.status {
                 INCOMING if has_beams => INCOMING_PARTON,
@@ -74,13 +66,8 @@ impl LheGraph {
                 SPACELIKE => status::DOCUMENTATION,
                 other => other,
             };
-            event.particles.push(GraphParticle {
-                pdg: row.pdg,
-                status,
-                origin,
-                momentum: row.momentum,
-                mass: row.mass,
-            });
+            let [momentum @ .., mass] = row.kinematics;
+            event.particles.push(GraphParticle { pdg: row.pdg, status, origin, momentum, mass });
         }
         if positions {
             self.lifetimes.clear();

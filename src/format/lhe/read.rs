@@ -37,7 +37,7 @@ impl EventParser for Reader {
         let mut cursor = Cursor::starting_at(&text[..body.end], body.start);
         self.table(&mut cursor, everything, record)?;
         let built = self.graph.build(&self.rows, depth.has_positions(), &mut record.event);
-        built.map_err(|error| Fault::new(self.lines[error.row()], error.to_string()))?;
+        built.map_err(|error| Fault::new(self.lines[error.row], error.cause))?;
 
         self.weights.clear();
         let (mut closed, mut other_tags) = (false, !open.attributes.trim_ascii().is_empty());
@@ -152,7 +152,7 @@ impl Reader {
         let status = cursor.integer("the status")?;
         let mothers = [cursor.integer("the first mother")?, cursor.integer("the second mother")?];
         let colours: [i32; 2] = [cursor.integer("the colour")?, cursor.integer("the anticolour")?];
-        let ([px, py, pz, energy, mass], _) = cursor.reals(&MOMENTUM_AND_MASS)?;
+        let (kinematics, _) = cursor.reals(&MOMENTUM_AND_MASS)?;
         let (lifetime, spin) = (cursor.real("VTIMUP")?, cursor.real("the spin")?);
         if everything {
             let owner = Owner::Particle(self.rows.len() as u32);
@@ -165,14 +165,7 @@ impl Reader {
                 record.attributes.push(owner, b"spin", |out| push_real(out, spin));
             }
         }
-        self.rows.push(LheParticle {
-            pdg,
-            status,
-            mothers,
-            momentum: [px, py, pz, energy],
-            mass,
-            lifetime,
-        });
+        self.rows.push(LheParticle { pdg, status, mothers, kinematics, lifetime });
         end_row(cursor)
     }
 }
