@@ -22,35 +22,23 @@ impl SoleParent {
 
 #[derive(Debug, Default)]
 pub struct VertexOrder {
-    order: Vec<u32>,
-    sole_parents: Vec<SoleParent>,
-    junctions: Vec<u32>,
+    /// The result of the last sorting.
+    pub sorted: Vec<u32>,
+    /// By vertex.
+    pub sole_parents: Vec<SoleParent>,
+    /// The vertices with no parent, or several.
+    pub junctions: Vec<u32>,
     seen: Vec<bool>,
     /// Vertices being visited, each with the number of its parents already looked at.
     stack: Vec<(u32, usize)>,
 }
 
 impl VertexOrder {
-    /// The result of the last sorting.
-    pub fn sorted(&self) -> &[u32] {
-        &self.order
-    }
-
-    /// By vertex.
-    pub fn sole_parents(&self) -> &[SoleParent] {
-        &self.sole_parents
-    }
-
-    /// The vertices with no parent, or several.
-    pub fn junctions(&self) -> &[u32] {
-        &self.junctions
-    }
-
     /// Lists every vertex once, in linear time. A loop is cut where the search closes it.
     pub fn sort(&mut self, event: &EventGraph) -> &[u32] {
         let (count, in_order) = (event.vertices.len() as u32, self.find_sole_parents(event));
-        self.order.clear();
-        self.order.extend(0..in_order);
+        self.sorted.clear();
+        self.sorted.extend(0..in_order);
         self.seen.clear();
         self.seen.resize(in_order as usize, true);
         self.seen.resize(count as usize, false);
@@ -60,12 +48,12 @@ impl VertexOrder {
             }
             let parent = self.sole_parents[vertex as usize];
             if parent.exists() && self.seen.get(parent.origin as usize) != Some(&false) {
-                self.order.push(vertex);
+                self.sorted.push(vertex);
             } else {
                 self.list_after_ancestors(event, vertex);
             }
         }
-        &self.order
+        &self.sorted
     }
 
     /// Returns how many vertices at the start are in order already, as all are in most records.
@@ -93,33 +81,20 @@ impl VertexOrder {
         in_order
     }
 
-    /// Among the parents from `first` on: the place of one whose origin is unseen, and that origin.
-    #[inline(always)]
-    fn unseen_ancestor(
-        &self,
-        event: &EventGraph,
-        vertex: u32,
-        first: usize,
-    ) -> Option<(usize, u32)> {
-        for (step, &parent) in event.parents_at(vertex)[first..].iter().enumerate() {
-            let origin = event.particles[parent as usize].origin;
-            if self.seen.get(origin as usize) == Some(&false) {
-                return Some((first + step, origin));
-            }
-        }
-        None
-    }
-
     #[inline(never)]
     fn list_after_ancestors(&mut self, event: &EventGraph, start: u32) {
         self.stack.push((start, 0));
-        while let Some((vertex, done)) = self.stack.pop() {
-            match self.unseen_ancestor(event, vertex, done) {
-                Some((place, ancestor)) => {
-                    self.seen[ancestor as usize] = true;
-                    self.stack.extend([(vertex, place + 1), (ancestor, 0)]);
-                }
-                None => self.order.push(vertex),
+        while let Some((vertex, done)) = self.stack.last_mut() {
+            let Some(&parent) = event.parents_at(*vertex).get(*done) else {
+                self.sorted.push(*vertex);
+                self.stack.pop();
+                continue;
+            };
+            *done += 1;
+            let origin = event.particles[parent as usize].origin;
+            if self.seen.get(origin as usize) == Some(&false) {
+                self.seen[origin as usize] = true;
+                self.stack.push((origin, 0));
             }
         }
     }

@@ -71,8 +71,8 @@ impl Displacement {
             Flight::Sampled => self.draw_proper_times(graph, selection.seed),
             Flight::Mean => {}
         }
-        let sole_parents = graph.order.sole_parents();
-        for &vertex in graph.order.sorted() {
+        let sole_parents = graph.order.sole_parents.as_slice();
+        for &vertex in &graph.order.sorted {
             let parent = sole_parents[vertex as usize];
             self.points[vertex as usize] = match graph.roles.get(parent.index as usize) {
                 Some(role) if !role.is(Role::FLYING) => self.point(parent.origin),
@@ -89,8 +89,8 @@ impl Displacement {
         let event = graph.event;
         let primary = event.position_of(graph.primary_vertex());
         let has_times = event.positions.iter().any(|position| position[3] != primary[3]);
-        for &vertex in graph.order.sorted() {
-            let parent = graph.order.sole_parents()[vertex as usize];
+        for &vertex in &graph.order.sorted {
+            let parent = graph.order.sole_parents[vertex as usize];
             let position = event.position_of(vertex);
             self.points[vertex as usize] = if has_times || parent.origin == NO_VERTEX {
                 graph.recorded_step(primary, position)

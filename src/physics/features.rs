@@ -48,11 +48,7 @@ impl RecordFeatures {
         let mixed = present.iter().any(|&source| sources.is_mixed(source));
         let one_vertex = mixed
             && present.len() == 1
-            && sources.mix_at_one_vertex(
-                event,
-                selector.graph(event).order.sorted(),
-                &roles.candidates,
-            );
+            && sources.mix_at_one_vertex(event, &selector.order.sorted, &roles.candidates);
         let id = |&index: &usize| event.particles[index].pdg.unsigned_abs();
         let unlisted: Vec<_> = selector.central_displacement().unlisted.iter().map(id).collect();
         let recorded = models.iter().any(|model| model.selection.flight == Flight::Recorded);

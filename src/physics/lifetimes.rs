@@ -25,16 +25,7 @@ pub fn table_hash() -> String {
 
 #[inline(always)]
 pub fn listed(overrides: &BTreeMap<u32, f64>, id: u32) -> Option<f64> {
-    /// By id, up to the light mesons, since they are most of what decays.
-    static COMMON: LazyLock<[Option<f64>; 400]> =
-        LazyLock::new(|| std::array::from_fn(|id| BUILT_IN.get(&(id as u32)).copied()));
-    if let Some(&ctau) = overrides.get(&id) {
-        return Some(ctau);
-    }
-    match COMMON.get(id as usize) {
-        Some(&ctau) => ctau,
-        None => BUILT_IN.get(&id).copied(),
-    }
+    overrides.get(&id).or_else(|| BUILT_IN.get(&id)).copied()
 }
 
 /// cτ of a hadron that no table lists. Generators know many more excited states than the Particle

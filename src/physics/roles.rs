@@ -177,7 +177,7 @@ impl Roles {
     /// A particle with a child of its own id is only an earlier copy of that child.
     #[inline(never)]
     fn supersede_sole_parents(&mut self, event: &EventGraph, order: &VertexOrder) {
-        let sole_parents = order.sole_parents();
+        let sole_parents = order.sole_parents.as_slice();
         // Partons are copied often and at random, but never fly.
         let matters = |id: i32| if Kind::of(id) == Kind::Other { 0 } else { id };
         self.parent_ids.clear();
@@ -199,7 +199,7 @@ impl Roles {
     fn supersede_at_junctions(&mut self, event: &EventGraph, order: &VertexOrder) {
         // Comparing each parent with each child would be quadratic in a large vertex.
         self.children.clear();
-        for &vertex in order.junctions() {
+        for &vertex in &order.junctions {
             for &parent in event.parents_at(vertex) {
                 if !self.of[parent as usize].is(Role::FLYING) {
                     continue;

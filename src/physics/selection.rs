@@ -48,7 +48,7 @@ pub struct Selector {
     pub frame: Frame,
     pub roles: Roles,
     pub sources: Sources,
-    order: VertexOrder,
+    pub order: VertexOrder,
     /// The final-state momenta except neutrinos, in the frame.
     visible: Vec<ThreeVector>,
     thrust_axis: OnceLock<ThreeVector>,

@@ -61,8 +61,8 @@ impl Sources {
         self.own.resize(event.particles.len(), NO_SOURCE);
         self.at_vertex.clear();
         self.at_vertex.resize(event.vertices.len(), NO_SOURCE);
-        let sole_parents = order.sole_parents();
-        for &vertex in order.sorted() {
+        let sole_parents = order.sole_parents.as_slice();
+        for &vertex in &order.sorted {
             let parent = sole_parents[vertex as usize];
             self.at_vertex[vertex as usize] = if parent.exists() && !is_boson(parent.pdg, boson_ids)
             {
