@@ -77,6 +77,14 @@ fn weights(list: &WeightList) -> Vec<Weight> {
     list.names.list.iter().enumerate().map(weight).collect()
 }
 
+fn weight_rows<'a>(title: &'a str, list: &[Weight]) -> impl Iterator<Item = (&'a str, String)> {
+    list.iter().map(move |Weight { index, name, nominal, named }| {
+        let name = if *named { format!("{name:?}") } else { "unnamed or absent".into() };
+        let nominal = if *nominal { " (nominal)" } else { "" };
+        (if *index == 0 { title } else { "" }, format!("{index} {name}{nominal}"))
+    })
+}
+
 impl FileInfo {
     fn new(file: String, facts: &FileFacts, records: &RecordCounts, remarks: Vec<Remark>) -> Self {
         let formats = |name: fn(Format) -> &'static str| {
@@ -101,12 +109,9 @@ impl FileInfo {
     }
 
     fn to_text(&self) -> String {
-        let found = |count: u64| {
-            if count == 0 {
-                "no".into()
-            } else {
-                format!("yes, in {count} of {} events", self.events)
-            }
+        let found = |count: u64| match count {
+            0 => "no".into(),
+            _ => format!("yes, in {count} of {} events", self.events),
         };
         let blocks =
             if self.blocks > 1 { format!(", in {} blocks", self.blocks) } else { String::new() };
@@ -119,27 +124,16 @@ impl FileInfo {
             ("decay history", found(self.events_with_decay_history)),
             ("W bosons", found(self.events_with_w)),
         ];
-        let lists = [("weights", &self.weights)]
-            .into_iter()
-            .chain(self.other_weights.iter().map(|list| ("later weights", list)));
-        for (title, list) in lists {
-            rows.extend(list.iter().map(|weight| {
-                let name = if weight.named {
-                    format!("{:?}", weight.name)
-                } else {
-                    "unnamed or absent".into()
-                };
-                let nominal = if weight.nominal { " (nominal)" } else { "" };
-                (
-                    if weight.index == 0 { title } else { "" },
-                    format!("{} {name}{nominal}", weight.index),
-                )
-            }));
+        rows.extend(weight_rows("weights", &self.weights));
+        for list in &self.other_weights {
+            rows.extend(weight_rows("later weights", list));
         }
         rows.extend(self.remarks.iter().map(|remark| ("remark", remark.message.to_string())));
-        let rows: Vec<_> =
-            rows.iter().map(|(title, value)| format!("  {title:<15}{value}\n")).collect();
-        printable(&format!("{}\n{}", self.file, rows.concat()))
+        let mut text = format!("{}\n", self.file);
+        for (title, value) in rows {
+            text += &format!("  {title:<15}{value}\n");
+        }
+        printable(&text)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::fs;
-use std::io::{self, Read};
+use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -15,7 +15,7 @@ use super::messages::{Exit, count, tell, usage};
 use super::output::{is_standard_stream, is_stream, open};
 use super::overwrite::OverwriteCheck;
 use crate::remarks::Remark;
-use crate::stream::{EventRange, for_each_in_order};
+use crate::stream::{EventRange, Stoppable, for_each_in_order};
 use crate::sums::summary::Failure;
 use crate::user_text::{self, names_in_list};
 use crate::{Error, InputKind};
@@ -118,37 +118,17 @@ impl InputOptions {
     }
 }
 
-/// An input that fails once the run has ended at an earlier one.
-struct Stoppable<'a, R> {
-    input: R,
-    index: usize,
-    last: &'a AtomicUsize,
-}
-
-impl<R: Read> Read for Stoppable<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.index > self.last.load(Ordering::Relaxed) {
-            return Err(io::Error::other("the run has ended"));
-        }
-        self.input.read(buffer)
-    }
-}
-
 /// The inputs that failed, of how many.
 pub struct Failures(pub Vec<Failure>, usize);
 
 impl Failures {
     pub fn into_result(self) -> Result<()> {
         let errors: Vec<_> = self.0.into_iter().map(|failure| failure.error).collect();
-        match (errors.as_slice(), self.1) {
-            ([], _) => Ok(()),
-            ([only], 1) => bail!("{only}"),
-            (_, total) => bail!(
-                "{} of {} failed:\n  {}",
-                errors.len(),
-                count(total as u64, "file"),
-                errors.join("\n  ")
-            ),
+        let (list, files) = (errors.join("\n  "), count(self.1 as u64, "file"));
+        match (errors.len(), self.1) {
+            (0, _) => Ok(()),
+            (1, 1) => bail!("{list}"),
+            (failed, _) => bail!("{failed} of {files} failed:\n  {list}"),
         }
     }
 }
@@ -216,19 +196,15 @@ impl Inputs {
         let last = AtomicUsize::new(usize::MAX);
         let is_fatal = |error: &anyhow::Error| failure_is_fatal || error.is::<Exit>();
         let read = |&index: &usize| {
-            if index > last.load(Ordering::Relaxed) {
+            let has_ended = || index > last.load(Ordering::Relaxed);
+            if has_ended() {
                 return None;
             }
             let path = &self.files[index];
-            let result = open(path)
-                .map_err(|error| input_error(path, Error::Read(error)))
-                .and_then(|input| {
-                    work(
-                        index,
-                        path,
-                        &mut Stoppable { input: bar.wrap_read(input), index, last: &last },
-                    )
-                });
+            let result = match open(path) {
+                Ok(input) => work(index, path, &mut Stoppable(bar.wrap_read(input), has_ended)),
+                Err(error) => Err(input_error(path, Error::Read(error))),
+            };
             if result.as_ref().is_err_and(is_fatal) {
                 last.fetch_min(index, Ordering::Relaxed);
             }
@@ -275,10 +251,8 @@ impl Inputs {
             return ProgressBar::hidden();
         }
         let size = |&index: &usize| {
-            fs::metadata(&self.files[index])
-                .ok()
-                .filter(fs::Metadata::is_file)
-                .map(|file| file.len())
+            let found = fs::metadata(&self.files[index]).ok()?;
+            found.is_file().then_some(found.len())
         };
         let (bar, template) = match chosen.iter().map(size).sum() {
             Some(total) => (

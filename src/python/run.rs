@@ -1,7 +1,6 @@
 //! One call of `weigh`, `tune` or `report`: it takes batches of columns and text files in turn.
 
 use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -21,7 +20,7 @@ use crate::fit::TuneSums;
 use crate::model::Setup;
 use crate::report::ReportSums;
 use crate::stored::part::Part;
-use crate::stream::{EventRange, FileFacts, for_each_in_order};
+use crate::stream::{EventRange, FileFacts, Stoppable, for_each_in_order};
 use crate::sums::summary::WeighSums;
 use crate::sums::{FactorTable, Needs, RunSums, SampleSums};
 
@@ -126,7 +125,8 @@ impl<A: Finish> AnyRun for RunOf<A> {
 
     fn add_file(&mut self, path: &Path, stop: &AtomicBool) -> PyResult<Rows> {
         let name = path.to_string_lossy();
-        let input = Stoppable(File::open(path).map_err(|error| os_error(&name, &error))?, stop);
+        let file = File::open(path).map_err(|error| os_error(&name, &error))?;
+        let input = Stoppable(file, || stop.load(Ordering::Relaxed));
         let mut rows = Rows::default();
         let result = FileJob::new(&self.files.setup, self.range).run(&name, input, None, |table| {
             if A::NEEDS == Needs::Factors {
@@ -149,17 +149,6 @@ impl<A: Finish> AnyRun for RunOf<A> {
             self.files.merge(batches);
         }
         A::finish(&Part::new(self.files), with_part)
-    }
-}
-
-struct Stoppable<'a>(File, &'a AtomicBool);
-
-impl Read for Stoppable<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.1.load(Ordering::Relaxed) {
-            return Err(io::Error::other("interrupted"));
-        }
-        self.0.read(buffer)
     }
 }
 

@@ -4,6 +4,15 @@ use std::io::{self, ErrorKind, Read};
 
 use super::codec::{Codec, decompress};
 
+/// A reader that fails once its function says that the run has ended.
+pub struct Stoppable<R, F>(pub R, pub F);
+
+impl<R: Read, F: Fn() -> bool> Read for Stoppable<R, F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.1() { Err(io::Error::other("the run has ended")) } else { self.0.read(buffer) }
+    }
+}
+
 #[derive(Debug)]
 pub enum Flow {
     Open,

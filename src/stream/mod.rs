@@ -23,6 +23,7 @@ pub use dropped::Dropped;
 pub use encoder::Encoder;
 pub use facts::FileFacts;
 pub use files::for_each_in_order;
+pub use input::Stoppable;
 pub use pipeline::lock;
 pub use range::EventRange;
 pub use reader::{BatchReader, Position};
