@@ -21,7 +21,7 @@ impl Axis {
     }
 
     /// With the slot for all that falls outside.
-    pub fn all_slots(self) -> Range<usize> {
+    pub const fn all_slots(self) -> Range<usize> {
         self.first..self.end()
     }
 
@@ -141,12 +141,8 @@ pub const FOUR_QUARK_UNLIKE_Q: Axis =
 pub const SLOTS: usize = FOUR_QUARK_UNLIKE_Q.end();
 
 /// All that a variation needs for its λ, R and shifts.
-pub const OF_VARIATIONS: [Range<usize>; 4] = [
-    0..TOTALS.len(),
-    LIKE_SIGN_Q.first..LIKE_SIGN_Q.end(),
-    W_MASS.first..W_MASS.end(),
-    FOUR_QUARK_EVENTS..DELTA.first,
-];
+pub const OF_VARIATIONS: [Range<usize>; 4] =
+    [0..TOTALS.len(), LIKE_SIGN_Q.all_slots(), W_MASS.all_slots(), FOUR_QUARK_EVENTS..DELTA.first];
 
 /// A run of slots as a part describes it: by the edges of its bins, or by labels.
 pub struct Section {
@@ -158,12 +154,8 @@ pub struct Section {
 
 /// Those of the central model, which is number 0, or of a variation.
 pub fn sections(model: usize) -> Vec<Section> {
-    let mut sections = vec![Section {
-        name: "totals",
-        edges: Vec::new(),
-        labels: &TOTALS,
-        slots: 0..TOTALS.len(),
-    }];
+    let labelled = |name, labels, slots| Section { name, edges: Vec::new(), labels, slots };
+    let mut sections = vec![labelled("totals", &TOTALS[..], 0..TOTALS.len())];
     for axis in [
         FACTOR,
         MULTIPLICITY,
@@ -178,24 +170,14 @@ pub fn sections(model: usize) -> Vec<Section> {
         FOUR_QUARK_LIKE_Q,
         FOUR_QUARK_UNLIKE_Q,
     ] {
-        sections.push(Section {
-            name: axis.name,
-            edges: axis.edges(),
-            labels: &[],
-            slots: axis.first..axis.end(),
-        });
+        let (edges, slots) = (axis.edges(), axis.all_slots());
+        sections.push(Section { name: axis.name, edges, labels: &[], slots });
     }
     for classes in [ALL, FLAVOURS, JETS, BY_MULTIPLICITY] {
-        let Classes { name, labels, first } = classes;
-        sections.push(Section { name, edges: Vec::new(), labels, slots: first..classes.end() });
+        sections.push(labelled(classes.name, classes.labels, classes.first..classes.end()));
     }
     let slots = FOUR_QUARK_EVENTS..DELTA.first;
-    sections.push(Section {
-        name: "four_quark_totals",
-        edges: Vec::new(),
-        labels: &FOUR_QUARK_TOTALS,
-        slots,
-    });
+    sections.push(labelled("four_quark_totals", &FOUR_QUARK_TOTALS, slots));
     sections.retain(|section| model == 0 || OF_VARIATIONS.contains(&section.slots));
     sections
 }

@@ -7,16 +7,13 @@ pub fn escape(text: &str) -> String {
 }
 
 pub fn table(rows: Table) -> String {
-    let row = |(index, cells): (usize, &Vec<String>)| {
+    let mut html = String::new();
+    for (index, cells) in rows.iter().enumerate() {
         let tag = if index == 0 { "th" } else { "td" };
-        let cells: Vec<_> =
-            cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell))).collect();
-        format!("<tr>{}</tr>\n", cells.concat())
-    };
-    format!(
-        "<div class=\"table\"><table>\n{}</table></div>\n",
-        rows.iter().enumerate().map(row).collect::<String>()
-    )
+        let cells = cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", escape(cell)));
+        html += &format!("<tr>{}</tr>\n", String::from_iter(cells));
+    }
+    format!("<div class=\"table\"><table>\n{html}</table></div>\n")
 }
 
 pub fn section(title: &str, text: &str, parts: &[String]) -> String {

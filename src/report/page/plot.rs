@@ -5,7 +5,7 @@ use std::ops::Range;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use crate::model::Scheme;
+use crate::model::Scheme::{self, Both, Different, Same};
 use crate::sums::Estimate;
 
 const SIZE: (u32, u32) = (560, 420);
@@ -19,29 +19,35 @@ type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 pub fn colour(scheme: Option<Scheme>) -> RGBColor {
     match scheme {
         None => RGBColor(70, 70, 70),
-        Some(Scheme::Same) => RGBColor(0, 114, 178),
-        Some(Scheme::Different) => RGBColor(230, 159, 0),
-        Some(Scheme::Both) => RGBColor(0, 158, 115),
+        Some(Same) => RGBColor(0, 114, 178),
+        Some(Different) => RGBColor(230, 159, 0),
+        Some(Both) => RGBColor(0, 158, 115),
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Series {
     pub scheme: Option<Scheme>,
     pub points: Vec<(f64, Estimate)>,
     pub line: Vec<(f64, f64)>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Scale {
+    Linear,
+    /// Linear, with a line at 1.
+    Ratio,
+    Logarithmic,
+}
+
+#[derive(Debug)]
 pub struct Panel {
     pub label: &'static str,
     pub series: Vec<Series>,
-    /// Whether values are ratios, with a line at 1.
-    pub around_one: bool,
-    pub logarithmic: bool,
+    pub scale: Scale,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Plot {
     pub x_label: &'static str,
     pub x: Range<f64>,
@@ -53,37 +59,38 @@ pub struct Plot {
 
 impl Panel {
     fn scaled(&self, y: f64) -> f64 {
-        if self.logarithmic { y.log10() } else { y }
+        if self.scale == Scale::Logarithmic { y.log10() } else { y }
     }
 
     fn range(&self) -> Range<f64> {
         let points = || self.series.iter().flat_map(|series| &series.points).map(|(_, y)| *y);
+        if self.scale == Scale::Logarithmic {
+            let logs = points().map(|y| y.value.log10()).filter(|y| y.is_finite());
+            return logs.fold(-1.0, f64::min) - 0.4..0.1;
+        }
+        let is_ratio = self.scale == Scale::Ratio;
         // A few empty bins' error bars must not flatten a ratio.
         let mut errors: Vec<_> = points().map(|y| y.error).filter(|error| *error > 1e-12).collect();
         errors.sort_by(f64::total_cmp);
-        let typical = errors.get(errors.len() / 2).filter(|_| self.around_one && errors.len() > 40);
+        let typical = errors.get(errors.len() / 2).filter(|_| is_ratio && errors.len() > 40);
         let shown = points().filter(|y| typical.is_none_or(|typical| y.error <= 6.0 * typical));
         let ends = shown.flat_map(|y| [y.value, y.value - y.error, y.value + y.error]);
         let lines = self.series.iter().flat_map(|series| &series.line).map(|(_, y)| *y);
-        let anchor = if self.around_one { 1.0 } else { 0.0 };
-        let values =
-            ends.chain(lines).chain([anchor]).map(|y| self.scaled(y)).filter(|y| y.abs() < 1e100);
-        let (mut low, high) =
-            values.fold((f64::MAX, f64::MIN), |(low, high), y| (low.min(y), high.max(y)));
-        if self.logarithmic {
-            low = points().map(|y| y.value.log10()).filter(|y| y.is_finite()).fold(-1.0, f64::min);
-            return low - 0.4..0.1;
+        let anchor = if is_ratio { 1.0 } else { 0.0 };
+        let (mut low, mut high): (f64, f64) = (anchor, anchor);
+        for y in ends.chain(lines).filter(|y| y.abs() < 1e100) {
+            (low, high) = (low.min(y), high.max(y));
         }
         let margin = (0.06 * (high - low)).max(1e-3);
-        if low == 0.0 && !self.around_one {
-            0.0..high + margin
-        } else {
-            low - margin..high + margin
-        }
+        if low == 0.0 && !is_ratio { 0.0..high + margin } else { low - margin..high + margin }
     }
 }
 
 impl Plot {
+    pub fn new(x_label: &'static str, x: Range<f64>, panels: Vec<Panel>) -> Self {
+        Self { x_label, x, categories: Vec::new(), panels }
+    }
+
     pub fn to_svg(&self) -> String {
         let mut svg = String::new();
         let drawn = {
@@ -123,10 +130,10 @@ impl Plot {
             Some(name) if whole(*x) => (*name).to_owned(),
             _ => String::new(),
         };
-        let y_text = |y: &f64| match panel.logarithmic {
-            true if whole(*y) => tick(10f64.powf(*y)),
-            true => String::new(),
-            false => tick(*y),
+        let y_text = |y: &f64| match panel.scale {
+            Scale::Logarithmic if whole(*y) => tick(10f64.powf(*y)),
+            Scale::Logarithmic => String::new(),
+            Scale::Linear | Scale::Ratio => tick(*y),
         };
         chart
             .configure_mesh()
@@ -140,54 +147,37 @@ impl Plot {
             .x_desc(self.x_label)
             .y_desc(panel.label)
             .draw()?;
-        if panel.around_one {
-            chart.draw_series(LineSeries::new(
-                [(self.x.start, 1.0), (self.x.end, 1.0)],
-                colour(None),
-            ))?;
+        let Range { start: left, end: right } = self.x;
+        if panel.scale == Scale::Ratio {
+            chart.draw_series(LineSeries::new([(left, 1.0), (right, 1.0)], colour(None)))?;
         }
         let place = |y: f64| panel.scaled(y).max(y_range.start).min(y_range.end);
-        for series in &panel.series {
-            let colour = colour(series.scheme);
-            let line = series
-                .line
-                .iter()
-                .filter(|(x, y)| y.is_finite() && (self.x.start..=self.x.end).contains(x));
-            chart.draw_series(LineSeries::new(
-                line.map(|&(x, y)| (x, place(y))),
-                colour.stroke_width(2),
-            ))?;
-            for &(x, y) in
-                series.points.iter().filter(|(x, y)| self.x.contains(x) && y.value.is_finite())
+        for Series { scheme, points, line } in &panel.series {
+            let colour = colour(*scheme);
+            let line = line.iter().filter(|(x, y)| y.is_finite() && (left..=right).contains(x));
+            let line = line.map(|&(x, y)| (x, place(y)));
+            chart.draw_series(LineSeries::new(line, colour.stroke_width(2)))?;
+            let plane = chart.plotting_area();
+            for &(x, y) in points.iter().filter(|(x, y)| self.x.contains(x) && y.value.is_finite())
             {
-                let plane = chart.plotting_area();
+                let (at, fill) = (EmptyElement::at((x, place(y.value))), colour.filled());
                 if !y_range.contains(&panel.scaled(y.value)) {
-                    let (arrow, rise) = if panel.scaled(y.value) >= y_range.end {
-                        ("↑", 0)
-                    } else {
-                        ("↓", -14)
-                    };
+                    let is_above = panel.scaled(y.value) >= y_range.end;
+                    let (arrow, rise) = if is_above { ("↑", 0) } else { ("↓", -14) };
                     let mark = Text::new(arrow, (-4, rise), FONT.into_font().color(&colour));
-                    plane.draw(&(EmptyElement::at((x, place(y.value))) + mark))?;
+                    plane.draw(&(at + mark))?;
                     continue;
                 }
                 if y.error.is_finite() {
-                    plane.draw(&PathElement::new(
-                        [(x, place(y.value - y.error)), (x, place(y.value + y.error))],
-                        colour,
-                    ))?;
+                    let bar = [(x, place(y.value - y.error)), (x, place(y.value + y.error))];
+                    plane.draw(&PathElement::new(bar, colour))?;
                 }
-                let (at, fill) = (EmptyElement::at((x, place(y.value))), colour.filled());
-                match series.scheme {
-                    None => Ok(()),
-                    Some(Scheme::Same) => plane.draw(&(at + Circle::new((0, 0), 3, fill))),
-                    Some(Scheme::Different) => {
-                        plane.draw(&(at + TriangleMarker::new((0, 0), 4, fill)))
-                    }
-                    Some(Scheme::Both) => {
-                        plane.draw(&(at + Rectangle::new([(-3, -3), (3, 3)], fill)))
-                    }
-                }?;
+                match scheme {
+                    None => {}
+                    Some(Same) => plane.draw(&(at + Circle::new((0, 0), 3, fill)))?,
+                    Some(Different) => plane.draw(&(at + TriangleMarker::new((0, 0), 4, fill)))?,
+                    Some(Both) => plane.draw(&(at + Rectangle::new([(-3, -3), (3, 3)], fill)))?,
+                }
             }
         }
         Ok(())

@@ -4,7 +4,7 @@ use crate::model::{Clusters, Method, Model, Pairs, Xi};
 use crate::report::Report;
 use crate::report::statistics::column::{Class, Column, Shifts};
 use crate::report::statistics::fits::CorrelationFit;
-use crate::report::statistics::variations::{Envelope, INTER_W};
+use crate::report::statistics::variations::{Envelope, INTER_W, QUANTITIES};
 use crate::sums::Estimate;
 use crate::sums::{number, percent};
 
@@ -100,22 +100,13 @@ impl Report<'_> {
     }
 
     pub(super) fn variation_table(&self, envelope: &Envelope) -> Table {
-        const HEADING: [(&str, usize); 7] = [
-            ("mean", 3),
-            ("λ", 3),
-            ("R (fm)", 2),
-            ("Δn_ch", 2),
-            ("ΔM generated (MeV)", 1),
-            ("ΔΓ (MeV)", 1),
-            ("ΔM jets (MeV)", 1),
-        ];
         let settings = self.variations.iter().map(|variation| variation.setting.to_string());
         let labels = [envelope.name.clone(), "central".into()].into_iter().chain(settings);
         let mut rows: Table = labels.chain(["envelope".into()]).map(|label| vec![label]).collect();
-        for (quantity, span) in envelope.spans.into_array().into_iter().enumerate() {
-            let (Some(span), (title, decimals)) = (span, HEADING[quantity]) else { continue };
+        for (quantity, span) in envelope.spans.into_iter().enumerate() {
+            let (Some(span), (_, title, decimals)) = (span, QUANTITIES[quantity]) else { continue };
             let (down, up) = (span.central - span.low, span.high - span.central);
-            let values = envelope.models.iter().map(|model| optional(model.into_array()[quantity]));
+            let values = envelope.models.iter().map(|model| optional(model[quantity]));
             let spread = format!("−{} +{}", number(down, decimals), number(up, decimals));
             for (row, cell) in
                 rows.iter_mut().zip([title.into()].into_iter().chain(values).chain([spread]))

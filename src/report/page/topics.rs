@@ -26,19 +26,14 @@ impl Report<'_> {
     }
 
     fn between_the_ws(&self, pairs: &InterWPairs) -> String {
+        let (like, unlike) = (inter_w_plot(&pairs.like_sign), inter_w_plot(&pairs.unlike_sign));
         section(
             "Correlations between the Ws",
             "Charged pion pairs in events with two hadronic Ws. D(Q) is their density under SW+DW over that under SW, and Δρ(Q) the difference, per event. \
              They come from the weights, not from event mixing as at LEP.",
             &[
-                self.figure(
-                    "Like-sign pions, relative to SW",
-                    Some(inter_w_plot(&pairs.like_sign)),
-                ),
-                self.figure(
-                    "Unlike-sign pions, relative to SW",
-                    Some(inter_w_plot(&pairs.unlike_sign)),
-                ),
+                self.figure("Like-sign pions, relative to SW", Some(like)),
+                self.figure("Unlike-sign pions, relative to SW", Some(unlike)),
             ],
         )
     }
@@ -82,90 +77,81 @@ impl Report<'_> {
         )
     }
 
-    pub(super) fn physics_sections(&self) -> Vec<String> {
-        let mut sections = vec![
-            section(
-                "Factors",
-                "The written weight is the nominal weight times this factor. “Unweighted” means the nominal weights alone. In all figures an arrow marks a point off the scale.",
-                &[
-                    self.figure("Distribution of the factors", self.factor_plot()),
-                    table(self.factor_table()),
-                ],
+    fn factors(&self) -> String {
+        let figure = self.figure("Distribution of the factors", self.factor_plot());
+        section(
+            "Factors",
+            "The written weight is the nominal weight times this factor. “Unweighted” means the nominal weights alone. In all figures an arrow marks a point off the scale.",
+            &[figure, table(self.factor_table())],
+        )
+    }
+
+    fn correlations(&self) -> String {
+        let like = self.correlation_plot(|c| &c.histograms.like_sign_q, |c| c.like_sign_fit);
+        let unlike = self.correlation_plot(|c| &c.histograms.unlike_sign_q, |c| c.unlike_sign_fit);
+        section(
+            "Correlation functions",
+            &format!(
+                "All final-state charged pion pairs, per event. Lines are N(1 + βQ)(1 + λ exp(−Q²R²)), fitted from 0 to 1 GeV; for unlike-sign pairs R is held at the model’s. \
+                 Errors come from a jackknife over blocks of events, so they carry the correlations between bins and with the unweighted sample; χ² does not. \
+                 “No fit” means fewer than {FEWEST_EVENTS} events, or no peak to fix R."
             ),
-            section(
-                "Correlation functions",
-                &format!(
-                    "All final-state charged pion pairs, per event. Lines are N(1 + βQ)(1 + λ exp(−Q²R²)), fitted from 0 to 1 GeV; for unlike-sign pairs R is held at the model’s. \
-                     Errors come from a jackknife over blocks of events, so they carry the correlations between bins and with the unweighted sample; χ² does not. \
-                     “No fit” means fewer than {FEWEST_EVENTS} events, or no peak to fix R."
-                ),
-                &[
-                    self.figure(
-                        "Like-sign pions",
-                        self.correlation_plot(
-                            |c| &c.histograms.like_sign_q,
-                            |c| c.like_sign_fit.as_ref(),
-                        ),
-                    ),
-                    self.figure(
-                        "Unlike-sign pions",
-                        self.correlation_plot(
-                            |c| &c.histograms.unlike_sign_q,
-                            |c| c.unlike_sign_fit.as_ref(),
-                        ),
-                    ),
-                    table(self.correlation_table()),
-                ],
+            &[
+                self.figure("Like-sign pions", like),
+                self.figure("Unlike-sign pions", unlike),
+                table(self.correlation_table()),
+            ],
+        )
+    }
+
+    fn generated_mass(&self) -> String {
+        let [low, high] = MASS_RANGE;
+        section(
+            "Generated W mass and width",
+            &format!(
+                "Hadronically decaying Ws as the generator made them, which weights can hardly move, with a relativistic Breit-Wigner fitted from {low} to {high} GeV. Phase space distorts the peak, so only the shifts have meaning. \
+                 DW and (SW+DW) − (SW) both estimate the effect between the two Ws."
             ),
-        ];
-        if !self.envelope.is_empty() {
-            sections.push(self.variations());
-        }
-        if self.unweighted.mean_delta_mev.is_some() {
-            sections.push(self.jet_mass());
-        }
-        sections.extend(self.inter_w_pairs.as_ref().map(|pairs| self.between_the_ws(pairs)));
-        if self.unweighted.charged_per_w.is_some() {
-            sections.push(section(
-                "Generated W mass and width",
-                &format!(
-                    "Hadronically decaying Ws as the generator made them, which weights can hardly move, with a relativistic Breit-Wigner fitted from {} to {} GeV. Phase space distorts the peak, so only the shifts have meaning. \
-                     DW and (SW+DW) − (SW) both estimate the effect between the two Ws.",
-                    MASS_RANGE[0], MASS_RANGE[1]
-                ),
-                &[self.figure("Generated mass of the Ws", self.w_mass_plot()), table(self.w_table())],
-            ));
-        }
-        sections.push(if self.hadron_collision {
-            self.by_multiplicity()
-        } else {
-            self.flavours_and_jets()
+            &[self.figure("Generated mass of the Ws", self.w_mass_plot()), table(self.w_table())],
+        )
+    }
+
+    fn spectra(&self) -> String {
+        let charged = self.distribution("charged particles", "share of events per bin", |c| {
+            &c.histograms.charged_multiplicity
         });
-        sections.push(section(
+        let momentum = self.distribution("log₁₀(p / GeV)", "π⁺ per event and bin", |c| {
+            &c.histograms.log10_pion_momentum
+        });
+        let pairs = self
+            .distribution("Q (GeV)", "pairs per event and bin", |c| &c.histograms.participant_q);
+        section(
             "Multiplicity and spectra",
             "Each distribution is per event. The lower panels show weighted over unweighted.",
             &[
-                self.figure(
-                    "Charged multiplicity",
-                    self.distribution("charged particles", "share of events per bin", |c| {
-                        &c.histograms.charged_multiplicity
-                    }),
-                ),
+                self.figure("Charged multiplicity", charged),
                 table(self.multiplicity_table()),
-                self.figure(
-                    "π⁺ momentum",
-                    self.distribution("log₁₀(p / GeV)", "π⁺ per event and bin", |c| {
-                        &c.histograms.log10_pion_momentum
-                    }),
-                ),
-                self.figure(
-                    "Participating like-sign pion pairs",
-                    self.distribution("Q (GeV)", "pairs per event and bin", |c| {
-                        &c.histograms.participant_q
-                    }),
-                ),
+                self.figure("π⁺ momentum", momentum),
+                self.figure("Participating like-sign pion pairs", pairs),
             ],
-        ));
-        sections
+        )
+    }
+
+    pub(super) fn physics_sections(&self) -> impl Iterator<Item = String> {
+        let sections = [
+            Some(self.factors()),
+            Some(self.correlations()),
+            (!self.envelope.is_empty()).then(|| self.variations()),
+            self.unweighted.mean_delta_mev.is_some().then(|| self.jet_mass()),
+            self.inter_w_pairs.as_ref().map(|pairs| self.between_the_ws(pairs)),
+            self.unweighted.charged_per_w.is_some().then(|| self.generated_mass()),
+            Some(if self.hadron_collision {
+                self.by_multiplicity()
+            } else {
+                self.flavours_and_jets()
+            }),
+            Some(self.spectra()),
+        ];
+        sections.into_iter().flatten()
     }
 }

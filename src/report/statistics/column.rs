@@ -6,12 +6,15 @@ use super::fits::{CorrelationFit, Fitter, MEV_PER_GEV, MassFit};
 use super::jackknife::{Resamples, Row};
 use crate::model::Scheme;
 use crate::report::observables::slots::{self, Axis, Classes, per_event, weighted_ratio};
-use crate::sums::Estimate;
-use crate::sums::Statistics;
+use crate::sums::{Estimate, Statistics};
 
 /// The mean δ within its window, in MeV.
 fn mean_delta(sums: &[Row], column: usize) -> f64 {
     MEV_PER_GEV * sums[slots::DELTA_SUM][column] / sums[slots::IN_WINDOW][column]
+}
+
+fn charged(sums: &[Row], column: usize) -> f64 {
+    per_event(sums, slots::CHARGED, column)
 }
 
 fn per_w(sums: &[Row], column: usize) -> f64 {
@@ -90,14 +93,8 @@ fn classes(classes: Classes, column: usize, resamples: &Resamples) -> Vec<Class>
             let [mean, square] =
                 [slots.weights, slots.squares].map(|at| sums[at][column] / sums[slots.weights][0]);
             // A single event has no spread, whatever rounding leaves.
-            [
-                mean,
-                if sums[slots.events][0] > 1.0 {
-                    (square - mean * mean).max(0.0).sqrt()
-                } else {
-                    f64::NAN
-                },
-            ]
+            let is_several = sums[slots.events][0] > 1.0;
+            [mean, if is_several { (square - mean * mean).max(0.0).sqrt() } else { f64::NAN }]
         });
         Class { label, events: resamples.total[slots.events][0] as u64, mean, rms }
     };
@@ -125,21 +122,16 @@ impl Shifts {
     }
 
     pub fn new(column: usize, reference: usize, fitter: &Fitter) -> Self {
-        let resamples = fitter.resamples;
-        let charged = |sums: &[Row]| {
-            per_event(sums, slots::CHARGED, column) - per_event(sums, slots::CHARGED, reference)
+        let shift = |value: fn(&[Row], usize) -> f64| {
+            fitter.resamples.estimate(|sums| value(sums, column) - value(sums, reference))
         };
         let w = fitter.w_shifts(column, reference);
         Self {
-            charged: resamples.estimate(charged),
-            charged_per_w: resamples
-                .estimate(|sums| per_w(sums, column) - per_w(sums, reference))
-                .defined(),
+            charged: shift(charged),
+            charged_per_w: shift(per_w).defined(),
             w_mass_mev: w.map(|[mass, _]| mass),
             w_width_mev: w.map(|[_, width]| width),
-            jet_mass_mev: resamples
-                .estimate(|sums| mean_delta(sums, column) - mean_delta(sums, reference))
-                .defined(),
+            jet_mass_mev: shift(mean_delta).defined(),
         }
     }
 }
@@ -195,7 +187,7 @@ impl Column {
             by_flavour: classes(slots::FLAVOURS, column, resamples),
             by_jets: classes(slots::JETS, column, resamples),
             by_multiplicity: classes(slots::BY_MULTIPLICITY, column, resamples),
-            charged: resamples.estimate(|sums| per_event(sums, slots::CHARGED, column)),
+            charged: resamples.estimate(|sums| charged(sums, column)),
             charged_per_w: resamples.estimate(|sums| per_w(sums, column)).defined(),
             mean_delta_mev: resamples.estimate(|sums| mean_delta(sums, column)).defined(),
             shifts: Shifts::new(column, 0, fitter),

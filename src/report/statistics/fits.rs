@@ -14,7 +14,7 @@ pub const Q_RANGE: [f64; 2] = [0.0, 1.0];
 pub const MASS_RANGE: [f64; 2] = [75.0, 85.0];
 pub const MEV_PER_GEV: f64 = 1e3;
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Copy, Serialize)]
 pub struct CorrelationFit {
     pub norm: Estimate,
     pub beta: Estimate,
@@ -89,12 +89,8 @@ impl<'a> Fitter<'a> {
         let height = slots::W_MASS.slots().map(unweighted).fold(0.0, f64::max);
         let enough_events = events >= FEWEST_EVENTS;
         let result = peak.run([height, 80.0, 2.0], unweighted).filter(|_| enough_events);
-        Self {
-            resamples,
-            enough_events,
-            radius,
-            w_peak: result.map(|(parameters, _)| (peak, parameters)),
-        }
+        let w_peak = result.map(|(parameters, _)| (peak, parameters));
+        Self { resamples, enough_events, radius, w_peak }
     }
 
     pub fn like_sign(&self, column: usize) -> Option<CorrelationFit> {
@@ -113,14 +109,8 @@ impl<'a> Fitter<'a> {
             Fit::new(shape, slots::UNLIKE_SIGN_Q, Q_RANGE, |slot| self.ratio_error(slot, column));
         let ([norm, beta, lambda], chi2, ndf) =
             self.resample(&fit, [1.0, 0.0, 0.0], |sums, slot| weighted_ratio(sums, slot, column))?;
-        Some(CorrelationFit {
-            norm,
-            beta,
-            lambda,
-            radius: Estimate { value: radius, error: 0.0 },
-            chi2,
-            ndf,
-        })
+        let radius = Estimate { value: radius, error: 0.0 };
+        Some(CorrelationFit { norm, beta, lambda, radius, chi2, ndf })
     }
 
     /// Fitted with the bin errors of SW+DW, so that the two fits stress the same bins.
@@ -142,16 +132,10 @@ impl<'a> Fitter<'a> {
         let fit = Fit::new(correlation, slots::LIKE_SIGN_Q, Q_RANGE, |slot| {
             self.ratio_error(slot, column)
         });
-        let ([norm, beta, lambda, radius], chi2, ndf) =
+        let ([norm, beta, lambda, mut radius], chi2, ndf) =
             self.resample(&fit, [1.0, 0.0, 0.1, self.radius], ratio)?;
-        Some(CorrelationFit {
-            norm,
-            beta,
-            lambda,
-            radius: Estimate { value: radius.value.abs(), ..radius },
-            chi2,
-            ndf,
-        })
+        radius.value = radius.value.abs();
+        Some(CorrelationFit { norm, beta, lambda, radius, chi2, ndf })
     }
 
     /// The parameters with their errors, χ² and its degrees of freedom.

@@ -1,6 +1,6 @@
 //! The main results under each variation of the model, and their envelope.
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::column::{Column, Shifts};
 use super::fits::{CorrelationFit, Fitter};
@@ -51,56 +51,34 @@ pub fn variations(run: &RunSums<ReportSums>) -> Vec<VariationResult> {
     results
 }
 
-/// The quantities that have an envelope.
-#[derive(Debug, Clone, Copy, Serialize)]
-pub struct Quantities<T> {
-    mean: T,
-    lambda: T,
-    radius: T,
-    charged: T,
-    w_mass_mev: T,
-    w_width_mev: T,
-    jet_mass_mev: T,
+/// The quantities that have an envelope: the name in JSON, and the heading and decimals on the page.
+pub const QUANTITIES: [(&str, &str, usize); 7] = [
+    ("mean", "mean", 3),
+    ("lambda", "λ", 3),
+    ("radius", "R (fm)", 2),
+    ("charged", "Δn_ch", 2),
+    ("w_mass_mev", "ΔM generated (MeV)", 1),
+    ("w_width_mev", "ΔΓ (MeV)", 1),
+    ("jet_mass_mev", "ΔM jets (MeV)", 1),
+];
+
+type ByQuantity<T> = [Option<T>; QUANTITIES.len()];
+type Measured = ByQuantity<Estimate>;
+
+fn measured(factor: Option<Statistics>, fit: Option<CorrelationFit>, shifts: &Shifts) -> Measured {
+    [
+        factor.and_then(|factor| factor.mean_with_error().defined()),
+        fit.map(|fit| fit.lambda),
+        fit.map(|fit| fit.radius),
+        shifts.charged.defined(),
+        shifts.w_mass_mev,
+        shifts.w_width_mev,
+        shifts.jet_mass_mev,
+    ]
 }
 
-impl<T> Quantities<T> {
-    pub fn into_array(self) -> [T; 7] {
-        [
-            self.mean,
-            self.lambda,
-            self.radius,
-            self.charged,
-            self.w_mass_mev,
-            self.w_width_mev,
-            self.jet_mass_mev,
-        ]
-    }
-}
-
-impl<T> From<[T; 7]> for Quantities<T> {
-    fn from(
-        [mean, lambda, radius, charged, w_mass_mev, w_width_mev, jet_mass_mev]: [T; 7],
-    ) -> Self {
-        Self { mean, lambda, radius, charged, w_mass_mev, w_width_mev, jet_mass_mev }
-    }
-}
-
-type Measured = Quantities<Option<Estimate>>;
-
-fn measured(
-    factor: Option<&Statistics>,
-    fit: Option<&CorrelationFit>,
-    shifts: &Shifts,
-) -> Measured {
-    Quantities {
-        mean: factor.and_then(|factor| factor.mean_with_error().defined()),
-        lambda: fit.map(|fit| fit.lambda),
-        radius: fit.map(|fit| fit.radius),
-        charged: shifts.charged.defined(),
-        w_mass_mev: shifts.w_mass_mev,
-        w_width_mev: shifts.w_width_mev,
-        jet_mass_mev: shifts.jet_mass_mev,
-    }
+fn by_name<S: Serializer>(spans: &ByQuantity<Span>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(QUANTITIES.iter().map(|(name, ..)| name).zip(spans))
 }
 
 /// The central value, and the least and greatest of it and all variations that have one.
@@ -118,22 +96,22 @@ pub struct Envelope {
     /// The central model, then each variation.
     #[serde(skip)]
     pub models: Vec<Measured>,
-    #[serde(flatten)]
-    pub spans: Quantities<Option<Span>>,
+    #[serde(flatten, serialize_with = "by_name")]
+    pub spans: ByQuantity<Span>,
 }
 
 impl Envelope {
     fn new(name: &str, models: Vec<Measured>) -> Self {
         let span = |quantity: usize| {
-            let central = models[0].into_array()[quantity]?.value;
+            let central = models[0][quantity]?.value;
             let mut span = Span { central, low: central, high: central };
-            for found in models.iter().filter_map(|model| model.into_array()[quantity]) {
+            for found in models.iter().filter_map(|model| model[quantity]) {
                 span.low = span.low.min(found.value);
                 span.high = span.high.max(found.value);
             }
             Some(span)
         };
-        Self { name: name.into(), spans: std::array::from_fn(span).into(), models }
+        Self { name: name.into(), spans: std::array::from_fn(span), models }
     }
 }
 
@@ -148,14 +126,9 @@ pub fn envelopes(
         return envelopes;
     }
     for (index, column) in central.iter().enumerate() {
-        let mut models =
-            vec![measured(Some(&column.factor), column.like_sign_fit.as_ref(), &column.shifts)];
+        let mut models = vec![measured(Some(column.factor), column.like_sign_fit, &column.shifts)];
         for varied in variations.iter().map(|variation| &variation.schemes[index]) {
-            models.push(measured(
-                Some(&varied.factor),
-                varied.like_sign_fit.as_ref(),
-                &varied.shifts,
-            ));
+            models.push(measured(Some(varied.factor), varied.like_sign_fit, &varied.shifts));
         }
         envelopes.push(Envelope::new(&column.name, models));
     }
