@@ -18,7 +18,7 @@ impl PileUp {
     /// The event, or a copy in which the particles of other collisions are blank. They keep their
     /// places, so that all indices hold.
     pub fn remove<'a>(&'a mut self, event: &'a EventGraph) -> &'a EventGraph {
-        if !event.has_extra_beams() || !self.mark_beams(event) {
+        if event.positions.is_empty() || !event.has_extra_beams() || !self.mark_beams(event) {
             return event;
         }
         let mut is_overlaid_vertex = vec![false; event.vertices.len()];
