@@ -12,8 +12,10 @@ import functools
 import itertools
 import math
 import sys
+import tomllib
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from reference_reader import Particle, read_events
 
@@ -100,6 +102,27 @@ def ctau(pdg: int) -> float:
     return listed_lifetimes().get(pdg, 1.3 if excited and heavy <= 1 else math.inf)
 
 
+def source_finder(particles: list[Particle]) -> Callable[[int], Source]:
+    """Step 4, as a function of a particle's index."""
+    sources: dict[int, Source] = {}
+
+    def source(index: int) -> Source:
+        if index not in sources:
+            particle, sources[index] = particles[index], frozenset()
+            parents = particle.parents
+            if len(parents) == 1 and particles[parents[0]].pdg == 94:
+                entering = particles[parents[0]].parents
+                parents = [i for i in entering if particles[i].pdg == particle.pdg] or parents
+            if abs(particle.pdg) == 24:
+                earlier = [i for i in parents if particles[i].pdg == particle.pdg]
+                sources[index] = source(earlier[0]) if earlier else frozenset([index])
+            else:
+                sources[index] = frozenset().union(*map(source, parents))
+        return sources[index]
+
+    return source
+
+
 def select(particles: list[Particle], d_max: float) -> tuple[int, dict[int, list[Meson]]]:
     """Steps 2 to 4: the number of candidates, and the participants by species."""
     copies = {i for p in particles for i in p.parents if particles[i].pdg == p.pdg}
@@ -107,7 +130,7 @@ def select(particles: list[Particle], d_max: float) -> tuple[int, dict[int, list
     flying = {i for i, p in enumerate(particles) if flies(p, i in only_parents)} - copies
     # Sherpa's records have loops, so each entry gets a first value before its parents are asked.
     starts: dict[int, Vector] = {}
-    sources: dict[int, Source] = {}
+    source = source_finder(particles)
 
     def start(index: int) -> Vector:
         if index not in starts:
@@ -125,20 +148,6 @@ def select(particles: list[Particle], d_max: float) -> tuple[int, dict[int, list
         if length == math.inf or mass == 0:
             return [math.inf] * 3
         return [start(index)[i] + length * particle.momentum[i] / mass for i in range(3)]
-
-    def source(index: int) -> Source:
-        if index not in sources:
-            particle, sources[index] = particles[index], frozenset()
-            parents = particle.parents
-            if len(parents) == 1 and particles[parents[0]].pdg == 94:
-                entering = particles[parents[0]].parents
-                parents = [i for i in entering if particles[i].pdg == particle.pdg] or parents
-            if abs(particle.pdg) == 24:
-                earlier = [i for i in parents if particles[i].pdg == particle.pdg]
-                sources[index] = source(earlier[0]) if earlier else frozenset([index])
-            else:
-                sources[index] = frozenset().union(*map(source, parents))
-        return sources[index]
 
     candidates = 0
     participants: dict[int, list[Meson]] = {species: [] for species in SPECIES}
@@ -221,6 +230,39 @@ def cluster_weight(
     return weight
 
 
+def sums_of_g(participants: dict[int, list[Meson]], radius: float, alpha: float) -> list[float]:
+    """The matched method's sums over pairs from the same source, and from different ones."""
+    sums = [0.0, 0.0]
+    for mesons in participants.values():
+        for (a, source), (b, other) in itertools.combinations(mesons, 2):
+            q = math.sqrt(max(-mass2([x - y for x, y in zip(a, b, strict=True)]), 0))
+            if q < 2:
+                x = (radius * q / HBAR_C) ** (2 * alpha)
+                sums[source != other] += math.cos(math.tan(alpha * math.pi / 2) * x) * math.exp(-x)
+    return sums
+
+
+def is_charged(pdg: int) -> bool:
+    """Of the particles that generators leave undecayed."""
+    return abs(pdg) in (11, 13, 211, 321, 2212, 3112, 3222, 3312, 3334)
+
+
+def matched_factors(
+    particles: list[Particle], participants: dict[int, list[Meson]], sources: int, params: Any
+) -> list[float]:
+    fit, model = params["fit"], params["model"]
+    classes = fit["one_source" if sources <= 1 else "several_sources"]
+    if not classes:
+        return [1.0] * 3
+    n = sum(p.status == 1 and is_charged(p.pdg) for p in particles)
+    nearest = min(classes, key=lambda c: max(c["charged"][0] - n, n - c["charged"][1], 0))
+    same, different = sums_of_g(participants, fit["radius"], fit["alpha"])
+    sums = [same, model["inter_strength"] * different, same + model["inter_strength"] * different]
+    lines = [a + b * u for a, b, u in zip(nearest["offsets"], fit["slopes"], sums, strict=True)]
+    factors = lines if model["match"]["signed"] else [max(0.0, line) for line in lines]
+    return factors if sources > 1 else [factors[0], 1.0, factors[0]]
+
+
 def weigh(particles: list[Particle], mev: bool, options: argparse.Namespace) -> list[float]:
     """The counts of candidates, participants and sources, then SW, DW and SW+DW."""
     particles = without_pile_up(particles)
@@ -228,6 +270,8 @@ def weigh(particles: list[Particle], mev: bool, options: argparse.Namespace) -> 
     candidates, participants = select(particles, options.d_max)
     sources = len({source for mesons in participants.values() for _, source in mesons})
     counts = [candidates, sum(map(len, participants.values())), sources]
+    if options.matched:
+        return [*counts, *matched_factors(particles, participants, sources, options.matched)]
     values = DEFAULT_XI[options.method]
 
     def xi(key: str) -> float:
@@ -272,6 +316,11 @@ def main() -> None:
     parser.add_argument("--rapidity-span", type=float, default=6)
     parser.add_argument("--strength", type=float, default=1)
     parser.add_argument("--inter-strength", type=float, default=1)
+    parser.add_argument(
+        "--matched",
+        type=lambda path: tomllib.loads(Path(path).read_text()),
+        help="a parameter file from `tune --match`, whose fit is applied",
+    )
     options = parser.parse_args()
     sys.setrecursionlimit(10_000)
     print("index,event,mesons,participants,sources,BE_SW,BE_DW,BE_SW+DW")

@@ -26,7 +26,7 @@ pub struct Harvest<A> {
 
 impl<A: Accumulator> Harvest<A> {
     pub fn new(setup: &Setup) -> Self {
-        Self { sums: SampleSums::new(setup), table: FactorTable::default() }
+        Self { sums: SampleSums::new(A::new(setup)), table: FactorTable::default() }
     }
 }
 
@@ -132,6 +132,18 @@ impl<'a> FileJob<'a> {
         name: &str,
         input: impl Read + Send,
         sink: Option<Sink>,
+        each_table: impl FnMut(&FactorTable) -> io::Result<()> + Send,
+    ) -> Result<(RunSums<A>, FileFacts), Error> {
+        self.run_into(A::new(self.setup), name, input, sink, each_table)
+    }
+
+    /// The same, into `sums` of no events.
+    pub fn run_into<A: Accumulator>(
+        &self,
+        sums: A,
+        name: &str,
+        input: impl Read + Send,
+        sink: Option<Sink>,
         mut each_table: impl FnMut(&FactorTable) -> io::Result<()> + Send,
     ) -> Result<(RunSums<A>, FileFacts), Error> {
         let depth = if self.setup.needs_positions() {
@@ -152,7 +164,7 @@ impl<'a> FileJob<'a> {
             event_loop: EventLoop::new(self.setup),
             rewriter: writes.then(|| Rewriter::new(&self.edits)),
         };
-        let mut sums = SampleSums::new(self.setup);
+        let mut sums = SampleSums::new(sums);
         let facts = transfer(input, self.range, sink, new_loop, |harvest| {
             sums.merge(&harvest.sums);
             each_table(&harvest.table)

@@ -4,7 +4,8 @@
 //! - [`Weigher`] gives the [`Factors`] of one event: an [`Event`] built in memory or yielded by
 //!   a [`Reader`], a [`hepmc2::Event`] or an [`lhef::HEPEUP`].
 //! - [`annotate`] copies a HepMC3, HepMC2 or LHE stream and adds the weights.
-//! - [`tune`] finds the ξ at which the mean factor of some events is 1.
+//! - [`tune`] fits a model on some events: ξ, so that the mean factor is 1, or all of it, so that
+//!   they show [a measured correlation](Parameters::match_target).
 //! - [`Parameters`] holds the model; its default is the paper's.
 //!
 //! Momenta are in GeV, model lengths in fm.
@@ -28,6 +29,7 @@ mod event;
 mod event_loop;
 mod fit;
 mod format;
+mod least_squares;
 #[cfg(feature = "cli")]
 mod merge;
 mod model;
@@ -47,10 +49,10 @@ mod sums;
 mod user_text;
 
 pub use api::{
-    Event, Factors, Parameters, Particle, Reader, Summary, Tuned, Weigher, annotate, tune,
+    Event, Factors, MatchFit, Parameters, Particle, Reader, Summary, Tuned, Weigher, annotate, tune,
 };
 pub use error::{Error, InputKind};
-pub use model::{ClusterEdge, Flight, MethodKind as Method, Preset, XiKey};
+pub use model::{ClusterEdge, Flight, MethodKind as Method, Observable, Particles, Preset, XiKey};
 
 /// The program's name and version, as results record them.
 const PROGRAM: &str = concat!("beweight ", env!("CARGO_PKG_VERSION"));

@@ -132,8 +132,14 @@ def work(request: dict[str, Any]) -> int:
         if request["save_params"]:
             params.save(request["save_params"])
         if not quiet:
-            tuned = [k for k, found in params.data["tuning"].items() if found["status"] == "tuned"]
-            say("tuned ξ: " + ", ".join(f"{key}={params.xi[key]:.4f}" for key in tuned))
+            tuned = [
+                k
+                for k, found in params.data.get("tuning", {}).items()
+                if found["status"] == "tuned"
+            ]
+            values = ", ".join(f"{key}={params.xi[key]:.4f}" for key in tuned)
+            for line in setup.describe() or [f"tuned ξ: {values}"]:
+                say(line)
     failures = 0
     for source, target in jobs:
         run = Run(_core.Command.Weigh, setup, reading)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import json
 import math
 import os
@@ -14,7 +16,12 @@ import numpy as np
 
 from . import _core
 
+MATCH_KEYWORDS = {
+    *("match", "match_observable", "match_particles", "match_min_pt", "match_max_eta"),
+    *("match_max_q", "match_events", "signed"),
+}
 MODEL_KEYWORDS = {
+    *MATCH_KEYWORDS,
     *("preset", "method", "radius", "xi", "d_max", "flight", "seed", "sources", "lifetimes"),
     *("n_max", "cluster_edge", "rapidity_span", "strength", "inter_strength"),
 }
@@ -38,6 +45,20 @@ def without_noise(value: Any) -> str:
     return str(value)
 
 
+def to_target(given: Any) -> Any:
+    """From a name, a path, or columns by name as a dict or a DataFrame holds them."""
+    if isinstance(given, (str, os.PathLike)):
+        return json.loads(_core.read_target(given, None))
+    if not hasattr(given, "keys"):
+        raise TypeError(f"match takes a name, a path or a table, not {type(given).__name__}")
+    table = io.StringIO()
+    columns = [as_list(given[name]) for name in given]
+    if len(set(map(len, columns))) > 1:
+        raise ValueError("the columns of match have different lengths")
+    csv.writer(table).writerows([list(given), *(map(str, row) for row in zip(*columns))])
+    return json.loads(_core.read_target("table", table.getvalue()))
+
+
 def to_choices(keywords: dict[str, Any]) -> str:
     """The JSON of Rust's `Choices`."""
     for name in keywords.keys() - MODEL_KEYWORDS - RUN_KEYWORDS:
@@ -45,6 +66,10 @@ def to_choices(keywords: dict[str, Any]) -> str:
         raise TypeError(f"unexpected keyword {name!r}; the model's are {known}")
     given = {name: value for name, value in keywords.items() if value is not None}
     model = {name: given.pop(name) for name in MODEL_KEYWORDS & given.keys()}
+    match = {name.removeprefix("match_"): model.pop(name) for name in MATCH_KEYWORDS & model.keys()}
+    if "match" in match:
+        match["target"] = to_target(match.pop("match"))
+    model["match"] = match
     if "xi" in model and not isinstance(model["xi"], Mapping):
         given["every_xi"] = model.pop("xi")
     if model.get("rapidity_span") == math.inf:
@@ -78,6 +103,7 @@ PHRASES = {
     "--tune": "beweight.tune",
     "the flags change": "the keywords change",
     "the bare factors of --table": "the bare factors",
+    "--signed": "signed=True",
     "--save-part": "save_part=",
     "--params": "params",
     "--skip-bad-events": "skip_bad_events=True",

@@ -57,7 +57,7 @@ class Factors(dict[str, NDArray[np.float64]]):
 
 
 class Params:
-    """A model with its ξ and its variations, given as the text of a parameter file.
+    """A model with its fit and its variations, given as the text of a parameter file.
 
     Attributes:
         data: The file's content, with every default filled in.
@@ -78,13 +78,15 @@ class Params:
 
     @property
     def xi(self) -> dict[str, float]:
-        """By key, of the central model."""
-        return dict(self.data["model"]["xi"])
+        """By key, of the central model. A matched model has none; see `data["fit"]`."""
+        return dict(self.data["model"].get("xi", {}))
 
     def __str__(self) -> str:
         return self._toml
 
     def __repr__(self) -> str:
+        if described := _core.Setup(self._toml, "{}").describe():
+            return f"<beweight.Params: {described[0]}>"
         xi = ", ".join(f"{key}={value:.4f}" for key, value in self.xi.items())
         return f"<beweight.Params: {self.data['model']['method']}, ξ {xi}>"
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,19 +14,33 @@ from ._core import Command
 from ._engine import Reading, Run, protect, warnings_of
 from ._keywords import as_list, errors_in_keywords, in_keywords, to_choices
 from ._results import Factors, Params, Report
-from ._sources import Source
+from ._sources import Source, is_pipe
 from ._support import FilePath, matching_files, warn
 
 
 def to_setup(
     params: Params | FilePath | None, model: dict[str, Any], save_part: FilePath | None
 ) -> _core.Setup:
-    for given in (params, model.get("lifetimes")):
-        if isinstance(given, (str, os.PathLike)):
+    for given in (params, model.get("lifetimes"), model.get("match")):
+        if isinstance(given, (str, os.PathLike)) and os.path.exists(given):
             protect(given, save_part)
     if params is not None and not isinstance(params, Params):
         params = Params.load(params)
     return _core.Setup(None if params is None else str(params), to_choices(model))
+
+
+def fit_first(setup: _core.Setup, events: Source, reading: Reading) -> _core.Setup:
+    """`match=` implies the fit. Its warnings come with those of the run that follows."""
+    if isinstance(events, Iterator) or any(
+        map(is_pipe, events if isinstance(events, (list, tuple)) else [events])
+    ):
+        raise ValueError(
+            "match= reads the events twice, but these come only once; make a list of them, or take "
+            "two steps: params = beweight.tune(some, match=...), then weigh(events, params)"
+        )
+    outcome = Run(Command.Tune, setup, reading).over(events)
+    outcome.to_hand_over()
+    return outcome.to_apply()
 
 
 def conclude(outcome: _core.Outcome, save_part: FilePath | None) -> Any:
@@ -66,7 +80,8 @@ def weigh(
         max_events: At most so many of each file, and of all batches in memory together.
         skip_bad_events: Drop the damaged events of text files, with a warning.
         **model: The command line's model flags, with `_` for `-`; they override `params`. Such as
-            `preset="lep"`, `radius=0.6`, `xi={"dw": 1.0}` or `vary={"radius": [0.6, 1.2]}`.
+            `match="lep"`, `radius=0.6`, `xi={"dw": 1.0}` or `vary={"radius": [0.6, 1.2]}`.
+            `match` also takes a table as a dict or DataFrame. It fits first, so it reads twice.
     """
     reading = Reading(
         threads,
@@ -78,6 +93,8 @@ def weigh(
     )
     with errors_in_keywords():
         setup = to_setup(params, model, save_part)
+        if model.get("match") is not None:
+            setup = fit_first(setup, events, reading)
         run = Run(Command.Weigh, setup, reading)
         rows = [(np.zeros(0, np.int64), np.zeros(0)), *run.rows(events)]
         summary = conclude(run.finish(save_part is not None), save_part)
@@ -96,10 +113,12 @@ def tune(
     skip_bad_events: bool = False,
     **model: Any,
 ) -> Params:
-    """Finds the ξ at which the mean factor is 1. The arguments are those of `weigh`.
+    """Fits the model: its match to a target, or else the ξ at which the mean factor is 1.
+
+    The arguments are those of `weigh`.
 
     Raises:
-        ValueError: if no key can be tuned. The part is saved all the same.
+        ValueError: if nothing can be fitted. The part is saved all the same.
     """
     reading = Reading(
         threads,
@@ -111,6 +130,8 @@ def tune(
     )
     with errors_in_keywords():
         setup = to_setup(params, model, save_part)
+        if save_part is not None:
+            setup.check_fit_has_parts()
         outcome = Run(Command.Tune, setup, reading).over(events, save_part is not None)
         fitted: Params = conclude(outcome, save_part)
     return fitted
@@ -138,6 +159,8 @@ def report(
     )
     with errors_in_keywords():
         setup = to_setup(params, model, save_part)
+        if model.get("match") is not None:
+            setup = fit_first(setup, events, reading)
         outcome = Run(Command.Report, setup, reading).over(events, save_part is not None)
         result: Report = conclude(outcome, save_part)
     return result

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import glob
 import os
+import stat
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Union
 
@@ -48,3 +49,8 @@ def is_root_file(path: FilePath) -> bool:
         return False
     with open(path, "rb") as file:
         return file.read(5) == b"root\0"
+
+
+def is_pipe(source: Any) -> bool:
+    is_path = isinstance(source, (str, os.PathLike))
+    return is_path and os.path.exists(source) and stat.S_ISFIFO(os.stat(source).st_mode)

@@ -42,7 +42,7 @@ pub fn annotate(
     mut output: impl Write + Send,
     parameters: &Parameters,
 ) -> Result<Summary, Error> {
-    let setup = &parameters.setup()?;
+    let setup = &parameters.fitted_setup()?;
     let mut job = FileJob::new(setup, EventRange::default());
     job.edits.weights = setup.new_weights();
     let sink = Sink { writer: &mut output, compression: Compression::default() };

@@ -13,5 +13,5 @@ pub use annotate::{Summary, annotate};
 pub use event::{Event, Particle};
 pub use parameters::Parameters;
 pub use reader::Reader;
-pub use tune::{Tuned, tune};
+pub use tune::{MatchFit, Tuned, tune};
 pub use weigher::{Factors, Weigher};

@@ -1,6 +1,8 @@
+use std::path::Path;
+
 use crate::Error;
 use crate::model::{Choices, ClusterEdge, Flight, MethodKind, Preset, Setup, Span, XiKey};
-use crate::model::{combine, resolve, storable_ctau};
+use crate::model::{Observable, Particles, Target, combine, resolve, storable_ctau};
 use crate::stored::params;
 
 /// The model. The default is the paper's, and values are checked when they are used. One that the
@@ -33,6 +35,83 @@ impl Parameters {
 
     pub(super) fn setup(&self) -> Result<Setup, Error> {
         Ok(resolve(&self.stored, &self.choices)?)
+    }
+
+    /// For those who weigh.
+    pub(super) fn fitted_setup(&self) -> Result<Setup, Error> {
+        let setup = self.setup()?;
+        match setup.check_fitted() {
+            Ok(()) => Ok(setup),
+            Err(_) => Err(Error::Parameter(
+                "the model has no fit to its target; take the parameters that `tune` returns"
+                    .into(),
+            )),
+        }
+    }
+
+    /// The text of a parameter file, with all that [`tune`](crate::tune) has fitted.
+    pub fn to_toml(&self) -> Result<String, Error> {
+        params::to_toml(&self.setup()?).map_err(|error| Error::Parameter(error.to_string()))
+    }
+
+    /// Chooses weights that give a measured correlation: `lep`, `lhc`, `gauss:λ,R`, `exp:λ,R`, or
+    /// the path of a table. [`tune`](crate::tune) must then fit them.
+    ///
+    /// ```no_run
+    /// use beweight::{Parameters, Reader, Weigher, tune};
+    ///
+    /// let events: Vec<_> = Reader::open("z.hepmc3.gz")?.collect::<Result<_, _>>()?;
+    /// let tuned = tune(&events, &Parameters::default().match_target("gauss:0.5,0.9")?)?;
+    /// assert!(Weigher::new(&tuned.parameters)?.weigh(&events[0])?.sw >= 0.0);
+    /// # Ok::<(), beweight::Error>(())
+    /// ```
+    pub fn match_target(mut self, target: impl AsRef<Path>) -> Result<Self, Error> {
+        let target =
+            Target::find(target.as_ref()).map_err(|error| Error::Parameter(error.to_string()))?;
+        self.choices.model.matching.target = Some(target);
+        Ok(self)
+    }
+
+    /// What the target's values are. Default: [`Observable::DoubleRatio`].
+    pub fn match_observable(mut self, observable: Observable) -> Self {
+        self.choices.model.matching.observable = Some(observable);
+        self
+    }
+
+    /// Whose pairs the target counts. Default: [`Particles::Pions`].
+    pub fn match_particles(mut self, particles: Particles) -> Self {
+        self.choices.model.matching.particles = Some(particles);
+        self
+    }
+
+    /// Their least pT. Default: 0.
+    pub fn match_min_pt(mut self, gev: f64) -> Self {
+        self.choices.model.matching.min_pt = Some(gev);
+        self
+    }
+
+    /// Their largest |η|. Default: any.
+    pub fn match_max_eta(mut self, eta: f64) -> Self {
+        self.choices.model.matching.max_eta = Some(eta);
+        self
+    }
+
+    /// Leaves out the target's bins that end above this Q.
+    pub fn match_max_q(mut self, gev: f64) -> Self {
+        self.choices.model.matching.max_q = Some(gev);
+        self
+    }
+
+    /// The most events that the fit to a target keeps. Default: 300,000.
+    pub fn match_events(mut self, events: u64) -> Self {
+        self.choices.model.matching.events = Some(events);
+        self
+    }
+
+    /// Whether weights that match a target may be negative. Default: no.
+    pub fn signed(mut self, signed: bool) -> Self {
+        self.choices.model.matching.signed = Some(signed);
+        self
     }
 
     /// Reads the text of a file that `beweight tune` wrote. [`annotate`](crate::annotate) also
@@ -74,7 +153,7 @@ impl Parameters {
         self
     }
 
-    /// Pairs only: κ, a further factor for pairs from different sources. Default: 1.
+    /// Pairs, or with a target: κ, a further factor for pairs from different sources. Default: 1.
     pub fn inter_strength(mut self, strength: f64) -> Self {
         self.choices.model.inter_strength = Some(strength);
         self

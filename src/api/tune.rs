@@ -5,7 +5,7 @@ use crate::Error;
 use crate::event::{Entry, EventGraph, VertexOrder};
 use crate::event_loop::{EventLoop, Harvest};
 use crate::fit::{Fit, TuneSums};
-use crate::model::XiKey;
+use crate::model::{Scheme, XiKey};
 use crate::remarks::warnings;
 use crate::stream::FileFacts;
 use crate::sums::RunSums;
@@ -18,12 +18,30 @@ pub struct Tuned {
     pub parameters: Parameters,
     /// Those keys, each with its ξ and the statistical error.
     pub xi: Vec<(XiKey, f64, f64)>,
+    /// What was fitted to a target, if the parameters have one.
+    pub matched: Option<MatchFit>,
     /// The warnings that the command line would print, such as why a key has no value.
     pub warnings: Vec<String>,
 }
 
-/// Finds the ξ at which the mean factor is 1, as `beweight tune` does. Fails if no key can be
-/// tuned, which takes at least 20 events.
+/// The fit of the scheme SW to a target.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct MatchFit {
+    /// The slope b.
+    pub slope: f64,
+    /// R, in fm.
+    pub radius: f64,
+    /// α.
+    pub alpha: f64,
+    /// On the events that the fit has kept.
+    pub chi2: f64,
+    /// How many bins that covers.
+    pub bins: usize,
+}
+
+/// Fits the model as `beweight tune` does: its ξ, so that the mean factor is 1, or its match to a
+/// target. Fails if nothing can be fitted; a ξ takes at least 20 events, and a match 200.
 ///
 /// ```
 /// use beweight::{Parameters, Reader, Weigher, tune};
@@ -58,9 +76,21 @@ pub fn tune(
             .map_err(|error| blame(error.into()))?;
     }
     let run = RunSums::of_input(setup, "", harvest.sums, &FileFacts::default());
-    let fit = Fit::of(&run);
+    let fit = Fit::of(&run, &|| ());
     let fitted = fit.to_hand_over().map_err(|failure| Error::Event(fit.explain(failure)))?;
     let choices = fitted.choices();
     let xi = choices.tuning.iter().filter_map(|(&key, t)| Some((key, t.xi?, t.error?))).collect();
-    Ok(Tuned { parameters: Parameters::of(choices), xi, warnings: warnings(fit.remarks()) })
+    let matched = choices.fit.as_ref().map(|fit| MatchFit {
+        slope: fit.slopes[Scheme::Same],
+        radius: fit.radius,
+        alpha: fit.alpha,
+        chi2: fit.quality.chi2,
+        bins: fit.quality.bins,
+    });
+    Ok(Tuned {
+        parameters: Parameters::of(choices),
+        xi,
+        matched,
+        warnings: warnings(fit.remarks()),
+    })
 }

@@ -37,7 +37,7 @@ pub struct Weigher {
 impl Weigher {
     /// Fails if a parameter is out of range.
     pub fn new(parameters: &Parameters) -> Result<Self, Error> {
-        let engine = Engine::new(&parameters.setup()?.models[..1]);
+        let engine = Engine::new(&parameters.fitted_setup()?.models[..1]);
         Ok(Self {
             pile_up: PileUp::default(),
             engine,

@@ -21,7 +21,7 @@ use crate::stream::Codec;
 #[derive(Parser)]
 #[command(name = "beweight-edm4hep", version, max_term_width = 100)]
 #[command(after_help = "Examples:
-  beweight-edm4hep p8_ee_WW.root --preset lep --tune -o factors.root
+  beweight-edm4hep p8_ee_WW.root --match lep -o factors.root
   beweight-edm4hep run*.root --params params.toml --out-dir factors --csv")]
 struct Options {
     /// EDM4hep files, or patterns such as 'run*.root'; @LIST is a file of names
@@ -48,8 +48,8 @@ struct Options {
     /// Find ξ on the inputs first, so that the mean factor is 1; reads them twice
     #[arg(long)]
     tune: bool,
-    /// Keep what --tune finds, for --params
-    #[arg(long, value_name = "FILE", requires = "tune")]
+    /// Keep what --tune or --match finds, for --params
+    #[arg(long, value_name = "FILE")]
     save_params: Option<PathBuf>,
     /// Overwrite existing files, but never an input
     #[arg(short, long)]
@@ -87,6 +87,7 @@ pub fn parse(arguments: Vec<OsString>, matches: Matches) -> Result<Request, u8> 
 impl Options {
     fn check(self, matches: Matches) -> Result<Request> {
         let setup = self.model.setup()?;
+        let tune = self.model.fits_first(self.tune, self.save_params.is_some(), &setup)?;
         if setup.nominal.is_some() {
             return Err(usage(
                 "--nominal is for text files; here the nominal is EventHeader.weight",
@@ -137,7 +138,7 @@ impl Options {
             outputs.reserve(path, "--save-params")?;
             outputs.allow_writing(path, "--force overwrites it")?;
         }
-        let Self { collection, tune, save_params, quiet, .. } = self;
+        let Self { collection, save_params, quiet, .. } = self;
         Ok(Request {
             jobs,
             collection,

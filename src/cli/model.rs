@@ -9,7 +9,7 @@ use clap::{Args, value_parser};
 use super::inputs::read_settings;
 use super::messages::usage;
 use crate::model::{Choices, ClusterEdge, Flight, MethodKind, ModelChoices, Preset, Scheme, Setup};
-use crate::model::{Span, Variation, XiKey, resolve};
+use crate::model::{MatchChoices, Observable, Particles, Span, Target, Variation, XiKey, resolve};
 use crate::physics::lifetime_table;
 use crate::stored::params;
 
@@ -63,7 +63,7 @@ pub struct ModelOptions {
     /// Pairs: multiplies every pair's term [default: 1]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     strength: Option<f64>,
-    /// Pairs: also multiplies the terms of pairs from different Ws [default: 1]
+    /// Pairs and --match: multiplies the terms of pairs from different Ws [default: 1]
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     inter_strength: Option<f64>,
     /// How far ancestors fly: their mean lifetime, a random one, or as the file's vertices say
@@ -92,6 +92,58 @@ pub struct ModelOptions {
     /// The weight that the factors multiply [default: found by name as Rivet does, else the first]
     #[arg(long, value_name = "NAME")]
     nominal: Option<String>,
+    #[command(flatten)]
+    matching: MatchOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Matching a measurement")]
+struct MatchOptions {
+    /// Fit weights that give this correlation: lep, lhc, gauss:LAMBDA,R, exp:LAMBDA,R, or a CSV
+    /// with the columns q_low,q_high,value,error or from HEPData
+    #[arg(long = "match", value_name = "TARGET")]
+    target: Option<PathBuf>,
+    /// What the target's values are [default: double-ratio]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(Observable::ALL, Observable::name))]
+    match_observable: Option<Observable>,
+    /// Whose pairs it counts: primary charged pions, or all primary charged particles [default: pions]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(Particles::ALL, Particles::name))]
+    match_particles: Option<Particles>,
+    /// Their least pT, in GeV [default: 0]
+    #[arg(long, value_name = "GEV", allow_negative_numbers = true)]
+    match_min_pt: Option<f64>,
+    /// Their largest |η| [default: any]
+    #[arg(long, value_name = "ETA", allow_negative_numbers = true)]
+    match_max_eta: Option<f64>,
+    /// Leave out the bins that end above this Q, in GeV
+    #[arg(long, value_name = "GEV")]
+    match_max_q: Option<f64>,
+    /// The most events that the fit keeps, chosen by a hash of each [default: 300000]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(..=i64::MAX as u64))]
+    match_events: Option<u64>,
+    /// Allow negative factors, which leaves more events effective
+    #[arg(long)]
+    signed: bool,
+}
+
+impl MatchOptions {
+    fn choices(&self) -> Result<MatchChoices> {
+        let find = |name: &PathBuf| {
+            Target::find(name)
+                .map_err(|error| if error.is_about_file() { error.into() } else { usage(error) })
+        };
+        Ok(MatchChoices {
+            target: self.target.as_ref().map(find).transpose()?,
+            observable: self.match_observable,
+            particles: self.match_particles,
+            min_pt: self.match_min_pt,
+            max_eta: self.match_max_eta,
+            max_q: self.match_max_q,
+            events: self.match_events,
+            signed: self.signed.then_some(true),
+            strength: None,
+        })
+    }
 }
 
 fn parse_xi(text: &str) -> Result<(Option<XiKey>, f64), String> {
@@ -107,7 +159,19 @@ fn parse_xi(text: &str) -> Result<(Option<XiKey>, f64), String> {
 impl ModelOptions {
     /// The files that these flags read.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.params.iter().chain(&self.lifetimes).map(PathBuf::as_path)
+        self.params.iter().chain(&self.lifetimes).chain(&self.matching.target).map(PathBuf::as_path)
+    }
+
+    /// Whether a command is to fit before it weighs: `--match` implies that.
+    pub fn fits_first(&self, tune: bool, saves_params: bool, setup: &Setup) -> Result<bool> {
+        let fits = tune || self.matching.target.is_some();
+        if !fits {
+            setup.check_fitted().map_err(|error| usage(format!("{error}, or add --tune")))?;
+        }
+        if saves_params && !fits {
+            return Err(usage("--save-params needs --tune or --match"));
+        }
+        Ok(fits)
     }
 
     pub fn setup(&self) -> Result<Setup> {
@@ -133,6 +197,7 @@ impl ModelOptions {
                 flight: self.flight,
                 seed: self.seed,
                 sources: if_any(self.sources.clone()),
+                matching: self.matching.choices()?,
                 ..ModelChoices::default()
             },
             vary: if_any(self.vary.concat().into_iter().map(Into::into).collect()),

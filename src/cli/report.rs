@@ -53,7 +53,7 @@ impl Options {
         let page = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
         let json = ResultFile::open(self.json.as_ref(), "--json", &mut outputs)?;
         let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
-        let setup = self.tune.apply(setup, &inputs, &mut outputs)?;
+        let setup = self.tune.apply(&self.model, setup, &inputs, &mut outputs)?;
         conclude(&Part::new(measure_all(&inputs, &setup)?), [page, json, part], self.input.quiet)
     }
 }

@@ -78,9 +78,10 @@ pub fn print(text: &[u8]) -> Result<()> {
 /// The sums over all inputs. If one fails there is no result, since it would be of another sample.
 pub fn measure_all<A: Accumulator>(inputs: &Inputs, setup: &Setup) -> Result<RunSums<A>> {
     let job = FileJob::new(setup, inputs.range);
-    let mut run = RunSums::new(setup);
+    let mut run = RunSums::<A>::new(setup);
+    let trunk = run.sums.branch(setup);
     let measure = |_, path: &Path, input: &mut Reader| {
-        job.run(&path.to_string_lossy(), input, None, |_| Ok(()))
+        job.run_into(trunk.branch(setup), &path.to_string_lossy(), input, None, |_| Ok(()))
             .map_err(|error| input_error(path, error))
     };
     inputs.process_all(measure, |(file, _)| {

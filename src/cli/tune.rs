@@ -4,28 +4,30 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use clap::Args;
+use indicatif::{ProgressBar, ProgressStyle};
 
 use super::inputs::{InputOptions, Inputs};
 use super::messages::{columns, count, say, tell, usage};
 use super::model::ModelOptions;
 use super::overwrite::OverwriteCheck;
 use super::results::{ResultFile, measure_all};
-use crate::fit::{Fit, TuneSums};
+use crate::fit::{Fit, TuneSums, describe};
 use crate::model::{Method, Setup};
 use crate::stored::params::to_toml;
 use crate::stored::part::Part;
-use crate::sums::Estimate;
+use crate::sums::{Estimate, RunSums};
 
-/// Find the ξ at which the mean factor is 1
+/// Fit a model: the ξ at which the mean factor is 1, or with --match weights that give a target
 ///
-/// Reads the events once and tunes each of single, sw, dw and sw+dw that has events, for ξ from
+/// Reads the events once. Without --match, it tunes each of single, sw, dw and sw+dw that has events, for ξ from
 /// 0.25 to 3.75. A key that cannot be tuned keeps the value of --xi.
 #[derive(Args)]
 #[command(after_help = "Examples:
   beweight tune events.hepmc3.gz -o params.toml
-  beweight tune run*.hepmc.gz --vary radius=0.6,1.2 --vary d-max=5,20 -o params.toml")]
+  beweight tune run*.hepmc.gz --vary radius=0.6,1.2 --vary d-max=5,20 -o params.toml
+  beweight tune ww.hepmc3.gz --match lep --vary inter-strength=0.3 -o params.toml")]
 pub struct Options {
-    /// Write the model and its ξ, for --params; - is stdout [default: only print ξ]
+    /// Write the fitted model, for --params; - is stdout [default: only print the fit]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Save the sums, for `merge`
@@ -43,6 +45,9 @@ pub struct Options {
 impl Options {
     pub fn run(self) -> Result<()> {
         let setup = self.model.setup()?;
+        if self.save_part.is_some() {
+            setup.check_fit_has_parts().map_err(usage)?;
+        }
         let inputs = self.input.resolve()?;
         let mut outputs = inputs.overwrite_check(self.model.files(), self.force);
         let output = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
@@ -58,8 +63,8 @@ pub struct TuneFirst {
     /// Find ξ on the inputs first, so that the mean factor is 1; reads them twice
     #[arg(long)]
     tune: bool,
-    /// Keep what --tune finds, for --params
-    #[arg(long, value_name = "FILE", requires = "tune")]
+    /// Keep what --tune or --match finds, for --params
+    #[arg(long, value_name = "FILE")]
     save_params: Option<PathBuf>,
 }
 
@@ -67,23 +72,28 @@ impl TuneFirst {
     /// The setup to work with, once the doubts about it have been told.
     pub fn apply(
         &self,
+        model: &ModelOptions,
         setup: Setup,
         inputs: &Inputs,
         outputs: &mut OverwriteCheck,
     ) -> Result<Setup> {
-        if !self.tune {
+        if !model.fits_first(self.tune, self.save_params.is_some(), &setup)? {
             tell(&setup.remarks, inputs.quiet);
             return Ok(setup);
         }
         if let Some(pipe) = inputs.first_pipe() {
+            let (pipe, flag) = (pipe.display(), if self.tune { "--tune" } else { "--match" });
+            let steps = if self.tune {
+                "use `beweight tune` and --params"
+            } else {
+                "take two steps: `beweight tune --match TARGET -o params.toml`, then this command with --params params.toml"
+            };
             return Err(usage(format!(
-                "--tune reads its inputs twice, but {} is a pipe; write the events to a file, or use `beweight tune` and --params",
-                pipe.display()
+                "{flag} reads its inputs twice, but {pipe} is a pipe; write the events to a file, or {steps}"
             )));
         }
         let saved = ResultFile::open(self.save_params.as_ref(), "--save-params", outputs)?;
-        let fit = Fit::of(&measure_all(inputs, &setup)?);
-        show(&fit.setup, inputs.quiet);
+        let fit = fit(&measure_all(inputs, &setup)?, inputs.quiet);
         let fitted = fit.to_apply().map_err(|failure| {
             tell(&fit.on_sample, inputs.quiet);
             anyhow!("{failure}, so nothing is written")
@@ -116,8 +126,7 @@ pub fn conclude(
         tell(&run.remarks(), quiet);
         return Ok(());
     }
-    let fit = Fit::of(run);
-    show(&fit.setup, quiet);
+    let fit = fit(run, quiet);
     tell(&fit.on_sample, quiet);
     let fitted = fit
         .to_hand_over()
@@ -128,12 +137,24 @@ pub fn conclude(
     fit.shortfall.map_or(Ok(()), |partial| Err(partial.into()))
 }
 
+/// Fits, and shows its progress and its result.
+fn fit(run: &RunSums<TuneSums>, quiet: bool) -> Fit {
+    let style = ProgressStyle::with_template("{spinner} fitting, step {pos}");
+    let steps = if quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
+    steps.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+    let fit = Fit::of(run, &|| steps.inc(1));
+    steps.finish_and_clear();
+    show(&fit.setup, quiet);
+    fit
+}
+
 fn show(fitted: &Setup, quiet: bool) {
     // Tuning would hide this, so it comes before the values.
     let shifted = fitted.remarks.iter().filter(|remark| remark.kind == "maybe-shifted");
     tell(&Vec::from_iter(shifted.cloned()), quiet);
     if !quiet {
         match &fitted.central().method {
+            Method::Matched(_) => describe(fitted).iter().for_each(|line| say(line)),
             Method::Clusters(_) => show_xi(fitted, false),
             Method::Pairs(pairs) => {
                 show_xi(fitted, (pairs.strength, pairs.inter_strength) != (1.0, 1.0))

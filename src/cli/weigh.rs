@@ -27,7 +27,7 @@ use crate::sums::{RunSums, number, percent};
 #[command(after_help = "Examples:
   beweight weigh events.hepmc3.gz -o weighted.hepmc3.gz --table factors.csv
   beweight weigh run*.hepmc.gz --params params.toml --out-dir weighted
-  beweight weigh pp.hepmc3.gz --preset lhc --tune -o weighted.hepmc3.gz")]
+  beweight weigh ww.hepmc3.gz --match lep -o weighted.hepmc3.gz")]
 pub struct Options {
     #[command(flatten)]
     input: InputOptions,
@@ -71,7 +71,7 @@ impl Options {
         let summary_file = ResultFile::open(self.summary.as_ref(), "--summary", &mut outputs)?;
         let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
 
-        let setup = self.tune.apply(setup, &inputs, &mut outputs)?;
+        let setup = self.tune.apply(&self.model, setup, &inputs, &mut outputs)?;
         resume::check(&skipped, &setup.new_weights(), self.input.quiet)?;
         inputs.warn_of_missing();
         let edits = Edits {

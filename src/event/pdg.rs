@@ -94,23 +94,25 @@ impl Kind {
 #[inline]
 pub fn is_charged(pdg: i32) -> bool {
     static TABLE: LazyLock<Vec<bool>> =
-        LazyLock::new(|| (0..COMMON).map(charged_by_rule).collect());
-    TABLE.get(pdg.unsigned_abs() as usize).copied().unwrap_or_else(|| charged_by_rule(pdg))
+        LazyLock::new(|| (0..COMMON).map(|id| charge_in_thirds(id) != 0).collect());
+    TABLE.get(pdg.unsigned_abs() as usize).copied().unwrap_or_else(|| charge_in_thirds(pdg) != 0)
 }
 
-fn charged_by_rule(pdg: i32) -> bool {
+/// Of a lepton, hadron or nucleus.
+pub fn charge_in_thirds(pdg: i32) -> i32 {
     let id = pdg.unsigned_abs();
-    if id >= FIRST_NUCLEUS {
-        return !(id / 10_000).is_multiple_of(1000);
-    }
-    if !is_hadron(pdg) {
-        return matches!(id, 11 | 13 | 15);
-    }
-    let thirds = |place: u32| if (id / place).is_multiple_of(2) { 2 } else { -1 };
-    match id / 1000 % 10 {
-        0 => thirds(100) != thirds(10),
-        _ => thirds(1000) + thirds(100) + thirds(10) != 0,
-    }
+    let quark = |place: u32| if (id / place).is_multiple_of(2) { 2 } else { -1 };
+    let of_particle = if id >= FIRST_NUCLEUS {
+        3 * (id / 10_000 % 1000) as i32
+    } else if !is_hadron(pdg) {
+        if matches!(id, 11 | 13 | 15) { -3 } else { 0 }
+    } else if (id / 1000).is_multiple_of(10) {
+        // A charged meson's positive id is the positive one.
+        i32::abs(quark(100) - quark(10))
+    } else {
+        quark(1000) + quark(100) + quark(10)
+    };
+    of_particle * pdg.signum()
 }
 
 #[cfg(test)]
@@ -137,6 +139,9 @@ mod tests {
         }
         for id in [12, 22, 111, 130, 310, 311, 421, 511, 2112, 3122, 3322, 1_000_000_010] {
             assert!(!is_charged(id), "{id}");
+        }
+        for id in [-11, 211, 321, 411, 521, 2212, 3222, -3112, -3334] {
+            assert_eq!((charge_in_thirds(id), charge_in_thirds(-id)), (3, -3), "{id}");
         }
     }
 }

@@ -1,13 +1,15 @@
 //! The one fit. Any source of events fills [`TuneSums`], and [`Fit`] makes fitted models of them.
 
+mod matched;
 mod sums;
 mod xi;
 mod xi_solver;
 
+pub use matched::describe;
 pub use sums::TuneSums;
 pub use xi_solver::XiSums;
 
-use crate::model::{Method, Sample, Setup};
+use crate::model::{Sample, Setup};
 use crate::remarks::{Remark, warnings};
 use crate::sums::RunSums;
 
@@ -19,6 +21,8 @@ pub enum Shortfall {
     NoXi,
     #[error("ξ could not be tuned for {}; the other keys have values", .0.join(", "))]
     Partial(Vec<String>),
+    #[error("the target cannot be matched: {0}")]
+    NoMatch(String),
 }
 
 pub struct Fit {
@@ -30,11 +34,13 @@ pub struct Fit {
 }
 
 impl Fit {
-    pub fn of(run: &RunSums<TuneSums>) -> Self {
+    /// `tick` is called at each step of a long fit.
+    pub fn of(run: &RunSums<TuneSums>, tick: &dyn Fn()) -> Self {
         let sample = Sample { events: run.records.events, files: run.inputs.len() };
         let mut setup = Setup { sample, remarks: Vec::new(), ..run.setup.clone() };
-        let shortfall = match setup.central().method {
-            Method::Clusters(_) | Method::Pairs(_) => xi::tune(&mut setup, run),
+        let shortfall = match &run.sums {
+            TuneSums::Xi(sums) => xi::tune(&mut setup, sums, &run.records),
+            TuneSums::Matched(rows) => matched::fit(&mut setup, rows, tick).err(),
         };
         Self { setup, shortfall, on_sample: run.remarks() }
     }
@@ -43,7 +49,7 @@ impl Fit {
     pub fn to_hand_over(&self) -> Result<&Setup, &Shortfall> {
         match &self.shortfall {
             None | Some(Shortfall::Partial(_)) => Ok(&self.setup),
-            Some(failure @ Shortfall::NoXi) => Err(failure),
+            Some(failure @ (Shortfall::NoXi | Shortfall::NoMatch(_))) => Err(failure),
         }
     }
 
@@ -51,6 +57,7 @@ impl Fit {
     pub fn to_apply(&self) -> Result<&Setup, String> {
         match &self.shortfall {
             None => Ok(&self.setup),
+            Some(failure @ Shortfall::NoMatch(_)) => Err(failure.to_string()),
             Some(Shortfall::NoXi | Shortfall::Partial(_)) => {
                 Err("ξ could not be tuned on these inputs".into())
             }
@@ -59,7 +66,10 @@ impl Fit {
 
     /// A failure with its reasons, for a front end that has shown no remarks.
     pub fn explain(&self, failure: &Shortfall) -> String {
-        format!("{failure}: {}", warnings(self.remarks()).join("; "))
+        match warnings(self.remarks()).join("; ") {
+            reasons if reasons.is_empty() => failure.to_string(),
+            reasons => format!("{failure}: {reasons}"),
+        }
     }
 
     /// All remarks, for a front end that has no exit code to tell of a partial fit.

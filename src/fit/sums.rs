@@ -1,42 +1,65 @@
-//! What a fit keeps of its events: the mean factor as a function of ξ, for each model and key.
+//! What a fit keeps of its events, as its method needs it.
 
 use super::XiSums;
+use super::matched::Rows;
 use crate::event::Entry;
-use crate::model::{Scheme, Setup, XiKey};
-use crate::physics::Engine;
+use crate::model::{Method, Scheme, Setup};
+use crate::physics::{Engine, Tracks};
 use crate::sums::{Accumulator, Needs};
 
-/// By model, then by [`XiKey`].
-#[derive(Debug)]
-pub struct TuneSums(pub Vec<[XiSums; 4]>);
+/// The mean factor as a function of ξ: by model, then by key.
+pub type XiCurves = Vec<[XiSums; 4]>;
 
-impl TuneSums {
-    pub fn get(&self, model: usize, key: XiKey) -> &XiSums {
-        &self.0[model][key as usize]
-    }
+#[derive(Debug)]
+pub enum TuneSums {
+    Xi(XiCurves),
+    Matched(Rows),
 }
 
 impl Accumulator for TuneSums {
     const NEEDS: Needs = Needs::Participants;
-    type Scratch = ();
+    type Scratch = Tracks;
 
     fn new(setup: &Setup) -> Self {
-        Self(vec![Default::default(); setup.models.len()])
+        match &setup.central().method {
+            Method::Clusters(_) | Method::Pairs(_) => {
+                Self::Xi(vec![Default::default(); setup.models.len()])
+            }
+            Method::Matched(matched) => Self::Matched(Rows::new(matched)),
+        }
     }
 
-    fn push(&mut self, entry: Entry, engine: &mut Engine, (): &mut ()) {
-        for (model, sums) in self.0.iter_mut().enumerate() {
-            let sources = engine.selector().counts(model).sources;
-            let curves = engine.scan_xi(model);
-            for &scheme in Scheme::per_xi_key(sources) {
-                sums[scheme.xi_key(sources) as usize].add(entry.nominal, &curves[scheme]);
+    fn branch(&self, setup: &Setup) -> Self {
+        match self {
+            Self::Xi(_) => Self::new(setup),
+            Self::Matched(rows) => Self::Matched(rows.clone()),
+        }
+    }
+
+    fn push(&mut self, entry: Entry, engine: &mut Engine, tracks: &mut Tracks) {
+        match self {
+            Self::Xi(by_model) => {
+                for (model, sums) in by_model.iter_mut().enumerate() {
+                    let sources = engine.selector().counts(model).sources;
+                    let curves = engine.scan_xi(model);
+                    for &scheme in Scheme::per_xi_key(sources) {
+                        sums[scheme.xi_key(sources) as usize].add(entry.nominal, &curves[scheme]);
+                    }
+                }
             }
+            Self::Matched(rows) => rows.push(entry, engine, tracks),
         }
     }
 
     fn merge(&mut self, other: &Self) {
-        for (sums, other) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
-            sums.merge(other);
+        match (self, other) {
+            (Self::Xi(mine), Self::Xi(theirs)) => {
+                for (sums, other) in mine.as_flattened_mut().iter_mut().zip(theirs.as_flattened()) {
+                    sums.merge(other);
+                }
+            }
+            (Self::Matched(mine), Self::Matched(theirs)) => mine.merge(theirs),
+            (Self::Xi(_) | Self::Matched(_), _) => unreachable!("sums that merge have one setup"),
         }
     }
 }

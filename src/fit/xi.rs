@@ -1,25 +1,27 @@
 //! The fitter of the methods that have a ξ: it finds the values that make the mean factor 1.
 
+use super::sums::XiCurves;
 use super::xi_solver::RELIABLE;
-use super::{Shortfall, TuneSums};
+use super::{Shortfall, XiSums};
 use crate::model::{Scheme, Setup, Status, Tuning, Xi, XiKey};
 use crate::remarks::{Level, Remark};
-use crate::sums::{RunSums, double_counting, is_rare};
+use crate::sums::{RecordCounts, double_counting, is_rare};
 
-pub fn tune(setup: &mut Setup, run: &RunSums<TuneSums>) -> Option<Shortfall> {
+pub fn tune(setup: &mut Setup, curves: &XiCurves, records: &RecordCounts) -> Option<Shortfall> {
     let mut central = None;
-    for (index, model) in setup.models.iter_mut().enumerate() {
+    for (model, by_key) in setup.models.iter_mut().zip(curves) {
         let Some(xi) = model.method.xi_mut() else { continue };
         xi.tunings.clear();
         match &central {
             Some(values) if model.setting.is_some_and(|s| !s.needs_own_fit()) => {
                 xi.values.clone_from(values)
             }
-            _ => tune_model(xi, index, run),
+            _ => tune_model(xi, by_key, &setup.schemes, records.events),
         }
         central.get_or_insert_with(|| xi.values.clone());
     }
-    setup.remarks = maybe_shifted(run).into_iter().chain(doubts(setup)).collect();
+    setup.remarks =
+        maybe_shifted(setup, &curves[0], records).into_iter().chain(doubts(setup)).collect();
     let untuned = setup.commonly_untuned();
     if !setup.has_tuned_xi() {
         return Some(Shortfall::NoXi);
@@ -27,14 +29,13 @@ pub fn tune(setup: &mut Setup, run: &RunSums<TuneSums>) -> Option<Shortfall> {
     (!untuned.is_empty()).then_some(Shortfall::Partial(untuned))
 }
 
-fn tune_model(xi: &mut Xi, model: usize, run: &RunSums<TuneSums>) {
+fn tune_model(xi: &mut Xi, by_key: &[XiSums; 4], schemes: &[Scheme], events: u64) {
     // Hadronic WW samples have a few events with one source, too few to tune.
-    let is_stray =
-        |single: &Tuning| single.status != Status::Tuned && !single.is_common(run.records.events);
-    for key in xi.keys(&run.setup.schemes) {
-        let mut sums = run.sums.get(model, key).clone();
+    let is_stray = |single: &Tuning| single.status != Status::Tuned && !single.is_common(events);
+    for key in xi.keys(schemes) {
+        let mut sums = by_key[key as usize].clone();
         if key != XiKey::Dw && xi.tunings.get(&XiKey::Single).is_some_and(is_stray) {
-            sums = sums.including(run.sums.get(model, XiKey::Single), xi.values[&XiKey::Single]);
+            sums = sums.including(&by_key[XiKey::Single as usize], xi.values[&XiKey::Single]);
         }
         let tuning = sums.solve(xi.values[&key]);
         xi.values.extend(tuning.xi.map(|value| (key, value)));
@@ -43,16 +44,16 @@ fn tune_model(xi: &mut Xi, model: usize, run: &RunSums<TuneSums>) {
 }
 
 /// Only the defaults and presets are known to give a mean near 1, so only they can tell.
-fn maybe_shifted(run: &RunSums<TuneSums>) -> Option<Remark> {
-    let known = run.setup.central().known_xi()?;
+fn maybe_shifted(setup: &Setup, by_key: &[XiSums; 4], records: &RecordCounts) -> Option<Remark> {
+    let known = setup.central().known_xi()?;
     let mut means = Vec::new();
     for key in known.keys(&Scheme::ALL) {
         let xi = known.values[&key];
-        if let Some(statistics) = run.sums.get(0, key).statistics_at(xi) {
+        if let Some(statistics) = by_key[key as usize].statistics_at(xi) {
             means.push((format!("{} at ξ = {xi}", key.name()), statistics));
         }
     }
-    double_counting(&run.records, &means)
+    double_counting(records, &means)
 }
 
 /// What went wrong in tuning, or is not to be trusted.

@@ -6,7 +6,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{ClusterEdge, Flight, MethodKind, Preset, Sample, Scheme, Tunings, Variation};
-use super::{XiKey, XiValues};
+use super::{Fitted, MatchChoices, XiKey, XiValues};
 
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -25,6 +25,7 @@ pub struct Choices {
     pub sample: Sample,
     #[serde(skip)]
     pub tuning: Tunings,
+    pub fit: Option<Fitted>,
 }
 
 /// A variation, with what it does not take from the central model.
@@ -36,11 +37,12 @@ pub struct Varied {
     pub xi: XiValues,
     #[serde(default, skip_serializing_if = "Tunings::is_empty")]
     pub tuning: Tunings,
+    pub fit: Option<Fitted>,
 }
 
 impl From<Variation> for Varied {
     fn from(setting: Variation) -> Self {
-        Self { setting, xi: XiValues::new(), tuning: Tunings::new() }
+        Self { setting, xi: XiValues::new(), tuning: Tunings::new(), fit: None }
     }
 }
 
@@ -64,11 +66,15 @@ pub struct ModelChoices {
     pub xi: XiValues,
     #[serde(skip_serializing_if = "BTreeMap::is_empty", deserialize_with = "read_lifetimes")]
     pub lifetimes: BTreeMap<u32, f64>,
+    #[serde(rename = "match", skip_serializing_if = "MatchChoices::is_open")]
+    pub matching: MatchChoices,
 }
 
 /// What can be chosen or varied, but not with every method.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Parameter {
+    Preset,
+    Match,
     Method,
     Radius,
     NMax,
@@ -83,6 +89,8 @@ pub enum Parameter {
 impl Parameter {
     pub fn name(self) -> &'static str {
         match self {
+            Self::Preset => "a preset",
+            Self::Match => "--match or its options",
             Self::Method => "method",
             Self::Radius => "radius",
             Self::NMax => "n-max",
@@ -109,6 +117,8 @@ impl ModelChoices {
 
     pub(super) fn given(&self) -> Vec<Parameter> {
         let all = [
+            (Parameter::Preset, self.preset.is_some()),
+            (Parameter::Match, !self.matching.is_open()),
             (Parameter::Radius, self.radius.is_some()),
             (Parameter::NMax, self.n_max.is_some()),
             (Parameter::ClusterEdge, self.cluster_edge.is_some()),
@@ -127,15 +137,16 @@ impl ModelChoices {
             Some(preset) => preset.choices().over(&Self { xi: XiValues::new(), ..lower.clone() }),
             None => lower.clone(),
         };
+        let method = self.method.or(self.matching.target.as_ref().map(|_| MethodKind::Matched));
         // A ξ has no meaning for another method.
-        if self.method.is_some_and(|method| method != lower.method_kind()) {
+        if method.is_some_and(|method| method != lower.method_kind()) {
             lower.xi.clear();
         }
         lower.xi.extend(&self.xi);
         lower.lifetimes.extend(&self.lifetimes);
         Self {
             preset: None,
-            method: self.method.or(lower.method),
+            method: method.or(lower.method),
             radius: self.radius.or(lower.radius),
             d_max: self.d_max.or(lower.d_max),
             n_max: self.n_max.or(lower.n_max),
@@ -148,6 +159,7 @@ impl ModelChoices {
             sources: self.sources.clone().or(lower.sources),
             xi: lower.xi,
             lifetimes: lower.lifetimes,
+            matching: self.matching.over(lower.matching),
         }
     }
 }

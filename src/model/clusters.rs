@@ -25,7 +25,7 @@ pub struct Grouping {
 impl Clusters {
     pub(super) const PARAMETERS: &[Parameter] = {
         use Parameter::*;
-        &[Method, Radius, Xi, XiOfBoth, NMax, ClusterEdge, RapiditySpan]
+        &[Preset, Method, Radius, Xi, XiOfBoth, NMax, ClusterEdge, RapiditySpan]
     };
 
     pub fn new(choices: &ModelChoices) -> Self {

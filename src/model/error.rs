@@ -22,6 +22,16 @@ pub enum ParameterError {
     WeightTwice(String),
     #[error("the method {method} does not use {parameter}")]
     Unused { parameter: &'static str, method: &'static str },
+    #[error("the method matched needs a target; give --match")]
+    NoTarget,
+    #[error("the target {0}: {1}")]
+    Target(String, String),
+    #[error(
+        "the model has no fit to its target, or has been changed since; fit it with `beweight tune`"
+    )]
+    NotFitted,
+    #[error("a fit to a target has no parts; run it as one job, on as many files as it needs")]
+    NoParts,
     #[error("no scheme is chosen")]
     NoScheme,
 }

@@ -7,11 +7,14 @@
 mod choices;
 mod clusters;
 mod error;
+mod matched;
 mod names;
 mod pairs;
 mod resolve;
 mod selection;
 mod setup;
+mod target;
+mod target_table;
 mod variation;
 mod xi;
 
@@ -20,11 +23,15 @@ use std::fmt;
 pub use choices::{Choices, ModelChoices, Parameter, Span, Varied, storable_ctau};
 pub use clusters::{Clusters, Grouping, LARGEST_CLUSTER};
 pub use error::ParameterError;
-pub use names::{ByScheme, ClusterEdge, Flight, MethodKind, Preset, Scheme, XiKey};
+pub use matched::{Class, Fitted, MatchChoices, Matched, Quality};
+pub use names::{
+    ByScheme, ClusterEdge, Flight, MethodKind, Observable, Particles, Preset, Scheme, XiKey,
+};
 pub use pairs::Pairs;
 pub use resolve::{check, combine, resolve};
 pub use selection::Selection;
 pub use setup::{Sample, Setup, Weight, first_difference};
+pub use target::{Bin, Definition, FEWEST_BINS, Target};
 pub use variation::Variation;
 pub use xi::{Status, Tuning, Tunings, Xi, XiValues};
 
@@ -41,6 +48,7 @@ pub struct Model {
 pub enum Method {
     Clusters(Clusters),
     Pairs(Pairs),
+    Matched(Matched),
 }
 
 impl MethodKind {
@@ -49,6 +57,15 @@ impl MethodKind {
         match self {
             Self::Clusters => Clusters::PARAMETERS,
             Self::Pairs => Pairs::PARAMETERS,
+            Self::Matched => Matched::PARAMETERS,
+        }
+    }
+
+    /// Those that a variation can change.
+    fn varied(self) -> &'static [Parameter] {
+        match self {
+            Self::Clusters | Self::Pairs => self.parameters(),
+            Self::Matched => Matched::VARIED,
         }
     }
 }
@@ -58,25 +75,36 @@ impl Method {
         match self {
             Self::Clusters(_) => MethodKind::Clusters,
             Self::Pairs(_) => MethodKind::Pairs,
+            Self::Matched(_) => MethodKind::Matched,
         }
     }
 
-    /// R, in fm.
+    /// R, in fm. NaN until a fit has found it.
     pub fn radius(&self) -> f64 {
         match self {
             Self::Clusters(Clusters { radius, .. }) | Self::Pairs(Pairs { radius, .. }) => *radius,
+            Self::Matched(matched) => matched.fitted.as_ref().map_or(f64::NAN, |fit| fit.radius),
         }
     }
 
     pub fn xi(&self) -> Option<&Xi> {
         match self {
             Self::Clusters(Clusters { xi, .. }) | Self::Pairs(Pairs { xi, .. }) => Some(xi),
+            Self::Matched(_) => None,
         }
     }
 
     pub fn xi_mut(&mut self) -> Option<&mut Xi> {
         match self {
             Self::Clusters(Clusters { xi, .. }) | Self::Pairs(Pairs { xi, .. }) => Some(xi),
+            Self::Matched(_) => None,
+        }
+    }
+
+    pub fn matched(&self) -> Option<&Matched> {
+        match self {
+            Self::Clusters(_) | Self::Pairs(_) => None,
+            Self::Matched(matched) => Some(matched),
         }
     }
 
@@ -87,7 +115,8 @@ impl Method {
                 (a.radius, a.grouping) == (b.radius, b.grouping)
             }
             (Self::Pairs(a), Self::Pairs(b)) => a.radius == b.radius,
-            (Self::Clusters(_) | Self::Pairs(_), _) => false,
+            (Self::Matched(a), Self::Matched(b)) => a.fits_like(b),
+            (Self::Clusters(_) | Self::Pairs(_) | Self::Matched(_), _) => false,
         }
     }
 }
@@ -98,6 +127,7 @@ impl Model {
         let method = match choices.method_kind() {
             MethodKind::Clusters => Method::Clusters(Clusters::new(choices)),
             MethodKind::Pairs => Method::Pairs(Pairs::new(choices)),
+            MethodKind::Matched => Method::Matched(Matched::new(choices)),
         };
         Self { setting, selection: Selection::new(choices), method }
     }
@@ -107,6 +137,7 @@ impl Model {
         let of_method = match &self.method {
             Method::Clusters(clusters) => clusters.choices(),
             Method::Pairs(pairs) => pairs.choices(),
+            Method::Matched(matched) => matched.choices(),
         };
         of_method.over(&self.selection.choices())
     }
@@ -115,8 +146,17 @@ impl Model {
         match &self.method {
             Method::Clusters(clusters) => clusters.check()?,
             Method::Pairs(pairs) => pairs.check()?,
+            Method::Matched(matched) => matched.check()?,
         }
         self.selection.check()
+    }
+
+    fn fits_like(&self, other: &Self) -> bool {
+        self.selection.fits_like(&other.selection) && self.method.fits_like(&other.method)
+    }
+
+    pub fn fitted(&self) -> Option<&Fitted> {
+        self.method.matched()?.fitted.as_ref()
     }
 
     /// The ξ that gives this model a mean near 1 at LEP, if that is known.
@@ -152,6 +192,7 @@ impl fmt::Display for Model {
             Method::Pairs(Pairs { strength, inter_strength, xi, .. }) => {
                 write!(f, " strength={strength} inter-strength={inter_strength} xi={xi} {common}")?;
             }
+            Method::Matched(matched) => write!(f, " {matched} {common}")?,
         }
         let lifetimes: Vec<_> = lifetimes.iter().map(|(id, t)| format!("{id}:{t:e}")).collect();
         match lifetimes.len() {

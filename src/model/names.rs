@@ -35,7 +35,9 @@ named_values!(XiKey { Single: "single", Sw: "sw", Dw: "dw", SwDw: "sw+dw" });
 named_values!(ClusterEdge { Inclusive: "inclusive", Strict: "strict" });
 named_values!(Flight { Mean: "mean", Sampled: "sampled", Recorded: "recorded" });
 
-named_values!(MethodKind { Clusters: "clusters", Pairs: "pairs" });
+named_values!(MethodKind { Clusters: "clusters", Pairs: "pairs", Matched: "matched" });
+named_values!(Observable { DoubleRatio: "double-ratio", LikeSign: "like-sign", Delta: "delta" });
+named_values!(Particles { Pions: "pions", Primaries: "primaries" });
 named_values!(Preset { Paper: "paper", Lep: "lep", Lhc: "lhc" });
 
 /// How an event's factor is built from its participants.
@@ -47,6 +49,33 @@ pub enum MethodKind {
     Clusters,
     /// This project's own: one plus a sum over all pairs. Its factors can be negative.
     Pairs,
+    /// Also its own: a sum over pairs that is fitted to give a measured correlation.
+    /// [`Parameters::match_target`](crate::Parameters::match_target) chooses it.
+    Matched,
+}
+
+/// What a target's values are, in each bin of Q.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Observable {
+    /// Like-sign over unlike-sign pairs, divided by the same without weights.
+    DoubleRatio,
+    /// Like-sign pairs per event, divided by the same without weights.
+    LikeSign,
+    /// Unlike-sign minus like-sign pairs per particle, in events with three or more.
+    Delta,
+}
+
+/// Whose pairs a target counts. Those from the decay of a hadron with cτ above 10 mm never do.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Particles {
+    /// Charged pions.
+    Pions,
+    /// All charged particles, given the pion's mass.
+    Primaries,
 }
 
 /// A method with its R, strengths and ξ.
@@ -91,7 +120,7 @@ impl Scheme {
 }
 
 /// A value for each of SW, DW and SW+DW.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct ByScheme<T>(pub [T; 3]);
 
 impl<T> Index<Scheme> for ByScheme<T> {

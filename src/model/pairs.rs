@@ -16,7 +16,7 @@ pub struct Pairs {
 impl Pairs {
     pub(super) const PARAMETERS: &[Parameter] = {
         use Parameter::*;
-        &[Method, Radius, Xi, Strength, InterStrength]
+        &[Preset, Method, Radius, Xi, Strength, InterStrength]
     };
 
     pub fn new(choices: &ModelChoices) -> Self {

@@ -1,14 +1,15 @@
 //! The one way from choices to models. A parameter file is `stored`; flags and keywords are `given`.
 
 use super::{
-    Choices, Model, ModelChoices, ParameterError, Scheme, Setup, Status, Variation, Varied,
+    Choices, Fitted, Method, Model, ModelChoices, Parameter, ParameterError, Scheme, Setup, Status,
+    Variation, Varied,
 };
 use crate::remarks::Remark;
 
 /// The models that `given` makes of `stored`, checked, with warnings of each ξ that may not fit.
 pub fn resolve(stored: &Choices, given: &Choices) -> Result<Setup, ParameterError> {
     let mut setup = combine(stored, given);
-    check(&setup, &given.model)?;
+    check(&setup, given)?;
     let untuned = setup.commonly_untuned();
     if !untuned.is_empty() {
         let message = format!("--params holds no tuned ξ for {}", untuned.join(", "));
@@ -20,8 +21,9 @@ pub fn resolve(stored: &Choices, given: &Choices) -> Result<Setup, ParameterErro
 }
 
 /// Also refuses a parameter that is `chosen`, but that no model has.
-pub fn check(setup: &Setup, chosen: &ModelChoices) -> Result<(), ParameterError> {
-    for parameter in chosen.given() {
+pub fn check(setup: &Setup, chosen: &Choices) -> Result<(), ParameterError> {
+    for parameter in chosen.model.given().into_iter().chain(chosen.every_xi.map(|_| Parameter::Xi))
+    {
         if !setup.models.iter().any(|model| model.method.kind().parameters().contains(&parameter)) {
             let method = setup.central().method.kind().name();
             return Err(ParameterError::Unused { parameter: parameter.name(), method });
@@ -44,6 +46,9 @@ pub fn combine(stored: &Choices, given: &Choices) -> Setup {
         xi.tunings = stored.tuning.clone();
         xi.tunings.retain(|&key, _| keeps_fit && given.xi(key).is_none());
     }
+    // A target that is given asks for a new fit.
+    let keeps_match = given.model.matching.target.is_none();
+    settle_match(&mut central, stored.fit.as_ref().filter(|_| keeps_match), &earlier);
     let mut models = vec![central];
     for &Varied { setting, .. } in
         given.vary.as_ref().or(stored.vary.as_ref()).into_iter().flatten()
@@ -51,6 +56,8 @@ pub fn combine(stored: &Choices, given: &Choices) -> Setup {
         let mut model = Model::new(&setting.choices().over(&chosen), Some(setting));
         let own = stored_variation(stored, setting).filter(|_| keeps_fit);
         settle_xi(&mut model, &models[0], own, &chosen, given);
+        let fit = own.and_then(|own| own.fit.as_ref()).filter(|_| keeps_match);
+        settle_match(&mut model, fit, &setting.choices().over(&earlier));
         models.push(model);
     }
     let schemes = match &given.schemes {
@@ -69,6 +76,15 @@ pub fn combine(stored: &Choices, given: &Choices) -> Setup {
 
 fn stored_variation(stored: &Choices, setting: Variation) -> Option<&Varied> {
     stored.vary.iter().flatten().find(|varied| varied.setting == setting)
+}
+
+/// A stored fit holds for the model that the `earlier` choices gave, and for no other.
+fn settle_match(model: &mut Model, fit: Option<&Fitted>, earlier: &ModelChoices) {
+    if model.fits_like(&Model::new(earlier, model.setting))
+        && let Method::Matched(matched) = &mut model.method
+    {
+        matched.fitted = fit.cloned();
+    }
 }
 
 /// A variation keeps the ξ that a file gives it as its `own`. A ξ that is `given` is the central
@@ -104,12 +120,10 @@ fn settle_xi(
 
 /// Warns if `given` has changed the models that the ξ of `earlier` were tuned for.
 fn stale_xi(earlier: &Setup, given: &Choices, setup: &Setup) -> Option<Remark> {
-    let differs = |(a, b): (&Model, &Model)| {
-        a.setting == b.setting
-            && !(a.selection.fits_like(&b.selection) && a.method.fits_like(&b.method))
+    let is_changed = |new: &Model| {
+        earlier.models.iter().any(|old| old.setting == new.setting && !old.fits_like(new))
     };
-    let changed =
-        setup.models.iter().any(|new| earlier.models.iter().any(|old| differs((new, old))));
+    let changed = setup.models.iter().any(is_changed);
     let replaced = given.model.preset.is_some();
     let mut stale = Vec::new();
     for key in setup.central().method.xi()?.keys(&setup.schemes) {

@@ -64,7 +64,7 @@ impl Setup {
         self.models.iter().try_for_each(Model::check)?;
         let method = self.central().method.kind();
         for parameter in self.models.iter().filter_map(|model| model.setting?.parameter()) {
-            if !method.parameters().contains(&parameter) {
+            if !method.varied().contains(&parameter) {
                 return Err(ParameterError::Unused {
                     parameter: parameter.name(),
                     method: method.name(),
@@ -102,7 +102,12 @@ impl Setup {
             }
             let is_own = setting.needs_own_fit() || varied.method.xi() != central.method.xi();
             let xi = if is_own { varied.choices().xi } else { XiValues::new() };
-            vary.push(Varied { setting, xi, tuning: tunings(varied) });
+            vary.push(Varied {
+                setting,
+                xi,
+                tuning: tunings(varied),
+                fit: varied.fitted().cloned(),
+            });
         }
         Choices {
             model,
@@ -113,7 +118,22 @@ impl Setup {
             nominal: self.nominal.clone(),
             sample: self.sample,
             tuning: tunings(central),
+            fit: central.fitted().cloned(),
         }
+    }
+
+    /// Every other method has values to start from, but the matched one has none before its fit.
+    pub fn check_fitted(&self) -> Result<(), ParameterError> {
+        let mut matched = self.models.iter().filter_map(|model| model.method.matched());
+        if matched.all(|matched| matched.fitted.is_some()) {
+            Ok(())
+        } else {
+            Err(ParameterError::NotFitted)
+        }
+    }
+
+    pub fn check_fit_has_parts(&self) -> Result<(), ParameterError> {
+        self.central().method.matched().map_or(Ok(()), |_| Err(ParameterError::NoParts))
     }
 
     pub fn needs_positions(&self) -> bool {

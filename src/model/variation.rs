@@ -35,7 +35,9 @@ impl Variation {
             Self::Flight(value) => choices.flight = Some(value),
             Self::Method(value) => choices.method = Some(value),
             Self::RapiditySpan(value) => choices.rapidity_span = Some(Span(value)),
-            Self::Strength(value) => choices.strength = Some(value),
+            Self::Strength(value) => {
+                (choices.strength, choices.matching.strength) = (Some(value), Some(value))
+            }
             Self::InterStrength(value) => choices.inter_strength = Some(value),
         }
         choices
@@ -101,7 +103,9 @@ impl FromStr for Variation {
             "n-max" => value.parse().ok().map(Self::NMax),
             "cluster-edge" => ClusterEdge::named(value).map(Self::ClusterEdge),
             "flight" => Flight::named(value).map(Self::Flight),
-            "method" => MethodKind::named(value).map(Self::Method),
+            "method" => MethodKind::named(value)
+                .filter(|&kind| kind != MethodKind::Matched)
+                .map(Self::Method),
             "rapidity-span" => value.parse().ok().map(Self::RapiditySpan),
             "strength" => value.parse().ok().map(Self::Strength),
             "inter-strength" => value.parse().ok().map(Self::InterStrength),

@@ -3,12 +3,13 @@
 use fearless_simd::Level;
 
 use super::clusters::ClusterSums;
+use super::matched::{self, Spectrum};
 use super::pairs::PairSums;
 use super::selection::{Selector, first_alike};
-use super::xi_grid::Curve;
+use super::xi_grid::{Curve, NODES};
 use super::{EventError, RecordFeatures};
-use crate::event::EventGraph;
-use crate::model::{ByScheme, Method, Model};
+use crate::event::{EventGraph, pdg};
+use crate::model::{ByScheme, Method, Model, ParameterError};
 
 /// The buffers of the methods.
 #[derive(Debug, Default)]
@@ -25,6 +26,8 @@ pub struct Engine {
     work: Vec<Work>,
     same_work: Vec<usize>,
     factors: Vec<ByScheme<f64>>,
+    /// The charged particles of the final state, if a model has classes by them.
+    charged: u32,
     /// The vector instructions to use.
     level: Level,
 }
@@ -34,7 +37,7 @@ impl Engine {
     pub fn new(models: &[Model]) -> Self {
         let grouping = |model: &Model| match &model.method {
             Method::Clusters(clusters) => Some(clusters.grouping),
-            Method::Pairs(_) => None,
+            Method::Pairs(_) | Method::Matched(_) => None,
         };
         Self {
             models: models.to_vec(),
@@ -44,6 +47,7 @@ impl Engine {
                 (m.selection.flight, m.selection.d_max, grouping(m))
             }),
             factors: Vec::new(),
+            charged: 0,
             level: Level::new(),
         }
     }
@@ -61,6 +65,16 @@ impl Engine {
                     work.clusters.prepare(participants, &self.selector, clusters.grouping)
                 }
                 Method::Pairs(_) => work.pairs.prepare(participants),
+                Method::Matched(_) => {
+                    work.pairs.prepare(participants);
+                    let ids = self
+                        .selector
+                        .roles
+                        .visible
+                        .iter()
+                        .map(|&at| event.particles[at as usize].pdg);
+                    self.charged = ids.filter(|&id| pdg::is_charged(id)).count() as u32;
+                }
             }
         }
         self.factors.clear();
@@ -77,6 +91,17 @@ impl Engine {
                     work.clusters.factors(self.level, clusters, counts.sources)
                 }
                 Method::Pairs(pairs) => work.pairs.factors(self.level, pairs, counts.sources),
+                Method::Matched(model) => {
+                    let fitted = model.fitted.as_ref().ok_or(ParameterError::NotFitted)?;
+                    matched::factors(
+                        &mut work.pairs,
+                        self.level,
+                        model,
+                        fitted,
+                        counts.sources,
+                        self.charged,
+                    )
+                }
             };
             if !factors.0.iter().all(|factor| factor.is_finite()) {
                 return Err(EventError::FactorNotFinite { participants: counts.participants });
@@ -100,7 +125,17 @@ impl Engine {
                 work.clusters.scan_xi(self.level, clusters.radius, sources)
             }
             Method::Pairs(pairs) => work.pairs.scan_xi(self.level, pairs.radius),
+            Method::Matched(_) => ByScheme([[1.0; NODES]; 3]),
         }
+    }
+
+    /// For a matched model: its pairs from the same source, and from different ones.
+    pub fn spectra(&mut self, model: usize) -> [Spectrum; 2] {
+        matched::spectra(&mut self.work[self.same_work[model]].pairs)
+    }
+
+    pub fn charged(&self) -> u32 {
+        self.charged
     }
 
     pub fn models(&self) -> &[Model] {
@@ -125,16 +160,22 @@ mod tests {
     fn factors_and_their_curves_are_the_same_bits_at_every_vector_level() {
         let vary = Some(vec![Variation::Method(MethodKind::Pairs).into()]);
         let setup = combine(&Choices::default(), &Choices { vary, ..Choices::default() });
+        let stored = std::fs::read_to_string("fixtures/stored/v3/params.toml").unwrap();
+        let matched = combine(&crate::stored::params::parse(&stored).unwrap(), &Choices::default());
+        let models = [setup.models, matched.models].concat();
         let input = std::fs::read("fixtures/pythia8-ww161.hepmc3.gz").unwrap();
         for event in crate::api::stages::graphs(&input).unwrap() {
             let mut results = Vec::new();
             for level in crate::simd_levels::all() {
-                let mut engine = Engine { level, ..Engine::new(&setup.models) };
-                engine.analyse(&event).unwrap();
-                engine.weigh().unwrap();
-                results.push((engine.factors().to_vec(), engine.scan_xi(0), engine.scan_xi(1)));
+                // Models that share an engine are all matched, or none is.
+                for models in [&models[..2], &models[2..]] {
+                    let mut engine = Engine { level, ..Engine::new(models) };
+                    engine.analyse(&event).unwrap();
+                    engine.weigh().unwrap();
+                    results.push((engine.factors().to_vec(), engine.scan_xi(0), engine.scan_xi(1)));
+                }
             }
-            assert!(results.len() > 1 && results.iter().all(|result| *result == results[0]));
+            assert!(results.len() > 2 && results.chunks(2).all(|pair| *pair == results[..2]));
         }
     }
 }

@@ -8,6 +8,8 @@ pub enum EventError {
         "the factor of its {participants} participants is not finite; the cluster method is made for LEP multiplicities"
     )]
     FactorNotFinite { participants: usize },
+    #[error(transparent)]
+    Model(#[from] crate::model::ParameterError),
     #[error("the nominal weight {nominal:e} times the factor is not finite")]
     WeightNotFinite { nominal: f64 },
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::model::storable_ctau;
+use crate::user_text::{is_comment, letters, split_row};
 
 const COLUMNS: &str = "the columns are pdg,name,ctau_fm";
 
@@ -59,7 +60,7 @@ pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, TableError> {
         while fields.last().is_some_and(String::is_empty) {
             fields.pop();
         }
-        if fields.first().is_none_or(|first| first.starts_with('#')) {
+        if fields.first().is_none_or(|first| is_comment(first)) {
             continue;
         }
         let column = |name: &str| fields.iter().position(|field| letters(field).eq(name.chars()));
@@ -83,11 +84,6 @@ pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, TableError> {
         return Err(TableError::Empty);
     }
     Ok(table)
-}
-
-/// So that `ctau_fm`, `Ctau Fm` and `ctau (fm)` are one heading.
-fn letters(text: &str) -> impl Iterator<Item = char> {
-    text.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase())
 }
 
 /// A title above the heading, or a row of units below it that names none but fm.
@@ -136,19 +132,6 @@ fn entry(
     }
 }
 
-fn split_row(row: &str, delimiter: u8) -> Result<Vec<String>, csv::Error> {
-    // A CSV reader takes long to build, and the built-in table is read at every start.
-    if !row.contains('"') {
-        return Ok(row.split(char::from(delimiter)).map(|field| field.trim().to_owned()).collect());
-    }
-    let mut reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .delimiter(delimiter)
-        .from_reader(row.as_bytes());
-    let record = reader.records().next().transpose()?.unwrap_or_default();
-    Ok(record.iter().map(|field| field.trim().to_owned()).collect())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -175,6 +158,7 @@ mod tests {
             "\n223,22,7",
             "\n223,omega,-1",
             "\n223,nan",
+            "223,1\n#N/A,2",
             "223,1\n-223,2",
             "\npdg,ctau_mm",
             "pdg,ctau_fm\n,mm\n223,5",

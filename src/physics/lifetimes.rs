@@ -41,6 +41,13 @@ pub fn is_known_to_be_long_lived(id: u32) -> bool {
     matches!(id, 311 | 423 | 433 | 513 | 523 | 533 | 543)
 }
 
+/// Whether a hadron's cτ is above 10 mm, so that experiments call its products secondary. An
+/// unlisted one, such as a B*, may fly for ever on the scale of d_max, but not on this one.
+pub fn outlives_primaries(pdg: i32) -> bool {
+    let id = pdg.unsigned_abs();
+    id == 311 || listed(&BTreeMap::new(), id).is_some_and(|ctau| ctau > 1e13)
+}
+
 /// cτ of a flying particle.
 pub fn ctau(overrides: &BTreeMap<u32, f64>, pdg: i32) -> f64 {
     listed(overrides, pdg.unsigned_abs()).unwrap_or_else(|| assumed(pdg.unsigned_abs()))

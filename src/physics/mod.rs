@@ -2,6 +2,7 @@
 
 pub mod basic_weight;
 mod clusters;
+mod correlation;
 mod displacement;
 mod elementary;
 mod engine;
@@ -10,6 +11,7 @@ mod features;
 mod frame;
 pub mod lifetime_table;
 pub mod lifetimes;
+pub mod matched;
 mod pairs;
 mod pile_up;
 mod roles;
@@ -19,6 +21,7 @@ mod thrust;
 pub mod xi_grid;
 
 pub use basic_weight::HBAR_C;
+pub use correlation::{BinCounts, Tracks};
 pub use engine::Engine;
 pub use error::EventError;
 pub use features::RecordFeatures;

@@ -33,7 +33,7 @@ pub struct PairSums {
 impl PairSums {
     /// Hands the Q² of every pair to `sum`, with [`SAME`] or [`DIFFERENT`].
     #[inline(always)]
-    fn for_each_lot(&mut self, mut sum: impl FnMut(usize, &mut Vec<f64>)) {
+    pub(super) fn for_each_lot(&mut self, mut sum: impl FnMut(usize, &mut Vec<f64>)) {
         for (index, (meson, &[species, source])) in self.mesons.iter().zip(&self.firsts).enumerate()
         {
             for (kind, partners) in [(DIFFERENT, species..source), (SAME, source..index)] {
@@ -53,6 +53,28 @@ impl PairSums {
             sum(kind, lot);
             lot.clear();
         }
+    }
+
+    /// Sums a term of each pair whose Q² is below `reach`, for [`SAME`] and for [`DIFFERENT`].
+    #[inline(always)]
+    pub(super) fn sum_terms(&mut self, reach: f64, term: impl Fn(usize, f64) -> f64) -> [f64; 2] {
+        let mut sums = [[0.0; LANES]; 2];
+        self.for_each_lot(
+            #[inline(always)]
+            |kind, lot| {
+                if reach.is_finite() {
+                    keep_below(lot, reach);
+                }
+                for value in lot.iter_mut() {
+                    *value = term(kind, *value);
+                }
+                lot.resize(lot.len().next_multiple_of(LANES), 0.0);
+                for &terms in lot.as_chunks().0 {
+                    sums[kind] = add(sums[kind], terms);
+                }
+            },
+        );
+        sums.map(|lanes| lanes.iter().sum())
     }
 
     /// Takes in an event, and does the work that depends on no parameter.
@@ -93,21 +115,22 @@ impl PairSums {
 
 #[inline(always)]
 fn sum_at(pairs: &mut PairSums, radius: f64, xi: [f64; 2]) -> [f64; 2] {
-    let mut sums = [[0.0; LANES]; 2];
-    pairs.for_each_lot(
+    pairs.sum_terms(
+        f64::INFINITY,
         #[inline(always)]
-        |kind, lot| {
-            let xi = xi[kind];
-            for value in lot.iter_mut() {
-                *value = BasicWeight::new(q_of(*value), radius).at(xi);
-            }
-            lot.resize(lot.len().next_multiple_of(LANES), 0.0);
-            for &terms in lot.as_chunks().0 {
-                sums[kind] = add(sums[kind], terms);
-            }
-        },
-    );
-    sums.map(|lanes| lanes.iter().sum())
+        |kind, q2| BasicWeight::new(q_of(q2), radius).at(xi[kind]),
+    )
+}
+
+/// Without a branch, since Q follows no order.
+#[inline(always)]
+fn keep_below(values: &mut Vec<f64>, limit: f64) {
+    let mut kept = 0;
+    for index in 0..values.len() {
+        values[kept] = values[index];
+        kept += usize::from(values[index] < limit);
+    }
+    values.truncate(kept);
 }
 
 #[inline(always)]

@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::format::{Names, WeightList};
-use crate::model::{self, Choices};
+use crate::model::{self, Choices, Target};
 use crate::physics::lifetime_table;
 use crate::stored::params;
 use crate::user_text::{self, SettingsError};
@@ -55,6 +55,15 @@ impl Setup {
     #[getter]
     fn names(&self) -> Vec<String> {
         self.0.weights().into_iter().map(|weight| weight.name).collect()
+    }
+
+    /// What a fit to a target has found, line by line.
+    fn describe(&self) -> Vec<String> {
+        crate::fit::describe(&self.0)
+    }
+
+    fn check_fit_has_parts(&self) -> PyResult<()> {
+        self.0.check_fit_has_parts().map_err(value_error)
     }
 
     /// The text of a parameter file.
@@ -107,6 +116,16 @@ fn read_params(path: PathBuf) -> PyResult<String> {
     Ok(text)
 }
 
+/// As JSON: the target of that name, or the one in the text of a `table`.
+#[pyfunction]
+fn read_target(name: PathBuf, table: Option<&str>) -> PyResult<String> {
+    let target = match table {
+        Some(text) => Target::of_table(&name.to_string_lossy(), text),
+        None => Target::find(&name),
+    };
+    serde_json::to_string(&target.map_err(value_error)?).map_err(value_error)
+}
+
 #[pyfunction]
 fn read_lifetimes(path: PathBuf) -> PyResult<std::collections::BTreeMap<u32, f64>> {
     lifetime_table::parse(&read_settings(&path)?)
@@ -143,6 +162,7 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(edm4hep_request, module)?)?;
     module.add_function(wrap_pyfunction!(read_params, module)?)?;
+    module.add_function(wrap_pyfunction!(read_target, module)?)?;
     module.add_function(wrap_pyfunction!(read_lifetimes, module)?)?;
     module.add_function(wrap_pyfunction!(find_nominal, module)?)?;
     module.add_function(wrap_pyfunction!(write_file, module)?)?;

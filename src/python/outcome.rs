@@ -76,7 +76,7 @@ impl Finish for WeighSums {
 
 impl Finish for TuneSums {
     fn results(run: &RunSums<Self>) -> serde_json::Result<Outcome> {
-        let fit = Fit::of(run);
+        let fit = Fit::of(run, &|| ());
         let outcome = Outcome::new(Command::Tune, fit.remarks());
         Ok(Outcome { fit: Some(fit), ..outcome })
     }

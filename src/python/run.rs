@@ -65,7 +65,8 @@ struct RunOf<A> {
 }
 
 fn start<A: Finish>(setup: &Setup, range: EventRange) -> Box<dyn AnyRun> {
-    let (files, batches) = (RunSums::<A>::new(setup), SampleSums::new(setup));
+    let files = RunSums::<A>::new(setup);
+    let batches = SampleSums::new(files.sums.branch(setup));
     Box::new(RunOf { files, range, batches, events_in_batches: 0 })
 }
 
@@ -128,12 +129,18 @@ impl<A: Finish> AnyRun for RunOf<A> {
         let file = File::open(path).map_err(|error| os_error(&name, &error))?;
         let input = Stoppable(file, || stop.load(Ordering::Relaxed));
         let mut rows = Rows::default();
-        let result = FileJob::new(&self.files.setup, self.range).run(&name, input, None, |table| {
-            if A::NEEDS == Needs::Factors {
-                rows.extend(table);
-            }
-            Ok(())
-        });
+        let result = FileJob::new(&self.files.setup, self.range).run_into(
+            self.files.sums.branch(&self.files.setup),
+            &name,
+            input,
+            None,
+            |table| {
+                if A::NEEDS == Needs::Factors {
+                    rows.extend(table);
+                }
+                Ok(())
+            },
+        );
         match result {
             Ok((file, _)) => self.files.merge(file),
             Err(Error::Read(error)) => return Err(os_error(&name, &error)),
@@ -186,6 +193,9 @@ impl Run {
         skip_bad_events: bool,
     ) -> PyResult<Self> {
         let range = EventRange { max_events, skip_bad_events, ..EventRange::default() };
+        if command != Command::Tune {
+            setup.0.check_fitted().map_err(value_error)?;
+        }
         let run = match command {
             Command::Weigh => start::<WeighSums>(&setup.0, range),
             Command::Tune => start::<TuneSums>(&setup.0, range),

@@ -16,6 +16,7 @@ use observables::slots;
 use statistics::column::{Column, Shifts};
 use statistics::fits::{CorrelationFit, Fitter};
 use statistics::inter_w::InterWPairs;
+use statistics::target::TargetResult;
 use statistics::variations::{self, Envelope, VariationResult};
 use statistics::verdict::Verdict;
 pub use sums::ReportSums;
@@ -32,6 +33,8 @@ pub struct Report<'a> {
     participating_share: f64,
     #[serde(skip)]
     hadron_collision: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    target: Option<TargetResult>,
     unweighted: Column,
     schemes: Vec<Column>,
     /// (SW+DW) - (SW), for WW.
@@ -56,6 +59,7 @@ impl<'a> Report<'a> {
                 Scheme::ALL.iter().any(|&s| sums.statistics(0, Some(s)).min < 0.0)
             }
             Method::Pairs(_) => true,
+            Method::Matched(matched) => matched.signed,
         };
         let with_negative = may_be_negative && !sums.missing.contains(slots::NEGATIVE_FACTOR.name);
         let column = |name: String, scheme: Option<Scheme>| {
@@ -95,10 +99,13 @@ impl<'a> Report<'a> {
             inter_w_pairs: inter_w.as_ref().and_then(|_| InterWPairs::new(&resamples)),
             envelope: variations::envelopes(&schemes, inter_w.as_ref(), &variations),
             variations,
+            target: method
+                .matched()
+                .map(|matched| TargetResult::new(matched, &sums.models[0].target)),
             unweighted,
             schemes,
             inter_w,
-            pair_weight_fit: fitter.pair_weight(),
+            pair_weight_fit: method.xi().and_then(|_| fitter.pair_weight()),
             parameters: setup,
             inputs,
         }

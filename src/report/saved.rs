@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::observables::slots::{SLOTS, Section, sections};
+use super::observables::target::bin_slot;
 use super::statistics::jackknife::{BLOCKS, Row};
 use super::sums::ReportSums;
 use crate::model::Setup;
@@ -43,6 +44,9 @@ impl SavedHistogram {
 pub struct SavedModel {
     moments: [Moments; 4],
     histograms: Vec<SavedHistogram>,
+    /// By block and slot. The parameters hold its bins.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    target: Vec<Vec<Row>>,
 }
 
 impl Storable for ReportSums {
@@ -55,7 +59,11 @@ impl Storable for ReportSums {
             let held =
                 sections(index).into_iter().filter(|section| !self.missing.contains(section.name));
             let histograms = held.map(|section| SavedHistogram::cut_from(section, &model.blocks.0));
-            saved.push(SavedModel { moments: model.moments, histograms: histograms.collect() });
+            saved.push(SavedModel {
+                moments: model.moments,
+                histograms: histograms.collect(),
+                target: model.target.0.clone(),
+            });
         }
         saved
     }
@@ -67,6 +75,13 @@ impl Storable for ReportSums {
         }
         for (number, (model, saved)) in sums.models.iter_mut().zip(saved).enumerate() {
             model.moments = saved.moments;
+            let slots = setup.central().method.matched().map_or(0, |m| bin_slot(m.bins().len()));
+            if saved.target.len() > BLOCKS
+                || saved.target.iter().any(|rows| ![0, slots].contains(&rows.len()))
+            {
+                return Err(StoredError::WrongShape);
+            }
+            model.target.0 = saved.target;
             for section in sections(number) {
                 let Some(histogram) = saved.histograms.iter().find(|h| h.is(&section)) else {
                     sums.missing.insert(section.name);
@@ -100,7 +115,7 @@ impl Storable for ReportSums {
         }
         let held = sections(0).into_iter().filter(|section| section.slots.end <= VERSION_1_SLOTS);
         let histograms = held.map(|section| SavedHistogram::cut_from(section, &blocks)).collect();
-        Ok(vec![SavedModel { moments, histograms }])
+        Ok(vec![SavedModel { moments, histograms, target: Vec::new() }])
     }
 
     /// Parts of version 1 never held variations.

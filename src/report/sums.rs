@@ -17,6 +17,8 @@ pub struct ModelSums {
     /// By column, as in a [`Row`].
     pub moments: [Moments; 4],
     pub blocks: Blocks,
+    /// Those of the target, if this is the central model and has one.
+    pub target: Blocks,
 }
 
 #[derive(Debug)]
@@ -67,6 +69,13 @@ impl ModelSums {
             return slots::OF_VARIATIONS.into_iter().for_each(fill);
         }
         fill(0..SLOTS);
+        if let amounts @ [_, ..] = &observed.target.amounts[..] {
+            for (sums, &amount) in
+                self.target.of_event(fingerprint, amounts.len()).iter_mut().zip(amounts)
+            {
+                *sums = add(*sums, scale(weights, amount));
+            }
+        }
         for (column, factor) in factors.into_iter().enumerate() {
             block[slots::FACTOR.slot(factor)][column] += nominal;
             block[slots::NEGATIVE_FACTOR.slot(factor)][column] += nominal;
@@ -89,6 +98,9 @@ impl Accumulator for ReportSums {
 
     fn push(&mut self, entry: Entry, engine: &mut Engine, observer: &mut Observer) {
         observer.observe(entry.event, engine.selector(), &engine.models()[0]);
+        if let Some(matched) = engine.models()[0].method.matched() {
+            observer.target.observe(entry.event, engine.selector(), matched);
+        }
         let fingerprint = entry.event.fingerprint();
         for (model, sums) in self.models.iter_mut().enumerate() {
             let [same, different, both] = engine.factors()[model].0;
@@ -106,6 +118,7 @@ impl Accumulator for ReportSums {
         self.missing.extend(&other.missing);
         for (sums, other) in self.models.iter_mut().zip(&other.models) {
             sums.blocks.merge(&other.blocks);
+            sums.target.merge(&other.target);
             for (moments, other) in sums.moments.iter_mut().zip(&other.moments) {
                 moments.merge(other);
             }

@@ -1,7 +1,7 @@
 //! Why a parameter file or a part cannot be used.
 
 use crate::PROGRAM;
-use crate::model::ParameterError;
+use crate::model::{MethodKind, ParameterError, Setup};
 
 #[derive(Debug, thiserror::Error)]
 pub enum StoredError {
@@ -27,6 +27,15 @@ pub enum StoredError {
     OtherGrid,
     #[error("the sums are too large to save: some factors are beyond all measure")]
     NotFinite,
+}
+
+/// The oldest version of parameter files and parts that holds a setup, so that as many releases
+/// as possible read it. Each version only adds keys.
+pub fn version_for(setup: &Setup) -> u32 {
+    match setup.central().method.kind() {
+        MethodKind::Clusters | MethodKind::Pairs => 2,
+        MethodKind::Matched => 3,
+    }
 }
 
 /// Refuses a stored file of another kind, or of a version that this release does not know.

@@ -2,14 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::error::{StoredError, check_stamp};
+use super::error::{StoredError, check_stamp, version_for};
 use crate::PROGRAM;
-use crate::model::{Choices, ModelChoices, Sample, Scheme, Setup, Tunings, Varied, check, combine};
+use crate::model::{
+    Choices, Fitted, ModelChoices, Sample, Scheme, Setup, Tunings, Varied, check, combine,
+};
 use crate::user_text::with_plain_line_ends;
 
 const FORMAT: &str = "beweight-params";
-/// Version 2 adds keys to those of version 1.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -21,7 +22,9 @@ struct File {
     files: usize,
     schemes: Option<Vec<Scheme>>,
     model: ModelChoices,
+    #[serde(skip_serializing_if = "Tunings::is_empty")]
     tuning: Tunings,
+    fit: Option<Fitted>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     variation: Vec<Varied>,
 }
@@ -48,26 +51,27 @@ pub fn parse(text: &str) -> Result<Choices, StoredError> {
         FORMAT,
         VERSION,
     )?;
-    let File { events, files, schemes, model, tuning, variation, .. } =
+    let File { events, files, schemes, model, tuning, fit, variation, .. } =
         toml::from_str(&text).map_err(describe)?;
     let (sample, vary) = (Sample { events, files }, Some(variation));
-    let choices = Choices { model, vary, schemes, sample, tuning, ..Choices::default() };
+    let choices = Choices { model, vary, schemes, sample, tuning, fit, ..Choices::default() };
     // Alone too, so that a fault is blamed on the file and not on the flags.
-    check(&combine(&choices, &Choices::default()), &choices.model)?;
+    check(&combine(&choices, &Choices::default()), &choices)?;
     Ok(choices)
 }
 
 pub fn to_toml(setup: &Setup) -> Result<String, toml::ser::Error> {
-    let Choices { model, vary, schemes, sample, tuning, .. } = setup.choices();
+    let Choices { model, vary, schemes, sample, tuning, fit, .. } = setup.choices();
     let text = toml::to_string(&File {
         format: FORMAT.into(),
-        version: VERSION,
+        version: version_for(setup),
         program: PROGRAM.into(),
         events: sample.events,
         files: sample.files,
         schemes,
         model,
         tuning,
+        fit,
         variation: vary.unwrap_or_default(),
     })?;
     Ok(format!("# Apply with: beweight weigh --params FILE. Lengths are in fm.\n{text}"))

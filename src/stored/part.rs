@@ -4,7 +4,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::error::{StoredError, check_stamp};
+use super::error::{StoredError, check_stamp, version_for};
 use super::part_v1;
 use super::rules::{self, Rules, rules_of};
 use crate::PROGRAM;
@@ -16,7 +16,7 @@ use crate::sums::summary::WeighSums;
 use crate::sums::{Accumulator, RunSums};
 
 const FORMAT: &str = "beweight-part";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 /// An accumulator that parts can hold.
 pub trait Storable: Accumulator {
@@ -108,7 +108,7 @@ impl<A: Storable> Part<A> {
     pub fn to_json(&self) -> Result<Vec<u8>, StoredError> {
         let json = serde_json::to_vec(&Envelope {
             format: FORMAT.into(),
-            version: VERSION,
+            version: version_for(&self.run.setup),
             program: PROGRAM.into(),
             kind: A::KIND.into(),
             rules: self.rules.clone(),
@@ -192,16 +192,21 @@ impl Storable for TuneSums {
     type Saved = SavedTuning;
 
     fn save(&self) -> SavedTuning {
-        SavedTuning { xi: (0..NODES).map(node).collect(), models: self.0.clone() }
+        let models = match self {
+            Self::Xi(curves) => curves.clone(),
+            Self::Matched(_) => Vec::new(),
+        };
+        SavedTuning { xi: (0..NODES).map(node).collect(), models }
     }
 
     fn load(saved: SavedTuning, setup: &Setup) -> Result<Self, StoredError> {
+        setup.check_fit_has_parts()?;
         if !saved.xi.into_iter().eq((0..NODES).map(node)) {
             return Err(StoredError::OtherGrid);
         }
         match saved.models.len() {
             0 => Ok(Self::new(setup)),
-            models if models == setup.models.len() => Ok(Self(saved.models)),
+            models if models == setup.models.len() => Ok(Self::Xi(saved.models)),
             _ => Err(StoredError::WrongShape),
         }
     }

@@ -15,6 +15,7 @@ pub fn rules_of(setup: &Setup) -> Rules {
         let revision = match method {
             MethodKind::Clusters => "1",
             MethodKind::Pairs => "1",
+            MethodKind::Matched => "1",
         };
         rules.push((method.name(), revision.to_owned()));
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use crate::model::{
     Choices, ClusterEdge, Clusters, Flight, MethodKind, Model, Pairs, Scheme, Setup,
 };
-use crate::model::{Span, Variation, XiValues, combine};
+use crate::model::{Fitted, MatchChoices, Span, Variation, XiValues, combine};
 
 #[derive(Serialize)]
 struct WrittenModel<'a> {
@@ -25,17 +25,23 @@ struct WrittenModel<'a> {
     inter_strength: f64,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     lifetimes: &'a BTreeMap<u32, f64>,
+    #[serde(rename = "match", skip_serializing_if = "MatchChoices::is_open")]
+    matching: MatchChoices,
 }
 
 #[derive(Serialize)]
 struct WrittenVariation {
     setting: Option<Variation>,
     xi: XiValues,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fit: Option<Fitted>,
 }
 
 #[derive(Serialize)]
 struct Written<'a> {
     model: WrittenModel<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fit: Option<Fitted>,
     variations: Vec<WrittenVariation>,
     schemes: &'a [Scheme],
     prefix: &'a str,
@@ -60,14 +66,17 @@ impl Serialize for Setup {
             strength: pairs.strength,
             inter_strength: pairs.inter_strength,
             lifetimes: &selection.lifetimes,
+            matching: chosen.matching,
         };
         let variation = |model: &Model| WrittenVariation {
             setting: model.setting,
+            fit: model.fitted().cloned(),
             xi: Clusters::new(&model.choices()).xi.values,
         };
         let variations = self.variations().iter().map(variation).collect();
         Written {
             model,
+            fit: self.central().fitted().cloned(),
             variations,
             schemes: &self.schemes,
             prefix: &self.prefix,

@@ -16,13 +16,18 @@ pub enum Needs {
 
 /// Results follow from the sums only at the end: see `WeighSummary::of`, `Fit::of` and
 /// `Report::of`.
-pub trait Accumulator: Send + Sized {
+pub trait Accumulator: Send + Sync + Sized {
     const NEEDS: Needs;
     /// One thread's buffers.
     type Scratch: Default;
 
     /// The sums of no events.
     fn new(setup: &Setup) -> Self;
+
+    /// The sums of no events, for an input that will merge into these. They may share what they keep.
+    fn branch(&self, setup: &Setup) -> Self {
+        Self::new(setup)
+    }
 
     /// Takes in the event that `engine` has just analysed.
     fn push(&mut self, entry: Entry, engine: &mut Engine, scratch: &mut Self::Scratch);

@@ -48,7 +48,7 @@ pub struct RecordCounts {
     #[serde(default)]
     with_hadron_beams: u64,
     #[serde(default)]
-    with_several_sources: u64,
+    pub with_several_sources: u64,
     #[serde(default)]
     one_vertex: u64,
     #[serde(default)]

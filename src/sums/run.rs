@@ -21,13 +21,8 @@ pub struct SampleSums<A> {
 }
 
 impl<A: Accumulator> SampleSums<A> {
-    pub fn new(setup: &Setup) -> Self {
-        Self {
-            records: RecordCounts::default(),
-            fingerprint: 0,
-            content_hash: 0,
-            sums: A::new(setup),
-        }
+    pub fn new(sums: A) -> Self {
+        Self { records: RecordCounts::default(), fingerprint: 0, content_hash: 0, sums }
     }
 
     pub fn push(&mut self, entry: Entry, engine: &mut Engine, scratch: &mut A::Scratch) {

@@ -1,9 +1,9 @@
 //! Telling the user when the factors of a sample cannot be trusted.
 
-use super::{RecordCounts, Statistics, number};
+use super::{RecordCounts, Statistics, is_rare, number};
 use crate::model::Setup;
 use crate::model::{MethodKind, Model, Status, Weight};
-use crate::remarks::Remark;
+use crate::remarks::{Level, Remark};
 
 /// A mean counts as away from 1 beyond both of these. The factors are skewed, so small samples
 /// pass three standard errors too often.
@@ -19,6 +19,8 @@ const SUSPECT_MEAN: f64 = 2.0;
 /// Sums over pairs lose effective events by cancelling, which more events make up for. They count
 /// as collapsed only beyond this rms, at which a tuned sample keeps 1%.
 const WIDEST_SUM: f64 = 10.0;
+/// Matched WW samples keep a fifth of their events effective, and stronger variations a tenth.
+pub const MATCHED_COLLAPSE: f64 = 0.05;
 /// No healthy sample reaches this factor, nor a mean above both 5 and 20 / √events.
 const HUGE_FACTOR: f64 = 1000.0;
 const HUGE_MEAN: f64 = 5.0;
@@ -35,6 +37,9 @@ fn advice(method: MethodKind) -> String {
         }
         MethodKind::Pairs => {
             "A sum over pairs spreads with the multiplicity and the strength; --preset lhc is made for pp collisions"
+        }
+        MethodKind::Matched => {
+            "The target asks too much of this sample, or the weights were fitted on another kind of events"
         }
     };
     format!("Do not trust distributions with these weights. {cause}")
@@ -53,6 +58,7 @@ fn has_collapsed(s: &Statistics, method: MethodKind) -> bool {
                 })
         }
         MethodKind::Pairs => s.rms > WIDEST_SUM && keeps_under(COLLAPSED_SHARE),
+        MethodKind::Matched => keeps_under(MATCHED_COLLAPSE),
     }
 }
 
@@ -109,6 +115,21 @@ fn unmet_keys(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
     (events > 0).then(|| Remark::warning("not-tuned", events, message))
 }
 
+fn unmet_sources(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
+    let fitted = setup.central().fitted()?;
+    let (count, kind) = match (fitted.one_source.is_empty(), fitted.several_sources.is_empty()) {
+        (true, _) => (records.events - records.with_several_sources, "at most one source"),
+        (_, true) => (records.with_several_sources, "several sources"),
+        _ => return None,
+    };
+    let message = format!(
+        "{count} of {} events get the factor 1, since the fit saw no events with {kind}",
+        records.events
+    );
+    let level = if is_rare(count, records.events) { Level::Note } else { Level::Warning };
+    (count > 0).then(|| Remark::new(level, "not-tuned", count, message))
+}
+
 /// One warning for each kind of doubt, which names all weights that it concerns.
 pub fn check_weights(
     records: &RecordCounts,
@@ -144,7 +165,7 @@ pub fn check_weights(
     } else {
         "If the effect does not count twice, "
     };
-    remarks.extend(unmet_keys(records, setup));
+    remarks.extend(unmet_keys(records, setup).or(unmet_sources(records, setup)));
     if !collapsed.is_empty() {
         let message = format!(
             "the effective sample size of {events} events has collapsed for {}: a few events carry the weight. {advice}",
@@ -160,8 +181,14 @@ pub fn check_weights(
         remarks.push(Remark::warning("huge-factors", events, message));
     }
     if !off.is_empty() {
+        let cure = match setup.central().method.kind() {
+            MethodKind::Clusters | MethodKind::Pairs => {
+                "`beweight tune` finds the ξ that restores it"
+            }
+            MethodKind::Matched => "`beweight tune` on events like these restores it",
+        };
         let message = format!(
-            "the mean factor of {events} events is away from 1 for {}, which changes the cross section. {unless}`beweight tune` finds the ξ that restores it",
+            "the mean factor of {events} events is away from 1 for {}, which changes the cross section. {unless}{cure}",
             off.join(", ")
         );
         remarks.push(Remark::warning("mean-off", events, message));

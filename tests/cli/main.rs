@@ -6,6 +6,7 @@ mod choices;
 mod damage;
 mod faults;
 mod losses;
+mod matching;
 mod merging;
 mod messages;
 mod ordinary;

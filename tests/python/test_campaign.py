@@ -44,6 +44,16 @@ def test_the_workflow_gives_a_single_runs_results(pieces, tmp_path):
         assert (out / "weighted" / file.name).read_bytes() == (tmp_path / file.name).read_bytes()
 
 
+def test_the_workflow_matches_in_one_job_on_some_files(pieces, tmp_path):
+    (tmp_path / "list").write_text("".join(f"{file}\n" for file in pieces[:4]))
+    settings = ["inputs=@list", f"beweight={BEWEIGHT}", "tune_flags=--match lep", "fit_files=2"]
+    workflow = [sys.executable, "-m", "snakemake", "-s", ROOT / "scripts/campaign/Snakefile"]
+    subprocess.run([*workflow, "--cores", "2", "--config", *settings], cwd=tmp_path, check=True)
+    expected = run("tune", pieces[0], pieces[2], "--match", "lep", "-o", "-").stdout.decode()
+    assert (tmp_path / "campaign/params.toml").read_text() == expected
+    assert json.loads((tmp_path / "campaign/report.json").read_text())["target"]["name"] == "lep"
+
+
 def test_flags_with_blanks_reach_jobs_that_lose_their_quotes(pieces, tmp_path):
     """The HTCondor plugin removes every single quote from a job's command."""
     submit = tmp_path / "submit"

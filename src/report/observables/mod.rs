@@ -5,6 +5,7 @@ mod durham;
 mod jets;
 mod pion_pairs;
 pub mod slots;
+pub mod target;
 
 use crate::event::vector::{norm2, spatial};
 use crate::event::{EventGraph, pdg, status};
@@ -25,6 +26,7 @@ pub struct Observer {
     pub amounts: Vec<f64>,
     /// The classes that it belongs to.
     pub classes: Vec<ClassSlots>,
+    pub target: target::TargetCounts,
     bosons: Bosons,
     participates: Vec<bool>,
     pions: PionPairs,

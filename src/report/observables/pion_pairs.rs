@@ -33,18 +33,21 @@ impl PionPairs {
 
     /// Fills the histograms of Q, which must be empty.
     pub fn count(&mut self, model: &Model, amounts: &mut [f64]) {
-        let (radius, strength, xi) = match &model.method {
-            Method::Clusters(clusters) => (clusters.radius, 1.0, &clusters.xi),
-            Method::Pairs(pairs) => (pairs.radius, pairs.strength, &pairs.xi),
+        // The R, strength and ξ of the f(Q) that goes in, if the method has one.
+        let input = match &model.method {
+            Method::Clusters(m) => Some((m.radius, 1.0, m.xi.values[&XiKey::Single])),
+            Method::Pairs(m) => Some((m.radius, m.strength, m.xi.values[&XiKey::Single])),
+            Method::Matched(_) => None,
         };
-        let xi = xi.values[&XiKey::Single];
         for Charge { participants, .. } in &self.charges {
             for (index, &pion) in participants.iter().enumerate() {
                 for &partner in &participants[..index] {
                     let q = q_of(q2(pion, partner));
                     amounts[slots::PARTICIPANT_Q.slot(q)] += 1.0;
-                    amounts[slots::PAIR_WEIGHT_Q.slot(q)] +=
-                        strength * BasicWeight::new(q, radius).at(xi);
+                    if let Some((radius, strength, xi)) = input {
+                        amounts[slots::PAIR_WEIGHT_Q.slot(q)] +=
+                            strength * BasicWeight::new(q, radius).at(xi);
+                    }
                 }
             }
         }

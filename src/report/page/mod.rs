@@ -4,12 +4,14 @@ mod figures;
 mod html;
 mod plot;
 mod tables;
+mod target;
 mod topics;
 
-use crate::model::MethodKind;
+use plotters::style::RGBColor;
+
+use crate::model::{MethodKind, Scheme};
 use crate::remarks::Level;
 use crate::report::Report;
-use crate::report::statistics::column::Column;
 use crate::sums::number;
 use html::{escape, section, table};
 use plot::{Plot, colour};
@@ -23,6 +25,7 @@ impl Report<'_> {
             _ => "they have no mesons".into(),
         };
         let mut sections = vec![self.verdict_box()];
+        sections.extend(self.target.as_ref().map(|target| target.to_html()));
         if self.participating_share.is_finite() {
             sections.extend(self.physics_sections());
         } else {
@@ -34,6 +37,9 @@ impl Report<'_> {
         }
         let method = match self.parameters.central().method.kind() {
             MethodKind::Clusters => "Method: V. Kartvelishvili and R. Kvatadze, hep-ph/0104314.",
+            MethodKind::Matched => {
+                "The matched method is beweight’s own. Its parameters were fitted to the target."
+            }
             MethodKind::Pairs => {
                 "The pair method is beweight’s own. It sums the f(Q) of V. Kartvelishvili and R. Kvatadze, hep-ph/0104314, over all pairs."
             }
@@ -71,31 +77,30 @@ impl Report<'_> {
     }
 
     pub(super) fn figure(&self, title: &str, plot: Option<Plot>) -> String {
-        let Some(plot) = plot else {
-            return format!(
-                "<figure><figcaption>{title}</figcaption><p>No entries.</p></figure>\n"
-            );
-        };
-        let drawn = |column: &&Column| {
-            plot.panels[0].series.iter().any(|series| series.scheme == column.scheme)
-        };
-        let entry = |column: &Column| {
-            let (colour, marker) = (
-                colour(column.scheme),
-                column.scheme.map_or("━", |scheme| ["●", "▲", "■"][scheme as usize]),
-            );
-            format!(
-                "<span><span style=\"color:rgb({},{},{})\">{marker}</span> {}</span>",
-                colour.0,
-                colour.1,
-                colour.2,
-                escape(&column.name)
-            )
-        };
-        let legend: String = self.columns().filter(drawn).map(entry).collect();
-        format!(
+        let series = plot.iter().flat_map(|plot| &plot.panels[0].series);
+        let drawn =
+            self.columns().filter(|column| series.clone().any(|s| s.scheme == column.scheme));
+        let legend: String =
+            drawn.map(|column| legend_entry(column.scheme, &column.name)).collect();
+        draw(title, &legend, plot)
+    }
+}
+
+fn legend_entry(scheme: Option<Scheme>, name: &str) -> String {
+    let RGBColor(red, green, blue) = colour(scheme);
+    let marker = scheme.map_or("━", |scheme| ["●", "▲", "■"][scheme as usize]);
+    format!(
+        "<span><span style=\"color:rgb({red},{green},{blue})\">{marker}</span> {}</span>",
+        escape(name)
+    )
+}
+
+fn draw(title: &str, legend: &str, plot: Option<Plot>) -> String {
+    match plot {
+        Some(plot) => format!(
             "<figure><figcaption>{title}<div class=\"legend\">{legend}</div></figcaption>\n{}</figure>\n",
             plot.to_svg()
-        )
+        ),
+        None => format!("<figure><figcaption>{title}</figcaption><p>No entries.</p></figure>\n"),
     }
 }

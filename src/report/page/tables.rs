@@ -146,7 +146,7 @@ impl Report<'_> {
         let input = row("pair weight (input)", "like-sign", self.pair_weight_fit.as_ref());
         table(
             &["weight", "pairs", "λ", "R (fm)", "N", "β (1/GeV)", "χ² / ndf"],
-            like.chain([input]).chain(unlike),
+            like.chain(self.target.is_none().then_some(input)).chain(unlike),
         )
     }
 
@@ -180,10 +180,27 @@ impl Report<'_> {
                     ("inter-W strength", inter_strength.to_string()),
                 ]
             }
+            Method::Matched(matched) => {
+                let mut rows = vec![("target", matched.target.name.clone())];
+                if let Some(fitted) = &matched.fitted {
+                    rows.push(("α", number(fitted.alpha, 3)));
+                    rows.push((
+                        "b of SW, DW, SW+DW",
+                        list(fitted.slopes.0.map(|b| number(b, 3)).into()),
+                    ));
+                    rows.push(("events in the fit", fitted.quality.events.to_string()));
+                }
+                rows.push(("inter-W strength", matched.inter_strength.to_string()));
+                rows.push((
+                    "negative factors",
+                    if matched.signed { "allowed" } else { "none" }.into(),
+                ));
+                rows
+            }
         };
         let first = [
             ("method", method.kind().name().into()),
-            ("R", format!("{} fm", method.radius())),
+            ("R", format!("{} fm", (method.radius() * 1e6).round() / 1e6)),
             ("d_max", format!("{} fm", model.d_max)),
         ];
         let last = [

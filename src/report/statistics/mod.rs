@@ -5,5 +5,6 @@ pub mod fits;
 pub mod inter_w;
 pub mod jackknife;
 pub mod least_squares;
+pub mod target;
 pub mod variations;
 pub mod verdict;

@@ -6,13 +6,19 @@ use super::column::{Column, Shifts};
 use super::fits::FEWEST_EVENTS;
 use super::variations::INTER_W;
 use crate::remarks::{Level, Remark};
-use crate::sums::Estimate;
+use crate::sums::{Estimate, number, percent};
 
 /// The paper finds no W mass shift beyond this, in MeV.
 const CLAIMED_SHIFT: f64 = 20.0;
 
 /// A mean is close to 1 if it is within this at two standard deviations.
 const CLOSE: f64 = 0.05;
+
+/// Weights that leave a smaller share of the events effective are costly.
+const LOW_SHARE: f64 = 0.5;
+const VERY_LOW_SHARE: f64 = 1.0 / 3.0;
+/// More negative factors than this share cannot be overlooked.
+const NEGATIVE_SHARE: f64 = 0.01;
 
 #[derive(Debug, Serialize)]
 pub struct Verdict {
@@ -58,7 +64,7 @@ impl Verdict {
         } else if events < FEWEST_EVENTS {
             ("caution", "There are too few events to judge the weights or to fit.")
         } else if has("mean-off") {
-            ("caution", "Tune ξ before using these weights: their mean is not 1.")
+            ("caution", "Tune on events like these before using the weights: their mean is not 1.")
         } else if schemes.iter().any(|column| !column.factor.mean.is_finite()) {
             (
                 "caution",
@@ -69,6 +75,8 @@ impl Verdict {
                 "caution",
                 "We cannot tell whether the mean factors are close to 1: that needs more events.",
             )
+        } else if let Some(headline) = cost(schemes) {
+            ("caution", headline)
         } else if remarks.iter().any(|remark| remark.level == Level::Warning) {
             ("caution", "The mean factors are close to 1, but mind the warnings.")
         } else {
@@ -77,6 +85,7 @@ impl Verdict {
         let acts = |column: &&Column| column.factor.min != 1.0 || column.factor.max != 1.0;
         let mut findings: Vec<_> =
             schemes.iter().filter(acts).filter(|_| events > 0).map(describe).collect();
+        findings.extend(schemes.iter().filter_map(describe_cost));
         let mut shifts: Vec<_> =
             schemes.iter().map(|column| (column.name.as_str(), &column.shifts)).collect();
         shifts.extend(inter_w.map(|shifts| (INTER_W, shifts)));
@@ -100,6 +109,38 @@ impl Verdict {
 
 fn is_close_to_one(column: &Column) -> bool {
     (column.factor.mean - 1.0).abs() + 2.0 * column.factor.error <= CLOSE
+}
+
+fn effective_share(column: &Column) -> f64 {
+    column.factor.effective_events / column.factor.nominal_effective_events
+}
+
+fn cost(schemes: &[Column]) -> Option<&'static str> {
+    let is_costly = schemes.iter().any(|column| effective_share(column) < VERY_LOW_SHARE);
+    match (is_costly, schemes.iter().any(|column| column.factor.negative_share > NEGATIVE_SHARE)) {
+        (true, true) => Some(
+            "The mean factors are close to 1, but the effective share is low, and many factors are negative.",
+        ),
+        (true, false) => Some("The mean factors are close to 1, but the effective share is low."),
+        (false, true) => Some("The mean factors are close to 1, but some factors are negative."),
+        (false, false) => None,
+    }
+}
+
+fn describe_cost(column: &Column) -> Option<String> {
+    let (share, negative, mut costs) =
+        (effective_share(column), column.factor.negative_share, Vec::new());
+    if share < LOW_SHARE {
+        let (shown, times) = (percent(share, 0), number(1.0 / share, 1));
+        costs.push(format!(
+            "only {shown} of the events are effective, so it takes {times} times as many"
+        ));
+    }
+    if negative > NEGATIVE_SHARE / 10.0 {
+        let shown = percent(negative, 1);
+        costs.push(format!("{shown} of the factors are negative, which likelihood fits and classifiers may not take"));
+    }
+    (!costs.is_empty()).then(|| format!("{}: {}.", column.name, costs.join("; ")))
 }
 
 fn describe(column: &Column) -> String {

@@ -1,0 +1,166 @@
+//! The correlation that a weighted sample must show, and how it is measured.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::error::{check_positive, require};
+use super::target_table::{self, TableError};
+use super::{Observable, ParameterError, Particles};
+use crate::user_text;
+
+/// The three parameters of the fit need one more.
+pub const FEWEST_BINS: usize = 4;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(from = "[f64; 4]", into = "[f64; 4]")]
+pub struct Bin {
+    /// Of Q, in GeV.
+    pub low: f64,
+    pub high: f64,
+    pub value: f64,
+    pub error: f64,
+}
+
+impl From<[f64; 4]> for Bin {
+    fn from([low, high, value, error]: [f64; 4]) -> Self {
+        Self { low, high, value, error }
+    }
+}
+
+impl From<Bin> for [f64; 4] {
+    fn from(bin: Bin) -> Self {
+        [bin.low, bin.high, bin.value, bin.error]
+    }
+}
+
+impl Bin {
+    pub fn centre(&self) -> f64 {
+        0.5 * (self.low + self.high)
+    }
+}
+
+/// What is counted, and of which particles. The cuts refer to the z axis of the event's frame.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Definition {
+    pub observable: Observable,
+    pub particles: Particles,
+    /// In GeV.
+    pub min_pt: f64,
+    pub max_eta: Option<f64>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Target {
+    /// As the user gave it.
+    #[serde(default)]
+    pub name: String,
+    /// Whether the values still take a factor N(1 + βQ), which is fitted as experiments do.
+    #[serde(default)]
+    pub free_baseline: bool,
+    /// By rising Q.
+    pub bins: Vec<Bin>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum TargetError {
+    #[error(
+        "{0:?} is no target: write gauss:LAMBDA,R or exp:LAMBDA,R with both above 0, such as gauss:0.5,0.9"
+    )]
+    Formula(String),
+    #[error("{0}: no such file, and no target such as lep, lhc, gauss:0.5,0.9 or exp:0.6,1.5")]
+    Unknown(String),
+    #[error("{0}: {1}")]
+    Text(String, user_text::SettingsError),
+    #[error("{0}: {1}")]
+    Table(String, TableError),
+}
+
+impl TargetError {
+    pub fn is_about_file(&self) -> bool {
+        !matches!(self, Self::Formula(_))
+    }
+}
+
+impl Target {
+    /// A built-in target, a formula, or the path of a table.
+    pub fn find(name: &Path) -> Result<Self, TargetError> {
+        let shown = name.to_string_lossy().into_owned();
+        if let Some(target) = Self::named(&shown)? {
+            return Ok(target);
+        }
+        if !name.exists() {
+            return Err(TargetError::Unknown(shown));
+        }
+        let text =
+            user_text::read(name).map_err(|error| TargetError::Text(shown.clone(), error))?;
+        Self::of_table(&shown, &String::from_utf8_lossy(&text))
+    }
+
+    pub fn of_table(name: &str, text: &str) -> Result<Self, TargetError> {
+        let bins =
+            target_table::parse(text).map_err(|error| TargetError::Table(name.into(), error))?;
+        Ok(Self { name: name.into(), free_baseline: false, bins })
+    }
+
+    /// None if the name is neither built in nor a formula.
+    pub fn named(name: &str) -> Result<Option<Self>, TargetError> {
+        let name = name.trim().to_ascii_lowercase();
+        let (power, numbers) = match name.split_once(':').unwrap_or((&name, "")) {
+            ("lep", "") => return Self::of_table("lep", include_str!("targets/lep.csv")).map(Some),
+            ("lhc", "") => return Self::of_table("lhc", include_str!("targets/lhc.csv")).map(Some),
+            ("gauss", numbers) => (2, numbers),
+            ("exp", numbers) => (1, numbers),
+            _ => return Ok(None),
+        };
+        let positive =
+            |text: &str| text.trim().parse().ok().filter(|x: &f64| x.is_finite() && *x > 0.0);
+        let [Some(lambda), Some(radius)] = Vec::from_iter(numbers.split(',').map(positive))[..]
+        else {
+            return Err(TargetError::Formula(name));
+        };
+        let mut bins = Vec::new();
+        for index in 0..25 {
+            let (low, high) = (f64::from(index) / 25.0, f64::from(index + 1) / 25.0);
+            let peak = (-(radius * 0.5 * (low + high) / crate::physics::HBAR_C).powi(power)).exp();
+            bins.push(Bin { low, high, value: 1.0 + lambda * peak, error: 0.0 });
+        }
+        Ok(Some(Self { name, free_baseline: true, bins }))
+    }
+
+    /// How it is measured, unless the user says otherwise.
+    pub fn definition(&self) -> Definition {
+        let observable = Observable::DoubleRatio;
+        match self.name.as_str() {
+            "lhc" => Definition {
+                observable,
+                particles: Particles::Primaries,
+                min_pt: 0.1,
+                max_eta: Some(2.5),
+            },
+            _ => Definition { observable, particles: Particles::Pions, min_pt: 0.0, max_eta: None },
+        }
+    }
+
+    pub(super) fn check(&self, definition: Definition) -> Result<(), ParameterError> {
+        let Definition { observable, min_pt, max_eta, .. } = definition;
+        let refuse = |cause: String| Err(ParameterError::Target(self.name.clone(), cause));
+        require(min_pt.is_finite() && min_pt >= 0.0, "match-min-pt", "0 or more", min_pt)?;
+        max_eta.map_or(Ok(()), |eta| check_positive("match-max-eta", eta))?;
+        if let Err(fault) = target_table::check(&self.bins) {
+            return refuse(fault.1.to_string());
+        }
+        if matches!(self.name.as_str(), "lep" | "lhc") && definition != self.definition() {
+            return refuse("it has an observable, particles and cuts of its own".into());
+        }
+        let is_ratio = self.bins.iter().filter(|bin| bin.value > 0.3).count() * 2 > self.bins.len();
+        match observable {
+            Observable::Delta if self.free_baseline => refuse("a formula describes a ratio, not delta".into()),
+            Observable::DoubleRatio | Observable::LikeSign if !is_ratio => refuse(
+                "its values are far from 1, so they are no ratio; for Δ(Q), give --match-observable delta".into(),
+            ),
+            _ => Ok(()),
+        }
+    }
+}

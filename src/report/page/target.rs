@@ -1,0 +1,77 @@
+//! The page's opening section for a matched model.
+
+use super::html::{escape, section};
+use super::plot::{Panel, Plot, Scale, Series};
+use super::{draw, legend_entry};
+use crate::model::{Observable, Scheme};
+use crate::report::observables::target::CLOSE;
+use crate::report::statistics::target::{TargetBin, TargetResult};
+use crate::sums::{Estimate, number};
+
+/// The target borrows the colour and marker of a scheme that these figures do not show.
+const TARGET: Option<Scheme> = Some(Scheme::Different);
+const WEIGHTED: Option<Scheme> = Some(Scheme::Same);
+
+impl TargetResult {
+    fn by_q(&self) -> Option<Plot> {
+        let series = |scheme, value: fn(&TargetBin) -> Estimate| {
+            let points = self.bins.iter().map(|bin| (0.5 * (bin.q_low + bin.q_high), value(bin)));
+            Series {
+                scheme,
+                points: points.filter(|(_, y)| y.value.is_finite()).collect(),
+                line: Vec::new(),
+            }
+        };
+        let (label, scale) = match self.observable {
+            Observable::DoubleRatio => ("like/unlike, over unweighted", Scale::Ratio),
+            Observable::LikeSign => ("like-sign pairs, over unweighted", Scale::Ratio),
+            Observable::Delta => ("Δ(Q) per bin", Scale::Linear),
+        };
+        let series = vec![
+            series(None, |bin| bin.unweighted),
+            series(TARGET, |bin| bin.target),
+            series(WEIGHTED, |bin| bin.weighted),
+        ];
+        let range = 0.0..self.bins.last()?.q_high;
+        Some(Plot::new("Q (GeV)", range, vec![Panel { label, series, scale }]))
+    }
+
+    fn by_class(&self) -> Option<Plot> {
+        let classes = &self.by_multiplicity;
+        let points =
+            (0..).map(f64::from).zip(classes.iter().map(|class| class.double_ratio)).collect();
+        let series = vec![Series { scheme: WEIGHTED, points, line: Vec::new() }];
+        (!classes.is_empty()).then(|| Plot {
+            x_label: "selected particles",
+            x: -0.5..classes.len() as f64 - 0.5,
+            categories: classes.iter().map(|class| class.label).collect(),
+            panels: vec![Panel {
+                label: "like/unlike, over unweighted",
+                series,
+                scale: Scale::Ratio,
+            }],
+        })
+    }
+
+    pub(super) fn to_html(&self) -> String {
+        let text = format!(
+            "Pairs from the same source in these events. χ² is {} for {} bins, with the errors of the target and of the weighted sample. \
+             If the weights were fitted on these events, that is the χ² of a fit and no test. \
+             The target says nothing about multiplicity, so the second figure is a property of the weights.",
+            number(self.chi2, 1),
+            self.compared_bins
+        );
+        let legend = [(None, "unweighted"), (TARGET, "target"), (WEIGHTED, "weighted, SW")]
+            .map(|(scheme, name)| legend_entry(scheme, name));
+        let by_class =
+            format!("Correlation from {} to {} GeV, by multiplicity", CLOSE.low, CLOSE.high);
+        section(
+            &format!("The target: {}", escape(&self.name)),
+            &text,
+            &[
+                draw("Target and sample", &legend.concat(), self.by_q()),
+                draw(&by_class, &legend[2], self.by_class()),
+            ],
+        )
+    }
+}

@@ -1,0 +1,322 @@
+"""The matched method against plain implementations of its factors, its fit and its targets."""
+
+import io
+import itertools
+import json
+import subprocess
+import sys
+import tomllib
+from types import SimpleNamespace
+
+import beweight
+import numpy as np
+import pandas as pd
+import pytest
+import reference
+import reference_reader
+from scipy.optimize import brentq
+from support import BEWEIGHT, FIXTURES, NAMES, ROOT, assert_same_numbers, report, run, table
+from test_edm4hep import command, rows_of, write
+
+pytestmark = pytest.mark.filterwarnings("ignore::beweight.BeweightWarning")
+EDGES = np.arange(1, 17) / 20
+LONG_LIVED = (130, 310, 3112, 3122, 3222, 3312, 3322, 3334)
+TRUTH = {"slope": 1.5, "radius": 1.1, "alpha": 0.45}
+
+
+def tune(*arguments):
+    return tomllib.loads(run("tune", *arguments, "-o", "-").stdout.decode())
+
+
+def fails(code, *arguments, **options):
+    done = subprocess.run(
+        [BEWEIGHT, *map(str, arguments)], capture_output=True, text=True, **options
+    )
+    assert done.returncode == code, done.stderr
+    return done.stderr
+
+
+def columns(*arguments):
+    rows = table(*arguments)
+    return {
+        name: np.array([float(row[name]) for row in rows]) for name in rows[0] if name != "file"
+    }
+
+
+def count_pairs(particles, wanted):
+    """Like-sign and unlike-sign pairs by Q, and the number of particles."""
+
+    def is_primary(p):
+        parents = [particles[i] for i in p.parents]
+        hadrons = [parent for parent in parents if reference.is_hadron(parent.pdg)]
+        return all(abs(h.pdg) not in LONG_LIVED and is_primary(h) for h in hadrons)
+
+    source, tracks, counts = reference.source_finder(particles), [], np.zeros((2, len(EDGES) - 1))
+    for index, p in enumerate(particles):
+        if p.status == 1 and reference.is_charged(p.pdg) and wanted(p) and is_primary(p):
+            sign = np.sign(p.pdg) * (-1 if abs(p.pdg) in (11, 13, 3112, 3312, 3334) else 1)
+            energy = np.sqrt(reference.dot(p.momentum, p.momentum) + 0.13957**2)
+            tracks.append(([*p.momentum[:3], energy], sign, source(index)))
+    qs = [[], []]
+    for (a, sign, own), (b, other, theirs) in itertools.combinations(tracks, 2):
+        if own == theirs:
+            qs[int(sign != other)].append(
+                -reference.mass2([x - y for x, y in zip(a, b, strict=True)])
+            )
+    counts[:] = [np.histogram(np.sqrt(np.abs(q2)), EDGES)[0] for q2 in qs]
+    return counts, len(tracks)
+
+
+def is_central(p):
+    pt = np.hypot(*p.momentum[:2])
+    return pt >= 0.2 and abs(np.arcsinh(p.momentum[2] / pt)) < 1.5
+
+
+@pytest.fixture(scope="module")
+def sample(pieces):
+    """1800 WW events, as the reference sees them."""
+    sys.setrecursionlimit(10_000)
+    events = [
+        particles for path in pieces[:3] for _, _, particles in reference_reader.read_events(path)
+    ]
+    participants = [reference.select(particles, 10)[1] for particles in events]
+    return SimpleNamespace(
+        files=pieces[:3],
+        participants=participants,
+        several=np.array(
+            [len({s for mesons in p.values() for _, s in mesons}) > 1 for p in participants]
+        ),
+        charged=np.array(
+            [sum(p.status == 1 and reference.is_charged(p.pdg) for p in e) for e in events]
+        ),
+        pions=[count_pairs(e, lambda p: abs(p.pdg) == 211) for e in events],
+        central=[count_pairs(e, is_central) for e in events],
+    )
+
+
+def classes_of(sample):
+    """The events of each class, by the rule of docs/matching.md."""
+    classes = []
+    for group in (~sample.several, sample.several):
+        closed, current = [], np.zeros_like(group)
+        for n in np.unique(sample.charged[group]):
+            current = current | (group & (sample.charged == n))
+            if current.sum() >= 200:
+                closed, current = [*closed, current], np.zeros_like(group)
+        classes += (
+            [*closed[:-1], closed[-1] | current] if closed else [current] * int(current.any())
+        )
+    return classes
+
+
+def sums_of(sample, radius, alpha):
+    return np.array([reference.sums_of_g(p, radius, alpha) for p in sample.participants])
+
+
+@pytest.fixture(scope="module")
+def true_factors(sample):
+    line = TRUTH["slope"] * sums_of(sample, TRUTH["radius"], TRUTH["alpha"])[:, 0]
+    factors = np.zeros(len(line))
+    for members in classes_of(sample):
+        offset = brentq(lambda a, u=line[members]: np.maximum(0, a + u).mean() - 1, -99, 99)
+        factors[members] = np.maximum(0, offset + line[members])
+    return factors
+
+
+@pytest.mark.parametrize("observable", ["double-ratio", "like-sign", "delta"])
+def test_the_fit_recovers_the_parameters_that_made_its_target(
+    observable, sample, true_factors, tmp_path
+):
+    counted, flags = sample.pions, []
+    if observable == "delta":
+        counted = [(pairs * (n >= 3), n * (n >= 3)) for pairs, n in sample.central]
+        flags = ["--match-particles=primaries", "--match-min-pt=0.2", "--match-max-eta=1.5"]
+    pairs, tracks = (np.array(column) for column in zip(*counted, strict=True))
+    (like, unlike), plain = np.einsum("i,ijk->jk", true_factors, pairs), pairs.sum(axis=0)
+    values = {
+        "double-ratio": like / unlike / (plain[0] / plain[1]),
+        "like-sign": like / plain[0],
+        "delta": (unlike - like) / (true_factors @ tracks),
+    }[observable]
+    target = tmp_path / "target.csv"
+    pd.DataFrame({"q_low": EDGES[:-1], "q_high": EDGES[1:], "value": values, "error": 0}).to_csv(
+        target
+    )
+    flags += ["--match", target, "--match-observable", observable]
+    fit = tune(*sample.files, *flags)["fit"]
+    assert [fit["slopes"][0], fit["radius"], fit["alpha"]] == pytest.approx(
+        [*TRUTH.values()], rel=5e-3
+    )
+    assert fit["quality"]["chi2"] < 1e-3
+    assert columns(*sample.files, *flags)["BE_SW"] == pytest.approx(true_factors, abs=0.03)
+    shown = report(*sample.files, *flags)["target"]["bins"]
+    assert [bin_["weighted"]["value"] for bin_ in shown] == pytest.approx(
+        values, rel=2e-3, abs=1e-5
+    )
+
+
+@pytest.mark.parametrize("flags", [[], ["--signed", "--inter-strength", 0.3]])
+def test_the_factors_are_the_references(flags, pieces, tmp_path):
+    params = tmp_path / "p.toml"
+    (tmp_path / "z").write_bytes((FIXTURES / "pythia8-z91.hepmc3.gz").read_bytes() * 3)
+    run("tune", *pieces[:2], tmp_path / "z", "--match", "lep", *flags, "-o", params)
+    for source in (
+        pieces[2],
+        FIXTURES / "pythia8-ww161.hepmc3.gz",
+        FIXTURES / "sherpa3-z91.hepmc3.gz",
+    ):
+        script = [sys.executable, ROOT / "scripts" / "reference.py", source, "--matched", params]
+        expected = np.loadtxt(
+            io.BytesIO(subprocess.check_output(script)), delimiter=",", skiprows=1
+        )
+        found = columns(source, "--params", params)
+        assert np.column_stack([found[name] for name in NAMES]) == pytest.approx(
+            expected[:, 5:], abs=1e-8
+        )
+    assert (columns(pieces[2], "--params", params)["BE_SW"].min() < 0) == bool(flags)
+
+
+def test_each_class_keeps_its_weight_and_each_scheme_has_its_strength(sample, tmp_path):
+    vary = ["--vary", "strength=0.8", "--vary", "inter-strength=0.3", "--vary", "d-max=5"]
+    found = columns(*sample.files, "--match", "lep", *vary, "--save-params", tmp_path / "p.toml")
+    params = tomllib.loads((tmp_path / "p.toml").read_text())
+    same, different = sums_of(sample, params["fit"]["radius"], params["fit"]["alpha"]).T
+    classes = classes_of(sample)
+
+    def strength(name, sums):
+        excess = np.zeros(len(sums))
+        for members in (members for members in classes if sample.several[members].all()):
+            assert found[name][members].mean() == pytest.approx(1, abs=1e-3)
+            excess[members] = sums[members] - sums[members].mean()
+        return found[name] @ excess / (excess @ excess)
+
+    wanted = strength("BE_SW", same)
+    for name, sums, share in [
+        ("BE_DW", different, 1),
+        ("BE_SW+DW", same + different, 1),
+        ("BE_DW__INTER=0.3", 0.3 * different, 1),
+        ("BE_SW+DW__INTER=0.3", same + 0.3 * different, 1),
+        ("BE_SW__STRENGTH=0.8", same, 0.8),
+        ("BE_SW+DW__STRENGTH=0.8", same + different, 0.8),
+    ]:
+        assert strength(name, sums) == pytest.approx(share * wanted, rel=2e-3), name
+    assert (
+        params["variation"][2]["fit"] == tune(*sample.files, "--match", "lep", "--d-max", 5)["fit"]
+    )
+    assert min(values.min() for values in found.values()) == 0
+    again = columns(*sample.files, "--params", tmp_path / "p.toml")
+    assert all(np.array_equal(again[name], found[name]) for name in found)
+
+
+def test_the_mean_is_1_with_nominal_weights_of_both_signs(pieces):
+    events = [p for path in pieces[:3] for _, _, p in reference_reader.read_events(path)]
+    lists = [
+        [[getattr(p, name) for p in e] for e in events]
+        for name in ("pdg", "status", "momentum", "mass", "parents")
+    ]
+    nominal = np.random.default_rng(1).choice([-1.0, 1.0, 3.0], len(events), p=[0.1, 0.6, 0.3])
+    factors = beweight.weigh(beweight.Events(*lists, nominal), match="lep")
+    for name in NAMES:
+        assert nominal @ factors[name] / nominal.sum() == pytest.approx(1, abs=1e-3)
+        assert factors[name].min() == 0
+
+
+def test_the_kept_events_depend_on_neither_threads_nor_files(ww, pieces):
+    flags = ["--match", "exp:0.5,1.2", "--match-events", 1500]
+    fit = tune(*pieces, *flags, "-j", 1)["fit"]
+    assert fit["quality"]["events"] == 1500
+    assert fit == tune(*reversed(pieces), *flags, "-j", 3)["fit"] == tune(ww, *flags)["fit"]
+    assert fit != tune(*pieces[:3], *flags)["fit"]
+
+
+def test_a_formula_is_matched_up_to_a_straight_baseline(ww):
+    found = report(ww, "--match", "gauss:0.4,0.9")["target"]
+    q = np.array([(bin_["q_low"] + bin_["q_high"]) / 2 for bin_ in found["bins"]])
+    baseline = np.array([bin_["target"]["value"] for bin_ in found["bins"]])
+    baseline /= 1 + 0.4 * np.exp(-((0.9 * q / reference.HBAR_C) ** 2))
+    assert np.diff(baseline, 2) == pytest.approx(0, abs=1e-12)
+    assert found["chi2"] < 60 and found["bins"][1]["weighted"]["value"] > 1.2
+
+
+def test_every_front_end_gives_the_same_factors(pieces, tmp_path):
+    expected = columns(pieces[0], "--match", "lep", "--match-max-q", 0.6)
+    lep = pd.read_csv(ROOT / "src/model/targets/lep.csv", comment="#")
+    command(
+        write(tmp_path / "in.root", source=pieces[0]),
+        "--match",
+        "lep",
+        "--match-max-q",
+        0.6,
+        "-o",
+        tmp_path / "out.csv",
+    )
+    from_root = [float(row["BE_SW+DW"]) for row in rows_of(tmp_path / "out.csv")]
+    assert from_root == pytest.approx(expected["BE_SW+DW"], abs=1e-3)
+    params = beweight.tune(pieces[0], match=lep, match_max_q=0.6)
+    for factors in (
+        beweight.weigh(pieces[0], match="lep", match_max_q=0.6),
+        beweight.weigh(pieces[0], params),
+    ):
+        assert np.array_equal(factors["BE_SW+DW"], expected["BE_SW+DW"])
+    with pytest.raises(ValueError, match="two steps"):
+        beweight.weigh(iter([pieces[0]]), match="lep")
+    with pytest.raises(ValueError, match="fit it with beweight.tune"):
+        beweight.weigh(pieces[0], params, d_max=5)
+
+
+def test_parts_of_weigh_and_report_merge(pieces, tmp_path):
+    params = tmp_path / "p.toml"
+    run("tune", pieces[0], "--match", "lep", "--vary", "strength=1.2", "-o", params)
+    for name, flag, merged_flag in [("weigh", "--summary", "-o"), ("report", "--json", "--json")]:
+        for index in (1, 2):
+            run(name, pieces[index], "--params", params, "-f", "--save-part", tmp_path / str(index))
+        merged = run("merge", tmp_path / "1", tmp_path / "2", merged_flag, "-")
+        single = run(name, *pieces[1:3], "--params", params, flag, "-")
+        assert_same_numbers(json.loads(merged.stdout), json.loads(single.stdout))
+    run(
+        "report",
+        pieces[2],
+        "--match",
+        "lep",
+        "--vary",
+        "strength=1.2",
+        "-f",
+        "--save-part",
+        tmp_path / "2",
+    )
+    assert "different parameters" in fails(
+        1, "merge", tmp_path / "1", tmp_path / "2", "--json", "-"
+    )
+
+
+def test_doubtful_fits_warn_and_a_sound_one_does_not(ww, pieces):
+    def told(*arguments):
+        return run("tune", *arguments).stderr.decode()
+
+    sound = told(ww, "--match", "lep")
+    assert "warning" not in sound and all(
+        word in sound for word in ("b = ", "α = ", "25 bins", "zeros")
+    )
+    assert "sample is too small" in told(pieces[0], "--match", "lep")
+    assert "R ends at its bound" in told(ww, "--match", "exp:0.5,0.03") + told(
+        ww, "--match", "gauss:3,9"
+    )
+    strong = told(ww, "--match", "gauss:2,0.9")
+    assert "out of reach" in strong or "only" in strong
+    assert "--signed would" in strong
+
+
+def test_the_report_opens_with_the_target_and_keeps_its_name_as_text(ww, tmp_path):
+    target = tmp_path / "<b>&.csv"
+    target.write_text((ROOT / "src/model/targets/lep.csv").read_text(), encoding="utf-16")
+    run("report", ww, "--match", target, "-o", tmp_path / "r.html", "--json", tmp_path / "r.json")
+    page, numbers = (tmp_path / "r.html").read_text(), json.loads((tmp_path / "r.json").read_text())
+    assert page.split("<h2>")[1].startswith("The target: ") and "<b>" not in page
+    assert len(numbers["target"]["by_multiplicity"]) >= 4
+    assert "effective share is low" in numbers["verdict"]["headline"]
+
+
+def test_the_verdict_tells_of_negative_factors_and_lost_events(ww):
+    verdict = report(ww, "--preset", "lep", "--tune")["verdict"]
+    assert verdict["grade"] == "caution" and "well behaved" not in verdict["headline"]
+    assert any("effective" in text and "negative" in text for text in verdict["findings"])
