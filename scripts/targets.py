@@ -1,0 +1,100 @@
+"""Make the built-in targets `lep` and `lhc`, from a million events or more each.
+
+    scripts/python scripts/targets.py lep
+    scripts/python scripts/targets.py lhc TABLE.csv
+
+TABLE.csv is ATLAS's, as for scripts/atlas.py. The events stay in the work directory, about 20 GB.
+"""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import correlation
+import numpy as np
+import samples
+from atlas import PRIMARY, read_data
+from common import ROOT, TARGET, say, use_module
+from correlation import ATLAS, LEP, Curve
+from generators import MOMENTUM_SHIFTS, Sample
+from studies import Chunk, chunks
+
+CHUNK = 50_000
+FOLDER = ROOT / "src" / "model" / "targets"
+Z = Sample("pythia6", "z", 91.2)
+SHIFTED_Z = Sample("pythia6", "z", 91.2, MOMENTUM_SHIFTS["pythia6"])
+PP = Sample("pythia8", "pp", 7000.0, PRIMARY)
+# ATLAS's bins up to 0.42 GeV, beyond which no model describes them.
+ATLAS_BINS = 20
+
+
+def batches(chosen: Sequence[Chunk], work: Path) -> Iterator[Any]:
+    return (samples.events_of(chunk, work) for chunk in chosen)
+
+
+def atlas_keywords(table: Path) -> dict[str, Any]:
+    """For a fit to ATLAS's Δ(Q) in bins of 20 MeV."""
+    data, edges = read_data(table), np.array(ATLAS.edges[: ATLAS_BINS + 1])
+    bins = {
+        "q_low": edges[:-1],
+        "q_high": edges[1:],
+        "value": 2 * data.values,
+        "error": 2 * data.errors,
+    }
+    cuts = {"match_min_pt": ATLAS.min_pt, "match_max_eta": ATLAS.max_eta}
+    return {"match": bins, "match_observable": "delta", "match_particles": "primaries", **cuts}
+
+
+def lep(events: int, work: Path) -> Curve:
+    both = [chunks(sample, events, CHUNK) for sample in (SHIFTED_Z, Z)]
+    samples.generate([*both[0], *both[1]], work)
+    shifted, plain = (correlation.like_over_unlike(correlation.count(c, LEP, work)) for c in both)
+    ratio = shifted.values / plain.values
+    relative = np.hypot(shifted.errors / shifted.values, plain.errors / plain.values)
+    return Curve(ratio, np.diag((ratio * relative) ** 2))
+
+
+def lhc(table: Path, events: int, work: Path) -> Curve:
+    import beweight
+
+    chosen = chunks(PP, events, CHUNK)
+    samples.generate(chosen, work)
+    params = beweight.tune(batches(chosen, work), match_events=events, **atlas_keywords(table))
+    say(repr(params))
+    factors = beweight.weigh(batches(chosen, work), params)["BE_SW"]
+    counts = correlation.count(chosen, ATLAS, work)
+    like, unlike = counts.like[:, :ATLAS_BINS], counts.unlike[:, :ATLAS_BINS]
+    return correlation.weighted_ratio(like, unlike, factors)
+
+
+def write(name: str, origin: str, edges: Sequence[float], curve: Curve) -> None:
+    lines = [f"# {origin}", f"# Made by scripts/targets.py {name}.", "q_low,q_high,value,error"]
+    for low, high, value, error in zip(edges, edges[1:], curve.values, curve.errors, strict=False):
+        lines.append(f"{low:.2f},{high:.2f},{value:.4f},{error:.4f}")
+    (FOLDER / f"{name}.csv").write_text("\n".join(lines) + "\n")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("name", choices=["lep", "lhc"])
+    parser.add_argument("table", type=Path, nargs="?")
+    parser.add_argument("--events", type=int, default=1_000_000, help="default: 1000000")
+    parser.add_argument("--work", type=Path, default=TARGET / "studies", help="keeps the events")
+    args = parser.parse_args()
+    if args.name == "lep":
+        origin = f"{args.events} Z decays of PYTHIA 6.428 with DELPHI's momentum shifts"
+        origin += ", over as many without."
+        return write("lep", origin, LEP.edges, lep(args.events, args.work))
+    if args.table is None:
+        parser.error("lhc needs ATLAS's table")
+    use_module()
+    origin = f"{args.events} pp events of PYTHIA 8.317 at 7 TeV"
+    origin += ", matched to ATLAS's Δ(Q) (arXiv:1709.07384)."
+    write("lhc", origin, ATLAS.edges, lhc(args.table, args.events, args.work))
+
+
+if __name__ == "__main__":
+    main()
