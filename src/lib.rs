@@ -46,6 +46,7 @@ mod simd_levels;
 mod stored;
 mod stream;
 mod sums;
+mod thinning;
 mod user_text;
 
 pub use api::{

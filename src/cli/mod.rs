@@ -1,6 +1,7 @@
 //! The command line: a module per subcommand, and the options and messages that they share.
 
 mod convert;
+mod copying;
 #[cfg(feature = "python")]
 pub mod edm4hep;
 mod help_files;
@@ -17,6 +18,7 @@ mod rewrite;
 mod signals;
 mod table;
 mod tune;
+mod unweight;
 mod weigh;
 
 use std::ffi::OsString;
@@ -44,6 +46,7 @@ enum Command {
     Weigh(weigh::Options),
     Tune(tune::Options),
     Report(report::Options),
+    Unweight(unweight::Options),
     Merge(merge::Options),
     Convert(convert::Options),
     Info(info::Options),
@@ -59,6 +62,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             Command::Weigh(options) => options.run(),
             Command::Tune(options) => options.run(),
             Command::Report(options) => options.run(),
+            Command::Unweight(options) => options.run(),
             Command::Merge(options) => options.run(),
             Command::Convert(options) => options.run(),
             Command::Info(options) => options.run(),

@@ -1,4 +1,4 @@
-//! Where and how `weigh` and `convert` write events.
+//! Where and how commands write events.
 
 use std::fs;
 use std::path::{Path, PathBuf};

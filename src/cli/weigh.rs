@@ -79,6 +79,7 @@ impl Options {
             replace: self.replace,
             for_pythia: self.for_pythia,
             target: self.output.to,
+            thinning: None,
         };
         let job = FileJob { setup: &setup, range: inputs.range, edits };
         if let Some(table) = &mut table {

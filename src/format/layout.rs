@@ -1,19 +1,36 @@
-//! The weights that a run adds, and where they go among an event's own.
+//! The weights that a run writes, and where they go among an event's own.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::Format;
 use super::fault::{Fault, quote};
 use super::names::WeightList;
 use super::number::{push_bare_real, push_real};
 use super::patch::Patch;
+use super::{Format, Header, Mark, Roles};
 use crate::InputKind;
+use crate::thinning::Thinning;
 
 #[derive(Debug, Clone)]
 pub struct NewWeight {
     /// Of characters that need no escaping in any format, as is `parameters`.
     pub name: String,
     pub parameters: String,
+}
+
+impl NewWeight {
+    /// The name of the weight that it multiplies, if the user chose that. It is percent-encoded.
+    pub(super) fn nominal(&self) -> Option<String> {
+        let encoded = self.parameters.split(' ').find_map(|word| word.strip_prefix("nominal="))?;
+        let mut parts = encoded.split('%');
+        let mut name = parts.next()?.as_bytes().to_vec();
+        for part in parts {
+            let (code, rest) = part.split_at_checked(2)?;
+            name.push(u8::from_str_radix(code, 16).ok()?);
+            name.extend(rest.bytes());
+        }
+        String::from_utf8(name).ok()
+    }
 }
 
 /// How an output differs from its input.
@@ -24,6 +41,8 @@ pub struct Edits {
     /// Whether to change an LHE file so that PYTHIA reads its weights.
     pub for_pythia: bool,
     pub target: Option<Format>,
+    /// In place of adding weights, all are written anew: see [`Roles`].
+    pub thinning: Option<Thinning>,
 }
 
 impl Edits {
@@ -48,7 +67,7 @@ pub fn slots(given: &WeightList, new: &[NewWeight]) -> Vec<usize> {
     slots
 }
 
-/// The weights of an event after ours are added.
+/// The weights of an event in the output.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Layout {
     /// The file's own, then those that we append.
@@ -57,13 +76,51 @@ pub struct Layout {
     pub kept: usize,
     /// Whether we made up the names of those.
     pub invented: bool,
+    /// Its index in the input.
     pub nominal: usize,
-    /// The index of each of our weights. Below `kept`, it replaces a value.
+    /// The index of each value that is given. Below `kept`, it replaces one.
     pub slots: Vec<usize>,
+    /// Set if the events are thinned.
+    pub roles: Option<Arc<Roles>>,
+    /// Set if the last name is a [`Mark`] that we add: the index of the weight whose value it copies.
+    pub mark_copies: Option<usize>,
 }
 
 impl Layout {
-    pub fn new(given: &WeightList, edits: &Edits) -> Result<Self, Fault> {
+    pub fn new(header: &Header, given: &WeightList, edits: &Edits) -> Result<Self, Fault> {
+        let (mut layout, mark) = match &edits.thinning {
+            // A block without events may have no names, and then has nothing to thin.
+            Some(thinning) if !given.names.invented => (
+                Self::thinned(given, Roles::new(header, given, thinning)?),
+                Some(Mark::of(thinning)),
+            ),
+            _ => (Self::extended(given, edits)?, header.mark.clone()),
+        };
+        if let Some(Mark(name)) = mark
+            && edits.target.unwrap_or(header.format) == Format::Hepmc2
+        {
+            let staying = layout.roles.as_ref().map(|roles| &roles.staying);
+            let moved = staying.map(|staying| staying.partition_point(|&at| at < layout.nominal));
+            layout.mark_copies = Some(moved.unwrap_or(layout.nominal));
+            layout.names.push(name);
+        }
+        Ok(layout)
+    }
+
+    fn thinned(given: &WeightList, roles: Roles) -> Self {
+        let kept = roles.staying.len();
+        Self {
+            names: roles.staying.iter().map(|&index| given.names.list[index].clone()).collect(),
+            kept,
+            invented: false,
+            nominal: roles.nominal,
+            slots: (0..kept).collect(),
+            roles: Some(Arc::new(roles)),
+            mark_copies: None,
+        }
+    }
+
+    fn extended(given: &WeightList, edits: &Edits) -> Result<Self, Fault> {
         let (mut names, slots) = (given.names.list.clone(), slots(given, &edits.weights));
         let kept = names.len();
         for (weight, &slot) in edits.weights.iter().zip(&slots) {
@@ -80,7 +137,8 @@ impl Layout {
             );
             return Err(Fault::new(0, cause).of_kind(InputKind::Unsuitable));
         }
-        Ok(Self { names, kept, invented: given.names.invented, nominal: given.nominal, slots })
+        let (invented, nominal) = (given.names.invented, given.nominal);
+        Ok(Self { names, kept, invented, nominal, slots, roles: None, mark_copies: None })
     }
 
     /// Puts our values into a HepMC list of weights, which has its values at `places` and ends
@@ -92,16 +150,19 @@ impl Layout {
         values: &[f64],
         patch: &mut Patch,
     ) {
-        let ours =
-            |index: usize| self.slots.iter().position(|&slot| slot == index).map(|at| values[at]);
-        for (&slot, &value) in self.slots.iter().zip(values) {
+        let given = |index| self.slots.iter().position(|&slot| slot == index).map(|at| values[at]);
+        let mark = self.mark_copies.and_then(given).map(|value| (self.names.len() - 1, value));
+        for (slot, value) in self.slots.iter().copied().zip(values.iter().copied()).chain(mark) {
             if let Some(place) = places.get(slot) {
                 push_bare_real(patch.replace(place.clone()), value);
             }
         }
+        if places.len() > self.names.len() {
+            patch.replace(places[self.names.len() - 1].end..end);
+        }
         let out = patch.insert(end);
         for index in places.len()..self.names.len() {
-            push_real(out, ours(index).unwrap_or(1.0));
+            push_real(out, given(index).unwrap_or(1.0));
         }
     }
 

@@ -18,6 +18,7 @@ mod patch;
 mod record;
 mod rewriter;
 mod scientific;
+mod thinned;
 mod tidy;
 
 use std::ops::Range;
@@ -35,6 +36,7 @@ pub use parser::Parser;
 pub use patch::Patch;
 pub use record::{Depth, Record};
 pub use rewriter::Rewriter;
+pub use thinned::{Mark, Roles};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -155,6 +157,8 @@ pub struct Header {
     pub generator: Option<String>,
     /// The weights that earlier runs of this program describe here.
     pub recorded: Vec<NewWeight>,
+    /// How the block was thinned, if a `T` line says so.
+    mark: Option<Mark>,
     /// The block's line ending, which new lines copy.
     eol: &'static str,
     hepmc3: hepmc3::Run,
@@ -178,6 +182,7 @@ impl Header {
             names: Arc::new(Names::unnamed(0)),
             generator: None,
             recorded: Vec::new(),
+            mark: None,
             eol: if crlf { "\r\n" } else { "\n" },
             hepmc3: hepmc3::Run::default(),
             lhe: lhe::Run::default(),
@@ -196,6 +201,10 @@ impl Header {
             header.names = record.names;
         }
         Ok(header)
+    }
+
+    pub fn record_of(&self, name: &str) -> Option<&NewWeight> {
+        self.recorded.iter().find(|weight| weight.name == name)
     }
 
     pub fn warning(&self) -> Option<&'static str> {
@@ -246,7 +255,7 @@ trait EventWriter: Send {
     fn header(
         &mut self,
         layout: &Layout,
-        new: &[NewWeight],
+        edits: &Edits,
         continued: bool,
         out: &mut Vec<u8>,
         remarks: &mut Remarks,

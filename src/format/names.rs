@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::Mark;
 use super::fault::{Fault, quote};
 use crate::InputKind;
 
@@ -47,10 +48,12 @@ impl Names {
     }
 }
 
-/// Whether this program could have given the name, with any prefix and variation.
-fn looks_like_ours(name: &[u8]) -> bool {
+/// The prefix with which this program could have given the name, for any scheme and variation.
+pub fn prefix_if_ours(name: &[u8]) -> Option<&[u8]> {
     let central = memchr::memmem::rfind(name, b"W__").map_or(name, |at| &name[..=at]);
-    central.ends_with(b"SW") || central.ends_with(b"DW")
+    let before_scheme =
+        |name| ["SW+DW", "SW", "DW"].iter().find_map(|s| <[u8]>::strip_suffix(name, s.as_bytes()));
+    before_scheme(name).or_else(|| before_scheme(central))
 }
 
 /// An event's weights, as its file has them.
@@ -58,6 +61,8 @@ fn looks_like_ours(name: &[u8]) -> bool {
 pub struct WeightList {
     pub names: Arc<Names>,
     pub nominal: usize,
+    /// Whether the user has named it.
+    pub is_wanted: bool,
     /// A warning, if the nominal is in doubt.
     pub doubt: Option<String>,
 }
@@ -81,7 +86,8 @@ impl WeightList {
             })?,
             _ if first_is_nominal => 0,
             (None, []) => {
-                let others = names.places_of(|name| !looks_like_ours(name));
+                let others =
+                    names.places_of(|name| prefix_if_ours(name).is_none() && !Mark::is_name(name));
                 if let [first, _, ..] = others[..] {
                     doubt = Some(format!(
                         "none of the {} weights has a standard name, so the nominal weight is a guess: {} is used, and --nominal chooses another",
@@ -100,6 +106,6 @@ impl WeightList {
                 first
             }
         };
-        Ok(Self { names: names.clone(), nominal, doubt })
+        Ok(Self { names: names.clone(), nominal, is_wanted: wanted.is_some(), doubt })
     }
 }

@@ -42,13 +42,17 @@ impl<'a> Rewriter<'a> {
         self.edits.target.is_some_and(|target| target != header.format)
     }
 
-    fn layout_of(&mut self, list: &Arc<WeightList>) -> Result<Arc<Layout>, Fault> {
+    pub fn layout_of(
+        &mut self,
+        header: &Header,
+        list: &Arc<WeightList>,
+    ) -> Result<Arc<Layout>, Fault> {
         if let Some((known, layout)) = &self.layout
             && Arc::ptr_eq(known, list)
         {
             return Ok(layout.clone());
         }
-        let layout = Arc::new(Layout::new(list, self.edits)?);
+        let layout = Arc::new(Layout::new(header, list, self.edits)?);
         self.layout = Some((list.clone(), layout.clone()));
         Ok(layout)
     }
@@ -60,12 +64,13 @@ impl<'a> Rewriter<'a> {
         text: &[u8],
         patch: &mut Patch,
     ) -> Result<(), Fault> {
-        let layout =
-            self.layout_of(list).map_err(|fault| fault.moved(header.hepmc3.names_line()))?;
-        let (new, mark) = (&self.edits.weights, patch.mark());
+        let layout = self
+            .layout_of(header, list)
+            .map_err(|fault| fault.moved(header.hepmc3.names_line()))?;
+        let (edits, mark) = (self.edits, patch.mark());
         if self.converts(header) {
             let out = patch.replace(0..text.len());
-            self.writer.header(&layout, new, header.hepmc3.continued, out, &mut self.remarks);
+            self.writer.header(&layout, edits, header.hepmc3.continued, out, &mut self.remarks);
             if header.format == Format::Lhe {
                 self.remarks.about_file(
                     "HepMC cannot hold the LHE header, nor of <init> more than the cross section",
@@ -74,9 +79,9 @@ impl<'a> Rewriter<'a> {
                 self.remarks
                     .about_file("HepMC2 cannot hold the tools and run attributes (T and A lines)");
             }
-        } else if !new.is_empty() {
+        } else if !edits.weights.is_empty() || edits.thinning.is_some() {
             match header.format {
-                Format::Hepmc3 => hepmc3::header::splice(header, text, &layout, new, patch),
+                Format::Hepmc3 => hepmc3::header::splice(header, text, &layout, edits, patch),
                 Format::Hepmc2 => {}
                 Format::Lhe => {
                     lhe::header::splice(header, text, self.edits, patch, &mut self.remarks)?
@@ -87,7 +92,8 @@ impl<'a> Rewriter<'a> {
         Ok(())
     }
 
-    /// Writes the event that `parser` has just read from `text`, with a value for each new weight.
+    /// Writes the event that `parser` has just read from `text`, with a value for each of the
+    /// layout's slots.
     pub fn event(
         &mut self,
         header: &Header,
@@ -97,7 +103,7 @@ impl<'a> Rewriter<'a> {
         values: &[f64],
         patch: &mut Patch,
     ) -> Result<(), Fault> {
-        let (layout, mark) = (self.layout_of(list)?, patch.mark());
+        let (layout, mark) = (self.layout_of(header, list)?, patch.mark());
         if self.converts(header) {
             let out = patch.replace(0..text.len());
             let own = (list.names != header.names).then(|| layout.clone());
@@ -106,6 +112,9 @@ impl<'a> Rewriter<'a> {
             self.weights.resize(layout.names.len(), 0.0);
             for (&slot, &value) in layout.slots.iter().zip(values) {
                 self.weights[slot] = value;
+            }
+            if let Some(nominal) = layout.mark_copies {
+                self.weights[layout.names.len() - 1] = self.weights[nominal];
             }
             self.writer.event(
                 Original { record: &parser.record, text },
@@ -137,17 +146,18 @@ impl<'a> Rewriter<'a> {
         if own != self.declared && self.edits.target == Some(Format::Hepmc3) {
             self.declared = own;
             out.extend_from_slice(format!("{}\n", Format::Hepmc3.footer()).as_bytes());
-            self.writer.header(layout, &self.edits.weights, false, out, &mut self.remarks);
+            self.writer.header(layout, self.edits, false, out, &mut self.remarks);
         }
     }
 
     /// Returns to the block's own weights, which the next batch expects.
     pub fn end_batch(
         &mut self,
+        header: &Header,
         of_header: &Arc<WeightList>,
         out: &mut Vec<u8>,
     ) -> Result<(), Fault> {
-        let layout = self.layout_of(of_header)?;
+        let layout = self.layout_of(header, of_header)?;
         self.declare(None, &layout, out);
         Ok(())
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::groups::Groups;
 use crate::Error;
 use crate::format::{Fault, Format, Header};
 use crate::remarks::Remarks;
@@ -39,6 +40,8 @@ pub struct Batch {
     pub remarks: Remarks,
     /// The unfinished last event, if bad events are skipped.
     pub cut_event: Option<Error>,
+    /// Empty unless the worker asks for them.
+    pub groups: Groups,
     pub(super) lines_before: u64,
 }
 

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+use crate::remarks::Remark;
 
 /// Bounds the memory that a file damaged throughout can take.
 const MOST_PLACES: usize = 10;
@@ -30,9 +31,14 @@ impl Dropped {
     }
 
     /// Says how many events of `file` were dropped, and where.
-    pub fn describe(&self, file: &str) -> String {
+    pub fn remark(&self, file: &str) -> Option<Remark> {
         let verb = if self.events == 1 { "event is" } else { "events are" };
         let more = if self.events > self.places.len() as u64 { "; ..." } else { "" };
-        format!("{file}: {} damaged {verb} dropped: {}{more}", self.events, self.places.join("; "))
+        let message = format!(
+            "{file}: {} damaged {verb} dropped: {}{more}",
+            self.events,
+            self.places.join("; ")
+        );
+        (!self.is_empty()).then(|| Remark::warning("dropped-events", self.events, message))
     }
 }

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::batch::{Batch, Piece};
 use super::facts::FileFacts;
 use crate::event::Entry;
-use crate::format::{Fault, Header, Parser, WeightList};
+use crate::format::{Fault, Header, Mark, Parser, WeightList};
+use crate::remarks::Remark;
 use crate::{Error, InputKind};
 
 /// What the reader has come to. Only a writer cares for more than events.
@@ -24,12 +25,12 @@ pub enum Item {
         close: bool,
         mid_line: bool,
     },
-    /// The end of the batch, with the weights of its last block.
-    End(Arc<WeightList>),
+    /// The end of the batch, with its last block's header and weights.
+    End(Arc<Header>, Arc<WeightList>),
 }
 
 /// How far a batch has been read.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Position {
     next_piece: usize,
     header: Option<Arc<Header>>,
@@ -63,7 +64,7 @@ impl BatchReader<'_> {
             self.facts.remarks.merge(std::mem::take(&mut self.parser.record.remarks));
             let list =
                 self.parser.weights_of_header(&header).map_err(|f| batch.error(0, &f, None))?;
-            return Ok(Some(Item::End(list)));
+            return Ok(Some(Item::End(header, list)));
         };
         at.text = range.clone();
         Ok(Some(match *piece {
@@ -102,17 +103,22 @@ impl BatchReader<'_> {
         Some(Entry { event: &record.event, index: *index, nominal })
     }
 
-    /// For those who use the nominal weight; a mere copy does not care which it is.
+    /// What those who weigh must know about the nominal weight; a mere copy does not care.
     pub fn tell_doubt_about_nominal(&mut self, item: &Item) {
-        if let Item::Event { list, .. } = item
-            && let Some(doubt) = &list.doubt
-        {
+        let (Item::Event { list, .. }, Some(header)) = (item, &self.position.header) else {
+            return;
+        };
+        if let Some(doubt) = &list.doubt {
             self.facts.remarks.about_file(doubt.clone());
+        }
+        if Mark::find(header, &list.names).is_some() {
+            let message = "events that `unweight` has kept hold the Bose-Einstein correlations already; with further weights the effect would count twice";
+            self.facts.remarks.add(Remark::warning("unweighted", 1, message));
         }
     }
 
     /// The header in force, and where the current item's text is in the batch.
-    pub(super) fn place(&self) -> (Option<&Header>, Range<usize>) {
+    pub fn place(&self) -> (Option<&Header>, Range<usize>) {
         (self.position.header.as_deref(), self.position.text.clone())
     }
 

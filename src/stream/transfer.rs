@@ -6,6 +6,7 @@ use super::batch::Batch;
 use super::codec::Compression;
 use super::encoder::{Deflated, Deflater, Encoder};
 use super::facts::FileFacts;
+use super::groups::Grouper;
 use super::pipeline;
 use super::range::EventRange;
 use super::splitter::Splitter;
@@ -20,6 +21,8 @@ pub struct Sink<'a> {
 /// One thread's way through a batch.
 pub trait BatchWorker {
     type Result: Send;
+    /// Whether each batch must hold whole groups of sub-events, and name them.
+    const NEEDS_GROUPS: bool = false;
 
     /// Fills `facts` and, if there is an output, `patch`. Both start empty.
     fn work(
@@ -94,7 +97,11 @@ pub fn transfer<W: BatchWorker>(
     let encoder = sink.map(|sink| Encoder::new(sink.writer, sink.compression));
     let mut encoder = encoder.transpose().map_err(Error::Write)?;
 
-    let read = |slot: &mut Slot<W::Result>| splitter.next(&mut slot.batch);
+    let mut grouper = W::NEEDS_GROUPS.then(Grouper::default);
+    let read = |slot: &mut Slot<W::Result>| match &mut grouper {
+        Some(grouper) => grouper.next(&mut splitter, &mut slot.batch),
+        None => splitter.next(&mut slot.batch),
+    };
     let new_step = || {
         let (mut worker, mut deflater) = (new_worker(), compression.and_then(Deflater::new));
         move |slot: &mut Slot<W::Result>| slot.process(&mut worker, deflater.as_mut())

@@ -4,7 +4,7 @@ use super::reader::{BatchReader, Item};
 use crate::Error;
 use crate::format::{Patch, Rewriter};
 
-/// `weights` are the new ones, if the item is an event.
+/// `weights` are those that the rewriter is to write, if the item is an event.
 pub fn write_item(
     rewriter: &mut Rewriter,
     reader: &BatchReader,
@@ -16,7 +16,7 @@ pub fn write_item(
     patch.rebase(place.start);
     let text = &reader.batch.text()[place];
     let written = match (item, header) {
-        (Item::End(list), _) => rewriter.end_batch(list, patch.insert(0)),
+        (Item::End(header, list), _) => rewriter.end_batch(header, list, patch.insert(0)),
         (Item::Header(list), Some(header)) => rewriter.header(header, list, text, patch),
         (Item::Event { list, .. }, Some(header)) => {
             rewriter.event(header, list, reader.parser, text, weights, patch)

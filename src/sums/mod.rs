@@ -7,6 +7,7 @@ mod moments;
 mod record_counts;
 mod run;
 pub mod summary;
+pub mod thinning;
 mod weight_checks;
 
 pub use accumulator::{Accumulator, Copying, Inspecting, Needs};

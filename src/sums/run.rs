@@ -176,13 +176,7 @@ impl<A: Accumulator> RunSums<A> {
     pub fn remarks_on_files(&self) -> Vec<Remark> {
         let mut remarks = self.remarks.to_list();
         for Input { file, dropped, .. } in &self.inputs {
-            if !dropped.is_empty() {
-                remarks.push(Remark::warning(
-                    "dropped-events",
-                    dropped.events,
-                    dropped.describe(file),
-                ));
-            }
+            remarks.extend(dropped.remark(file));
         }
         remarks
     }

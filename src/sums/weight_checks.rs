@@ -72,7 +72,7 @@ fn is_huge(s: &Statistics) -> bool {
     largest(s) > HUGE_FACTOR || (s.mean.abs() > limit && largest(s) > limit)
 }
 
-fn is_off(s: &Statistics) -> bool {
+pub fn is_off(s: &Statistics) -> bool {
     s.nominal_effective_events >= FEW_EVENTS
         && (s.mean - 1.0).abs() > MEAN_TOLERANCE.max(MEAN_SIGMAS * s.error)
 }

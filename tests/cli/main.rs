@@ -17,3 +17,4 @@ mod settings;
 mod splicing;
 mod stored;
 mod support;
+mod unweight;

@@ -100,7 +100,10 @@ impl Weights {
         layout.splice_values(&self.values, end, values, patch);
         if let Some((count, end)) = &self.name_line {
             push_bare_integer(patch.replace(count.clone()), layout.names.len());
-            push_names(patch.insert(*end), layout.new_names());
+            match layout.roles {
+                Some(_) => push_names(patch.replace(count.end..*end), &layout.names),
+                None => push_names(patch.insert(*end), layout.new_names()),
+            }
             return;
         }
         let out = patch.insert(self.next_line);

@@ -9,7 +9,7 @@ use crate::format::graph::HepmcGraph;
 use crate::format::listing::{Original, write_units};
 use crate::format::number::{parse_real, push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{EventWriter, Format, Layout, NewWeight, Record, Remarks};
+use crate::format::{Edits, EventWriter, Format, Layout, Record, Remarks};
 
 /// HepMC2's convention for the barcodes of particles.
 const FIRST_BARCODE: u32 = 10001;
@@ -25,7 +25,7 @@ impl EventWriter for Writer {
     fn header(
         &mut self,
         _: &Layout,
-        _: &[NewWeight],
+        _: &Edits,
         continued: bool,
         out: &mut Vec<u8>,
         _: &mut Remarks,

@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use memchr::memmem::find;
+use memchr::memmem::{find, find_iter};
 
 use super::SEPARATOR;
 use crate::format::cursor::{line_end, lines, words};
 use crate::format::fault::Fault;
-use crate::format::{Header, Layout, Names, NewWeight, Patch};
+use crate::format::{Edits, Header, Layout, Mark, Names, NewWeight, Patch};
 
 const TOOL: &str = "beweight";
 /// Precedes the weights that one of our `T` lines describes.
@@ -57,9 +57,9 @@ pub fn parse(
             b'T' => match unescape(line[1..].trim_ascii()).as_slice() {
                 [name, rest @ ..] if name == TOOL.as_bytes() => {
                     run.own_tools.push(offset..end);
-                    header.recorded.extend(
-                        rest.last().into_iter().flat_map(|description| recorded(description)),
-                    );
+                    let description = String::from_utf8_lossy(rest.last().map_or(&[], |d| d));
+                    header.recorded.extend(recorded(&description));
+                    header.mark = header.mark.take().or(Mark::in_description(&description));
                 }
                 parts => tools.push(
                     String::from_utf8_lossy(&parts[..parts.len().min(2)].join(&b' ')).into_owned(),
@@ -80,7 +80,11 @@ pub fn parse(
     let values = weight_line.map(|(_, line)| words(&line[1..]).count());
     let listed = run.name_lines.last().map(|line| text[line.start + 1..line.end].trim_ascii());
     header.names = match (listed, previous) {
-        (None, Some(previous)) => previous.names.clone(),
+        (None, Some(previous)) => {
+            header.recorded.extend_from_slice(&previous.recorded);
+            header.mark = header.mark.take().or(previous.mark.clone());
+            previous.names.clone()
+        }
         (None | Some([]), _) => Arc::new(Names::unnamed(values.unwrap_or(0))),
         (Some(listed), _) => {
             // HepMC3 writes names with blanks but splits them when reading; the values decide.
@@ -95,8 +99,7 @@ pub fn parse(
 }
 
 /// The weights that one of our `T` lines describes.
-fn recorded(description: &[u8]) -> Vec<NewWeight> {
-    let description = String::from_utf8_lossy(description);
+fn recorded(description: &str) -> Vec<NewWeight> {
     let listed = description.strip_prefix(LIST_KEY).and_then(|rest| rest.split_once(' '));
     let Some((names, parameters)) = listed else { return Vec::new() };
     names
@@ -119,8 +122,16 @@ fn unescape(text: &[u8]) -> Vec<Vec<u8>> {
     parts
 }
 
-pub fn splice(header: &Header, text: &[u8], layout: &Layout, new: &[NewWeight], patch: &mut Patch) {
+pub fn splice(header: &Header, text: &[u8], layout: &Layout, edits: &Edits, patch: &mut Patch) {
     let run = &header.hepmc3;
+    let mut removed = Vec::new();
+    if let Some(roles) = &layout.roles {
+        let leaving = (0..header.names.list.len()).filter(|index| !roles.staying.contains(index));
+        removed.extend(leaving.map(|index| header.names.list[index].as_slice()));
+        for line in &run.name_lines {
+            patch.replace(line.clone()).extend(without_names(&text[line.clone()], &removed));
+        }
+    }
     let added = layout.new_names().join(SEPARATOR.as_bytes());
     // A file without events can end on its START line.
     if !text.ends_with(b"\n") {
@@ -139,7 +150,9 @@ pub fn splice(header: &Header, text: &[u8], layout: &Layout, new: &[NewWeight], 
         let lone = text[line.clone()].iter().rev().take_while(|&&byte| byte == b'\\').count() % 2;
         patch.insert(line.end).extend([&b"\\"[..lone], joint.as_bytes(), &added].concat());
     }
-    let recomputed = |name: &[u8]| new.iter().any(|weight| weight.name.as_bytes() == name);
+    let is_outdated = |name: &[u8]| {
+        removed.contains(&name) || edits.weights.iter().any(|new| new.name.as_bytes() == name)
+    };
     for line in &run.own_tools {
         if text[line.clone()].trim_ascii_end().ends_with(PADDING.as_bytes()) {
             patch.replace(line.clone());
@@ -150,18 +163,53 @@ pub fn splice(header: &Header, text: &[u8], layout: &Layout, new: &[NewWeight], 
         let listed =
             text[start..line.end].split(u8::is_ascii_whitespace).next().unwrap_or_default();
         let kept: Vec<_> =
-            listed.split(|&byte| byte == b',').filter(|name| !recomputed(name)).collect();
+            listed.split(|&byte| byte == b',').filter(|name| !is_outdated(name)).collect();
         let place = if kept.is_empty() { line.clone() } else { start..start + listed.len() };
         run_lines -= usize::from(kept.is_empty());
         patch.replace(place).extend(kept.join(&b','));
     }
-    write_tools(patch.insert(run.tools_at), new, run_lines, header.eol);
+    let thinned_by = edits.thinning.as_ref().and_then(|by| header.record_of(&by.weights()[0]));
+    write_tools(patch.insert(run.tools_at), edits, thinned_by, run_lines, header.eol);
+}
+
+/// A `W` line without some of our names, which hold neither blanks nor escapes.
+fn without_names(line: &[u8], names: &[&[u8]]) -> Vec<u8> {
+    let separator = SEPARATOR.as_bytes();
+    let joint = |text: &[u8], blank: Option<&u8>| match blank {
+        _ if text == separator => Some(separator.len()),
+        Some(byte) => byte.is_ascii_whitespace().then_some(1),
+        None => Some(0),
+    };
+    let mut line = line.to_vec();
+    for name in names {
+        let place = find_iter(&line, name).find_map(|start| {
+            let (head, tail) = (&line[..start], &line[start + name.len()..]);
+            let before = joint(&head[start.saturating_sub(2)..], head.last())?;
+            let after = joint(&tail[..tail.len().min(2)], tail.first())?;
+            let (is_first, end) = (head.trim_ascii() == b"W", start + name.len());
+            Some(if is_first { start..end + after } else { start - before..end })
+        });
+        line.drain(place.unwrap_or_default());
+    }
+    line
 }
 
 /// One `T` line for each set of parameters, to follow so many `other_lines` of the run.
-pub fn write_tools(out: &mut Vec<u8>, new: &[NewWeight], other_lines: usize, eol: &str) {
+/// `thinned_by` is the record of the weight that becomes the nominal.
+pub fn write_tools(
+    out: &mut Vec<u8>,
+    edits: &Edits,
+    thinned_by: Option<&NewWeight>,
+    other_lines: usize,
+    eol: &str,
+) {
     let mut descriptions = Vec::new();
-    for set in new.chunk_by(|a, b| a.parameters == b.parameters) {
+    if let Some(thinning) = &edits.thinning {
+        let model =
+            thinned_by.map(|weight| format!(" {}", weight.parameters.replace('\\', "\\\\")));
+        descriptions.push(Mark::describe(thinning) + &model.unwrap_or_default());
+    }
+    for set in edits.weights.chunk_by(|a, b| a.parameters == b.parameters) {
         let names: Vec<_> = set.iter().map(|weight| weight.name.as_str()).collect();
         descriptions.push(format!("{LIST_KEY}{} {}", names.join(","), set[0].parameters));
     }

@@ -1,4 +1,4 @@
-//! Adding weights to the text of an Asciiv3 event.
+//! Changing the weights in the text of an Asciiv3 event.
 
 use std::ops::Range;
 
@@ -43,9 +43,25 @@ impl Places {
             patch.insert(at).extend_from_slice(eol.as_bytes());
         }
         if let Some(place) = &self.cross_section {
-            extend_cross_section(text, place.start, layout, patch);
+            match &layout.roles {
+                Some(roles) => keep_cross_sections(text, place.start, &roles.staying, patch),
+                None => extend_cross_section(text, place.start, layout, patch),
+            }
         }
     }
+}
+
+/// The places of the cross sections with their errors, if no number is left over.
+fn pairs(text: &[u8], start: usize) -> Vec<Range<usize>> {
+    let mut cursor = Cursor::starting_at(text, start);
+    let mut fields: Vec<_> =
+        std::iter::from_fn(|| Some(cursor.field_range()).filter(|f| !f.is_empty())).collect();
+    if fields.len() < 4 || fields.len() % 2 == 1 {
+        return Vec::new();
+    }
+    // The numbers of accepted and attempted events follow the first pair.
+    fields.drain(2..4);
+    fields.chunks(2).map(|pair| pair[0].start..pair[1].end).collect()
 }
 
 /// Gives each new weight the nominal's cross section, if every weight has its own. A single
@@ -54,23 +70,28 @@ fn extend_cross_section(text: &[u8], start: usize, layout: &Layout, patch: &mut 
     if layout.kept < 2 {
         return;
     }
-    let mut cursor = Cursor::starting_at(text, start);
-    let fields: Vec<_> =
-        std::iter::from_fn(|| Some(cursor.field_range()).filter(|f| !f.is_empty())).collect();
-    // The numbers of accepted and attempted events follow the first pair.
-    if fields.len() != 2 * layout.kept + 2 {
+    let pairs = pairs(text, start);
+    if pairs.len() != layout.kept {
         return;
     }
-    let pair = |index: usize| {
-        let first = if index == 0 { 0 } else { 2 * index + 2 };
-        fields[first].start..fields[first + 1].end
-    };
-    let nominal = &text[pair(layout.nominal)];
+    let nominal = &text[pairs[layout.nominal].clone()];
     for &slot in &layout.slots {
         if slot < layout.kept {
-            patch.replace(pair(slot)).extend_from_slice(nominal);
+            patch.replace(pairs[slot].clone()).extend_from_slice(nominal);
         } else {
-            patch.insert(pair(layout.kept - 1).end).extend([b" ", nominal].concat());
+            patch.insert(pairs[layout.kept - 1].end).extend([b" ", nominal].concat());
         }
+    }
+}
+
+/// Leaves only the cross sections of the weights that stay, and at least the first.
+fn keep_cross_sections(text: &[u8], start: usize, staying: &[usize], patch: &mut Patch) {
+    let pairs = pairs(text, start);
+    let staying = &staying[..staying.partition_point(|&index| index < pairs.len())];
+    for (place, &index) in pairs.iter().zip(staying) {
+        patch.replace(place.clone()).extend_from_slice(&text[pairs[index].clone()]);
+    }
+    for place in pairs.iter().skip(staying.len().max(1)) {
+        patch.replace(text[..place.start].trim_ascii_end().len()..place.end);
     }
 }

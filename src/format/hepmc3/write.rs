@@ -9,7 +9,7 @@ use crate::format::graph::HepmcGraph;
 use crate::format::listing::{Original, write_units};
 use crate::format::number::{push_bare_integer, push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{EventWriter, Format, Layout, NewWeight, Record, Remarks};
+use crate::format::{Edits, EventWriter, Format, Layout, Record, Remarks};
 
 #[derive(Debug, Default)]
 pub struct Writer {
@@ -23,7 +23,7 @@ impl EventWriter for Writer {
     fn header(
         &mut self,
         layout: &Layout,
-        new: &[NewWeight],
+        edits: &Edits,
         _: bool,
         out: &mut Vec<u8>,
         remarks: &mut Remarks,
@@ -34,7 +34,7 @@ impl EventWriter for Writer {
         );
         out.extend(readable_names(&layout.names, remarks).join(SEPARATOR.as_bytes()));
         out.push(b'\n');
-        write_tools(out, new, 1, "\n");
+        write_tools(out, edits, None, 1, "\n");
     }
 
     fn event(

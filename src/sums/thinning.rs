@@ -1,0 +1,200 @@
+//! What thinning has done to a sample, and what its user should know.
+
+use super::{Moments, Statistics, percent};
+use crate::remarks::Remark;
+use crate::thinning::{Kept, LARGEST_GROUP, Thinning};
+
+/// A chain that ignores weights is warned of once it miscounts this share of the sum.
+const VISIBLE_SHARE: f64 = 0.05;
+
+/// The sums for one chosen weight, with w the nominal weight and F the factor.
+#[derive(Debug, Clone, Default)]
+pub struct ChosenSums {
+    /// Of F in all events.
+    pub given: Moments,
+    /// Of F over the probability, in the kept events.
+    pub kept: Moments,
+    /// Σ|wF| of the kept events; the parts of it above the threshold and below 0.
+    size: f64,
+    above: f64,
+    negative: f64,
+    /// What those below the threshold lack to reach it.
+    lacking: f64,
+}
+
+impl ChosenSums {
+    pub fn effective_share(&self) -> f64 {
+        self.kept.statistics().effective_events / self.kept.events as f64
+    }
+
+    pub fn share_above(&self) -> f64 {
+        self.above / self.size
+    }
+
+    pub fn negative_share(&self) -> f64 {
+        self.negative / self.size
+    }
+}
+
+/// The event numbers of the first and the last kept lot.
+#[derive(Debug, Clone, Copy)]
+struct Ends {
+    first: i64,
+    last: i64,
+}
+
+#[derive(Debug, Clone)]
+pub struct ThinningSums {
+    threshold: f64,
+    pub weights: Vec<ChosenSums>,
+    pub groups: u64,
+    /// Events that share a number with a neighbour, but form no group.
+    pub unnumbered: u64,
+    /// Events whose factor is taken as 1.
+    pub without_factor: u64,
+    ends: Option<Ends>,
+    /// Kept lots that have the number of the one before.
+    clashes: u64,
+}
+
+impl ThinningSums {
+    pub fn new(thinning: &Thinning) -> Self {
+        Self {
+            threshold: thinning.threshold(),
+            weights: vec![ChosenSums::default(); thinning.weights().len()],
+            groups: 0,
+            unnumbered: 0,
+            without_factor: 0,
+            ends: None,
+            clashes: 0,
+        }
+    }
+
+    pub fn events(&self) -> u64 {
+        self.weights[0].given.events
+    }
+
+    pub fn kept(&self) -> u64 {
+        self.weights[0].kept.events
+    }
+
+    pub fn add_event(&mut self, nominal: f64, factors: &[f64], fate: Option<Kept>) {
+        for (sums, &factor) in self.weights.iter_mut().zip(factors) {
+            sums.given.add(nominal, factor);
+            let Some(kept) = fate else { continue };
+            let scaled = kept.scale(factor);
+            sums.kept.add(nominal, scaled);
+            sums.size += (nominal * scaled).abs();
+            sums.above += nominal.abs() * (scaled.abs() - self.threshold).max(0.0);
+            sums.lacking += nominal.abs() * (self.threshold - scaled.abs()).max(0.0);
+            sums.negative += nominal.abs() * (-scaled).max(0.0);
+        }
+    }
+
+    /// Takes the number of each kept event or group, in the order of the output.
+    pub fn add_kept_lot(&mut self, number: i64) {
+        self.append(Ends { first: number, last: number });
+    }
+
+    fn append(&mut self, next: Ends) {
+        self.clashes += u64::from(self.ends.is_some_and(|ends| ends.last == next.first));
+        self.ends = Some(Ends { first: self.ends.unwrap_or(next).first, last: next.last });
+    }
+
+    /// The next events go to another output.
+    pub fn close_file(&mut self) {
+        self.ends = None;
+    }
+
+    /// `other` holds the events that follow.
+    pub fn merge(&mut self, other: &Self) {
+        for (sums, other) in self.weights.iter_mut().zip(&other.weights) {
+            sums.given.merge(&other.given);
+            sums.kept.merge(&other.kept);
+            sums.size += other.size;
+            sums.above += other.above;
+            sums.negative += other.negative;
+            sums.lacking += other.lacking;
+        }
+        self.groups += other.groups;
+        self.unnumbered += other.unnumbered;
+        self.without_factor += other.without_factor;
+        self.clashes += other.clashes;
+        other.ends.into_iter().for_each(|ends| self.append(ends));
+    }
+
+    pub fn remarks(&self, thinning: &Thinning) -> Vec<Remark> {
+        let (events, nominal, name) = (self.events(), &self.weights[0], &thinning.weights()[0]);
+        let mut remarks = Vec::new();
+        if self.kept() == 0 {
+            let message = format!("none of the {events} events is kept");
+            remarks.push(Remark::warning("no-events", events, message));
+        }
+        remarks.extend(self.bias_without_weights());
+        remarks.extend(mean_is_off(name, &nominal.given.statistics(), events));
+        if self.without_factor > 0 {
+            let message = format!(
+                "{} events have a nominal weight of 0, which hides their factor, and other weights that are not 0. Those are kept without Bose-Einstein correlations",
+                self.without_factor
+            );
+            remarks.push(Remark::warning("nominal-zero", self.without_factor, message));
+        }
+        if self.groups > 0 {
+            let message = format!(
+                "{} times, consecutive events with one number were kept or dropped together, as the sub-events of an NLO event",
+                self.groups
+            );
+            remarks.push(Remark::note("groups", self.groups, message));
+        }
+        if self.unnumbered > 0 {
+            let message = format!(
+                "{} events have the number of a neighbour, but fill a whole file or come in runs of over {LARGEST_GROUP}. They were drawn one by one, not as sub-events of an NLO event; Rivet would still merge them",
+                self.unnumbered
+            );
+            remarks.push(Remark::warning("unnumbered", self.unnumbered, message));
+        } else if self.clashes > 0 {
+            let message = format!(
+                "{} kept events now follow an unrelated event with the same number, and Rivet would merge the two. Thin files before joining them, or number their events apart",
+                self.clashes
+            );
+            remarks.push(Remark::warning("equal-numbers", self.clashes, message));
+        }
+        remarks
+    }
+
+    fn bias_without_weights(&self) -> Option<Remark> {
+        let sums = &self.weights[0];
+        let (above, negative) = (sums.share_above(), sums.negative_share());
+        let lacking = sums.lacking / (sums.size + sums.lacking);
+        let mut causes = Vec::new();
+        if above > VISIBLE_SHARE {
+            let share = percent(above, 1);
+            causes.push(format!(
+                "{share} of the sum lies above the threshold, which a higher one mends"
+            ));
+        }
+        // With the wrong sign they are off by twice their size.
+        if 2.0 * negative > VISIBLE_SHARE {
+            causes.push(format!("{} of the sum has negative factors", percent(negative, 1)));
+        }
+        if lacking > VISIBLE_SHARE {
+            let share = percent(lacking, 1);
+            causes.push(format!(
+                "{share} of the events are kept only for another chosen weight or sub-event"
+            ));
+        }
+        let message = format!(
+            "use the weights of the kept events, since a chain that ignores them would be biased: {}",
+            causes.join("; ")
+        );
+        (!causes.is_empty()).then(|| Remark::warning("unequal-weights", self.kept(), message))
+    }
+}
+
+fn mean_is_off(name: &str, given: &Statistics, events: u64) -> Option<Remark> {
+    let message = format!(
+        "the mean factor of {name} is {}. The sum of weights keeps that factor, but the recorded cross section stays the generator's",
+        given.mean_with_error()
+    );
+    super::weight_checks::is_off(given).then(|| Remark::warning("mean", events, message))
+}
