@@ -137,7 +137,7 @@ impl ThinningSums {
                 "{} events have a nominal weight of 0, which hides their factor, and other weights that are not 0. Those are kept without Bose-Einstein correlations",
                 self.without_factor
             );
-            remarks.push(Remark::warning("nominal-zero", self.without_factor, message));
+            remarks.push(Remark::warning("zero-nominal", self.without_factor, message));
         }
         if self.groups > 0 {
             let message = format!(
@@ -196,5 +196,5 @@ fn mean_is_off(name: &str, given: &Statistics, events: u64) -> Option<Remark> {
         "the mean factor of {name} is {}. The sum of weights keeps that factor, but the recorded cross section stays the generator's",
         given.mean_with_error()
     );
-    super::weight_checks::is_off(given).then(|| Remark::warning("mean", events, message))
+    super::weight_checks::is_off(given).then(|| Remark::warning("mean-off", events, message))
 }

@@ -87,6 +87,7 @@ fn the_mark_survives_conversions_and_stops_a_second_round() {
     }
     scratch.run("beweight tune b").says(&["would count twice"]);
     scratch.ok("beweight report b -o page.html").says(&["would count twice"]);
+    assert!(scratch.text("page.html").contains("Do not use these weights: the sample is thinned"));
     assert_eq!(scratch.text("c"), scratch.text("e"));
     for file in ["a", "d", "f", "h"] {
         let text = scratch.text(file);

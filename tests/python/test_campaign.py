@@ -30,6 +30,7 @@ def test_the_workflow_gives_a_single_runs_results(pieces, tmp_path):
     files, out = pieces[:4], tmp_path / "my campaign"
     (tmp_path / "list").write_text("".join(f"{file}\n" for file in files))
     settings = ["inputs=@list", f"out={out}", f"beweight={BEWEIGHT}", "tune_flags=--vary d-max=5"]
+    settings += ["unweight_flags=--threshold 2"]
     workflow = [sys.executable, "-m", "snakemake", "-s", ROOT / "scripts/campaign/Snakefile"]
     subprocess.run([*workflow, "--cores", "2", "--config", *settings], cwd=tmp_path, check=True)
 
@@ -42,6 +43,8 @@ def test_the_workflow_gives_a_single_runs_results(pieces, tmp_path):
     assert_same_numbers(numbers, report(*files, "--params", params))
     for file in files:
         assert (out / "weighted" / file.name).read_bytes() == (tmp_path / file.name).read_bytes()
+        thinned = run("unweight", tmp_path / file.name, "--threshold", 2, "-o", "-").stdout
+        assert (out / "unweighted" / file.name).read_bytes() == thinned
 
 
 def test_the_workflow_matches_in_one_job_on_some_files(pieces, tmp_path):

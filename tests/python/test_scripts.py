@@ -20,7 +20,12 @@ def test_the_tutorial_runs(tmp_path):
     )
     shell = ["bash", "-euo", "pipefail", "-c", "".join(blocks)]
     subprocess.run(shell, cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
-    for result in ["weighted.hepmc3.gz", "report.html", "tuned.hepmc.gz", "campaign/report.html"]:
+    for result in [
+        "for-simulation.hepmc3",
+        "report.html",
+        "tuned.hepmc.gz",
+        "campaign/report.html",
+    ]:
         assert (tmp_path / "tutorial" / result).stat().st_size > 0
 
 

@@ -49,6 +49,8 @@ impl Verdict {
             ("bad", "Do not use these weights: the pions' momenta do not give a pion's mass.")
         } else if is_common("zero-nominal") {
             ("bad", "Do not use these weights: the nominal weights are 0, and so are they.")
+        } else if has("unweighted") {
+            ("bad", "Do not use these weights: the sample is thinned, and has the correlations.")
         } else if has("maybe-shifted") {
             let grade = if has("collapsed") || has("huge-factors") { "bad" } else { "caution" };
             (

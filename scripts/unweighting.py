@@ -1,0 +1,197 @@
+"""Thin Z, WW and pp samples with `beweight unweight`, and compare them with the weighted ones.
+
+    scripts/python scripts/unweighting.py
+
+Prints the table of docs/unweight.md. Both files are read with pyhepmc, so that no code of
+beweight judges its own output. It needs 4 GB in the work directory.
+"""
+
+import argparse
+import resource
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyhepmc
+from common import BEWEIGHT, TARGET, build, generate, markdown_table, say
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+CHOSEN = "BE_SW+DW"
+CHARGED = [11, 13, 211, 321, 2212]
+# Of Q, in GeV. The first bins make up the peak.
+EDGES = np.linspace(0, 0.5, 11)
+PEAK_BINS = 3
+TIMINGS = 3
+
+
+@dataclass
+class Case:
+    title: str
+    generator: str
+    process: str
+    events: int
+    target: str
+
+
+CASES = [
+    Case("Z", "pythia6", "z", 40_000, "lep"),
+    Case("WW, 161 GeV", "pythia6", "ww", 20_000, "lep"),
+    Case("pp, 7 TeV", "pythia8", "pp", 30_000, "lhc"),
+]
+
+
+@dataclass
+class Sample:
+    """One row for each event."""
+
+    numbers: NDArray[np.int64]
+    weights: Array
+    charged: Array
+    like: Array
+    unlike: Array
+
+
+def pion_pairs(particles: Any, in_tracker: bool) -> tuple[Array, Array]:
+    """The like-sign and the unlike-sign pairs of an event, in bins of Q."""
+    chosen = (particles.status == 1) & (np.abs(particles.pid) == 211)
+    if in_tracker:
+        pt = np.hypot(particles.px, particles.py)
+        chosen &= (pt > 0.1) & (np.abs(particles.pz) < pt * np.sinh(2.5))
+    first, second = np.triu_indices(chosen.sum(), 1)
+    momenta = np.array([particles.px, particles.py, particles.pz, particles.e])[:, chosen]
+    squares = (momenta[:, first] - momenta[:, second]) ** 2
+    q = np.sqrt(np.maximum(squares[:3].sum(axis=0) - squares[3], 0))
+    ids = particles.pid[chosen]
+    like = ids[first] == ids[second]
+    return np.histogram(q[like], EDGES)[0], np.histogram(q[~like], EDGES)[0]
+
+
+def read(path: Path, weight: str, in_tracker: bool) -> Sample:
+    rows = []
+    with pyhepmc.open(path) as file:
+        for event in file:
+            particles = event.numpy.particles
+            charged = np.isin(np.abs(particles.pid[particles.status == 1]), CHARGED).sum()
+            pairs = pion_pairs(particles, in_tracker)
+            rows.append((event.event_number, event.weight(weight), charged, *pairs))
+    return Sample(*map(np.array, zip(*rows, strict=True)))
+
+
+def peak(pairs: Array) -> Array:
+    return np.asarray(pairs[:, :PEAK_BINS].sum(axis=1, keepdims=True))
+
+
+def ratio_terms(sample: Sample, quantity: str) -> tuple[Array, Array]:
+    """Each quantity is a ratio of weighted sums. These are the events' terms, a column per bin."""
+    if quantity == "charged":
+        return sample.charged[:, None], np.ones((len(sample.charged), 1))
+    if quantity == "peak":
+        return peak(sample.like), peak(sample.unlike)
+    return sample.like, sample.unlike
+
+
+def ratio(sample: Sample, quantity: str, weights: Array) -> Array:
+    above, below = ratio_terms(sample, quantity)
+    return np.asarray(weights @ above / (weights @ below))
+
+
+def covariance(weighted: Sample, quantity: str, change: Array) -> Array:
+    """Of thinned minus weighted. The samples share their events, so only the draws vary: each
+    event adds its change of weight times its pull on the ratio, whose expectation is 0."""
+    above, below = ratio_terms(weighted, quantity)
+    pulls = above - ratio(weighted, quantity, weighted.weights) * below
+    terms = change[:, None] * pulls / (weighted.weights @ below)
+    return np.asarray(terms.T @ terms)
+
+
+def effective_share(weights: Array) -> float:
+    return float(weights.sum() ** 2 / (weights**2).sum() / len(weights))
+
+
+def compare(weighted: Sample, thinned: Sample) -> dict[str, str]:
+    change = -weighted.weights
+    change[np.searchsorted(weighted.numbers, thinned.numbers)] += thinned.weights
+    total = weighted.weights.sum()
+    cells = {
+        "events": f"{len(change):,}",
+        "effective share, weighted": f"{effective_share(weighted.weights):.1%}",
+        "share kept": f"{len(thinned.weights) / len(change):.1%}",
+        "effective share of those": f"{effective_share(thinned.weights):.1%}",
+        "sum of weights, thinned over weighted": (
+            f"{thinned.weights.sum() / total:.3f} ± {np.linalg.norm(change) / total:.3f}"
+        ),
+    }
+    for quantity, digits in [("peak", 3), ("charged", 2)]:
+        plain = ratio(weighted, quantity, np.ones(len(change))).item()
+        unit = plain if quantity == "peak" else 1
+        error = np.sqrt(covariance(weighted, quantity, change).item()) / unit
+        if quantity == "charged":
+            cells["charged, without weights"] = f"{plain:.2f}"
+        for title, sample, weights, suffix in [
+            ("weighted", weighted, weighted.weights, ""),
+            ("thinned", thinned, thinned.weights, f" ± {error:.{digits}f}"),
+            ("thinned, weights ignored", thinned, np.ones(len(thinned.weights)), ""),
+        ]:
+            value = ratio(sample, quantity, weights).item() / unit
+            cells[f"{quantity}, {title}"] = f"{value:.{digits}f}{suffix}"
+    shift = ratio(thinned, "bins", thinned.weights) - ratio(weighted, "bins", weighted.weights)
+    chi2 = shift @ np.linalg.solve(covariance(weighted, "bins", change), shift)
+    cells[f"χ² of thinned against weighted, {len(shift)} bins"] = f"{chi2:.1f}"
+    return cells
+
+
+def cpu_seconds(*command: object) -> float:
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run(list(map(str, command)), check=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def study(case: Case, args: argparse.Namespace) -> dict[str, str]:
+    events = round(case.events * args.scale)
+    name = args.work / f"{case.process}-{events}"
+    source = generate(
+        name.with_suffix(".hepmc3.gz"), case.generator, case.process, "--events", events
+    )
+    weighted, thinned = (name.with_suffix(f".{step}.hepmc3.gz") for step in ("weighted", "thinned"))
+    params = name.with_suffix(".toml")
+    model = ["--preset", case.target, "--tune"] if args.presets else ["--match", case.target]
+    say(f"{case.title}: weighing and thinning")
+    weigh = [args.beweight, "weigh", source, "-f", "-o", weighted]
+    unweight = [args.beweight, "unweight", weighted, "-f", "-o", thinned]
+    cpu_seconds(*weigh, *model, "--save-params", params)
+    cpu_seconds(*unweight)
+    in_tracker = case.process == "pp"
+    cells = compare(read(weighted, CHOSEN, in_tracker), read(thinned, "Weight", in_tracker))
+    rounds = [
+        [
+            cpu_seconds(*command, "-q", "-j", 1)
+            for command in ([*weigh, "--params", params], unweight)
+        ]
+        for _ in range(TIMINGS)
+    ]
+    weighing, thinning = np.min(rounds, axis=0)
+    return cells | {"CPU time, `unweight` over `weigh`": f"{thinning / weighing:.2f}"}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--work", type=Path, default=TARGET / "unweighting", help="for the samples")
+    parser.add_argument("--scale", type=float, default=1, help="times the number of events")
+    parser.add_argument("--presets", action="store_true", help="weigh by the pair method instead")
+    parser.add_argument("--beweight", type=Path, default=BEWEIGHT, help="default: a release build")
+    args = parser.parse_args()
+    if args.beweight == BEWEIGHT:
+        build()
+    columns = [study(case, args) for case in CASES]
+    rows = [[title, *(cells[title] for cells in columns)] for title in columns[0]]
+    print(markdown_table(["", *(case.title for case in CASES)], rows))
+
+
+if __name__ == "__main__":
+    main()
