@@ -19,7 +19,8 @@ from common import BEWEIGHT, TARGET, build, generate, markdown_table, say
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
-CHOSEN = "BE_SW+DW"
+# The defaults of `unweight`. All nominal weights are 1.
+CHOSEN, THRESHOLD = "BE_SW+DW", 4
 CHARGED = [11, 13, 211, 321, 2212]
 # Of Q, in GeV. The first bins make up the peak.
 EDGES = np.linspace(0, 0.5, 11)
@@ -47,7 +48,6 @@ CASES = [
 class Sample:
     """One row for each event."""
 
-    numbers: NDArray[np.int64]
     weights: Array
     charged: Array
     like: Array
@@ -76,7 +76,7 @@ def read(path: Path, weight: str, in_tracker: bool) -> Sample:
             particles = event.numpy.particles
             charged = np.isin(np.abs(particles.pid[particles.status == 1]), CHARGED).sum()
             pairs = pion_pairs(particles, in_tracker)
-            rows.append((event.event_number, event.weight(weight), charged, *pairs))
+            rows.append((event.weight(weight), charged, *pairs))
     return Sample(*map(np.array, zip(*rows, strict=True)))
 
 
@@ -98,12 +98,18 @@ def ratio(sample: Sample, quantity: str, weights: Array) -> Array:
     return np.asarray(weights @ above / (weights @ below))
 
 
-def covariance(weighted: Sample, quantity: str, change: Array) -> Array:
-    """Of thinned minus weighted. The samples share their events, so only the draws vary: each
-    event adds its change of weight times its pull on the ratio, whose expectation is 0."""
+def spreads(weighted: Sample) -> Array:
+    """How much the draw makes each weight w vary: by w²(1 - p)/p, with p = |w|/t below t."""
+    sizes = np.abs(weighted.weights)
+    return np.asarray(np.sqrt(sizes * np.maximum(THRESHOLD - sizes, 0)))
+
+
+def covariance(weighted: Sample, quantity: str) -> Array:
+    """Of thinned minus weighted. The samples share their events, so only the draws vary, each
+    by its event's pull on the ratio."""
     above, below = ratio_terms(weighted, quantity)
     pulls = above - ratio(weighted, quantity, weighted.weights) * below
-    terms = change[:, None] * pulls / (weighted.weights @ below)
+    terms = spreads(weighted)[:, None] * pulls / (weighted.weights @ below)
     return np.asarray(terms.T @ terms)
 
 
@@ -112,22 +118,21 @@ def effective_share(weights: Array) -> float:
 
 
 def compare(weighted: Sample, thinned: Sample) -> dict[str, str]:
-    change = -weighted.weights
-    change[np.searchsorted(weighted.numbers, thinned.numbers)] += thinned.weights
-    total = weighted.weights.sum()
+    events, total = len(weighted.weights), weighted.weights.sum()
+    spread = np.linalg.norm(spreads(weighted))
     cells = {
-        "events": f"{len(change):,}",
+        "events": f"{events:,}",
         "effective share, weighted": f"{effective_share(weighted.weights):.1%}",
-        "share kept": f"{len(thinned.weights) / len(change):.1%}",
+        "share kept": f"{len(thinned.weights) / events:.1%}",
         "effective share of those": f"{effective_share(thinned.weights):.1%}",
         "sum of weights, thinned over weighted": (
-            f"{thinned.weights.sum() / total:.3f} ± {np.linalg.norm(change) / total:.3f}"
+            f"{thinned.weights.sum() / total:.3f} ± {spread / total:.3f}"
         ),
     }
     for quantity, digits in [("peak", 3), ("charged", 2)]:
-        plain = ratio(weighted, quantity, np.ones(len(change))).item()
+        plain = ratio(weighted, quantity, np.ones(events)).item()
         unit = plain if quantity == "peak" else 1
-        error = np.sqrt(covariance(weighted, quantity, change).item()) / unit
+        error = np.sqrt(covariance(weighted, quantity).item()) / unit
         if quantity == "charged":
             cells["charged, without weights"] = f"{plain:.2f}"
         for title, sample, weights, suffix in [
@@ -138,14 +143,14 @@ def compare(weighted: Sample, thinned: Sample) -> dict[str, str]:
             value = ratio(sample, quantity, weights).item() / unit
             cells[f"{quantity}, {title}"] = f"{value:.{digits}f}{suffix}"
     shift = ratio(thinned, "bins", thinned.weights) - ratio(weighted, "bins", weighted.weights)
-    chi2 = shift @ np.linalg.solve(covariance(weighted, "bins", change), shift)
+    chi2 = shift @ np.linalg.solve(covariance(weighted, "bins"), shift)
     cells[f"χ² of thinned against weighted, {len(shift)} bins"] = f"{chi2:.1f}"
     return cells
 
 
 def cpu_seconds(*command: object) -> float:
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run(list(map(str, command)), check=True)
+    subprocess.run([*map(str, command), "-j", "1"], check=True, stderr=subprocess.DEVNULL)
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
@@ -160,18 +165,14 @@ def study(case: Case, args: argparse.Namespace) -> dict[str, str]:
     params = name.with_suffix(".toml")
     model = ["--preset", case.target, "--tune"] if args.presets else ["--match", case.target]
     say(f"{case.title}: weighing and thinning")
-    weigh = [args.beweight, "weigh", source, "-f", "-o", weighted]
-    unweight = [args.beweight, "unweight", weighted, "-f", "-o", thinned]
-    cpu_seconds(*weigh, *model, "--save-params", params)
-    cpu_seconds(*unweight)
+    weigh: list[str | Path] = [BEWEIGHT, "weigh", source, "-f", "-o", weighted]
+    unweight: list[str | Path] = [BEWEIGHT, "unweight", weighted, "-f", "-o", thinned]
+    subprocess.run([*weigh, *model, "--save-params", params], check=True)
+    subprocess.run(unweight, check=True)
     in_tracker = case.process == "pp"
     cells = compare(read(weighted, CHOSEN, in_tracker), read(thinned, "Weight", in_tracker))
     rounds = [
-        [
-            cpu_seconds(*command, "-q", "-j", 1)
-            for command in ([*weigh, "--params", params], unweight)
-        ]
-        for _ in range(TIMINGS)
+        (cpu_seconds(*weigh, "--params", params), cpu_seconds(*unweight)) for _ in range(TIMINGS)
     ]
     weighing, thinning = np.min(rounds, axis=0)
     return cells | {"CPU time, `unweight` over `weigh`": f"{thinning / weighing:.2f}"}
@@ -184,10 +185,8 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=TARGET / "unweighting", help="for the samples")
     parser.add_argument("--scale", type=float, default=1, help="times the number of events")
     parser.add_argument("--presets", action="store_true", help="weigh by the pair method instead")
-    parser.add_argument("--beweight", type=Path, default=BEWEIGHT, help="default: a release build")
     args = parser.parse_args()
-    if args.beweight == BEWEIGHT:
-        build()
+    build()
     columns = [study(case, args) for case in CASES]
     rows = [[title, *(cells[title] for cells in columns)] for title in columns[0]]
     print(markdown_table(["", *(case.title for case in CASES)], rows))

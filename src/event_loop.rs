@@ -13,7 +13,7 @@ use crate::format::{Depth, Edits, Fault, Parser, Patch, Rewriter};
 use crate::model::Setup;
 use crate::physics::{Engine, EventError, PileUp};
 use crate::stream::{Batch, BatchReader, BatchWorker, EventRange, FileFacts, Position, Sink};
-use crate::stream::{transfer, write_item};
+use crate::stream::{Item, transfer, write_item};
 use crate::sums::{Accumulator, FactorTable, Needs, RunSums, SampleSums};
 use crate::{Error, InputKind};
 
@@ -92,6 +92,7 @@ impl<A: Accumulator> BatchWorker for TextLoop<'_, A> {
         let position = &mut Position::default();
         let mut reader = BatchReader { batch, parser: &mut self.parser, position, facts };
         while let Some(item) = reader.next_item()? {
+            harvest.table.at_block |= matches!(item, Item::Header(_));
             if let Some(entry) = reader.event(&item)
                 && let Err(error) = self.event_loop.step(entry, &mut harvest)
             {

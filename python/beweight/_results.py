@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
+from . import _core, _thinning
 from ._support import FilePath
 
 
@@ -31,9 +31,10 @@ class Factors(dict[str, NDArray[np.float64]]):
         reals: NDArray[np.float64],
         summary: Any,
     ) -> None:
-        self.numbers, self.mesons, self.participants, self.sources = integers.reshape(
-            -1, 4
-        ).T.copy()
+        rows = integers.reshape(-1, 6)
+        self._identities = rows[:, :3].copy()
+        self.numbers = rows[:, 0].copy()
+        self.mesons, self.participants, self.sources = rows[:, 3:].T.copy()
         columns = reals.reshape(-1, 1 + len(names)).T.copy()
         self.nominal: NDArray[np.float64] = columns[0]
         super().__init__(zip(names, columns[1:]))
@@ -54,6 +55,21 @@ class Factors(dict[str, NDArray[np.float64]]):
 
     def __repr__(self) -> str:
         return f"<beweight.Factors of {len(self.nominal)} events: {', '.join(self)}>"
+
+    def unweight(
+        self, weight: str | list[str] = "BE_SW+DW", threshold: float = 4.0, seed: int = 0
+    ) -> _thinning.Thinned:
+        """Which events `beweight unweight` keeps, and their weights.
+
+        Args:
+            weight: The name, or the names, of the weights that stay valid.
+            threshold: The factor from which every event is kept.
+            seed: Decides, together with an event's content, whether it is kept.
+
+        Returns:
+            `keep`, true for each kept event; and `weights`, by name the full weights of those.
+        """
+        return _thinning.unweight(self, self.nominal, self._identities, weight, threshold, seed)
 
 
 class Params:

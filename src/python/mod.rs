@@ -3,6 +3,7 @@
 mod columns;
 mod outcome;
 mod run;
+mod thinning;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -166,5 +167,6 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(read_lifetimes, module)?)?;
     module.add_function(wrap_pyfunction!(find_nominal, module)?)?;
     module.add_function(wrap_pyfunction!(write_file, module)?)?;
+    module.add_function(wrap_pyfunction!(thinning::unweight, module)?)?;
     module.add_function(wrap_pyfunction!(outcome::merge, module)?)
 }

@@ -28,7 +28,8 @@ use crate::sums::{FactorTable, Needs, RunSums, SampleSums};
 const CHUNK: usize = 128;
 const SIGNAL_CHECKS: Duration = Duration::from_millis(50);
 
-/// Flat rows for NumPy: the number and three counts of each event; its nominal and its factors.
+/// Flat rows for NumPy. An event's integers are its number, what else thinning needs, and three
+/// counts; its reals are its nominal weight and its factors.
 #[derive(Default)]
 struct Rows {
     integers: Vec<i64>,
@@ -39,7 +40,7 @@ impl Rows {
     fn extend(&mut self, table: &FactorTable) {
         for (row, factors) in table.iter() {
             let counts = [row.counts.mesons, row.counts.participants, row.counts.sources];
-            self.integers.push(row.number);
+            self.integers.extend([row.number, row.content_hash as i64, row.opens_block.into()]);
             self.integers.extend(counts.map(|count| count as i64));
             self.reals.push(row.nominal);
             self.reals.extend(factors);

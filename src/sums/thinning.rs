@@ -127,8 +127,7 @@ impl ThinningSums {
         let (events, nominal, name) = (self.events(), &self.weights[0], &thinning.weights()[0]);
         let mut remarks = Vec::new();
         if self.kept() == 0 {
-            let message = format!("none of the {events} events is kept");
-            remarks.push(Remark::warning("no-events", events, message));
+            remarks.push(Remark::warning("no-events", events, "no event is kept"));
         }
         remarks.extend(self.bias_without_weights());
         remarks.extend(mean_is_off(name, &nominal.given.statistics(), events));

@@ -100,7 +100,7 @@ fn the_mark_survives_conversions_and_stops_a_second_round() {
     }
     let thinned = scratch.text("a");
     assert_eq!(lines(&thinned, "W ")[0], "Weight");
-    assert!(thinned.contains("seed=0 method=clusters") && !thinned.contains("weights="));
+    assert!(thinned.contains("seed=0 model: radius=0.9") && !thinned.contains("weights="));
 }
 
 #[test]

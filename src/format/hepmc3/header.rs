@@ -206,7 +206,7 @@ pub fn write_tools(
     let mut descriptions = Vec::new();
     if let Some(thinning) = &edits.thinning {
         let model =
-            thinned_by.map(|weight| format!(" {}", weight.parameters.replace('\\', "\\\\")));
+            thinned_by.map(|weight| format!(" model: {}", weight.parameters.replace('\\', "\\\\")));
         descriptions.push(Mark::describe(thinning) + &model.unwrap_or_default());
     }
     for set in edits.weights.chunk_by(|a, b| a.parameters == b.parameters) {

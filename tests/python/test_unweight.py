@@ -1,0 +1,161 @@
+"""Thinned files, as pyhepmc reads them, and the same choice in Python."""
+
+import warnings
+
+import beweight
+import numpy as np
+import pyhepmc
+import pytest
+from support import FIXTURES, read_events, run
+
+EVENTS = 20_000
+NAMES = ["up", "Weight", "BE_SW", "BE_DW", "BE_SW+DW"]
+SEEDS = 8
+
+
+@pytest.fixture(scope="module")
+def made_up(tmp_path_factory):
+    """A file, and its events' x and weights. A quarter of the nominal weights are negative. The
+    factors depend on x in opposite ways; BE_SW is negative in places, and BE_SW+DW has the mean
+    1.5, is 0 for a quarter of the events, and reaches 6."""
+    random = np.random.default_rng(1)
+    x = random.random(EVENTS)
+    nominal = random.choice([-0.5, 0.5, 1, 2], EVENTS)
+    factors = [
+        1 + x,
+        np.ones(EVENTS),
+        2.5 - 3 * x,
+        1 + 0 * x,
+        6 * np.maximum(0, (4 * x - 1) / 3) ** 2,
+    ]
+    weights = (nominal * factors).T
+    lines = [
+        "HepMC::Version 3.02.05",
+        "HepMC::Asciiv3-START_EVENT_LISTING",
+        "W " + r"\|".join(NAMES),
+    ]
+    for number, row in enumerate(weights):
+        lines += [
+            f"E {number} 1 2\nU GEV MM\nW {' '.join(map(str, row))}",
+            f"A 0 GenCrossSection 11 1 {number + 1} {3 * number + 2} 7 0.5 7 0.5 7 0.5 7 0.5",
+            f"P 1 0 23 0 0 0 91 91 2\nP 2 1 22 {x[number]} 0 0 {x[number]} 0 1",
+        ]
+    path = tmp_path_factory.mktemp("unweight") / "weighted.hepmc3"
+    path.write_text("\n".join([*lines, "HepMC::Asciiv3-END_EVENT_LISTING\n"]))
+    return path, x, dict(zip(NAMES, weights.T, strict=True))
+
+
+def thin(source, folder, *flags):
+    run("unweight", source, "-f", "-o", folder / "thinned.hepmc", *flags)
+    return read_events(folder / "thinned.hepmc")
+
+
+@pytest.mark.parametrize("chosen", [["BE_SW+DW"], ["BE_SW+DW", "BE_SW"], ["BE_SW", "BE_SW+DW"]])
+def test_every_sum_keeps_its_expectation(made_up, tmp_path, chosen):
+    path, x, given = made_up
+    factors = {name: given[name] / given["Weight"] for name in chosen}
+    p = np.minimum(1, np.abs(list(factors.values())).max(axis=0) / 4)
+    expected = {"up": given["up"] * factors[chosen[0]], "Weight": given[chosen[0]]}
+    expected |= {name: given[name] for name in chosen[1:]}
+    sums = {name: np.zeros(EVENTS) for name in expected}
+    for seed in range(SEEDS):
+        events = thin(path, tmp_path, "--weight", ",".join(chosen), "--seed", seed)
+        assert events[0].run_info.weight_names == list(expected)
+        kept = np.array([event.event_number for event in events])
+        found = np.array([event.weights for event in events]).T
+        for name, weights in zip(expected, found, strict=True):
+            np.testing.assert_allclose(weights, expected[name][kept] / p[kept], rtol=1e-12)
+            sums[name][kept] += weights / SEEDS
+
+    bins = (5 * x).astype(int) + 5 * (given["Weight"] < 0)
+    for name, weights in expected.items():
+        variance = weights**2 * (1 - p) / np.where(p > 0, p, 1) / SEEDS
+        shifts, variances = np.bincount(bins, sums[name] - weights), np.bincount(bins, variance)
+        assert (np.abs(shifts) <= 4 * np.sqrt(variances) + 1e-9).all(), name
+
+
+@pytest.mark.parametrize("target", ["hepmc3", "hepmc2"])
+def test_the_cross_section_and_its_counts_stay_the_generators(made_up, tmp_path, target):
+    path, _, given = made_up
+    done = run("unweight", path, "--to", target, "-o", tmp_path / "thinned.hepmc")
+    assert b"warning: the mean factor of BE_SW+DW is 1." in done.stderr
+    events = read_events(tmp_path / "thinned.hepmc")
+    # The sum of weights keeps the mean factor, which is 6 * 3/4 * 1/3.
+    total = sum(event.weight("Weight") for event in events)
+    assert total / given["Weight"].sum() == pytest.approx(1.5, abs=0.1)
+    for event in events[::100]:
+        section, number = event.cross_section, event.event_number
+        if target == "hepmc2":
+            assert section.xsec() == 7
+        else:
+            assert [section.xsec("up"), section.xsec("Weight")] == [11, 7]
+            counts = section.accepted_events, section.attempted_events
+            assert counts == (number + 1, 3 * number + 2)
+
+
+def test_sherpas_weights_over_its_trials_stay_the_cross_section(tmp_path):
+    source = FIXTURES / "sherpa3-z91.hepmc3.gz"
+    run("weigh", source, "-o", tmp_path / "weighted.hepmc3")
+    events = thin(tmp_path / "weighted.hepmc3", tmp_path, "--threshold", 0.1)
+    for event, original in zip(events, read_events(source), strict=True):
+        assert event.run_info.weight_names == original.run_info.weight_names
+        per_trial = [e.weight("Weight") / e.weight("EXTRA__NTrials") for e in (event, original)]
+        assert per_trial[0] == pytest.approx(per_trial[1])
+        assert event.cross_section.xsec() == original.cross_section.xsec()
+        assert event.particles == original.particles
+
+
+def renumbered(source, path, number):
+    """In MeV, and with nominal weights of both signs and of 0."""
+    with pyhepmc.open(path, "w") as file:
+        for index, event in enumerate(read_events(source)):
+            event.event_number = number(index)
+            event.weights = [[1, -0.5, 3, 0, 1][index % 5]]
+            event.set_units(pyhepmc.Units.MEV, pyhepmc.Units.MM)
+            file.write(event)
+    return path
+
+
+@pytest.mark.filterwarnings("ignore::beweight.BeweightWarning")
+@pytest.mark.parametrize("number", [lambda i: i, lambda i: i // 3, lambda i: 0])
+def test_python_picks_the_commands_events(pieces, tmp_path, number):
+    source = renumbered(pieces[0], tmp_path / "mev.hepmc3", number)
+    chosen = ["BE_SW+DW", "BE_SW"]
+    run("weigh", source, "--preset", "lep", "--to", "hepmc2", "-o", tmp_path / "weighted")
+    flags = ["--weight", ",".join(chosen), "--threshold", 5, "--seed", 7]
+    events = thin(tmp_path / "weighted", tmp_path, *flags)
+    assert 50 < len(events) < 550
+
+    in_gev = read_events(source)
+    for event in in_gev:
+        event.set_units(pyhepmc.Units.GEV, pyhepmc.Units.MM)
+    batches = [beweight.Events.from_hepmc(part) for part in (in_gev[:100], in_gev[100:])]
+    for given in (source, batches):
+        factors = beweight.weigh(given, preset="lep")
+        keep, weights = factors.unweight(chosen, threshold=5, seed=7)
+        assert list(factors.numbers[keep]) == [event.event_number for event in events]
+        for index, name in enumerate(chosen):
+            expected = [event.weights[index] for event in events]
+            assert list(weights[name]) == pytest.approx(expected, rel=1e-6, abs=1e-9)
+
+
+def test_python_keeps_joined_files_apart_and_refuses_wrong_choices(pieces, tmp_path):
+    """The second file starts with the number that the first ends with."""
+    joined = tmp_path / "joined.hepmc3"
+    parts = [
+        renumbered(piece, tmp_path / f"{start}.hepmc3", lambda i, start=start: start + i // 50)
+        for piece, start in zip(pieces, [0, 11], strict=False)
+    ]
+    joined.write_bytes(b"".join(part.read_bytes() for part in parts))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", beweight.BeweightWarning)
+        factors, singles = beweight.weigh(joined), [beweight.weigh(part) for part in parts]
+        for seed in range(20):
+            apart = [single.unweight(threshold=10, seed=seed).keep for single in singles]
+            assert list(factors.unweight(threshold=10, seed=seed).keep) == list(np.hstack(apart))
+    with pytest.warns(beweight.BeweightWarning, match="above the threshold"):
+        singles[0].unweight(threshold=0.5)
+    with pytest.raises(ValueError, match="threshold must be positive"):
+        factors.unweight(threshold=0)
+    with pytest.raises(ValueError, match="there are BE_SW, BE_DW"):
+        factors.unweight("SW")
