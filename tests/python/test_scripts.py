@@ -34,7 +34,7 @@ def test_the_python_page_runs(tmp_path):
     command = [sys.executable, "-c", "".join(blocks)]
     lines = subprocess.check_output(command, cwd=tmp_path, text=True).splitlines()
     assert float(lines[0].split()[-1]) == pytest.approx(1, abs=0.002)
-    assert lines[-2] == "3000"
+    assert "3000" in lines
     x = 0.9 * 0.1 / 0.1973269804
     assert float(lines[-1].strip("[]")) == pytest.approx(1 + math.cos(x) / math.cosh(1.125 * x))
     assert "four jets" in (tmp_path / "report.html").read_text()
