@@ -129,6 +129,14 @@ fn the_choice_depends_on_the_seed_and_the_content_alone() {
 }
 
 #[test]
+fn events_without_a_final_state_are_not_left_to_one_draw() {
+    let scratch = Scratch::with(edit(&halves(0..20, |id| id), " 91 0 1\n", " 91 0 2\n"));
+    for seed in 0..5 {
+        assert_eq!(lines(&thin(&scratch, &format!("in --seed {seed}")), "W ")[1..], ["2.0"; 20]);
+    }
+}
+
+#[test]
 fn sub_events_share_their_fate_across_batches() {
     // Groups of 7, of which the last sub-event has the largest factor, 2.
     let weights = |id: usize| ["-1 -1", "1 0", "3 6"][(id % 7).div_ceil(5)];

@@ -74,6 +74,25 @@ def test_every_sum_keeps_its_expectation(made_up, tmp_path, chosen):
         assert (np.abs(shifts) <= 4 * np.sqrt(variances) + 1e-9).all(), name
 
 
+def split_mix(value):
+    value = (value + 0x9E3779B97F4A7C15) % 2**64
+    for shift, factor in [(30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)]:
+        value = (value ^ value >> shift) * factor % 2**64
+    return value ^ value >> 31
+
+
+def test_every_release_draws_the_same_events(made_up, tmp_path):
+    """Each event's final state is one photon along x."""
+    path, x, given = made_up
+    expected = []
+    for number, bits in enumerate(x.astype(np.float32).view(np.uint32).tolist()):
+        content = split_mix(split_mix(bits << 32) ^ 22)
+        uniform = split_mix(content ^ split_mix(5)) / 2**64
+        if uniform < given["BE_SW+DW"][number] / given["Weight"][number] / 4:
+            expected.append(number)
+    assert [event.event_number for event in thin(path, tmp_path, "--seed", 5)] == expected
+
+
 @pytest.mark.parametrize("target", ["hepmc3", "hepmc2"])
 def test_the_cross_section_and_its_counts_stay_the_generators(made_up, tmp_path, target):
     path, _, given = made_up
