@@ -98,7 +98,8 @@ def test_a_xi_that_was_tuned_on_other_events_is_told_by_every_front_end(tmp_path
     run("tune", tmp_path / "z", "--method", "pairs", "-o", params)
     told = [command(write(tmp_path / "ww.root"), "--params", params, "-o", tmp_path / "out.csv")]
     for name in ("weigh", "report"):
-        told.append(run(name, WW, "--params", params, "-f", "--save-part", part).stderr.decode())
+        outputs = ["-o", "/dev/null", "-f", "--save-part", part]
+        told.append(run(name, WW, "--params", params, *outputs).stderr.decode())
         told.append(run("merge", part, "-o", "/dev/null").stderr.decode())
         told.append("".join(warned(lambda: beweight.merge([part]))[1]))
     assert all("6 of 6 events use an untuned ξ" in text for text in told), told

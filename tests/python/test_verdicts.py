@@ -31,14 +31,14 @@ def test_a_few_events_with_one_source_do_not_spoil_the_verdict(ww):
 
 
 def test_a_mean_that_is_off_needs_tuning(ww):
-    assert verdict(ww, "--xi", 1.12).startswith("caution: Tune ξ")
+    assert verdict(ww, "--xi", 1.12).startswith("caution: Tune on events like these")
 
 
 def test_a_variation_or_a_large_xi_is_not_blamed_on_the_sample(ww, tuned):
     found = report(ww, *tuned, "--vary", "radius=0.2,0.6")
     assert "collapsed" in [remark["kind"] for remark in found["remarks"]]
     assert "mind the warnings" in found["verdict"]["headline"]
-    assert verdict(ww, "--xi", 1.4).startswith("caution: Tune ξ")
+    assert verdict(ww, "--xi", 1.4).startswith("caution: Tune on events like these")
 
 
 def test_a_mean_with_a_large_error_cannot_be_judged(ww):
