@@ -176,7 +176,12 @@ impl Columns {
                 || names[low].starts_with(&names[i])
                 || errors.concat().contains(&i)
         };
-        let others = Vec::from_iter((0..cells.len()).filter(|&i| !is_known(i)));
+        let mut others = Vec::from_iter((0..cells.len()).filter(|&i| !is_known(i)));
+        if others.len() > 1 {
+            // Columns of notes may stand before the edges or after the errors.
+            let last_error = errors.concat().into_iter().max().unwrap_or(0);
+            others.retain(|i| (high..last_error).contains(i));
+        }
         let ((&[value], _) | (_, &[value])) = (&named(&["value", "y"])[..], &others[..]) else {
             return Err(Fault::NoColumn("the value"));
         };
@@ -236,7 +241,8 @@ mod tests {
         let german =
             format!("sep=;\nMy table;;\n{}\n;;;", plain.replace(',', ";").replace('.', ","));
         let turned = "Error\tValue\tQ low (GeV)\tQ high (GeV)\n.5\t1.5\t0\t.1\n0\t1\t.1\t.2\n0\t1\t.2\t.3\n0\t1\t.3\t.4";
-        for text in [hepdata, &plain, &german, turned] {
+        let noted = hepdata.replace("-\"\n", "-\",notes\n");
+        for text in [hepdata, &noted, &plain, &german, turned] {
             let bins = parse(text).unwrap();
             let Bin { low, high, value, error } = bins[0];
             assert_eq!((bins.len(), low, high, value), (4, 0.0, 0.1, 1.5), "{text}");
@@ -260,6 +266,10 @@ mod tests {
             (format!("{heading}0,0,1,1,5,0,1\n{REST}"), "line 2: it has 7 cells"),
             (format!("{heading}0,0.1,,0.1\n{REST}"), "line 2: \"\" is not a number"),
             (format!("{heading}0,0.1,1,-0.1\n{REST}"), "line 2: the bin from 0 to 0.1 needs"),
+            (
+                "Q LOW,Q HIGH,C1,stat +,stat -,C2,stat +,stat -".into(),
+                "line 1: the heading has no column for the value",
+            ),
             (format!("Q,C,stat +,stat -\n{REST}"), "no heading names the edges"),
             (
                 format!("q_low,q_high,value\n{REST}"),
