@@ -6,6 +6,8 @@ use crate::thinning::{Kept, LARGEST_GROUP, Thinning};
 
 /// A chain that ignores weights is warned of once it miscounts this share of the sum.
 const VISIBLE_SHARE: f64 = 0.05;
+/// A smaller share above the threshold is usual, but still holds much of the correlation.
+const NOTABLE_SHARE: f64 = 0.01;
 
 /// The sums for one chosen weight, with w the nominal weight and F the factor.
 #[derive(Debug, Clone, Default)]
@@ -182,11 +184,18 @@ impl ThinningSums {
                 "{share} of the events are kept only for another chosen weight or sub-event"
             ));
         }
+        if !causes.is_empty() {
+            let message = format!(
+                "use the weights of the kept events, since a chain that ignores them would be biased: {}",
+                causes.join("; ")
+            );
+            return Some(Remark::warning("unequal-weights", self.kept(), message));
+        }
         let message = format!(
-            "use the weights of the kept events, since a chain that ignores them would be biased: {}",
-            causes.join("; ")
+            "the {} of the sum above the threshold lies in the most correlated events. A chain that ignores weights needs a higher --threshold, or it shows a weaker correlation",
+            percent(above, 1)
         );
-        (!causes.is_empty()).then(|| Remark::warning("unequal-weights", self.kept(), message))
+        (above > NOTABLE_SHARE).then(|| Remark::note("unequal-weights", self.kept(), message))
     }
 }
 

@@ -235,6 +235,10 @@ fn the_summary_gives_the_shares() {
     ]);
     scratch.write("even", listing("Weight BE_SW+DW", (0..100).map(|id| event(id, id, "1 1"))));
     assert_eq!(scratch.ok("beweight unweight even -q -o quiet").stderr, "");
+    // 2 of 98.
+    let tail = (0..24).map(|id| event(id, id, if id == 0 { "1 6" } else { "1 4" }));
+    scratch.write("tail", listing("Weight BE_SW+DW", tail));
+    scratch.ok("beweight unweight tail -o noted").says(&["note: the 2.0% of the sum above"]);
 }
 
 #[test]
