@@ -11,6 +11,8 @@ use crate::sums::{Estimate, number};
 /// The target borrows the colour and marker of a scheme that these figures do not show.
 const TARGET: Option<Scheme> = Some(Scheme::Different);
 const WEIGHTED: Option<Scheme> = Some(Scheme::Same);
+/// A class with so few pairs would only flatten the others.
+const LARGEST_ERROR: f64 = 0.3;
 
 impl TargetResult {
     fn by_q(&self) -> Option<Plot> {
@@ -38,8 +40,8 @@ impl TargetResult {
 
     fn by_class(&self) -> Option<Plot> {
         let classes = &self.by_multiplicity;
-        let points =
-            (0..).map(f64::from).zip(classes.iter().map(|class| class.double_ratio)).collect();
+        let points = (0..).map(f64::from).zip(classes.iter().map(|class| class.double_ratio));
+        let points = points.filter(|(_, ratio)| ratio.error < LARGEST_ERROR).collect();
         let series = vec![Series { scheme: WEIGHTED, points, line: Vec::new() }];
         (!classes.is_empty()).then(|| Plot {
             x_label: "selected particles",
