@@ -65,3 +65,10 @@ def generate(path: Path, *options: object) -> Path:
 def markdown_table(heading: list[str], rows: list[list[str]]) -> str:
     lines = [heading, ["---"] * len(heading), *rows]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines) + "\n"
+
+
+def table_of_columns(columns: dict[str, dict[str, str]]) -> str:
+    """By heading, each column's cells by the title of their row."""
+    titles = next(iter(columns.values()))
+    rows = [[title, *(cells[title] for cells in columns.values())] for title in titles]
+    return markdown_table(["", *columns], rows)

@@ -93,6 +93,7 @@ def count_chunk(chunk: Chunk, definition: Definition, work: Path) -> Counts:
 
 
 def count(chunks: Sequence[Chunk], definition: Definition, work: Path) -> Counts:
+    samples.generate(chunks, work)
     parts = []
     for chunk in chunks:
         path = chunk.folder(work) / f"pairs-{digest(definition)}.npz"

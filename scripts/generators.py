@@ -1,4 +1,4 @@
-"""PYTHIA 6 and PYTHIA 8, set up for the samples that the other scripts use."""
+"""PYTHIA 6, PYTHIA 8 and SIBYLL, set up for the samples that the other scripts use."""
 
 import re
 from collections.abc import Iterator
@@ -14,6 +14,8 @@ MOMENTUM_SHIFTS = {
     "pythia6": ("MSTJ(51)=2", "MSTJ(54)=2", "PARJ(92)=1.35", "PARJ(93)=0.34"),
     "pythia8": ("HadronLevel:BoseEinstein = on",),
 }
+# For PYTHIA 8. Primary particles are those left when nothing with cτ above 10 mm decays.
+PRIMARY = ("ParticleDecays:limitTau0 = on", "ParticleDecays:tau0Max = 10")
 # More random numbers than any event draws.
 EVENT_STRIDE = 1 << 40
 
@@ -21,7 +23,7 @@ EVENT_STRIDE = 1 << 40
 @dataclass(frozen=True)
 class Sample:
     generator: str
-    """`pythia6` or `pythia8`."""
+    """`pythia6` or `pythia8`; for pp also `sibyll`."""
     process: str
     """`z` or `ww`, with decays to quarks; or `pp`, minimum bias."""
     energy: float
@@ -98,6 +100,19 @@ def copy_hepevt(record: Any) -> Hepevt:
     return Hepevt(n, *(np.array(column[..., :n]) for column in columns))
 
 
+def chromo_events(sample: Sample, seed: int, events: int) -> Iterator[Hepevt]:
+    """pp events as chromo sets them up and hands them out, with only primary particles final."""
+    from chromo.kinematics import CenterOfMass
+    from chromo.models import Pythia6, Sibyll23d
+
+    model = {"pythia6": Pythia6, "sibyll": Sibyll23d}[sample.generator]
+    for event in model(CenterOfMass(sample.energy, "p", "p"), seed=seed)(events):
+        momenta = np.array([event.px, event.py, event.pz, event.en, event.m])
+        yield Hepevt(
+            len(event), event.status.copy(), event.pid.copy(), event.mothers.T + 1, momenta
+        )
+
+
 def start_pythia8(sample: Sample, seed: int) -> Any:
     import pythia8mc
 
@@ -125,11 +140,14 @@ def start_pythia8(sample: Sample, seed: int) -> Any:
 def records(sample: Sample, seed: int, events: int) -> Iterator[Any]:
     """Batches as the generator has them: lists of HEPEVT copies, or results of `nextBatch`."""
     sizes = [min(BATCH, events - done) for done in range(0, events, BATCH)]
-    if sample.generator == "pythia6":
-        source = pythia6_events(sample, seed)
-        for size in sizes:
-            yield [copy_hepevt(next(source).hepevt) for _ in range(size)]
-    else:
+    if sample.generator == "pythia8":
         pythia = start_pythia8(sample, seed)
         for size in sizes:
             yield pythia.nextBatch(size)
+        return
+    if sample.process == "pp":
+        source = chromo_events(sample, seed, events)
+    else:
+        source = (copy_hepevt(lib.hepevt) for lib in pythia6_events(sample, seed))
+    for size in sizes:
+        yield [next(source) for _ in range(size)]

@@ -14,8 +14,9 @@ from typing import Any
 import correlation
 import numpy as np
 import samples
-from common import TARGET, markdown_table, use_module
-from correlation import ATLAS, LEP
+import weighing
+from common import TARGET, table_of_columns, use_module
+from correlation import ATLAS, LEP, Counts
 from generators import Sample
 from studies import Chunk, chunks, show
 from targets import ATLAS_BINS, CHUNK, FOLDER, PP, Z, atlas_keywords, batches
@@ -23,22 +24,23 @@ from targets import ATLAS_BINS, CHUNK, FOLDER, PP, Z, atlas_keywords, batches
 SCHEMES = ["BE_SW", "BE_DW", "BE_SW+DW"]
 # Each sample with the events to fit on, and to test on.
 LEPTON_SAMPLES = {
-    "PYTHIA 6, Z": (Z, 300_000),
-    "PYTHIA 8, Z": (Sample("pythia8", "z", 91.2), 300_000),
-    "PYTHIA 6, WW": (Sample("pythia6", "ww", 161.0), 200_000),
-    "PYTHIA 8, WW": (Sample("pythia8", "ww", 161.0), 200_000),
+    "PYTHIA 6, Z": (Z, 300_000, 300_000),
+    "PYTHIA 8, Z": (Sample("pythia8", "z", 91.2), 300_000, 900_000),
+    "PYTHIA 6, WW": (Sample("pythia6", "ww", 161.0), 200_000, 200_000),
+    "PYTHIA 8, WW": (Sample("pythia8", "ww", 161.0), 200_000, 200_000),
 }
-# The bins of `lep` from 40 to 240 MeV.
-PEAK = slice(1, 6)
+PROTON_EVENTS = 150_000
+# The bins of `lep` from 40 to 240 MeV, and those of `lhc` from 20 to 140 MeV.
+LEP_PEAK, LHC_PEAK = slice(1, 6), slice(0, 6)
 
 
-def halves(sample: Sample, events: int, work: Path) -> tuple[list[Chunk], list[Chunk]]:
-    """Neither holds the events that a built-in target was made of."""
-    size = min(CHUNK, events)
-    used = 1_000_000 // CHUNK if sample == Z else 0
-    chosen = [chunk._replace(seed=chunk.seed + used) for chunk in chunks(sample, 2 * events, size)]
-    samples.generate(chosen, work)
-    return chosen[: len(chosen) // 2], chosen[len(chosen) // 2 :]
+def split(sample: Sample, fitted: int, tested: int, work: Path) -> tuple[list[Chunk], list[Chunk]]:
+    """Chunks to fit on and to test on. None holds events that the target `lep` was made of."""
+    first_seed = 1 + (1_000_000 // CHUNK if sample == Z else 0)
+    first = chunks(sample, fitted, CHUNK, first_seed)
+    second = chunks(sample, tested, CHUNK, first_seed + len(first))
+    samples.generate([*first, *second], work)
+    return first, second
 
 
 def fit_and_weigh(
@@ -69,55 +71,79 @@ def multiplicity_shift(charged: Any, factors: Any) -> tuple[float, float]:
     return pulls.mean(), pulls.std() / np.sqrt(len(pulls))
 
 
-def lepton_row(name: str, scale: float, work: Path) -> list[str]:
-    sample, events = LEPTON_SAMPLES[name]
-    chosen = halves(sample, round(scale * events), work)
+def excess(counts: Counts, factors: Any, target: str, peak: slice) -> tuple[float, float]:
+    """The double ratio minus 1, summed over the peak, over the same in a built-in target."""
+    found = correlation.weighted_ratio(counts.like[:, peak], counts.unlike[:, peak], factors)
+    wanted = (np.loadtxt(FOLDER / f"{target}.csv", delimiter=",", skiprows=3)[peak, 2] - 1).sum()
+    return (found.values - 1).sum() / wanted, np.sqrt(found.covariance.sum()) / wanted
+
+
+def both_cells(fitted: tuple[float, float], tested: tuple[float, float]) -> list[str]:
+    """The fit takes up its own events' fluctuation, and so hands it on to all others."""
+    return [f"{round(fitted[0], 3) + 0.0:.3f}", show(tested[0], np.hypot(fitted[1], tested[1]))]
+
+
+def lepton_column(name: str, scale: float, work: Path) -> dict[str, str]:
+    sample, *sizes = LEPTON_SAMPLES[name]
+    fit_events, test_events = (round(scale * size) for size in sizes)
+    chosen = split(sample, fit_events, test_events, work)
     fit, fitted, tested = fit_and_weigh(chosen, work, match="lep")
-    counts = correlation.count(chosen[1], LEP, work)
-    found = correlation.weighted_ratio(counts.like, counts.unlike, tested["BE_SW"])
-    wanted = (np.loadtxt(FOLDER / "lep.csv", delimiter=",", skiprows=3)[PEAK, 2] - 1).sum()
-    excess = (
-        (found.values[PEAK] - 1).sum() / wanted,
-        np.sqrt(found.covariance[PEAK, PEAK].sum()) / wanted,
-    )
     schemes = SCHEMES if sample.process == "ww" else SCHEMES[:1]
-    shifts = [multiplicity_shift(counts.charged, tested[scheme]) for scheme in schemes]
-    return [
-        name,
-        parameters(fit),
-        show(*excess),
-        ", ".join(effective_share(tested[scheme]) for scheme in schemes),
-        ", ".join(f"{np.mean(tested[scheme] == 0):.0%}" for scheme in schemes),
-        str(sum(np.count_nonzero(f[scheme] < 0) for f in (fitted, tested) for scheme in schemes)),
-        f"{max(abs(fitted[scheme].mean() - 1) for scheme in schemes):.0e}",
-        show(*max(shifts, key=lambda shift: abs(shift[0]))),
-    ]
-
-
-def proton_rows(table: Path, scale: float, work: Path) -> list[list[str]]:
-    chosen, keywords = halves(PP, round(scale * 150_000), work), atlas_keywords(table)
-    data, counts = keywords["match"], correlation.count(chosen[1], ATLAS, work)
-    models = {
-        "ATLAS's table": keywords,
-        "the same, `--signed`": keywords | {"signed": True},
-        "`lhc`": {"match": "lhc"},
+    excesses, shifts, negative = [], [], 0
+    for part, factors in zip(chosen, (fitted, tested), strict=True):
+        counts = correlation.count(part, LEP, work)
+        excesses.append(excess(counts, factors["BE_SW"], "lep", LEP_PEAK))
+        shifts.append(multiplicity_shift(counts.charged, factors["BE_SW+DW"]))
+        negative += sum(int(np.sum(factors[scheme] < 0)) for scheme in schemes)
+    cells = {
+        "fitted, other events (thousands)": f"{fit_events / 1000:g}, {test_events / 1000:g}",
+        "b, R (fm), α": parameters(fit),
+        "χ² of the fit, 25 bins": f"{fit['quality']['chi2']:.0f}",
     }
-    rows = []
-    for name, model in models.items():
-        fit, _, tested = fit_and_weigh(chosen, work, **model)
+    for title, values in [("excess", excesses), ("Δn_ch", shifts)]:
+        cells[f"{title}, fitted events"], cells[f"{title}, other events"] = both_cells(*values)
+    cells["mean factor of b events"] = "–"
+    if sample.process == "z":
+        of_b = fitted["BE_SW"][weighing.observe(chosen[0], samples.first_quark, work) == 5]
+        cells["mean factor of b events"] = show(of_b.mean(), of_b.std() / np.sqrt(len(of_b)))
+    return cells | {
+        "mean − 1, fitted events": f"{max(abs(fitted[s].mean() - 1) for s in schemes):.0e}",
+        "effective share": ", ".join(effective_share(tested[scheme]) for scheme in schemes),
+        "factors of 0": ", ".join(f"{np.mean(tested[scheme] == 0):.0%}" for scheme in schemes),
+        "negative factors": str(negative),
+    }
+
+
+def peak_ratio(counts: Counts, factors: Any, chosen: Any) -> str:
+    like, unlike = (
+        pairs[chosen, LHC_PEAK].sum(axis=1, keepdims=True) for pairs in (counts.like, counts.unlike)
+    )
+    found = correlation.weighted_ratio(like, unlike, factors[chosen])
+    return show(found.values[0], found.errors[0])
+
+
+def proton_columns(table: Path, scale: float, work: Path) -> dict[str, dict[str, str]]:
+    events, keywords = round(scale * PROTON_EVENTS), atlas_keywords(table)
+    chosen = split(PP, events, events, work)
+    data, counts = keywords["match"], correlation.count(chosen[1], ATLAS, work)
+    columns = {}
+    for name, signed in [("ATLAS's table", False), ("the same, `--signed`", True)]:
+        fit, _, tested = fit_and_weigh(chosen, work, signed=signed, **keywords)
         factors = tested["BE_SW"]
         found = correlation.delta(counts, factors)
         variances = data["error"] ** 2 + found.errors[:ATLAS_BINS] ** 2
         chi2 = np.sum((found.values[:ATLAS_BINS] - data["value"]) ** 2 / variances)
-        shares = [
-            effective_share(factors),
-            f"{np.mean(factors == 0):.0%}",
-            f"{np.mean(factors < 0):.0%}",
-        ]
-        rows.append(
-            [name, parameters(fit), f"{fit['quality']['chi2']:.0f}", f"{chi2:.0f}", *shares]
-        )
-    return rows
+        columns[name] = {
+            "b, R (fm), α": parameters(fit),
+            "χ² of the fit, 20 bins": f"{fit['quality']['chi2']:.0f}",
+            "χ², other events": f"{chi2:.0f}",
+            "effective share": effective_share(factors),
+            "factors of 0": f"{np.mean(factors == 0):.0%}",
+            "negative factors": f"{np.mean(factors < 0):.1%}",
+            "peak, under 10 particles": peak_ratio(counts, factors, counts.selected < 10),
+            "peak, 70 or more": peak_ratio(counts, factors, counts.selected >= 70),
+        }
+    return columns
 
 
 def main() -> None:
@@ -130,32 +156,9 @@ def main() -> None:
     args = parser.parse_args()
     use_module()
     warnings.simplefilter("once")
-    heading = [
-        "sample",
-        "b, R (fm), α",
-        "excess over the target's",
-        "effective share",
-        "zeros",
-        "negative",
-        "mean − 1",
-        "Δn_ch",
-    ]
-    print(
-        markdown_table(
-            heading, [lepton_row(name, args.scale, args.work) for name in LEPTON_SAMPLES]
-        )
-    )
+    print(table_of_columns({n: lepton_column(n, args.scale, args.work) for n in LEPTON_SAMPLES}))
     if args.table:
-        heading = [
-            "target",
-            "b, R (fm), α",
-            "χ² of the fit",
-            "χ² against ATLAS, other events",
-            "effective share",
-            "zeros",
-            "negative",
-        ]
-        print(markdown_table(heading, proton_rows(args.table, args.scale, args.work)))
+        print(table_of_columns(proton_columns(args.table, args.scale, args.work)))
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ class Record(NamedTuple):
     id: Any
     status: Any
     mothers: Any
-    """Two for each entry. PYTHIA 8 counts them from 0 and PYTHIA 6 from 1; 0 is none in both."""
+    """Two for each entry. PYTHIA 8 counts them from 0 and the others from 1; 0 is none in all."""
     momentum: Any
     """px, py, pz and the mass. In single precision, an energy would lose the mass."""
 
@@ -29,11 +29,19 @@ class Record(NamedTuple):
         """By entry, the row of its first mother; its own if it has none."""
         starts = np.repeat(np.cumsum(self.counts) - self.counts, self.counts)
         first = self.mothers[:, 0].astype(np.int64)
-        rows = starts + first - (generator == "pythia6")
+        rows = starts + first - (generator != "pythia8")
         return np.where(first > 0, rows, np.arange(len(first)))
 
     def is_final(self, generator: str) -> Any:
-        return self.status == 1 if generator == "pythia6" else self.status > 0
+        return self.status == 1 if generator != "pythia8" else self.status > 0
+
+
+def first_quark(record: Record, generator: str) -> Any:
+    """By event, the flavour that its Z decays to."""
+    ids, flavour = np.abs(record.id), np.zeros(len(record.counts))
+    quarks = (ids >= 1) & (ids <= 5) & (ids[record.first_mothers(generator)] == 23)
+    flavour[np.repeat(np.arange(len(flavour)), record.counts)[quarks]] = ids[quarks]
+    return flavour
 
 
 def from_hepevt(blocks: list[generators.Hepevt]) -> Record:
@@ -94,7 +102,7 @@ def events_of(chunk: Chunk, work: Path) -> Any:
 
     record = load(chunk, work)
     p, mass = record.four_momenta(), record.momentum[:, 3].astype(np.float64)
-    if chunk.sample.generator == "pythia6":
+    if chunk.sample.generator != "pythia8":
         columns = [record.status, record.id, record.mothers.astype(int), np.column_stack([p, mass])]
         ends = np.cumsum(record.counts)
         return beweight.Events.from_hepevt(

@@ -36,12 +36,15 @@ class Chunk(NamedTuple):
         return work / name / f"seed{self.seed}-n{self.events}"
 
 
-def chunks(sample: Sample, events: int, size: int) -> list[Chunk]:
-    """Their seeds count from 1, so a larger sample holds a smaller one."""
+def chunks(sample: Sample, events: int, size: int, first_seed: int = 1) -> list[Chunk]:
+    """Their seeds count up, so a larger sample holds a smaller one."""
     return [
         Chunk(sample, seed, min(size, events - done))
-        for seed, done in enumerate(range(0, events, size), 1)
+        for seed, done in enumerate(range(0, events, size), first_seed)
     ]
+
+
+Source = Callable[[Chunk, Path], Any]
 
 
 class Task(NamedTuple):
@@ -72,16 +75,24 @@ def in_processes(function: Callable[..., None], jobs: Sequence[tuple[Any, ...]])
             pool.shutdown(cancel_futures=True)
 
 
-def measure_chunk(chunk: Chunk, tasks: list[Task], work: Path) -> None:
+def fresh_events(chunk: Chunk, work: Path) -> Any:
+    """For a chunk that is read only once, and so need not fill the disk."""
     import beweight
 
-    warnings.simplefilter("ignore", beweight.BeweightWarning)
     chunk.folder(work).mkdir(parents=True, exist_ok=True)
     is_pythia6 = chunk.sample.generator == "pythia6"
     convert = beweight.Events.from_hepevt if is_pythia6 else beweight.Events.from_pythia8
     events = [convert(batch) for batch in generators.records(*chunk)]
     if is_pythia6:
         (chunk.folder(work) / "mb").write_text(repr(generators.pythia6_cross_section()))
+    return events
+
+
+def measure_chunk(chunk: Chunk, tasks: list[Task], work: Path, events_of: Source) -> None:
+    import beweight
+
+    warnings.simplefilter("ignore", beweight.BeweightWarning)
+    events = events_of(chunk, work)
     for task in tasks:
         params = beweight.Params(task.params) if task.params else None
         part = task.part(chunk, work)
@@ -93,7 +104,9 @@ def measure_chunk(chunk: Chunk, tasks: list[Task], work: Path) -> None:
                 raise
 
 
-def measure(plan: Sequence[tuple[Sequence[Chunk], Task]], work: Path) -> list[Any]:
+def measure(
+    plan: Sequence[tuple[Sequence[Chunk], Task]], work: Path, events_of: Source = fresh_events
+) -> list[Any]:
     """For each entry, the parameters or the report's numbers over its chunks."""
     import beweight
 
@@ -102,7 +115,9 @@ def measure(plan: Sequence[tuple[Sequence[Chunk], Task]], work: Path) -> list[An
         for chunk in chosen:
             if not task.part(chunk, work).exists():
                 missing.setdefault(chunk, []).append(task)
-    in_processes(measure_chunk, [(chunk, tasks, work) for chunk, tasks in missing.items()])
+    in_processes(
+        measure_chunk, [(chunk, tasks, work, events_of) for chunk, tasks in missing.items()]
+    )
     results = []
     with warnings.catch_warnings(action="ignore", category=beweight.BeweightWarning):
         for chosen, task in plan:

@@ -14,10 +14,9 @@ from typing import Any
 import correlation
 import numpy as np
 import samples
-from atlas import PRIMARY, read_data
 from common import ROOT, TARGET, say, use_module
 from correlation import ATLAS, LEP, Curve
-from generators import MOMENTUM_SHIFTS, Sample
+from generators import MOMENTUM_SHIFTS, PRIMARY, Sample
 from studies import Chunk, chunks
 
 CHUNK = 50_000
@@ -33,14 +32,26 @@ def batches(chosen: Sequence[Chunk], work: Path) -> Iterator[Any]:
     return (samples.events_of(chunk, work) for chunk in chosen)
 
 
-def atlas_keywords(table: Path) -> dict[str, Any]:
+def read_atlas(path: Path) -> Curve:
+    """Δ(Q) per bin of ATLAS.edges. The errors of neighbours add, since most are systematic."""
+    table = np.genfromtxt(path, delimiter=",", names=True, encoding="utf-8-sig")
+    centres = (table["xlo"] + table["xhi"]) / 2
+    if not np.all(np.histogram(centres, ATLAS.edges)[0] == 2):
+        raise SystemExit(f"{path} does not have bins of 10 MeV from 0.02 to 1 GeV")
+    values, errors = (
+        np.histogram(centres, ATLAS.edges, weights=table[key])[0] for key in ("y", "err_up")
+    )
+    return Curve(values, np.diag(errors**2))
+
+
+def atlas_keywords(table: Path, count: int = ATLAS_BINS) -> dict[str, Any]:
     """For a fit to ATLAS's Δ(Q) in bins of 20 MeV."""
-    data, edges = read_data(table), np.array(ATLAS.edges[: ATLAS_BINS + 1])
+    data, edges = read_atlas(table), np.array(ATLAS.edges[: count + 1])
     bins = {
         "q_low": edges[:-1],
         "q_high": edges[1:],
-        "value": 2 * data.values,
-        "error": 2 * data.errors,
+        "value": data.values[:count],
+        "error": data.errors[:count],
     }
     cuts = {"match_min_pt": ATLAS.min_pt, "match_max_eta": ATLAS.max_eta}
     return {"match": bins, "match_observable": "delta", "match_particles": "primaries", **cuts}

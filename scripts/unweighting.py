@@ -15,12 +15,14 @@ from typing import Any
 
 import numpy as np
 import pyhepmc
-from common import BEWEIGHT, TARGET, build, generate, markdown_table, say
+from common import BEWEIGHT, TARGET, build, generate, say, table_of_columns
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 # The defaults of `unweight`. All nominal weights are 1.
 CHOSEN, THRESHOLD = "BE_SW+DW", 4
+# For a chain that ignores weights.
+HIGH_THRESHOLD = 10
 CHARGED = [11, 13, 211, 321, 2212]
 # Of Q, in GeV. The first bins make up the peak.
 EDGES = np.linspace(0, 0.5, 11)
@@ -98,18 +100,18 @@ def ratio(sample: Sample, quantity: str, weights: Array) -> Array:
     return np.asarray(weights @ above / (weights @ below))
 
 
-def spreads(weighted: Sample) -> Array:
+def spreads(weighted: Sample, threshold: float = THRESHOLD) -> Array:
     """How much the draw makes each weight w vary: by w²(1 - p)/p, with p = |w|/t below t."""
     sizes = np.abs(weighted.weights)
-    return np.asarray(np.sqrt(sizes * np.maximum(THRESHOLD - sizes, 0)))
+    return np.asarray(np.sqrt(sizes * np.maximum(threshold - sizes, 0)))
 
 
-def covariance(weighted: Sample, quantity: str) -> Array:
+def covariance(weighted: Sample, quantity: str, threshold: float = THRESHOLD) -> Array:
     """Of thinned minus weighted. The samples share their events, so only the draws vary, each
     by its event's pull on the ratio."""
     above, below = ratio_terms(weighted, quantity)
     pulls = above - ratio(weighted, quantity, weighted.weights) * below
-    terms = spreads(weighted)[:, None] * pulls / (weighted.weights @ below)
+    terms = spreads(weighted, threshold)[:, None] * pulls / (weighted.weights @ below)
     return np.asarray(terms.T @ terms)
 
 
@@ -117,7 +119,7 @@ def effective_share(weights: Array) -> float:
     return float(weights.sum() ** 2 / (weights**2).sum() / len(weights))
 
 
-def compare(weighted: Sample, thinned: Sample) -> dict[str, str]:
+def compare(weighted: Sample, thinned: Sample, high: Sample) -> dict[str, str]:
     events, total = len(weighted.weights), weighted.weights.sum()
     spread = np.linalg.norm(spreads(weighted))
     cells = {
@@ -125,6 +127,7 @@ def compare(weighted: Sample, thinned: Sample) -> dict[str, str]:
         "effective share, weighted": f"{effective_share(weighted.weights):.1%}",
         "share kept": f"{len(thinned.weights) / events:.1%}",
         "effective share of those": f"{effective_share(thinned.weights):.1%}",
+        f"share kept at t = {HIGH_THRESHOLD}": f"{len(high.weights) / events:.1%}",
         "sum of weights, thinned over weighted": (
             f"{thinned.weights.sum() / total:.3f} ± {spread / total:.3f}"
         ),
@@ -132,15 +135,19 @@ def compare(weighted: Sample, thinned: Sample) -> dict[str, str]:
     for quantity, digits in [("peak", 3), ("charged", 2)]:
         plain = ratio(weighted, quantity, np.ones(events)).item()
         unit = plain if quantity == "peak" else 1
-        error = np.sqrt(covariance(weighted, quantity).item()) / unit
-        if quantity == "charged":
-            cells["charged, without weights"] = f"{plain:.2f}"
-        for title, sample, weights, suffix in [
-            ("weighted", weighted, weighted.weights, ""),
-            ("thinned", thinned, thinned.weights, f" ± {error:.{digits}f}"),
-            ("thinned, weights ignored", thinned, np.ones(len(thinned.weights)), ""),
+        error, high_error = (
+            np.sqrt(covariance(weighted, quantity, t).item()) / unit
+            for t in (THRESHOLD, HIGH_THRESHOLD)
+        )
+        ones, high_ones = (np.ones(len(sample.weights)) for sample in (thinned, high))
+        for title, sample, weights, scatter in [
+            ("weighted", weighted, weighted.weights, None),
+            ("thinned", thinned, thinned.weights, error),
+            ("thinned, weights ignored", thinned, ones, error),
+            (f"weights ignored, t = {HIGH_THRESHOLD}", high, high_ones, high_error),
         ]:
             value = ratio(sample, quantity, weights).item() / unit
+            suffix = f" ± {scatter:.{digits}f}" if scatter else ""
             cells[f"{quantity}, {title}"] = f"{value:.{digits}f}{suffix}"
     shift = ratio(thinned, "bins", thinned.weights) - ratio(weighted, "bins", weighted.weights)
     chi2 = shift @ np.linalg.solve(covariance(weighted, "bins"), shift)
@@ -161,16 +168,20 @@ def study(case: Case, args: argparse.Namespace) -> dict[str, str]:
     source = generate(
         name.with_suffix(".hepmc3.gz"), case.generator, case.process, "--events", events
     )
-    weighted, thinned = (name.with_suffix(f".{step}.hepmc3.gz") for step in ("weighted", "thinned"))
+    steps = ("weighted", "thinned", "high")
+    weighted, thinned, high = (name.with_suffix(f".{step}.hepmc3.gz") for step in steps)
     params = name.with_suffix(".toml")
-    model = ["--preset", case.target, "--tune"] if args.presets else ["--match", case.target]
     say(f"{case.title}: weighing and thinning")
     weigh: list[str | Path] = [BEWEIGHT, "weigh", source, "-f", "-o", weighted]
     unweight: list[str | Path] = [BEWEIGHT, "unweight", weighted, "-f", "-o", thinned]
-    subprocess.run([*weigh, *model, "--save-params", params], check=True)
+    subprocess.run([*weigh, "--match", case.target, "--save-params", params], check=True)
     subprocess.run(unweight, check=True)
+    subprocess.run([*unweight[:-1], high, f"--threshold={HIGH_THRESHOLD}"], check=True)
     in_tracker = case.process == "pp"
-    cells = compare(read(weighted, CHOSEN, in_tracker), read(thinned, "Weight", in_tracker))
+    cells = compare(
+        read(weighted, CHOSEN, in_tracker),
+        *(read(path, "Weight", in_tracker) for path in (thinned, high)),
+    )
     rounds = [
         (cpu_seconds(*weigh, "--params", params), cpu_seconds(*unweight)) for _ in range(TIMINGS)
     ]
@@ -184,12 +195,9 @@ def main() -> None:
     )
     parser.add_argument("--work", type=Path, default=TARGET / "unweighting", help="for the samples")
     parser.add_argument("--scale", type=float, default=1, help="times the number of events")
-    parser.add_argument("--presets", action="store_true", help="weigh by the pair method instead")
     args = parser.parse_args()
     build()
-    columns = [study(case, args) for case in CASES]
-    rows = [[title, *(cells[title] for cells in columns)] for title in columns[0]]
-    print(markdown_table(["", *(case.title for case in CASES)], rows))
+    print(table_of_columns({case.title: study(case, args) for case in CASES}))
 
 
 if __name__ == "__main__":

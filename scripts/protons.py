@@ -1,0 +1,65 @@
+"""The pp samples and models that are compared with ATLAS and with ALICE."""
+
+import argparse
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import samples
+import weighing
+from common import TARGET
+from generators import MOMENTUM_SHIFTS, PRIMARY, Sample
+from studies import Chunk, chunks
+from targets import CHUNK, PP
+
+TEST_CHUNK = 25_000
+# The seeds below it made the target `lhc`, or serve the fits.
+FIRST_TEST_SEED = 21
+# PYTHIA's lambda and QRef: the best point of `atlas.py --scan`.
+FITTED_SHIFTS = (1.0, 0.15)
+PLAIN, SHIFTS, PRESET, MATCH = (
+    "no correlations",
+    "PYTHIA's shifts, fitted",
+    "`--preset lhc`",
+    "`--match lhc`",
+)
+
+
+class Weighted(NamedTuple):
+    chunks: list[Chunk]
+    factors: Any
+
+
+def shifted(strength: float, scale: float) -> Sample:
+    tuning = (f"BoseEinstein:lambda = {strength}", f"BoseEinstein:QRef = {scale}")
+    return Sample("pythia8", "pp", 7000.0, (*PRIMARY, *MOMENTUM_SHIFTS["pythia8"], *tuning))
+
+
+def parser(
+    description: str | None, events: int = 200_000, fit_events: int = 150_000
+) -> argparse.ArgumentParser:
+    made = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    made.add_argument(
+        "--events", type=int, default=events, help="to test on (default: %(default)s)"
+    )
+    made.add_argument("--fit-events", type=int, default=fit_events, help="default: %(default)s")
+    made.add_argument("--work", type=Path, default=TARGET / "studies", help="keeps the events")
+    return made
+
+
+def models(args: argparse.Namespace, further: weighing.Models) -> dict[str, Weighted]:
+    """By label, PYTHIA 8 events that no fit has seen."""
+    plain, moved = (
+        chunks(sample, args.events, TEST_CHUNK, FIRST_TEST_SEED)
+        for sample in (PP, shifted(*FITTED_SHIFTS))
+    )
+    samples.generate([*plain, *moved], args.work)
+    keywords = {PRESET: {"preset": "lhc"}, MATCH: {"match": "lhc"}, **further}
+    params = weighing.fit(chunks(PP, args.fit_events, CHUNK), keywords, args.work)
+    ones = np.ones(args.events)
+    found = {PLAIN: Weighted(plain, ones), SHIFTS: Weighted(moved, ones)}
+    for label, factors in weighing.factors(plain, params, args.work).items():
+        found[label] = Weighted(plain, factors)
+    return found

@@ -1,0 +1,107 @@
+"""The validation studies run on small samples, and their own arithmetic is right."""
+
+import sys
+
+import alice
+import atlas
+import matching
+import numpy as np
+import other_generators
+import pytest
+import side_effects
+import w_mass
+from correlation import Curve
+from samples import Record
+
+
+@pytest.fixture
+def tables_of(monkeypatch, capsys, tmp_path):
+    """Runs a script with the tests' own module, and gives the cells of its tables' rows."""
+
+    def run(script, *arguments):
+        monkeypatch.setattr(script, "use_module", lambda: None)
+        monkeypatch.setattr(sys, "argv", ["", *map(str, arguments), "--work", str(tmp_path)])
+        script.main()
+        tables = [text.splitlines()[2:] for text in capsys.readouterr().out.strip().split("\n\n")]
+        return [[line[2:-2].split(" | ") for line in table] for table in tables]
+
+    return run
+
+
+def value(cell):
+    return float(cell.split()[0])
+
+
+def final_particles(ids, momenta):
+    ones = np.ones(len(ids), dtype=int)
+    return Record(np.array([len(ids)]), np.array(ids), ones, np.zeros((len(ids), 2)), momenta)
+
+
+def test_the_misfit_does_not_reward_noise_and_knows_its_scatter():
+    data = Curve(np.zeros(20), 4 * np.eye(20))
+    covariance = 4 * np.eye(20) + 1
+    draws = np.random.default_rng(1).multivariate_normal(np.full(20, 4.0), covariance, 4000)
+    misfits, scatters = np.array([atlas.misfit(Curve(d, covariance), data, 20) for d in draws]).T
+    assert misfits.mean() == pytest.approx(20 * (4 / 2) ** 2, abs=2.5)
+    assert np.sqrt(np.mean(scatters**2)) == pytest.approx(misfits.std(), rel=0.05)
+
+
+def test_thrust_of_two_and_of_three_equal_jets():
+    angles = np.array([0, 180, 0, 120, 240]) * np.pi / 180
+    momenta = np.column_stack([np.cos(angles), np.sin(angles), np.zeros(5)])
+    assert side_effects.thrust(momenta, np.array([2, 3])) == pytest.approx([1, 2 / 3])
+
+
+def test_alices_pairs_need_both_triggers_and_wrap_around():
+    # Two π+ at 0.2 from each other across φ = π, a π− opposite, and a proton in each trigger.
+    phi, eta = np.array([3.0416, -3.0416, 0, 0, 0]), np.array([0, 0.5, -0.7, 4, -2])
+    momenta = np.column_stack([np.cos(phi), np.sin(phi), np.sinh(eta), np.zeros(5)])
+    ids = [211, 211, -211, 2212, 2212]
+    ((like, unlike),) = alice.pion_angles(final_particles(ids, momenta), "pythia8")
+    assert list(like) == [0, 1] + [0] * 13 and list(unlike) == [0] * 14 + [2]
+    assert not alice.pion_angles(final_particles(ids[:4], momenta[:4]), "pythia8").any()
+    flat = alice.angular_correlation(np.tile(alice.FOLDS, (3, 1)), np.ones(3))
+    assert flat.values == pytest.approx(1)
+
+
+def test_the_w_mass_study_finds_the_momentum_that_shifts_move(tables_of):
+    masses, _, ((_, within, between),), _ = tables_of(
+        w_mass, "--events", 1200, "--peer-events", 1200
+    )
+    assert [row[0] for row in masses[1::2]] == [*w_mass.MODELS, w_mass.PEER]
+    assert abs(value(within)) < 1 and value(between) < -10
+
+
+def test_every_model_adds_close_like_sign_pairs_to_z_decays(tables_of):
+    (rows,) = tables_of(side_effects, "--events", 2000, "--fit-events", 2000)
+    assert all(value(cell) > 0 for cell in rows[0][2:])
+    shares = [value(row[1]) for row in rows if row[0].endswith("events")]
+    assert shares == pytest.approx([0.61, 0.17, 0.22], abs=0.04)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_matching_keeps_the_multiplicity_of_every_sample(tables_of):
+    (rows,) = tables_of(matching, "--scale", 0.005)
+    cells = {title: values for title, *values in rows}
+    assert cells["negative factors"] == ["0"] * 4
+    assert [value(cell) for cell in cells["Δn_ch, fitted events"]] == pytest.approx([0] * 4, abs=1)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_pp_studies_run_on_made_up_data(tables_of, tmp_path):
+    delta, angles, plot = tmp_path / "delta.csv", tmp_path / "angles.csv", tmp_path / "plot.png"
+    lows = np.arange(2, 100) / 100
+    delta.write_text(
+        "xlo,xhi,y,err_up\n" + "".join(f"{q},{q + 0.01},{0.01 * (q - 0.05)},1e-3\n" for q in lows)
+    )
+    angles.write_text(
+        "dphi,C,err_up\n" + "".join(f"{n * alice.WIDTH},1,0.01\n" for n in range(-6, 23))
+    )
+    sizes = ["--events", 500, "--fit-events", 1000]
+    (rows,) = tables_of(atlas, delta, "--plot", plot, *sizes)
+    assert [row[-1] == "100%" for row in rows] == [True] * 2 + [False] * 5
+    assert plot.read_bytes().startswith(b"\x89PNG")
+    (rows,) = tables_of(alice, angles, angles, *sizes)
+    assert [value(row[1]) for row in rows] == pytest.approx([1] * 5, abs=0.5)
+    (rows,) = tables_of(other_generators, delta, *sizes)
+    assert all(0 < int(share[:-1]) < 100 for share in rows[3][1:])
