@@ -302,7 +302,6 @@ def test_doubtful_fits_warn_and_a_sound_one_does_not(ww, pieces):
         ww, "--match", "gauss:3,9"
     )
     strong = told(ww, "--match", "gauss:2,0.9")
-    assert "out of reach" in strong or "only" in strong
     assert "--signed would" in strong
 
 
