@@ -13,7 +13,7 @@ pub struct EventRow {
     /// Of the central model.
     pub counts: MesonCounts,
     pub nominal: f64,
-    /// What thinning needs: its hash, and whether it is the first of a source or a block.
+    /// What thinning in Python needs: its hash, and whether it opens a source or a block.
     pub content_hash: u64,
     pub opens_block: bool,
 }
@@ -36,7 +36,8 @@ impl FactorTable {
             number: event.number,
             counts: engine.selector().counts(0),
             nominal,
-            content_hash: content_hash(event),
+            // It costs 4% of `weigh`, which does not read it.
+            content_hash: if cfg!(feature = "python") { content_hash(event) } else { 0 },
             opens_block: index == 0 || opens_block,
         });
         let start = self.factors.len();
