@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 
-use crate::fit::TuneSums;
+use crate::fit::FitSums;
 use crate::output::open;
 use crate::report::ReportSums;
 use crate::stored::StoredError;
@@ -15,7 +15,7 @@ use crate::sums::summary::WeighSums;
 
 pub enum Merged {
     Weigh(Part<WeighSums>),
-    Tune(Part<TuneSums>),
+    Tune(Part<FitSums>),
     Report(Part<ReportSums>),
 }
 
@@ -25,7 +25,7 @@ pub fn merge(paths: &[PathBuf]) -> Result<Merged> {
     let first = blame(path, Unopened::new(&json))?;
     Ok(match first.kind() {
         WeighSums::KIND => Merged::Weigh(join(paths, first)?),
-        TuneSums::KIND => Merged::Tune(join(paths, first)?),
+        FitSums::KIND => Merged::Tune(join(paths, first)?),
         ReportSums::KIND => Merged::Report(join(paths, first)?),
         other => bail!("{}: {other:?} is no known kind of part", path.display()),
     })

@@ -7,6 +7,16 @@ use serde::{Deserialize, Serialize};
 
 /// The kind of all remarks about a file's text.
 const FILE: &str = "file";
+/// Every part of a campaign repeats the remarks on its fit, so their counts must not add up.
+const ABOUT_FITS: [&str; 7] = [
+    "at-bound",
+    "collapsed",
+    "maybe-shifted",
+    "not-tuned",
+    "out-of-reach",
+    "stale-xi",
+    "tuned-on-few",
+];
 /// Bounds the memory that a file with ever new attribute names can take.
 const MOST_ABOUT_FILES: usize = 50;
 
@@ -30,15 +40,15 @@ pub struct Remark {
 }
 
 impl Remark {
-    pub fn new(level: Level, kind: &'static str, count: u64, message: impl Into<Text>) -> Self {
+    pub fn new(level: Level, kind: impl Into<Text>, count: u64, message: impl Into<Text>) -> Self {
         Self { level, kind: kind.into(), count, message: message.into() }
     }
 
-    pub fn warning(kind: &'static str, count: u64, message: impl Into<Text>) -> Self {
+    pub fn warning(kind: impl Into<Text>, count: u64, message: impl Into<Text>) -> Self {
         Self::new(Level::Warning, kind, count, message)
     }
 
-    pub fn note(kind: &'static str, count: u64, message: impl Into<Text>) -> Self {
+    pub fn note(kind: impl Into<Text>, count: u64, message: impl Into<Text>) -> Self {
         Self::new(Level::Note, kind, count, message)
     }
 }
@@ -66,6 +76,7 @@ impl Remarks {
             remark.message = "further notices are not shown".into();
         }
         match self.0.get_mut(&remark.message) {
+            Some(_) if ABOUT_FITS.contains(&remark.kind.as_ref()) => {}
             Some(known) => known.count += remark.count,
             None => _ = self.0.insert(remark.message.clone(), remark),
         }

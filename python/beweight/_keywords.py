@@ -89,8 +89,6 @@ def to_choices(keywords: dict[str, Any]) -> str:
         ]
     elif "vary" in given:
         given["vary"] = as_list(given["vary"])
-    if "vary" in given:
-        given["vary"] = [{"setting": setting} for setting in given["vary"]]
     for name, value in keywords.items():
         if isinstance(value, float) and not math.isfinite(value) and name != "rapidity_span":
             raise ValueError(f"{name} must be finite, not {value}")

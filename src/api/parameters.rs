@@ -2,7 +2,9 @@ use std::path::Path;
 
 use crate::Error;
 use crate::model::{Choices, ClusterEdge, Flight, MethodKind, Preset, Setup, Span, XiKey};
-use crate::model::{Observable, Particles, Target, combine, resolve, storable_ctau};
+use crate::model::{
+    Observable, ParameterError, Particles, Stored, Target, combine, resolve, storable_ctau,
+};
 use crate::stored::params;
 
 /// The model. The default is the paper's, and values are checked when they are used. One that the
@@ -18,7 +20,7 @@ use crate::stored::params;
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Parameters {
-    stored: Choices,
+    stored: Stored,
     choices: Choices,
 }
 
@@ -29,7 +31,7 @@ impl PartialEq for Parameters {
 }
 
 impl Parameters {
-    pub(super) fn of(stored: Choices) -> Self {
+    pub(super) fn of(stored: Stored) -> Self {
         Self { stored, choices: Choices::default() }
     }
 
@@ -37,15 +39,18 @@ impl Parameters {
         Ok(resolve(&self.stored, &self.choices)?)
     }
 
-    /// For those who weigh.
+    /// The setup, if it is ready to weigh with.
     pub(super) fn fitted_setup(&self) -> Result<Setup, Error> {
         let setup = self.setup()?;
         match setup.check_fitted() {
             Ok(()) => Ok(setup),
-            Err(_) => Err(Error::Parameter(
+            Err(ParameterError::NotFitted) => Err(Error::Parameter(
                 "the model has no fit to its target; take the parameters that `tune` returns"
                     .into(),
             )),
+            Err(error) => {
+                Err(Error::Parameter(error.to_string().replace("`beweight tune`", "`tune`")))
+            }
         }
     }
 

@@ -4,7 +4,7 @@ use super::{Event, Parameters};
 use crate::Error;
 use crate::event::{Entry, EventGraph, VertexOrder};
 use crate::event_loop::{EventLoop, Harvest};
-use crate::fit::{Fit, TuneSums};
+use crate::fit::{FitSums, Fitting};
 use crate::model::{Scheme, XiKey};
 use crate::remarks::warnings;
 use crate::stream::FileFacts;
@@ -16,7 +16,7 @@ use crate::sums::RunSums;
 pub struct Tuned {
     /// The parameters that were given, with each ξ that could be tuned.
     pub parameters: Parameters,
-    /// Those keys, each with its ξ and the statistical error.
+    /// Each key that could be tuned, with its ξ and the statistical error.
     pub xi: Vec<(XiKey, f64, f64)>,
     /// What was fitted to a target, if the parameters have one.
     pub matched: Option<MatchFit>,
@@ -62,7 +62,7 @@ pub fn tune(
     parameters: &Parameters,
 ) -> Result<Tuned, Error> {
     let setup = &parameters.setup()?;
-    let (mut event_loop, mut harvest) = (EventLoop::<TuneSums>::new(setup), Harvest::new(setup));
+    let (mut event_loop, mut harvest) = (EventLoop::<FitSums>::new(setup), Harvest::new(setup));
     let (mut graph, mut order) = (EventGraph::default(), VertexOrder::default());
     for (index, event) in (0..).zip(events) {
         let blame = |error: Error| Error::Event(format!("event at index {index}: {error}"));
@@ -76,11 +76,11 @@ pub fn tune(
             .map_err(|error| blame(error.into()))?;
     }
     let run = RunSums::of_input(setup, "", harvest.sums, &FileFacts::default());
-    let fit = Fit::of(&run, &|| ());
+    let fit = Fitting::of(&run, &|| ());
     let fitted = fit.to_hand_over().map_err(|failure| Error::Event(fit.explain(failure)))?;
-    let choices = fitted.choices();
-    let xi = choices.tuning.iter().filter_map(|(&key, t)| Some((key, t.xi?, t.error?))).collect();
-    let matched = choices.fit.as_ref().map(|fit| MatchFit {
+    let attempts = fitted.central_xi_fits().into_iter();
+    let xi = attempts.filter_map(|(key, found)| Some((key, found.xi?, found.error?))).collect();
+    let matched = fitted.central().solution().map(|fit| MatchFit {
         slope: fit.slopes[Scheme::Same],
         radius: fit.radius,
         alpha: fit.alpha,
@@ -88,7 +88,7 @@ pub fn tune(
         bins: fit.quality.bins,
     });
     Ok(Tuned {
-        parameters: Parameters::of(choices),
+        parameters: Parameters::of(fitted.to_stored()),
         xi,
         matched,
         warnings: warnings(fit.remarks()),

@@ -5,6 +5,7 @@ use crate::Error;
 use crate::event::{EventGraph, VertexOrder};
 use crate::format::LheGraph;
 use crate::physics::{Engine, MesonCounts, PileUp};
+use crate::remarks::warnings;
 
 /// An event's bare factors. Multiply the event's nominal weight by one of them.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,6 +30,7 @@ pub struct Factors {
 pub struct Weigher {
     pile_up: PileUp,
     engine: Engine,
+    warnings: Vec<String>,
     event: EventGraph,
     order: VertexOrder,
     graph: LheGraph,
@@ -37,14 +39,20 @@ pub struct Weigher {
 impl Weigher {
     /// Fails if a parameter is out of range.
     pub fn new(parameters: &Parameters) -> Result<Self, Error> {
-        let engine = Engine::new(&parameters.fitted_setup()?.models[..1]);
+        let setup = parameters.fitted_setup()?;
         Ok(Self {
             pile_up: PileUp::default(),
-            engine,
+            engine: Engine::new(&setup.models[..1]),
+            warnings: warnings(setup.remarks),
             event: EventGraph::default(),
             order: VertexOrder::default(),
             graph: LheGraph::default(),
         })
+    }
+
+    /// The warnings of the fit that it applies, as the command line would print them.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// Weighs an event built in memory. Fails on a missing parent or a number that is not finite.

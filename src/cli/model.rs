@@ -9,7 +9,9 @@ use clap::{Args, value_parser};
 use super::inputs::read_settings;
 use super::messages::usage;
 use crate::model::{Choices, ClusterEdge, Flight, MethodKind, ModelChoices, Preset, Scheme, Setup};
-use crate::model::{MatchChoices, Observable, Particles, Span, Target, Variation, XiKey, resolve};
+use crate::model::{
+    MatchChoices, Observable, Particles, Span, Stored, Target, Variation, XiKey, resolve,
+};
 use crate::physics::lifetime_table;
 use crate::stored::params;
 
@@ -166,7 +168,10 @@ impl ModelOptions {
     pub fn fits_first(&self, tune: bool, saves_params: bool, setup: &Setup) -> Result<bool> {
         let fits = tune || self.matching.target.is_some();
         if !fits {
-            setup.check_fitted().map_err(|error| usage(format!("{error}, or add --tune")))?;
+            let file = self.params.as_ref().map(|path| format!("{}: ", path.display()));
+            let advise =
+                |error| usage(format!("{}{error}, or add --tune", file.unwrap_or_default()));
+            setup.check_fitted().map_err(advise)?;
         }
         if saves_params && !fits {
             return Err(usage("--save-params needs --tune or --match"));
@@ -177,7 +182,7 @@ impl ModelOptions {
     pub fn setup(&self) -> Result<Setup> {
         let stored = match &self.params {
             Some(path) => read(path, params::parse)?,
-            None => Choices::default(),
+            None => Stored::default(),
         };
         resolve(&stored, &self.choices()?).map_err(usage)
     }

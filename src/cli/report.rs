@@ -9,7 +9,7 @@ use super::inputs::InputOptions;
 use super::messages::{say, tell, usage};
 use super::model::ModelOptions;
 use super::results::{ResultFile, measure_all};
-use super::tune::TuneFirst;
+use super::tune::FitFirst;
 use crate::report::{Report, ReportSums};
 use crate::stored::part::Part;
 
@@ -39,7 +39,7 @@ pub struct Options {
     #[command(flatten)]
     model: ModelOptions,
     #[command(flatten)]
-    tune: TuneFirst,
+    fit: FitFirst,
 }
 
 impl Options {
@@ -53,7 +53,7 @@ impl Options {
         let page = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
         let json = ResultFile::open(self.json.as_ref(), "--json", &mut outputs)?;
         let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
-        let setup = self.tune.apply(&self.model, setup, &inputs, &mut outputs)?;
+        let setup = self.fit.apply(&self.model, setup, &inputs, &mut outputs)?;
         conclude(&Part::new(measure_all(&inputs, &setup)?), [page, json, part], self.input.quiet)
     }
 }

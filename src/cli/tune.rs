@@ -11,7 +11,7 @@ use super::messages::{columns, count, say, tell, usage};
 use super::model::ModelOptions;
 use super::overwrite::OverwriteCheck;
 use super::results::{ResultFile, measure_all};
-use crate::fit::{Fit, TuneSums, describe};
+use crate::fit::{FitSums, Fitting, describe};
 use crate::model::{Method, Setup};
 use crate::stored::params::to_toml;
 use crate::stored::part::Part;
@@ -59,7 +59,7 @@ impl Options {
 /// The flags with which `weigh` and `report` tune before their own work.
 #[derive(Args)]
 #[command(next_help_heading = "Model")]
-pub struct TuneFirst {
+pub struct FitFirst {
     /// Find ξ on the inputs first, so that the mean factor is 1; reads them twice
     #[arg(long)]
     tune: bool,
@@ -68,7 +68,7 @@ pub struct TuneFirst {
     save_params: Option<PathBuf>,
 }
 
-impl TuneFirst {
+impl FitFirst {
     /// The setup to work with, once the doubts about it have been told.
     pub fn apply(
         &self,
@@ -106,7 +106,7 @@ impl TuneFirst {
 }
 
 pub fn conclude(
-    whole: &Part<TuneSums>,
+    whole: &Part<FitSums>,
     output: Option<ResultFile>,
     part: Option<ResultFile>,
     quiet: bool,
@@ -138,18 +138,18 @@ pub fn conclude(
 }
 
 /// Fits, and shows its progress and its result.
-fn fit(run: &RunSums<TuneSums>, quiet: bool) -> Fit {
+fn fit(run: &RunSums<FitSums>, quiet: bool) -> Fitting {
     let style = ProgressStyle::with_template("{spinner} fitting, step {pos}");
     let steps = if quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
     steps.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
-    let fit = Fit::of(run, &|| steps.inc(1));
+    let fit = Fitting::of(run, &|| steps.inc(1));
     steps.finish_and_clear();
     show(&fit.setup, quiet);
     fit
 }
 
 fn show(fitted: &Setup, quiet: bool) {
-    // Tuning would hide this, so it comes before the values.
+    // XiFit would hide this, so it comes before the values.
     let shifted = fitted.remarks.iter().filter(|remark| remark.kind == "maybe-shifted");
     tell(&Vec::from_iter(shifted.cloned()), quiet);
     if !quiet {
@@ -166,12 +166,12 @@ fn show(fitted: &Setup, quiet: bool) {
 
 fn show_xi(fitted: &Setup, is_scaled: bool) {
     let mut rows = vec![["key", "ξ", "events", "effective events"].map(String::from).to_vec()];
-    for (label, _, tuning) in fitted.tunings() {
+    for (label, _, attempt) in fitted.xi_fits() {
         if let (Some(value), Some(error), Some(effective)) =
-            (tuning.xi, tuning.error, tuning.effective_events)
+            (attempt.xi, attempt.error, attempt.effective_events)
         {
             let xi = Estimate { value, error }.to_string();
-            rows.push(vec![label, xi, tuning.events.to_string(), format!("{effective:.0}")]);
+            rows.push(vec![label, xi, attempt.events.to_string(), format!("{effective:.0}")]);
         }
     }
     if rows.len() > 1 {

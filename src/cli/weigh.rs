@@ -12,7 +12,7 @@ use super::results::ResultFile;
 use super::resume;
 use super::rewrite::{Plan, RewriteOptions, write_events};
 use super::table::{self, Rows};
-use super::tune::TuneFirst;
+use super::tune::FitFirst;
 use crate::event_loop::FileJob;
 use crate::format::Edits;
 use crate::stored::part::Part;
@@ -51,7 +51,7 @@ pub struct Options {
     #[command(flatten)]
     model: ModelOptions,
     #[command(flatten)]
-    tune: TuneFirst,
+    fit: FitFirst,
 }
 
 impl Options {
@@ -71,7 +71,7 @@ impl Options {
         let summary_file = ResultFile::open(self.summary.as_ref(), "--summary", &mut outputs)?;
         let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
 
-        let setup = self.tune.apply(&self.model, setup, &inputs, &mut outputs)?;
+        let setup = self.fit.apply(&self.model, setup, &inputs, &mut outputs)?;
         resume::check(&skipped, &setup.new_weights(), self.input.quiet)?;
         inputs.warn_of_missing();
         let edits = Edits {

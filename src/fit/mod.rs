@@ -1,4 +1,4 @@
-//! The one fit. Any source of events fills [`TuneSums`], and [`Fit`] makes fitted models of them.
+//! The one fit. Any source of events fills [`FitSums`], and [`Fitting`] makes fitted models of them.
 
 mod matched;
 mod sums;
@@ -6,10 +6,10 @@ mod xi;
 mod xi_solver;
 
 pub use matched::describe;
-pub use sums::TuneSums;
+pub use sums::FitSums;
 pub use xi_solver::XiSums;
 
-use crate::model::{Sample, Setup};
+use crate::model::{Fit, Sample, Setup};
 use crate::remarks::{Remark, warnings};
 use crate::sums::RunSums;
 
@@ -25,7 +25,7 @@ pub enum Shortfall {
     NoMatch(String),
 }
 
-pub struct Fit {
+pub struct Fitting {
     /// What could not be fitted keeps the value that the run started with.
     pub setup: Setup,
     pub shortfall: Option<Shortfall>,
@@ -33,14 +33,17 @@ pub struct Fit {
     pub on_sample: Vec<Remark>,
 }
 
-impl Fit {
+impl Fitting {
     /// `tick` is called at each step of a long fit.
-    pub fn of(run: &RunSums<TuneSums>, tick: &dyn Fn()) -> Self {
+    pub fn of(run: &RunSums<FitSums>, tick: &dyn Fn()) -> Self {
         let sample = Sample { events: run.records.events, files: run.inputs.len() };
-        let mut setup = Setup { sample, remarks: Vec::new(), ..run.setup.clone() };
+        let mut setup = Setup { remarks: Vec::new(), ..run.setup.clone() };
+        for model in &mut setup.models {
+            model.fit = Some(Fit::new(model, sample));
+        }
         let shortfall = match &run.sums {
-            TuneSums::Xi(sums) => xi::tune(&mut setup, sums, &run.records),
-            TuneSums::Matched(rows) => matched::fit(&mut setup, rows, tick).err(),
+            FitSums::Xi(sums) => xi::fit(&mut setup, sums, &run.records),
+            FitSums::Matched(rows) => matched::fit(&mut setup, rows, tick).err(),
         };
         Self { setup, shortfall, on_sample: run.remarks() }
     }

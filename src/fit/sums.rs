@@ -11,12 +11,12 @@ use crate::sums::{Accumulator, Needs};
 pub type XiCurves = Vec<[XiSums; 4]>;
 
 #[derive(Debug)]
-pub enum TuneSums {
+pub enum FitSums {
     Xi(XiCurves),
     Matched(Rows),
 }
 
-impl Accumulator for TuneSums {
+impl Accumulator for FitSums {
     const NEEDS: Needs = Needs::Participants;
     type Scratch = Tracks;
 

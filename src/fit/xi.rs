@@ -3,44 +3,51 @@
 use super::sums::XiCurves;
 use super::xi_solver::RELIABLE;
 use super::{Shortfall, XiSums};
-use crate::model::{Scheme, Setup, Status, Tuning, Xi, XiKey};
+use crate::model::{Doubt, Scheme, Setup, Status, Xi, XiFit, XiFits, XiKey};
 use crate::remarks::{Level, Remark};
 use crate::sums::{RecordCounts, double_counting, is_rare};
 
-pub fn tune(setup: &mut Setup, curves: &XiCurves, records: &RecordCounts) -> Option<Shortfall> {
+pub fn fit(setup: &mut Setup, curves: &XiCurves, records: &RecordCounts) -> Option<Shortfall> {
     let mut central = None;
     for (model, by_key) in setup.models.iter_mut().zip(curves) {
-        let Some(xi) = model.method.xi_mut() else { continue };
-        xi.tunings.clear();
+        let (Some(xi), Some(fit)) = (model.method.xi_mut(), &mut model.fit) else { continue };
         match &central {
             Some(values) if model.setting.is_some_and(|s| !s.needs_own_fit()) => {
                 xi.values.clone_from(values)
             }
-            _ => tune_model(xi, by_key, &setup.schemes, records.events),
+            _ => fit.xi = fit_keys(xi, by_key, &setup.schemes, records.events),
         }
         central.get_or_insert_with(|| xi.values.clone());
     }
-    setup.remarks =
-        maybe_shifted(setup, &curves[0], records).into_iter().chain(doubts(setup)).collect();
-    let untuned = setup.commonly_untuned();
-    if !setup.has_tuned_xi() {
+    let all = setup.xi_fits().into_iter().map(|(label, ..)| label).collect();
+    let shifted = maybe_shifted(setup, &curves[0], records).map(|remark| (remark, all));
+    for (remark, about) in shifted.into_iter().chain(doubts(setup, records.events)) {
+        if let (Level::Warning, Some(fit)) = (remark.level, &mut setup.models[0].fit) {
+            fit.doubts.push(Doubt::new(remark.clone(), about));
+        }
+        setup.remarks.push(remark);
+    }
+    let unfitted = setup.commonly_unfitted();
+    if !setup.has_fitted_xi() {
         return Some(Shortfall::NoXi);
     }
-    (!untuned.is_empty()).then_some(Shortfall::Partial(untuned))
+    (!unfitted.is_empty()).then_some(Shortfall::Partial(unfitted))
 }
 
-fn tune_model(xi: &mut Xi, by_key: &[XiSums; 4], schemes: &[Scheme], events: u64) {
-    // Hadronic WW samples have a few events with one source, too few to tune.
-    let is_stray = |single: &Tuning| single.status != Status::Tuned && !single.is_common(events);
+fn fit_keys(xi: &mut Xi, by_key: &[XiSums; 4], schemes: &[Scheme], events: u64) -> XiFits {
+    // Hadronic WW samples have a few events with one source, too few to fit.
+    let is_stray = |single: &XiFit| single.status != Status::Found && !single.is_common(events);
+    let mut attempts = XiFits::new();
     for key in xi.keys(schemes) {
         let mut sums = by_key[key as usize].clone();
-        if key != XiKey::Dw && xi.tunings.get(&XiKey::Single).is_some_and(is_stray) {
+        if key != XiKey::Dw && attempts.get(&XiKey::Single).is_some_and(is_stray) {
             sums = sums.including(&by_key[XiKey::Single as usize], xi.values[&XiKey::Single]);
         }
-        let tuning = sums.solve(xi.values[&key]);
-        xi.values.extend(tuning.xi.map(|value| (key, value)));
-        xi.tunings.insert(key, tuning);
+        let attempt = sums.solve(xi.values[&key]);
+        xi.values.extend(attempt.xi.map(|value| (key, value)));
+        attempts.insert(key, attempt);
     }
+    attempts
 }
 
 /// Only the defaults and presets are known to give a mean near 1, so only they can tell.
@@ -56,22 +63,22 @@ fn maybe_shifted(setup: &Setup, by_key: &[XiSums; 4], records: &RecordCounts) ->
     double_counting(records, &means)
 }
 
-/// What went wrong in tuning, or is not to be trusted.
-fn doubts(setup: &Setup) -> Vec<Remark> {
+/// What went wrong or is not to be trusted, each with the labels of the ξ that it concerns.
+fn doubts(setup: &Setup, all_events: u64) -> Vec<(Remark, Vec<String>)> {
     let (mut remarks, mut unsure, mut strays) = (Vec::new(), Vec::new(), Vec::new());
-    for (label, key, tuning) in setup.tunings() {
-        let events = tuning.events;
+    for (label, key, attempt) in setup.xi_fits() {
+        let events = attempt.events;
         // Every hadronic WW sample has a few of these, and the other keys make up for them.
-        let stray = key == XiKey::Single && is_rare(events, setup.sample.events);
-        if tuning.effective_events.is_some_and(|effective| effective < RELIABLE) {
+        let stray = key == XiKey::Single && is_rare(events, all_events);
+        if attempt.effective_events.is_some_and(|effective| effective < RELIABLE) {
             if stray { &mut strays } else { &mut unsure }.push(label);
-        } else if let Some(reason) = &tuning.reason
-            && tuning.status != Status::NoEvents
+        } else if let Some(reason) = &attempt.reason
+            && attempt.status != Status::NoEvents
         {
             let plural = if events == 1 { "" } else { "s" };
             let message = format!("{label} ({events} event{plural}) is not tuned; {reason}");
             let level = if stray { Level::Note } else { Level::Warning };
-            remarks.push(Remark::new(level, "not-tuned", events, message));
+            remarks.push((Remark::new(level, "not-tuned", events, message), vec![label]));
         }
     }
     for (level, labels) in [(Level::Warning, unsure), (Level::Note, strays)] {
@@ -80,7 +87,7 @@ fn doubts(setup: &Setup) -> Vec<Remark> {
                 "too few effective events (under {RELIABLE}) to trust ξ or its error on other samples, for {}",
                 labels.join(", ")
             );
-            remarks.push(Remark::new(level, "tuned-on-few", setup.sample.events, message));
+            remarks.push((Remark::new(level, "tuned-on-few", all_events, message), labels));
         }
     }
     remarks

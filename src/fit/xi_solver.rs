@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Status, Tuning};
+use crate::model::{Status, XiFit};
 use crate::physics::xi_grid::{Curve, NODES, node};
 use crate::sums::{Moments, Statistics};
 
@@ -76,8 +76,8 @@ impl XiSums {
 
     /// The mean rises through 1 once; crossings at small ξ, where the factors swing wildly, are
     /// noise. So this takes the rising crossing nearest to `start`.
-    pub fn solve(&self, start: f64) -> Tuning {
-        let fail = |status, reason: String| Tuning {
+    pub fn solve(&self, start: f64) -> XiFit {
+        let fail = |status, reason: String| XiFit {
             status,
             events: self.events,
             xi: None,
@@ -129,8 +129,8 @@ impl XiSums {
         }
         let step = 1e-3 * xi;
         let slope = (at(&mean, xi + step) - at(&mean, xi - step)) / (2.0 * step);
-        Tuning {
-            status: Status::Tuned,
+        XiFit {
+            status: Status::Found,
             events: self.events,
             xi: Some(xi),
             error: Some(statistics.error / slope.abs()),
@@ -184,11 +184,11 @@ mod tests {
 
     #[test]
     fn a_known_curve_gives_its_root_and_error() {
-        let tuning = sample(100).solve(1.125);
+        let attempt = sample(100).solve(1.125);
         let xi = (4.0f64 / 3.0).sqrt();
-        assert!((tuning.xi.unwrap() - xi).abs() < 1e-12);
+        assert!((attempt.xi.unwrap() - xi).abs() < 1e-12);
         // The factors are 1 ± 1/3, and the mean's slope is 1.5 ξ.
-        assert!((tuning.error.unwrap() - 1.0 / 30.0 / (1.5 * xi)).abs() < 1e-9);
+        assert!((attempt.error.unwrap() - 1.0 / 30.0 / (1.5 * xi)).abs() < 1e-9);
     }
 
     #[test]

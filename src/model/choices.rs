@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{ClusterEdge, Flight, MethodKind, Preset, Sample, Scheme, Tunings, Variation};
-use super::{Fitted, MatchChoices, XiKey, XiValues};
+use super::{
+    ClusterEdge, Flight, MatchChoices, MethodKind, Preset, Scheme, Variation, XiKey, XiValues,
+};
 
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -14,35 +15,24 @@ pub struct Choices {
     pub model: ModelChoices,
     /// For the keys that `model.xi` leaves out.
     pub every_xi: Option<f64>,
-    /// These replace the earlier variations.
-    #[serde(alias = "variations")]
+    /// Variations that are given replace the stored ones.
     pub vary: Option<Vec<Varied>>,
     pub schemes: Option<Vec<Scheme>>,
     pub prefix: Option<String>,
     pub nominal: Option<String>,
-    /// What the central model was fitted on, if a fit has made these choices.
-    #[serde(skip)]
-    pub sample: Sample,
-    #[serde(skip)]
-    pub tuning: Tunings,
-    pub fit: Option<Fitted>,
 }
 
-/// A variation, with what it does not take from the central model.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+/// A variation, with the ξ that it does not take from the central model.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(from = "Variation")]
 pub struct Varied {
     pub setting: Variation,
-    #[serde(default, skip_serializing_if = "XiValues::is_empty")]
     pub xi: XiValues,
-    #[serde(default, skip_serializing_if = "Tunings::is_empty")]
-    pub tuning: Tunings,
-    pub fit: Option<Fitted>,
 }
 
 impl From<Variation> for Varied {
     fn from(setting: Variation) -> Self {
-        Self { setting, xi: XiValues::new(), tuning: Tunings::new(), fit: None }
+        Self { setting, xi: XiValues::new() }
     }
 }
 

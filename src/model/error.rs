@@ -26,10 +26,14 @@ pub enum ParameterError {
     NoTarget,
     #[error("the target {0}: {1}")]
     Target(String, String),
-    #[error(
-        "the model has no fit to its target, or has been changed since; fit it with `beweight tune`"
-    )]
+    #[error("the model has no fit to its target; fit it with `beweight tune`")]
     NotFitted,
+    #[error("the stored fit has no variation {0}; fit it with `beweight tune`")]
+    VariationNotFitted(String),
+    #[error(
+        "the fit was made for {fitted}, but the model has been changed since, to {now}; fit it with `beweight tune`"
+    )]
+    Changed { fitted: String, now: String },
     #[error("a fit to a target has no parts; run it as one job, on as many files as it needs")]
     NoParts,
     #[error("no scheme is chosen")]

@@ -1,13 +1,11 @@
-//! The parameters of the matched method: a target, and what a fit to it has found.
-
-use std::fmt;
+//! The parameters of the matched method: a target, and how it is to be matched.
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::error::{check_positive, check_strength, require};
+use super::error::{check_strength, require};
 use super::target::{Bin, Definition, Target};
-use super::{ByScheme, MethodKind, ModelChoices, Observable, Parameter, ParameterError, Particles};
-use crate::event::scramble;
+use super::words::{digest, percent_encoded};
+use super::{MethodKind, ModelChoices, Observable, Parameter, ParameterError, Particles};
 
 /// The `[model.match]` table of a parameter file.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -82,58 +80,6 @@ pub struct Matched {
     pub strength: f64,
     /// κ.
     pub inter_strength: f64,
-    pub fitted: Option<Fitted>,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Fitted {
-    /// R, in fm.
-    pub radius: f64,
-    pub alpha: f64,
-    pub slopes: ByScheme<f64>,
-    pub quality: Quality,
-    /// The classes of events with at most one source, and with more.
-    pub one_source: Vec<Class>,
-    pub several_sources: Vec<Class>,
-}
-
-/// On the events that the fit kept.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Quality {
-    pub events: u64,
-    pub chi2: f64,
-    pub bins: usize,
-    pub effective_share: ByScheme<f64>,
-    /// Of factors that are 0, or below.
-    pub zero_share: ByScheme<f64>,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Class {
-    /// The least and the most charged particles that the fit saw in it.
-    pub charged: [u32; 2],
-    pub offsets: ByScheme<f64>,
-}
-
-impl Fitted {
-    /// The nearest class; none if the fit saw no event with so many sources.
-    pub fn class_of(&self, sources: usize, charged: u32) -> Option<&Class> {
-        let classes = if sources <= 1 { &self.one_source } else { &self.several_sources };
-        let distance = |[least, most]: [u32; 2]| {
-            least.saturating_sub(charged).max(charged.saturating_sub(most))
-        };
-        classes.iter().min_by_key(|class| distance(class.charged))
-    }
-
-    fn numbers(&self) -> impl Iterator<Item = f64> {
-        let classes = self.one_source.iter().chain(&self.several_sources);
-        let of_classes = classes
-            .flat_map(|class| class.offsets.0.into_iter().chain(class.charged.map(f64::from)));
-        self.slopes.0.into_iter().chain(of_classes)
-    }
 }
 
 impl Matched {
@@ -157,7 +103,6 @@ impl Matched {
             signed: chosen.signed.unwrap_or(false),
             strength: chosen.strength.unwrap_or(1.0),
             inter_strength: choices.inter_strength.unwrap_or(1.0),
-            fitted: None,
         }
     }
 
@@ -186,35 +131,25 @@ impl Matched {
         }
         self.target.check(self.definition)?;
         require(self.events > 0, "match-events", "above 0", 0.0)?;
-        check_strength("inter-strength", self.inter_strength)?;
-        let Some(fitted) = &self.fitted else { return Ok(()) };
-        check_positive("the fitted radius", fitted.radius)?;
-        require(
-            fitted.alpha > 0.0 && fitted.alpha < 1.0,
-            "alpha",
-            "between 0 and 1",
-            fitted.alpha,
-        )?;
-        fitted.numbers().try_for_each(|x| require(x.is_finite(), "a slope or offset", "finite", x))
+        check_strength("inter-strength", self.inter_strength)
     }
 
-    /// Whether one fit serves both.
-    pub(super) fn fits_like(&self, other: &Self) -> bool {
-        Self { fitted: other.fitted.clone(), ..self.clone() } == *other
+    pub(super) fn signature(&self) -> String {
+        let Self { target, definition, events, signed, strength, inter_strength } = self;
+        let (name, bins) = (percent_encoded(&target.name), target.bins.iter().copied());
+        let Definition { observable, particles, min_pt, max_eta } = definition;
+        format!(
+            "target={name} match-observable={} match-particles={} match-min-pt={min_pt} match-max-eta={} match-baseline={} bins={} values={} match-events={events} signed={signed} strength={strength} inter-strength={inter_strength}",
+            observable.name(),
+            particles.name(),
+            max_eta.unwrap_or(f64::INFINITY),
+            if target.free_baseline { "free" } else { "fixed" },
+            bins.len(),
+            digest(bins.flat_map(<[f64; 4]>::from)),
+        )
     }
 
     pub fn bins(&self) -> &[Bin] {
         &self.target.bins
-    }
-}
-
-/// As `key=value` words. A hash stands for the offsets, and the target's name is the user's text.
-impl fmt::Display for Matched {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "inter-strength={} signed={}", self.inter_strength, self.signed)?;
-        let Some(fitted) = &self.fitted else { return Ok(()) };
-        let slopes = fitted.slopes.0.map(|slope| slope.to_string()).join(",");
-        let hash = fitted.numbers().fold(0, |hash, number| scramble(hash ^ number.to_bits()));
-        write!(f, " alpha={} slopes={slopes} offsets={hash:016x}", fitted.alpha)
     }
 }

@@ -7,15 +7,18 @@
 mod choices;
 mod clusters;
 mod error;
+mod fit;
 mod matched;
 mod names;
 mod pairs;
 mod resolve;
 mod selection;
 mod setup;
+mod solution;
 mod target;
 mod target_table;
 mod variation;
+mod words;
 mod xi;
 
 use std::fmt;
@@ -23,27 +26,39 @@ use std::fmt;
 pub use choices::{Choices, ModelChoices, Parameter, Span, Varied, storable_ctau};
 pub use clusters::{Clusters, Grouping, LARGEST_CLUSTER};
 pub use error::ParameterError;
-pub use matched::{Class, Fitted, MatchChoices, Matched, Quality};
+pub use fit::{Doubt, Fit, Sample, Status, Stored, XiFit, XiFits};
+pub use matched::{MatchChoices, Matched};
 pub use names::{
     ByScheme, ClusterEdge, Flight, MethodKind, Observable, Particles, Preset, Scheme, XiKey,
 };
 pub use pairs::Pairs;
 pub use resolve::{check, combine, resolve};
 pub use selection::Selection;
-pub use setup::{Sample, Setup, Weight, first_difference};
+pub use setup::{Setup, Weight};
+pub use solution::{ClassOffsets, Quality, Solution};
 pub use target::{Bin, Definition, FEWEST_BINS, Target};
 pub use variation::Variation;
-pub use xi::{Status, Tuning, Tunings, Xi, XiValues};
+pub use words::{Difference, first_difference};
+pub use xi::{Xi, XiValues};
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub struct Model {
     /// What sets it apart from the central model, if it is not that one.
     pub setting: Option<Variation>,
     pub selection: Selection,
     pub method: Method,
+    pub fit: Option<Fit>,
 }
 
-/// A method with its parameters, fitted ones included.
+/// Equal values give equal factors, wherever they come from.
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        (self.setting, &self.selection, &self.method, self.solution())
+            == (other.setting, &other.selection, &other.method, other.solution())
+    }
+}
+
+/// A method with its parameters.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Method {
     Clusters(Clusters),
@@ -52,7 +67,7 @@ pub enum Method {
 }
 
 impl MethodKind {
-    /// Its parameters, beside those of the selection.
+    /// The parameters that the method has, beside those of the selection.
     pub(crate) fn parameters(self) -> &'static [Parameter] {
         match self {
             Self::Clusters => Clusters::PARAMETERS,
@@ -61,7 +76,7 @@ impl MethodKind {
         }
     }
 
-    /// Those that a variation can change.
+    /// The parameters that a variation can change.
     fn varied(self) -> &'static [Parameter] {
         match self {
             Self::Clusters | Self::Pairs => self.parameters(),
@@ -76,14 +91,6 @@ impl Method {
             Self::Clusters(_) => MethodKind::Clusters,
             Self::Pairs(_) => MethodKind::Pairs,
             Self::Matched(_) => MethodKind::Matched,
-        }
-    }
-
-    /// R, in fm. NaN until a fit has found it.
-    pub fn radius(&self) -> f64 {
-        match self {
-            Self::Clusters(Clusters { radius, .. }) | Self::Pairs(Pairs { radius, .. }) => *radius,
-            Self::Matched(matched) => matched.fitted.as_ref().map_or(f64::NAN, |fit| fit.radius),
         }
     }
 
@@ -108,16 +115,20 @@ impl Method {
         }
     }
 
-    /// Whether what was fitted for one of them serves the other too.
-    fn fits_like(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Clusters(a), Self::Clusters(b)) => {
-                (a.radius, a.grouping) == (b.radius, b.grouping)
+    /// The parameters that a fit depends on, as words.
+    fn signature(&self) -> String {
+        let own = match self {
+            Self::Clusters(Clusters { radius, grouping, .. }) => {
+                let Grouping { n_max, edge, rapidity_span: span } = grouping;
+                format!(
+                    "radius={radius} n-max={n_max} cluster-edge={} rapidity-span={span}",
+                    edge.name()
+                )
             }
-            (Self::Pairs(a), Self::Pairs(b)) => a.radius == b.radius,
-            (Self::Matched(a), Self::Matched(b)) => a.fits_like(b),
-            (Self::Clusters(_) | Self::Pairs(_) | Self::Matched(_), _) => false,
-        }
+            Self::Pairs(Pairs { radius, .. }) => format!("radius={radius}"),
+            Self::Matched(matched) => matched.signature(),
+        };
+        format!("method={} {own}", self.kind().name())
     }
 }
 
@@ -129,7 +140,7 @@ impl Model {
             MethodKind::Pairs => Method::Pairs(Pairs::new(choices)),
             MethodKind::Matched => Method::Matched(Matched::new(choices)),
         };
-        Self { setting, selection: Selection::new(choices), method }
+        Self { setting, selection: Selection::new(choices), method, fit: None }
     }
 
     /// The choices that give this model, with nothing left open.
@@ -148,15 +159,36 @@ impl Model {
             Method::Pairs(pairs) => pairs.check()?,
             Method::Matched(matched) => matched.check()?,
         }
+        self.solution().map_or(Ok(()), Solution::check)?;
         self.selection.check()
     }
 
-    fn fits_like(&self, other: &Self) -> bool {
-        self.selection.fits_like(&other.selection) && self.method.fits_like(&other.method)
+    /// All that a fit depends on, as words. Parameter files hold it, so no word may change.
+    pub fn signature(&self) -> String {
+        format!("{} {}", self.method.signature(), self.selection.signature())
     }
 
-    pub fn fitted(&self) -> Option<&Fitted> {
-        self.method.matched()?.fitted.as_ref()
+    pub fn solution(&self) -> Option<&Solution> {
+        self.fit.as_ref()?.solution.as_ref()
+    }
+
+    pub fn xi_status(&self, key: XiKey) -> Option<Status> {
+        Some(self.fit.as_ref()?.xi.get(&key)?.status)
+    }
+
+    /// R, in fm. NaN until a fit has found it.
+    pub fn radius(&self) -> f64 {
+        match &self.method {
+            Method::Clusters(Clusters { radius, .. }) | Method::Pairs(Pairs { radius, .. }) => {
+                *radius
+            }
+            Method::Matched(_) => self.solution().map_or(f64::NAN, |solution| solution.radius),
+        }
+    }
+
+    /// What the user calls this model's ξ or scheme of that `name`.
+    pub fn label(&self, name: &str) -> String {
+        self.setting.map_or_else(|| name.into(), |setting| format!("{name} at {setting}"))
     }
 
     /// The ξ that gives this model a mean near 1 at LEP, if that is known.
@@ -167,7 +199,8 @@ impl Model {
             Preset::Lep.choices(),
         ];
         let is_alike = |known: &Self| {
-            known.selection.d_max == self.selection.d_max && known.method.fits_like(&self.method)
+            known.selection.d_max == self.selection.d_max
+                && known.method.signature() == self.method.signature()
         };
         known.iter().map(|choices| Self::new(choices, None)).find(is_alike)?.method.xi().cloned()
     }
@@ -178,9 +211,9 @@ impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         /// More than this would push a header line towards the readers' limits.
         const LISTED_LIFETIMES: usize = 50;
-        let Selection { d_max, flight, seed, sources, lifetimes } = &self.selection;
-        write!(f, "radius={} d-max={d_max}", self.method.radius())?;
-        let sources = Vec::from_iter(sources.iter().map(u32::to_string)).join(",");
+        let Selection { d_max, flight, seed, lifetimes, .. } = &self.selection;
+        write!(f, "radius={} d-max={d_max}", self.radius())?;
+        let sources = self.selection.listed_sources();
         let (flight, method) = (flight.name(), self.method.kind().name());
         let common = format!("flight={flight} seed={seed} sources={sources} method={method}");
         match &self.method {
@@ -192,7 +225,11 @@ impl fmt::Display for Model {
             Method::Pairs(Pairs { strength, inter_strength, xi, .. }) => {
                 write!(f, " strength={strength} inter-strength={inter_strength} xi={xi} {common}")?;
             }
-            Method::Matched(matched) => write!(f, " {matched} {common}")?,
+            Method::Matched(Matched { inter_strength, signed, .. }) => {
+                write!(f, " inter-strength={inter_strength} signed={signed}")?;
+                self.solution().map_or(Ok(()), |solution| write!(f, " {solution}"))?;
+                write!(f, " {common}")?;
+            }
         }
         let lifetimes: Vec<_> = lifetimes.iter().map(|(id, t)| format!("{id}:{t:e}")).collect();
         match lifetimes.len() {

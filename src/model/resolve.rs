@@ -1,26 +1,25 @@
 //! The one way from choices to models. A parameter file is `stored`; flags and keywords are `given`.
 
-use super::{
-    Choices, Fitted, Method, Model, ModelChoices, Parameter, ParameterError, Scheme, Setup, Status,
-    Variation, Varied,
-};
+use super::{Choices, Difference, Model, ModelChoices, Parameter, ParameterError, Scheme};
+use super::{Setup, Status, Stored, Variation, Varied};
 use crate::remarks::Remark;
 
-/// The models that `given` makes of `stored`, checked, with warnings of each ξ that may not fit.
-pub fn resolve(stored: &Choices, given: &Choices) -> Result<Setup, ParameterError> {
+/// The models that `given` makes of `stored`, checked, with the warnings that their fits call for.
+pub fn resolve(stored: &Stored, given: &Choices) -> Result<Setup, ParameterError> {
     let mut setup = combine(stored, given);
     check(&setup, given)?;
-    let untuned = setup.commonly_untuned();
-    if !untuned.is_empty() {
-        let message = format!("--params holds no tuned ξ for {}", untuned.join(", "));
+    let unfitted = setup.commonly_unfitted();
+    if !unfitted.is_empty() {
+        let message = format!("--params holds no tuned ξ for {}", unfitted.join(", "));
         setup.remarks.push(Remark::warning("not-tuned", 1, message));
     }
-    setup.remarks.extend(stale_xi(&combine(stored, &Choices::default()), given, &setup));
-    setup.remarks.extend(borrowed_xi(stored, &setup));
+    setup.remarks.extend(stale_xi(stored, given, &setup));
+    setup.remarks.extend(borrowed_xi(&stored.choices, &setup));
+    setup.remarks.extend(setup.doubts());
     Ok(setup)
 }
 
-/// Also refuses a parameter that is `chosen`, but that no model has.
+/// Checks every value, and refuses a parameter that is `chosen`, but that no model has.
 pub fn check(setup: &Setup, chosen: &Choices) -> Result<(), ParameterError> {
     for parameter in chosen.model.given().into_iter().chain(chosen.every_xi.map(|_| Parameter::Xi))
     {
@@ -33,32 +32,34 @@ pub fn check(setup: &Setup, chosen: &Choices) -> Result<(), ParameterError> {
 }
 
 /// The models that `given` makes of `stored`, unchecked.
-pub fn combine(stored: &Choices, given: &Choices) -> Setup {
+pub fn combine(file: &Stored, given: &Choices) -> Setup {
+    let stored = &file.choices;
     let earlier = stored.model.over(&ModelChoices::default());
     let mut chosen = given.model.over(&earlier);
-    let keeps_fit = given.model.preset.is_none() && chosen.method_kind() == earlier.method_kind();
-    let mut central = Model::new(&chosen, None);
-    if let Some(xi) = central.method.xi_mut() {
-        for (&key, value) in &mut xi.values {
-            *value = given.xi(key).unwrap_or(*value);
-            chosen.xi.insert(key, *value);
-        }
-        xi.tunings = stored.tuning.clone();
-        xi.tunings.retain(|&key, _| keeps_fit && given.xi(key).is_none());
+    // A preset or another method brings values of its own, and a target asks for a new fit.
+    let keeps_fits = given.model.preset.is_none()
+        && given.model.matching.target.is_none()
+        && chosen.method_kind() == earlier.method_kind();
+    let model = |choices: &ModelChoices, setting| Model {
+        fit: file.fit_of(setting).filter(|_| keeps_fits).cloned(),
+        ..Model::new(choices, setting)
+    };
+    let mut central = model(&chosen, None);
+    for (&key, value) in central.method.xi_mut().into_iter().flat_map(|xi| &mut xi.values) {
+        *value = given.xi(key).unwrap_or(*value);
+        chosen.xi.insert(key, *value);
     }
-    // A target that is given asks for a new fit.
-    let keeps_match = given.model.matching.target.is_none();
-    settle_match(&mut central, stored.fit.as_ref().filter(|_| keeps_match), &earlier);
+    if let Some(fit) = &mut central.fit {
+        fit.xi.retain(|&key, _| given.xi(key).is_none());
+    }
     let mut models = vec![central];
     for &Varied { setting, .. } in
         given.vary.as_ref().or(stored.vary.as_ref()).into_iter().flatten()
     {
-        let mut model = Model::new(&setting.choices().over(&chosen), Some(setting));
-        let own = stored_variation(stored, setting).filter(|_| keeps_fit);
-        settle_xi(&mut model, &models[0], own, &chosen, given);
-        let fit = own.and_then(|own| own.fit.as_ref()).filter(|_| keeps_match);
-        settle_match(&mut model, fit, &setting.choices().over(&earlier));
-        models.push(model);
+        let mut varied = model(&setting.choices().over(&chosen), Some(setting));
+        let own = stored_variation(stored, setting).filter(|_| keeps_fits);
+        choose_xi(&mut varied, &models[0], own, &chosen, given);
+        models.push(varied);
     }
     let schemes = match &given.schemes {
         Some(schemes) => Scheme::ALL.into_iter().filter(|s| schemes.contains(s)).collect(),
@@ -69,7 +70,6 @@ pub fn combine(stored: &Choices, given: &Choices) -> Setup {
         schemes,
         prefix: given.prefix.clone().or(stored.prefix.clone()).unwrap_or("BE_".into()),
         nominal: given.nominal.clone().or(stored.nominal.clone()),
-        sample: stored.sample,
         remarks: Vec::new(),
     }
 }
@@ -78,18 +78,9 @@ fn stored_variation(stored: &Choices, setting: Variation) -> Option<&Varied> {
     stored.vary.iter().flatten().find(|varied| varied.setting == setting)
 }
 
-/// A stored fit holds for the model that the `earlier` choices gave, and for no other.
-fn settle_match(model: &mut Model, fit: Option<&Fitted>, earlier: &ModelChoices) {
-    if model.fits_like(&Model::new(earlier, model.setting))
-        && let Method::Matched(matched) = &mut model.method
-    {
-        matched.fitted = fit.cloned();
-    }
-}
-
 /// A variation keeps the ξ that a file gives it as its `own`. A ξ that is `given` is the central
 /// model's, and reaches a variation only where that has none, or for a key that is its alone.
-fn settle_xi(
+fn choose_xi(
     model: &mut Model,
     central: &Model,
     own: Option<&Varied>,
@@ -104,51 +95,57 @@ fn settle_xi(
             *value = chosen.xi.get(&key).copied().unwrap_or(*value);
         }
         let Some(own) = own else { continue };
-        let tuning = own.tuning.get(&key);
+        let attempt = model.fit.as_ref().and_then(|fit| fit.xi.get(&key));
         let is_replaced = if is_its_alone {
             given.model.xi.contains_key(&key)
         } else {
-            let has_failed = tuning.is_some_and(|tuning| tuning.status != Status::Tuned);
+            let has_failed = attempt.is_some_and(|attempt| attempt.status != Status::Found);
             is_same_method && has_failed && given.xi(key).is_some()
         };
         if !is_replaced {
             *value = own.xi.get(&key).copied().unwrap_or(*value);
-            xi.tunings.extend(tuning.map(|tuning| (key, tuning.clone())));
+        } else if let Some(fit) = &mut model.fit {
+            fit.xi.remove(&key);
         }
     }
 }
 
-/// Warns if `given` has changed the models that the ξ of `earlier` were tuned for.
-fn stale_xi(earlier: &Setup, given: &Choices, setup: &Setup) -> Option<Remark> {
-    let is_changed = |new: &Model| {
-        earlier.models.iter().any(|old| old.setting == new.setting && !old.fits_like(new))
-    };
-    let changed = setup.models.iter().any(is_changed);
+/// Unlike a fit to a target, a ξ can serve a model that it was not made for, with this warning.
+fn stale_xi(stored: &Stored, given: &Choices, setup: &Setup) -> Option<Remark> {
+    let earlier = combine(stored, &Choices::default());
+    let change = |model: &Model| stored.fit_of(model.setting)?.change_to(model);
+    let mut changed = change(setup.central());
     let replaced = given.model.preset.is_some();
     let mut stale = Vec::new();
+    earlier.central().method.xi()?;
     for key in setup.central().method.xi()?.keys(&setup.schemes) {
-        let is_stale = match earlier.central().method.xi()?.status(key) {
-            Some(status) => (changed || replaced) && status == Status::Tuned,
-            None => earlier.has_tuned_xi(),
+        let is_stale = match earlier.central().xi_status(key) {
+            Some(status) => (changed.is_some() || replaced) && status == Status::Found,
+            None => earlier.has_fitted_xi(),
         };
         if is_stale && given.xi(key).is_none() {
             stale.push(key.name());
         }
     }
     // `--xi` does not mend the variations that have their own.
-    let is_tuned = |model: &Model| model.method.xi().is_some_and(|xi| !xi.tunings.is_empty());
-    if stale.is_empty() && changed && setup.variations().iter().any(is_tuned) {
+    if stale.is_empty() {
+        let has_own = |model: &&Model| model.fit.iter().any(|fit| !fit.xi.is_empty());
+        changed = Some(setup.variations().iter().filter(has_own).find_map(change)?);
         stale.push("that of the variations");
     }
     let keys = stale.join(", ");
-    let message = if replaced && !changed {
+    let is_edited = earlier.models.iter().any(|model| change(model).is_some());
+    let cause = if is_edited { "an edit changes" } else { "the flags change" };
+    let detail = changed.map(|Difference(fitted, now)| format!(", from {fitted} to {now}"));
+    let message = if replaced && detail.is_none() {
         format!("--preset replaces the tuned ξ of {keys} in --params; leave it out to keep them")
     } else {
+        let detail = detail.unwrap_or_default();
         format!(
-            "the flags change the model that ξ in --params was tuned for, which leaves {keys} stale; tune again"
+            "{cause} the model that ξ in --params was tuned for{detail}, which leaves {keys} stale; tune again"
         )
     };
-    (!stale.is_empty()).then(|| Remark::warning("stale-xi", 1, message))
+    Some(Remark::warning("stale-xi", 1, message))
 }
 
 fn borrowed_xi(stored: &Choices, setup: &Setup) -> Option<Remark> {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::error::{check_positive, require};
+use super::words::digest;
 use super::{Flight, ModelChoices, ParameterError};
 use crate::event::pdg;
 
@@ -55,8 +56,18 @@ impl Selection {
         Ok(())
     }
 
-    /// Another seed changes single events, but no fit.
-    pub(super) fn fits_like(&self, other: &Self) -> bool {
-        Self { seed: other.seed, ..self.clone() } == *other
+    pub(super) fn listed_sources(&self) -> String {
+        Vec::from_iter(self.sources.iter().map(u32::to_string)).join(",")
+    }
+
+    /// The seed is no part of it: another one changes single events, but no fit.
+    pub(super) fn signature(&self) -> String {
+        let (flight, sources) = (self.flight.name(), self.listed_sources());
+        let words = format!("d-max={} flight={flight} sources={sources}", self.d_max);
+        if self.lifetimes.is_empty() {
+            return words;
+        }
+        let entries = self.lifetimes.iter().flat_map(|(&id, &ctau)| [id.into(), ctau]);
+        format!("{words} lifetimes={}", digest(entries))
     }
 }

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{
-    Choices, Flight, Model, ParameterError, Scheme, Status, Tuning, Variation, Varied, XiKey,
-};
-use super::{ModelChoices, Tunings, XiValues, combine};
+use super::words::percent_encoded;
+use super::{Choices, Difference, Flight, Model, ModelChoices, ParameterError, Scheme, Status};
+use super::{Stored, Variation, Varied, XiFit, XiFits, XiKey, XiValues, combine};
 use crate::format::NewWeight;
 use crate::remarks::Remark;
 
@@ -17,16 +16,8 @@ pub struct Setup {
     pub prefix: String,
     /// The name of the nominal weight, if the user chose it.
     pub nominal: Option<String>,
-    /// What the models were fitted on.
-    pub sample: Sample,
     /// Doubts about their fitted values, which every run that uses those must tell.
     pub remarks: Vec<Remark>,
-}
-
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Sample {
-    pub events: u64,
-    pub files: usize,
 }
 
 /// One of the weights that a run adds.
@@ -39,7 +30,7 @@ pub struct Weight<'a> {
 
 impl Default for Setup {
     fn default() -> Self {
-        combine(&Choices::default(), &Choices::default())
+        combine(&Stored::default(), &Choices::default())
     }
 }
 
@@ -88,11 +79,9 @@ impl Setup {
         Ok(())
     }
 
-    /// The choices that give this setup, with all that was fitted.
-    pub fn choices(&self) -> Choices {
+    /// The choices that give this setup, and its fits.
+    pub fn to_stored(&self) -> Stored {
         let central = self.central();
-        let tunings =
-            |model: &Model| model.method.xi().map(|xi| xi.tunings.clone()).unwrap_or_default();
         let (mut model, mut vary) = (central.choices(), Vec::new());
         for varied in self.variations() {
             let Some(setting) = varied.setting else { continue };
@@ -102,34 +91,32 @@ impl Setup {
             }
             let is_own = setting.needs_own_fit() || varied.method.xi() != central.method.xi();
             let xi = if is_own { varied.choices().xi } else { XiValues::new() };
-            vary.push(Varied {
-                setting,
-                xi,
-                tuning: tunings(varied),
-                fit: varied.fitted().cloned(),
-            });
+            vary.push(Varied { setting, xi });
         }
-        Choices {
+        let choices = Choices {
             model,
             every_xi: None,
             vary: Some(vary),
             schemes: Some(self.schemes.clone()),
             prefix: Some(self.prefix.clone()),
             nominal: self.nominal.clone(),
-            sample: self.sample,
-            tuning: tunings(central),
-            fit: central.fitted().cloned(),
-        }
+        };
+        Stored { choices, fits: self.models.iter().filter_map(|model| model.fit.clone()).collect() }
     }
 
-    /// Every other method has values to start from, but the matched one has none before its fit.
+    /// Every other method has values to start from, but the matched one needs a fit that holds.
     pub fn check_fitted(&self) -> Result<(), ParameterError> {
-        let mut matched = self.models.iter().filter_map(|model| model.method.matched());
-        if matched.all(|matched| matched.fitted.is_some()) {
-            Ok(())
-        } else {
-            Err(ParameterError::NotFitted)
+        for model in self.models.iter().filter(|model| model.method.matched().is_some()) {
+            let Some(fit) = model.fit.as_ref().filter(|fit| fit.solution.is_some()) else {
+                let of_variation =
+                    |setting: Variation| ParameterError::VariationNotFitted(setting.into());
+                return Err(model.setting.map_or(ParameterError::NotFitted, of_variation));
+            };
+            if let Some(Difference(fitted, now)) = fit.change_to(model) {
+                return Err(ParameterError::Changed { fitted, now });
+            }
         }
+        Ok(())
     }
 
     pub fn check_fit_has_parts(&self) -> Result<(), ParameterError> {
@@ -153,18 +140,10 @@ impl Setup {
         weights
     }
 
-    /// Those as an event file records them.
+    /// The weights as an event file records them.
     pub fn new_weights(&self) -> Vec<NewWeight> {
-        // Percent-encoded, since the user's text goes into headers.
-        let encode = |byte: u8| {
-            if byte.is_ascii_alphanumeric() || b"_.".contains(&byte) {
-                char::from(byte).into()
-            } else {
-                format!("%{byte:02X}")
-            }
-        };
         let nominal = match &self.nominal {
-            Some(name) => format!(" nominal={}", name.bytes().map(encode).collect::<String>()),
+            Some(name) => format!(" nominal={}", percent_encoded(name)),
             None => String::new(),
         };
         let record = |Weight { name, model, .. }| NewWeight {
@@ -174,51 +153,46 @@ impl Setup {
         self.weights().into_iter().map(record).collect()
     }
 
-    /// Each attempt at tuning a ξ, with what the user calls that one.
-    pub fn tunings(&self) -> Vec<(String, XiKey, &Tuning)> {
+    /// Each attempt to find a ξ, with the label of that ξ.
+    pub fn xi_fits(&self) -> Vec<(String, XiKey, &XiFit)> {
         let mut attempts = Vec::new();
         for model in &self.models {
-            let place = model.setting.map(|setting| format!(" at {setting}")).unwrap_or_default();
-            for (&key, tuning) in model.method.xi().into_iter().flat_map(|xi| &xi.tunings) {
-                attempts.push((format!("{}{place}", key.name()), key, tuning));
+            for (&key, attempt) in model.fit.iter().flat_map(|fit| &fit.xi) {
+                attempts.push((model.label(key.name()), key, attempt));
             }
         }
         attempts
     }
 
-    /// Takes in what the central model's ξ were tuned on.
-    pub fn add_tunings(&mut self, tunings: Tunings) {
-        if let Some(xi) = self.models[0].method.xi_mut() {
-            xi.tunings.extend(tunings);
-        }
+    pub fn central_xi_fits(&self) -> XiFits {
+        self.central().fit.as_ref().map(|fit| fit.xi.clone()).unwrap_or_default()
     }
 
-    pub fn has_tuned_xi(&self) -> bool {
-        self.tunings().iter().any(|(.., tuning)| tuning.status == Status::Tuned)
+    pub fn has_fitted_xi(&self) -> bool {
+        self.xi_fits().iter().any(|(.., attempt)| attempt.status == Status::Found)
     }
 
-    /// The keys without a tuned ξ that so many events use that the mean may stay away from 1.
-    pub fn commonly_untuned(&self) -> Vec<String> {
-        let mut failures = self.tunings();
-        failures.retain(|(.., t)| t.status != Status::Tuned && t.is_common(self.sample.events));
+    /// The labels of those ξ without a fit that so many events use that the mean may stay away from 1.
+    pub fn commonly_unfitted(&self) -> Vec<String> {
+        let events = self.central().fit.as_ref().map_or(0, |fit| fit.sample.events);
+        let mut failures = self.xi_fits();
+        failures
+            .retain(|(.., attempt)| attempt.status != Status::Found && attempt.is_common(events));
         failures.into_iter().map(|(label, ..)| label).collect()
     }
-}
 
-/// The first `key=value` word in which two records of parameters differ.
-pub fn first_difference(a: &str, b: &str) -> Option<String> {
-    let value = |record: &str, key: &str| {
-        let word = record.split(' ').find(|word| word.split('=').next() == Some(key));
-        match (word, key) {
-            (Some(word), _) => word.to_owned(),
-            // The first release knew no other values, and did not record them.
-            (None, "method") => "method=clusters".into(),
-            (None, "rapidity-span") => "rapidity-span=6".into(),
-            (None, _) => format!("no {key}"),
+    /// The warnings of the fits, as far as they concern a ξ or a scheme that is in use.
+    pub fn doubts(&self) -> Vec<Remark> {
+        let mut used = Vec::from_iter(self.xi_fits().into_iter().map(|(label, ..)| label));
+        // A common ξ without a fit gets a warning of its own when the choices are resolved.
+        used.retain(|label| !self.commonly_unfitted().contains(label));
+        used.extend(self.weights().iter().map(|weight| weight.model.label(weight.scheme.name())));
+        let mut remarks = Vec::new();
+        for doubt in self.models.iter().flat_map(|model| &model.fit).flat_map(|fit| &fit.doubts) {
+            if doubt.about.is_empty() || doubt.about.iter().any(|label| used.contains(label)) {
+                remarks.push(doubt.to_remark());
+            }
         }
-    };
-    let words = ["method"].into_iter().chain(a.split(' ')).chain(b.split(' '));
-    let keys = words.filter_map(|word| word.split('=').next());
-    let (a, b) = keys.map(|key| (value(a, key), value(b, key))).find(|(a, b)| a != b)?;
-    Some(format!("{a} against {b}"))
+        remarks
+    }
 }

@@ -91,12 +91,12 @@ impl Engine {
                     work.clusters.factors(self.level, clusters, counts.sources)
                 }
                 Method::Pairs(pairs) => work.pairs.factors(self.level, pairs, counts.sources),
-                Method::Matched(model) => {
-                    let fitted = model.fitted.as_ref().ok_or(ParameterError::NotFitted)?;
+                Method::Matched(matched) => {
+                    let fitted = model.solution().ok_or(ParameterError::NotFitted)?;
                     matched::factors(
                         &mut work.pairs,
                         self.level,
-                        model,
+                        matched,
                         fitted,
                         counts.sources,
                         self.charged,
@@ -159,7 +159,7 @@ mod tests {
     #[test]
     fn factors_and_their_curves_are_the_same_bits_at_every_vector_level() {
         let vary = Some(vec![Variation::Method(MethodKind::Pairs).into()]);
-        let setup = combine(&Choices::default(), &Choices { vary, ..Choices::default() });
+        let setup = combine(&Default::default(), &Choices { vary, ..Choices::default() });
         let stored = std::fs::read_to_string("fixtures/stored/v3/params.toml").unwrap();
         let matched = combine(&crate::stored::params::parse(&stored).unwrap(), &Choices::default());
         let models = [setup.models, matched.models].concat();

@@ -6,7 +6,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::elementary::{cosine, decay, logarithm};
 use super::pairs::PairSums;
-use crate::model::{ByScheme, Class, Fitted, Matched, Scheme};
+use crate::model::{ByScheme, ClassOffsets, Matched, Scheme, Solution};
 use crate::physics::HBAR_C;
 
 /// In GeV. Pairs from here on do not count.
@@ -57,11 +57,11 @@ pub fn factors(
     pairs: &mut PairSums,
     level: Level,
     model: &Matched,
-    fitted: &Fitted,
+    fitted: &Solution,
     sources: usize,
     charged: u32,
 ) -> ByScheme<f64> {
-    let Some(Class { offsets, .. }) = fitted.class_of(sources, charged) else {
+    let Some(ClassOffsets { offsets, .. }) = fitted.class_of(sources, charged) else {
         return ByScheme([1.0; 3]);
     };
     let kernel = Kernel::new(fitted.radius, fitted.alpha);

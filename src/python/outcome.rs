@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 
 use super::run::Command;
 use super::{Setup, value_error};
-use crate::fit::{Fit, TuneSums};
+use crate::fit::{FitSums, Fitting};
 use crate::merge::Merged;
 use crate::remarks::Remark;
 use crate::report::{Report, ReportSums};
@@ -26,7 +26,7 @@ pub struct Outcome {
     #[pyo3(get)]
     part: Option<Vec<u8>>,
     remarks: Vec<Remark>,
-    fit: Option<Fit>,
+    fit: Option<Fitting>,
 }
 
 #[pymethods]
@@ -74,9 +74,9 @@ impl Finish for WeighSums {
     }
 }
 
-impl Finish for TuneSums {
+impl Finish for FitSums {
     fn results(run: &RunSums<Self>) -> serde_json::Result<Outcome> {
-        let fit = Fit::of(run, &|| ());
+        let fit = Fitting::of(run, &|| ());
         let outcome = Outcome::new(Command::Tune, fit.remarks());
         Ok(Outcome { fit: Some(fit), ..outcome })
     }

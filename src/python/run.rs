@@ -16,7 +16,7 @@ use super::{os_error, value_error};
 use crate::Error;
 use crate::event::Entry;
 use crate::event_loop::{EventLoop, FileJob, Harvest};
-use crate::fit::TuneSums;
+use crate::fit::FitSums;
 use crate::model::Setup;
 use crate::report::ReportSums;
 use crate::stored::part::Part;
@@ -199,7 +199,7 @@ impl Run {
         }
         let run = match command {
             Command::Weigh => start::<WeighSums>(&setup.0, range),
-            Command::Tune => start::<TuneSums>(&setup.0, range),
+            Command::Tune => start::<FitSums>(&setup.0, range),
             Command::Report => start::<ReportSums>(&setup.0, range),
         };
         let pool =

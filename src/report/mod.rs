@@ -53,7 +53,7 @@ impl<'a> Report<'a> {
         let RunSums { setup, records, sums, inputs, .. } = run;
         let resamples = sums.resample(0);
         let method = &setup.central().method;
-        let fitter = Fitter::new(&resamples, records.events, method.radius());
+        let fitter = Fitter::new(&resamples, records.events, setup.central().radius());
         let may_be_negative = match method {
             Method::Clusters(_) => {
                 Scheme::ALL.iter().any(|&s| sums.statistics(0, Some(s)).min < 0.0)

@@ -1,5 +1,6 @@
 //! Our own file formats. Every release reads all their earlier versions.
 
+mod entries;
 mod error;
 pub mod params;
 pub mod part;

@@ -2,15 +2,15 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::entries::{ModelEntry, gather};
 use super::error::{StoredError, check_stamp, version_for};
 use crate::PROGRAM;
-use crate::model::{
-    Choices, Fitted, ModelChoices, Sample, Scheme, Setup, Tunings, Varied, check, combine,
-};
+use crate::model::{Choices, Doubt, ModelChoices, Sample, Scheme, Setup, Solution, Stored, Varied};
+use crate::model::{XiFits, check, combine};
 use crate::user_text::with_plain_line_ends;
 
 const FORMAT: &str = "beweight-params";
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -21,15 +21,18 @@ struct File {
     events: u64,
     files: usize,
     schemes: Option<Vec<Scheme>>,
+    made_for: Option<String>,
     model: ModelChoices,
-    #[serde(skip_serializing_if = "Tunings::is_empty")]
-    tuning: Tunings,
-    fit: Option<Fitted>,
+    #[serde(skip_serializing_if = "XiFits::is_empty")]
+    tuning: XiFits,
+    fit: Option<Solution>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    variation: Vec<Varied>,
+    warning: Vec<Doubt>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    variation: Vec<ModelEntry>,
 }
 
-pub fn parse(text: &str) -> Result<Choices, StoredError> {
+pub fn parse(text: &str) -> Result<Stored, StoredError> {
     /// Read first, since a later version may have fields that this one refuses.
     #[derive(Deserialize)]
     struct Stamp {
@@ -51,28 +54,40 @@ pub fn parse(text: &str) -> Result<Choices, StoredError> {
         FORMAT,
         VERSION,
     )?;
-    let File { events, files, schemes, model, tuning, fit, variation, .. } =
-        toml::from_str(&text).map_err(describe)?;
-    let (sample, vary) = (Sample { events, files }, Some(variation));
-    let choices = Choices { model, vary, schemes, sample, tuning, fit, ..Choices::default() };
-    // Alone too, so that a fault is blamed on the file and not on the flags.
-    check(&combine(&choices, &Choices::default()), &choices)?;
-    Ok(choices)
+    let File {
+        events, files, schemes, made_for, model, tuning, fit, warning, mut variation, ..
+    } = toml::from_str(&text).map_err(describe)?;
+    variation.insert(0, ModelEntry { made_for, tuning, fit, warning, ..ModelEntry::default() });
+    let stored = gather(
+        Choices { model, schemes, ..Choices::default() },
+        Sample { events, files },
+        variation,
+    );
+    // The file is checked alone too, so that its faults are not blamed on the flags.
+    check(&combine(&stored, &Choices::default()), &stored.choices)?;
+    Ok(stored)
 }
 
 pub fn to_toml(setup: &Setup) -> Result<String, toml::ser::Error> {
-    let Choices { model, vary, schemes, sample, tuning, fit, .. } = setup.choices();
+    let stored = setup.to_stored();
+    let entry = |setting| ModelEntry { setting, ..ModelEntry::of_fit(stored.fit_of(setting)) };
+    let ModelEntry { made_for, tuning, fit, warning, .. } = entry(None);
+    let Sample { events, files } = stored.fit_of(None).map(|fit| fit.sample).unwrap_or_default();
+    let Choices { model, vary, schemes, .. } = stored.choices.clone();
+    let varied = |Varied { setting, xi }| ModelEntry { xi, ..entry(Some(setting)) };
     let text = toml::to_string(&File {
         format: FORMAT.into(),
-        version: version_for(setup),
+        version: if stored.fits.is_empty() { version_for(setup) } else { VERSION },
         program: PROGRAM.into(),
-        events: sample.events,
-        files: sample.files,
+        events,
+        files,
         schemes,
+        made_for,
         model,
         tuning,
         fit,
-        variation: vary.unwrap_or_default(),
+        warning,
+        variation: vary.into_iter().flatten().map(varied).collect(),
     })?;
     Ok(format!("# Apply with: beweight weigh --params FILE. Lengths are in fm.\n{text}"))
 }

@@ -8,8 +8,8 @@ use super::error::{StoredError, check_stamp, version_for};
 use super::part_v1;
 use super::rules::{self, Rules, rules_of};
 use crate::PROGRAM;
-use crate::fit::{TuneSums, XiSums};
-use crate::model::{Setup, Tunings, first_difference};
+use crate::fit::{FitSums, XiSums};
+use crate::model::{Setup, XiFits, first_difference};
 use crate::physics::xi_grid::{NODES, node};
 use crate::remarks::Remark;
 use crate::sums::summary::WeighSums;
@@ -46,9 +46,9 @@ struct Envelope<T> {
     kind: String,
     #[serde(default)]
     rules: Option<Rules>,
-    /// What the central model's ξ were tuned on, so that a merge can warn as one run would.
-    #[serde(default, skip_serializing_if = "Tunings::is_empty")]
-    tuning: Tunings,
+    /// How the central model's ξ were found, so that a merge can warn as one run would.
+    #[serde(default, skip_serializing_if = "XiFits::is_empty")]
+    tuning: XiFits,
     totals: Option<T>,
 }
 
@@ -79,7 +79,7 @@ impl<'a> Unopened<'a> {
             _ => serde_json::from_str(totals)?,
         };
         saved.setup.check()?;
-        saved.setup.add_tunings(tuning);
+        add_xi_fits(&mut saved.setup, tuning);
         let frame = saved.with(());
         Ok(Part { run: frame.with(A::load(saved.sums, &frame.setup)?), rules })
     }
@@ -100,7 +100,7 @@ pub struct Part<A> {
 }
 
 impl<A: Storable> Part<A> {
-    /// Of a run of this release.
+    /// For a run of this release.
     pub fn new(run: RunSums<A>) -> Self {
         Self { rules: Some(rules_of(&run.setup)), run }
     }
@@ -112,7 +112,7 @@ impl<A: Storable> Part<A> {
             program: PROGRAM.into(),
             kind: A::KIND.into(),
             rules: self.rules.clone(),
-            tuning: self.run.setup.choices().tuning,
+            tuning: self.run.setup.central_xi_fits(),
             totals: Some(self.run.with(self.run.sums.save())),
         })?;
         // JSON turns an infinite sum into null, which no merge could use.
@@ -140,10 +140,14 @@ impl<A: Storable> Part<A> {
                 self.run.remarks.add(Remark::warning("older-part", 1, message));
             }
         }
-        self.run.setup.add_tunings(other.run.setup.choices().tuning);
+        add_xi_fits(&mut self.run.setup, other.run.setup.central_xi_fits());
         self.run.merge(other.run);
         Ok(())
     }
+}
+
+fn add_xi_fits(setup: &mut Setup, attempts: XiFits) {
+    setup.models[0].fit.get_or_insert_default().xi.extend(attempts);
 }
 
 fn difference(a: &Setup, b: &Setup) -> Option<String> {
@@ -157,7 +161,7 @@ fn difference(a: &Setup, b: &Setup) -> Option<String> {
         records
     };
     let first = records(a).iter().zip(records(b)).find_map(|(a, b)| first_difference(a, &b));
-    Some(first.unwrap_or_else(|| "the lifetimes".into()))
+    Some(first.map_or("the lifetimes".into(), |difference| difference.to_string()))
 }
 
 impl Storable for WeighSums {
@@ -181,25 +185,25 @@ impl Storable for WeighSums {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct SavedTuning {
+pub struct SavedCurves {
     xi: Vec<f64>,
     /// By model, for the keys single, sw, dw and sw+dw.
     models: Vec<[XiSums; 4]>,
 }
 
-impl Storable for TuneSums {
+impl Storable for FitSums {
     const KIND: &str = "tune";
-    type Saved = SavedTuning;
+    type Saved = SavedCurves;
 
-    fn save(&self) -> SavedTuning {
+    fn save(&self) -> SavedCurves {
         let models = match self {
             Self::Xi(curves) => curves.clone(),
             Self::Matched(_) => Vec::new(),
         };
-        SavedTuning { xi: (0..NODES).map(node).collect(), models }
+        SavedCurves { xi: (0..NODES).map(node).collect(), models }
     }
 
-    fn load(saved: SavedTuning, setup: &Setup) -> Result<Self, StoredError> {
+    fn load(saved: SavedCurves, setup: &Setup) -> Result<Self, StoredError> {
         setup.check_fit_has_parts()?;
         if !saved.xi.into_iter().eq((0..NODES).map(node)) {
             return Err(StoredError::OtherGrid);
@@ -211,7 +215,7 @@ impl Storable for TuneSums {
         }
     }
 
-    fn migrate(sums: &RawValue, _: &Setup) -> Result<SavedTuning, StoredError> {
-        Ok(SavedTuning { xi: part_v1::xi_grid(), models: serde_json::from_str(sums.get())? })
+    fn migrate(sums: &RawValue, _: &Setup) -> Result<SavedCurves, StoredError> {
+        Ok(SavedCurves { xi: part_v1::xi_grid(), models: serde_json::from_str(sums.get())? })
     }
 }

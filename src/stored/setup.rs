@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::model::{
-    Choices, ClusterEdge, Clusters, Flight, MethodKind, Model, Pairs, Scheme, Setup,
-};
-use crate::model::{Fitted, MatchChoices, Span, Variation, XiValues, combine};
+use super::entries::{ModelEntry, gather};
+use crate::model::{Choices, ClusterEdge, Clusters, Flight, MatchChoices, MethodKind, Model};
+use crate::model::{ModelChoices, Pairs, Sample, Scheme, Setup, Solution, Span, XiValues, combine};
 
 #[derive(Serialize)]
 struct WrittenModel<'a> {
@@ -29,31 +28,25 @@ struct WrittenModel<'a> {
     matching: MatchChoices,
 }
 
-#[derive(Serialize)]
-struct WrittenVariation {
-    setting: Option<Variation>,
-    xi: XiValues,
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct WrittenSetup<M> {
+    model: M,
     #[serde(skip_serializing_if = "Option::is_none")]
-    fit: Option<Fitted>,
-}
-
-#[derive(Serialize)]
-struct Written<'a> {
-    model: WrittenModel<'a>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    fit: Option<Fitted>,
-    variations: Vec<WrittenVariation>,
-    schemes: &'a [Scheme],
-    prefix: &'a str,
-    nominal: &'a Option<String>,
+    fit: Option<Solution>,
+    variations: Vec<ModelEntry>,
+    schemes: Option<Vec<Scheme>>,
+    prefix: Option<String>,
+    nominal: Option<String>,
 }
 
 impl Serialize for Setup {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let (Model { selection, method, .. }, chosen) = (self.central(), self.choices().model);
+        let Choices { model: chosen, schemes, prefix, nominal, .. } = self.to_stored().choices;
+        let Model { selection, method, .. } = self.central();
         let (Clusters { grouping, xi, .. }, pairs) = (Clusters::new(&chosen), Pairs::new(&chosen));
         let model = WrittenModel {
-            radius: method.radius(),
+            radius: self.central().radius(),
             d_max: selection.d_max,
             n_max: grouping.n_max,
             cluster_edge: grouping.edge,
@@ -68,26 +61,24 @@ impl Serialize for Setup {
             lifetimes: &selection.lifetimes,
             matching: chosen.matching,
         };
-        let variation = |model: &Model| WrittenVariation {
+        let variation = |model: &Model| ModelEntry {
             setting: model.setting,
-            fit: model.fitted().cloned(),
+            fit: model.solution().cloned(),
             xi: Clusters::new(&model.choices()).xi.values,
+            ..ModelEntry::default()
         };
         let variations = self.variations().iter().map(variation).collect();
-        Written {
-            model,
-            fit: self.central().fitted().cloned(),
-            variations,
-            schemes: &self.schemes,
-            prefix: &self.prefix,
-            nominal: &self.nominal,
-        }
-        .serialize(to)
+        let fit = self.central().solution().cloned();
+        WrittenSetup { model, fit, variations, schemes, prefix, nominal }.serialize(to)
     }
 }
 
 impl<'a> Deserialize<'a> for Setup {
     fn deserialize<D: Deserializer<'a>>(from: D) -> Result<Self, D::Error> {
-        Ok(combine(&Choices::deserialize(from)?, &Choices::default()))
+        let WrittenSetup { model, fit, mut variations, schemes, prefix, nominal } =
+            WrittenSetup::<ModelChoices>::deserialize(from)?;
+        variations.insert(0, ModelEntry { fit, ..ModelEntry::default() });
+        let choices = Choices { model, schemes, prefix, nominal, ..Choices::default() };
+        Ok(combine(&gather(choices, Sample::default(), variations), &Choices::default()))
     }
 }

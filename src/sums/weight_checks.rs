@@ -101,7 +101,7 @@ fn unmet_keys(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
     let (xi, mut names, mut events) = (setup.central().method.xi()?, Vec::new(), 0);
     for key in xi.keys(&setup.schemes) {
         if let Some(count) = records.commonly_using(key)
-            && xi.status(key) == Some(Status::NoEvents)
+            && setup.central().xi_status(key) == Some(Status::NoEvents)
         {
             names.push(key.name());
             events = count;
@@ -116,7 +116,7 @@ fn unmet_keys(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
 }
 
 fn unmet_sources(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
-    let fitted = setup.central().fitted()?;
+    let fitted = setup.central().solution()?;
     let (count, kind) = match (fitted.one_source.is_empty(), fitted.several_sources.is_empty()) {
         (true, _) => (records.events - records.with_several_sources, "at most one source"),
         (_, true) => (records.with_several_sources, "several sources"),

@@ -10,7 +10,7 @@ use std::ops::RangeInclusive;
 pub use rows::Rows;
 
 use super::Shortfall;
-use crate::model::{FEWEST_BINS, Fitted, Matched, Method, Scheme, Setup};
+use crate::model::{Doubt, FEWEST_BINS, Matched, Method, Scheme, Setup, Solution};
 use crate::remarks::Remark;
 use crate::sums::{MATCHED_COLLAPSE, percent};
 use classes::{CLASS_SIZE, Classified, effective};
@@ -30,7 +30,9 @@ pub fn fit(setup: &mut Setup, kept: &Rows, tick: &dyn Fn()) -> Result<(), Shortf
         let (mut central, mut selections) = (None, 0..);
         for model in &mut setup.models {
             let is_own = has_own_fit(model);
-            let Method::Matched(matched) = &mut model.method else { continue };
+            let (Method::Matched(matched), Some(fit)) = (&model.method, &mut model.fit) else {
+                continue;
+            };
             let events =
                 Classified::new(rows, if is_own { selections.next().unwrap_or(0) } else { 0 });
             let comparison = Comparison::new(matched, &events.rows);
@@ -48,9 +50,10 @@ pub fn fit(setup: &mut Setup, kept: &Rows, tick: &dyn Fn()) -> Result<(), Shortf
                     doubt.message = format!("at {setting}, {}", doubt.message).into()
                 });
             }
-            setup.remarks.extend(doubts);
-            matched.fitted = Some(fitted);
+            fit.doubts = doubts.into_iter().map(|doubt| Doubt::new(doubt, Vec::new())).collect();
+            fit.solution = Some(fitted);
         }
+        setup.remarks = setup.doubts();
         Ok(())
     })
 }
@@ -59,10 +62,10 @@ pub fn fit(setup: &mut Setup, kept: &Rows, tick: &dyn Fn()) -> Result<(), Shortf
 pub fn describe(setup: &Setup) -> Vec<String> {
     let mut lines = Vec::new();
     for model in &setup.models {
-        let (Some(matched), Some(fitted)) = (model.method.matched(), model.fitted()) else {
+        let (Some(matched), Some(fitted)) = (model.method.matched(), model.solution()) else {
             continue;
         };
-        let Fitted { radius, alpha, slopes, quality, .. } = fitted;
+        let Solution { radius, alpha, slopes, quality, .. } = fitted;
         let title = match model.setting {
             None => format!("fitted to {} on {} events", matched.target.name, quality.events),
             Some(setting) => format!("at {setting}"),
@@ -115,7 +118,7 @@ fn find_shape(search: &Search) -> Result<Shape, Shortfall> {
     search.best_shape().map_or_else(|| fail("χ² has no minimum that could be found".into()), Ok)
 }
 
-fn is_out_of_reach(search: &Search, fitted: &Fitted) -> bool {
+fn is_out_of_reach(search: &Search, fitted: &Solution) -> bool {
     let (quality, bins) = (&fitted.quality, fitted.quality.bins as f64);
     // χ² has the errors of the unweighted events, but the weighted ones scatter more.
     let by_chance = (bins + 5.0 * (2.0 * bins).sqrt())
@@ -123,12 +126,12 @@ fn is_out_of_reach(search: &Search, fitted: &Fitted) -> bool {
     quality.chi2 > by_chance.max(CHI2_LEFT * search.comparison.unweighted_chi2().0)
 }
 
-fn least_share(fitted: &Fitted) -> f64 {
+fn least_share(fitted: &Solution) -> f64 {
     fitted.quality.effective_share.0.into_iter().fold(1.0, f64::min)
 }
 
 /// `is_own` says whether this model's shape was fitted to the target.
-fn doubts(search: &Search, fitted: &Fitted, is_own: bool, is_reached: bool) -> Vec<Remark> {
+fn doubts(search: &Search, fitted: &Solution, is_own: bool, is_reached: bool) -> Vec<Remark> {
     let (quality, mut doubts) = (&fitted.quality, Vec::new());
     let mut warn =
         |kind, message: String| doubts.push(Remark::warning(kind, quality.events, message));
@@ -195,8 +198,8 @@ fn bound_at(value: f64, range: RangeInclusive<f64>) -> Option<f64> {
     [low, high].into_iter().find(|bound| (value - bound).abs() < 0.005 * bound.max(1.0))
 }
 
-/// Tries it.
-fn signs_would_help(search: &Search, fitted: &Fitted, is_own: bool) -> bool {
+/// Whether a trial fit with negative factors ends without these warnings.
+fn signs_would_help(search: &Search, fitted: &Solution, is_own: bool) -> bool {
     if search.model.signed || !is_own {
         return false;
     }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::classes::{Class, Classified, Line, effective};
 use super::comparison::Comparison;
 use crate::least_squares::minimise;
-use crate::model::{self, ByScheme, Fitted, Matched, Quality, Scheme};
+use crate::model::{self, ByScheme, Matched, Quality, Scheme, Solution};
 use crate::physics::matched::Kernel;
 
 /// In fm.
@@ -67,7 +67,7 @@ impl Search<'_> {
     }
 
     /// All slopes and offsets that go with a shape, and whether each scheme has got its strength.
-    pub fn complete(&self, shape: Shape) -> (Fitted, bool) {
+    pub fn complete(&self, shape: Shape) -> (Solution, bool) {
         let (events, kernel) = (self.events, Kernel::new(shape.radius, shape.alpha).on_nodes());
         let mut sums = ByScheme::<Vec<f64>>::default();
         for row in &events.rows {
@@ -122,7 +122,7 @@ impl Search<'_> {
         line(low)
     }
 
-    fn describe(&self, shape: Shape, lines: &[Line; 3]) -> Fitted {
+    fn describe(&self, shape: Shape, lines: &[Line; 3]) -> Solution {
         let Classified { rows, weights, classes, .. } = self.events;
         let by_scheme = |value: &dyn Fn(&Line) -> f64| ByScheme(lines.each_ref().map(value));
         let nominal = effective(weights.iter().copied());
@@ -141,10 +141,13 @@ impl Search<'_> {
         for (index, Class { has_several_sources, events }) in classes.iter().enumerate() {
             let charged = [rows[events.start].charged, rows[events.end - 1].charged];
             let list = if *has_several_sources { &mut several_sources } else { &mut one_source };
-            list.push(model::Class { charged, offsets: by_scheme(&|line| line.offsets[index]) });
+            list.push(model::ClassOffsets {
+                charged,
+                offsets: by_scheme(&|line| line.offsets[index]),
+            });
         }
         let slopes = by_scheme(&|line| line.slope);
-        Fitted {
+        Solution {
             radius: shape.radius,
             alpha: shape.alpha,
             slopes,

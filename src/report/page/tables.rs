@@ -182,7 +182,7 @@ impl Report<'_> {
             }
             Method::Matched(matched) => {
                 let mut rows = vec![("target", matched.target.name.clone())];
-                if let Some(fitted) = &matched.fitted {
+                if let Some(fitted) = self.parameters.central().solution() {
                     rows.push(("α", number(fitted.alpha, 3)));
                     rows.push((
                         "b of SW, DW, SW+DW",
@@ -200,7 +200,7 @@ impl Report<'_> {
         };
         let first = [
             ("method", method.kind().name().into()),
-            ("R", format!("{} fm", (method.radius() * 1e6).round() / 1e6)),
+            ("R", format!("{} fm", (self.parameters.central().radius() * 1e6).round() / 1e6)),
             ("d_max", format!("{} fm", model.d_max)),
         ];
         let last = [

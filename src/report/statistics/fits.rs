@@ -113,7 +113,7 @@ impl<'a> Fitter<'a> {
         Some(CorrelationFit { norm, beta, lambda, radius, chi2, ndf })
     }
 
-    /// Fitted with the bin errors of SW+DW, so that the two fits stress the same bins.
+    /// Solution with the bin errors of SW+DW, so that the two fits stress the same bins.
     pub fn pair_weight(&self) -> Option<CorrelationFit> {
         let offset = slots::PAIR_WEIGHT_Q.slots().start - slots::LIKE_SIGN_Q.slots().start;
         self.fit_peak(column_of(Scheme::Both), |sums, slot| sums[slot + offset][0] / sums[slot][0])

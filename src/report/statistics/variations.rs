@@ -32,7 +32,7 @@ pub fn variations(run: &RunSums<ReportSums>) -> Vec<VariationResult> {
     for (index, model) in setup.models.iter().enumerate() {
         let Some(setting) = model.setting else { continue };
         let resamples = run.sums.resample(index);
-        let fitter = Fitter::new(&resamples, run.records.events, model.method.radius());
+        let fitter = Fitter::new(&resamples, run.records.events, model.radius());
         let mut schemes = Vec::new();
         for Weight { name, scheme, .. } in setup.weights().into_iter().filter(|w| w.model == model)
         {

@@ -1,0 +1,51 @@
+//! Parameters as `key=value` words, which file headers and stored fits hold.
+
+use std::fmt;
+
+use crate::event::scramble;
+
+/// One key's word in two lists of words.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Difference(pub String, pub String);
+
+impl fmt::Display for Difference {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} against {}", self.0, self.1)
+    }
+}
+
+/// The first `key=value` word in which two records of parameters differ.
+pub fn first_difference(a: &str, b: &str) -> Option<Difference> {
+    let value = |record: &str, key: &str| {
+        let word = record.split(' ').find(|word| word.split('=').next() == Some(key));
+        match (word, key) {
+            (Some(word), _) => word.to_owned(),
+            // The first release knew no other values, and did not record them.
+            (None, "method") => "method=clusters".into(),
+            (None, "rapidity-span") => "rapidity-span=6".into(),
+            (None, _) => format!("no {key}"),
+        }
+    };
+    let words = ["method"].into_iter().chain(a.split(' ')).chain(b.split(' '));
+    let keys = words.filter_map(|word| word.split('=').next());
+    let (a, b) = keys.map(|key| (value(a, key), value(b, key))).find(|(a, b)| a != b)?;
+    Some(Difference(a, b))
+}
+
+/// A user's text as a value that needs no escaping in any header.
+pub fn percent_encoded(text: &str) -> String {
+    let mut encoded = String::new();
+    for byte in text.bytes() {
+        if byte.is_ascii_alphanumeric() || b"_.".contains(&byte) {
+            encoded.push(byte.into());
+        } else {
+            encoded += &format!("%{byte:02X}");
+        }
+    }
+    encoded
+}
+
+/// A value that stands for many numbers. Stored files hold it, so it must never change.
+pub fn digest(numbers: impl Iterator<Item = f64>) -> String {
+    format!("{:016x}", numbers.fold(0, |hash, number| scramble(hash ^ number.to_bits())))
+}
