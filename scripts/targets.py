@@ -20,7 +20,7 @@ from generators import MOMENTUM_SHIFTS, PRIMARY, Sample
 from studies import Chunk, chunks
 
 CHUNK = 50_000
-FOLDER = ROOT / "src" / "model" / "targets"
+FOLDER = ROOT / "src" / "model" / "target"
 Z = Sample("pythia6", "z", 91.2)
 SHIFTED_Z = Sample("pythia6", "z", 91.2, MOMENTUM_SHIFTS["pythia6"])
 PP = Sample("pythia8", "pp", 7000.0, PRIMARY)

@@ -24,7 +24,7 @@ pub enum Error {
         number: Option<i64>,
         /// What is wrong there.
         cause: String,
-        /// The same, for programs.
+        /// The kind of the fault, for programs.
         kind: InputKind,
         /// The failure of the reader or decompressor behind it, if any.
         source: Option<io::Error>,

@@ -8,14 +8,15 @@
 
 use std::io::{self, Read};
 
+use crate::Error;
 use crate::event::Entry;
 use crate::format::{Depth, Edits, Fault, Parser, Patch, Rewriter};
 use crate::model::Setup;
 use crate::physics::{Engine, EventError, PileUp};
 use crate::stream::{Batch, BatchReader, BatchWorker, EventRange, FileFacts, Position, Sink};
-use crate::stream::{Item, transfer, write_item};
+use crate::stream::{Item, Splitter, transfer, write_item};
 use crate::sums::{Accumulator, FactorTable, Needs, RunSums, SampleSums};
-use crate::{Error, InputKind};
+use crate::thinning::draw_hash;
 
 /// What a stretch of events gives.
 pub struct Harvest<A> {
@@ -38,6 +39,8 @@ pub struct EventLoop<'a, A: Accumulator> {
     scratch: A::Scratch,
     /// The new weights of the last event: its nominal weight times each factor.
     weights: Vec<f64>,
+    /// Whether the table gets the hashes that thinning in memory needs. They cost 4% of the time.
+    pub with_draw_hashes: bool,
 }
 
 impl<'a, A: Accumulator> EventLoop<'a, A> {
@@ -48,6 +51,7 @@ impl<'a, A: Accumulator> EventLoop<'a, A> {
             engine: Engine::new(&setup.models),
             scratch: A::Scratch::default(),
             weights: Vec::new(),
+            with_draw_hashes: false,
         }
     }
 
@@ -60,7 +64,8 @@ impl<'a, A: Accumulator> EventLoop<'a, A> {
         self.engine.analyse(event)?;
         if A::NEEDS >= Needs::Factors {
             self.engine.weigh()?;
-            let factors = harvest.table.push(entry, &self.engine, &self.setup.schemes);
+            let hash = if self.with_draw_hashes { draw_hash(event) } else { 0 };
+            let factors = harvest.table.push(entry, hash, &self.engine, &self.setup.schemes);
             self.weights.clear();
             self.weights.extend(factors.iter().map(|factor| nominal * factor));
             if !self.weights.iter().all(|weight| weight.is_finite()) {
@@ -96,9 +101,7 @@ impl<A: Accumulator> BatchWorker for TextLoop<'_, A> {
             if let Some(entry) = reader.event(&item)
                 && let Err(error) = self.event_loop.step(entry, &mut harvest)
             {
-                return Err(
-                    reader.blame(&Fault::new(0, error.to_string()).of_kind(InputKind::Unsuitable))
-                );
+                return Err(reader.blame(&Fault::unsuitable(0, error.to_string())));
             }
             if A::NEEDS != Needs::Nothing {
                 reader.tell_doubt_about_nominal(&item);
@@ -119,27 +122,18 @@ pub struct FileJob<'a> {
     pub setup: &'a Setup,
     pub range: EventRange,
     /// Applied where a file has an output.
-    pub edits: Edits,
+    pub edits: Edits<'a>,
+    pub with_draw_hashes: bool,
 }
 
 impl<'a> FileJob<'a> {
     pub fn new(setup: &'a Setup, range: EventRange) -> Self {
-        Self { setup, range, edits: Edits::default() }
+        Self { setup, range, edits: Edits::default(), with_draw_hashes: false }
     }
 
-    /// Runs in the current rayon pool. `each_table` gets the factors in input order.
+    /// Runs in the current rayon pool. `sums` hold no events yet, and `each_table` gets the factors
+    /// in input order.
     pub fn run<A: Accumulator>(
-        &self,
-        name: &str,
-        input: impl Read + Send,
-        sink: Option<Sink>,
-        each_table: impl FnMut(&FactorTable) -> io::Result<()> + Send,
-    ) -> Result<(RunSums<A>, FileFacts), Error> {
-        self.run_into(A::new(self.setup), name, input, sink, each_table)
-    }
-
-    /// The same, into `sums` of no events.
-    pub fn run_into<A: Accumulator>(
         &self,
         sums: A,
         name: &str,
@@ -155,18 +149,19 @@ impl<'a> FileJob<'a> {
             Depth::Weight
         };
         let writes = sink.is_some();
+        let target = self.edits.target.filter(|_| writes);
         let new_loop = || TextLoop::<A> {
-            parser: Parser::new(
-                depth,
-                self.edits.target.filter(|_| writes),
-                self.setup.nominal.clone(),
-            )
-            .without_momenta(A::NEEDS == Needs::Nothing),
-            event_loop: EventLoop::new(self.setup),
+            parser: Parser::new(depth, target, self.setup.nominal.clone())
+                .without_momenta(A::NEEDS == Needs::Nothing),
+            event_loop: EventLoop {
+                with_draw_hashes: self.with_draw_hashes,
+                ..EventLoop::new(self.setup)
+            },
             rewriter: writes.then(|| Rewriter::new(&self.edits)),
         };
         let mut sums = SampleSums::new(sums);
-        let facts = transfer(input, self.range, sink, new_loop, |harvest| {
+        let refill = |splitter: &mut Splitter, batch: &mut Batch| splitter.next(batch);
+        let facts = transfer(input, self.range, sink, refill, new_loop, |harvest| {
             sums.merge(&harvest.sums);
             each_table(&harvest.table)
         })?;

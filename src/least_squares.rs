@@ -1,18 +1,18 @@
-//! Least squares where the derivatives have no formula.
+//! Finding the parameters at which a sum of squared pulls is least.
 
 use levenberg_marquardt::{LeastSquaresProblem, LevenbergMarquardt};
 use nalgebra::storage::Owned;
 use nalgebra::{DMatrix, DVector, Dyn};
 
-/// Large enough to step over the kinks that single events leave.
-const STEP: f64 = 1e-3;
-
-type Pulls<'a, const N: usize> = &'a dyn Fn([f64; N]) -> Vec<f64>;
+type Pulls<'a, const N: usize> = &'a dyn Fn(&[f64; N]) -> Vec<f64>;
+/// The derivatives of the pulls by the parameters. It also gets the pulls there.
+type Slopes<'a, const N: usize> = &'a dyn Fn(&[f64; N], &DVector<f64>) -> DMatrix<f64>;
 
 struct Problem<'a, const N: usize> {
     pulls: Pulls<'a, N>,
+    slopes: Slopes<'a, N>,
     parameters: [f64; N],
-    /// At those parameters.
+    /// The pulls at those parameters.
     residuals: DVector<f64>,
 }
 
@@ -23,7 +23,7 @@ impl<const N: usize> LeastSquaresProblem<f64, Dyn, Dyn> for Problem<'_, N> {
 
     fn set_params(&mut self, values: &DVector<f64>) {
         self.parameters.copy_from_slice(values.as_slice());
-        self.residuals = (self.pulls)(self.parameters).into();
+        self.residuals = (self.pulls)(&self.parameters).into();
     }
 
     fn params(&self) -> DVector<f64> {
@@ -35,21 +35,73 @@ impl<const N: usize> LeastSquaresProblem<f64, Dyn, Dyn> for Problem<'_, N> {
     }
 
     fn jacobian(&self) -> Option<DMatrix<f64>> {
-        let mut jacobian = DMatrix::zeros(self.residuals.len(), N);
-        for index in 0..N {
-            let mut moved = self.parameters;
-            moved[index] += STEP;
-            let change = DVector::from((self.pulls)(moved)) - &self.residuals;
-            jacobian.set_column(index, &(change / STEP));
-        }
-        Some(jacobian)
+        let jacobian = (self.slopes)(&self.parameters, &self.residuals);
+        jacobian.iter().all(|value| value.is_finite()).then_some(jacobian)
     }
 }
 
-/// The parameters, each of order 1, at which the sum of the squared pulls is least.
+impl<'a, const N: usize> Problem<'a, N> {
+    fn solve(
+        minimiser: LevenbergMarquardt<f64>,
+        pulls: Pulls<'a, N>,
+        slopes: Slopes<'a, N>,
+        start: [f64; N],
+    ) -> Option<Self> {
+        let problem = Self { pulls, slopes, parameters: start, residuals: pulls(&start).into() };
+        let (problem, report) = minimiser.minimize(problem);
+        report.termination.was_successful().then_some(problem)
+    }
+
+    /// Half the gradient of χ².
+    fn gradient(&mut self, parameters: &DVector<f64>) -> Option<DVector<f64>> {
+        self.set_params(parameters);
+        Some(self.jacobian()?.tr_mul(&self.residuals()?))
+    }
+}
+
+/// For pulls whose derivatives have no formula. Each parameter must be of order 1.
 pub fn minimise<const N: usize>(pulls: Pulls<N>, start: [f64; N]) -> Option<[f64; N]> {
-    let problem = Problem { pulls, parameters: start, residuals: pulls(start).into() };
+    /// Large enough to step over the kinks that single events leave.
+    const STEP: f64 = 1e-3;
+    let slopes = |parameters: &[f64; N], there: &DVector<f64>| {
+        let mut jacobian = DMatrix::zeros(there.len(), N);
+        for index in 0..N {
+            let mut moved = *parameters;
+            moved[index] += STEP;
+            jacobian.set_column(index, &((DVector::from(pulls(&moved)) - there) / STEP));
+        }
+        jacobian
+    };
     let minimiser = LevenbergMarquardt::new().with_scale_diag(false).with_stepbound(0.5);
-    let (problem, report) = minimiser.with_ftol(1e-4).with_xtol(1e-5).minimize(problem);
-    report.termination.was_successful().then_some(problem.parameters)
+    Some(
+        Problem::solve(minimiser.with_ftol(1e-4).with_xtol(1e-5), pulls, &slopes, start)?
+            .parameters,
+    )
+}
+
+/// For smooth pulls: the parameters and the least χ², or none if that is no true minimum.
+///
+/// χ² is flat to rounding within 1e-8 of its minimum, but its gradient is not. Newton's steps
+/// on that make shifts of MeV in 80 GeV independent of the order in which events were added.
+pub fn minimise_exactly<const N: usize>(
+    pulls: Pulls<N>,
+    slopes: Slopes<N>,
+    start: [f64; N],
+) -> Option<([f64; N], f64)> {
+    const STEP: f64 = 1e-6;
+    let mut problem = Problem::solve(LevenbergMarquardt::new(), pulls, slopes, start)?;
+    let (mut best, mut curvature) = (problem.params(), DMatrix::zeros(N, N));
+    for i in 0..N {
+        let step = DVector::from_fn(N, |row, _| if row == i { STEP } else { 0.0 });
+        let change = problem.gradient(&(&best + &step))? - problem.gradient(&(&best - &step))?;
+        curvature.set_column(i, &(change / (2.0 * STEP)));
+    }
+    let (curvature, mut last_step) = (curvature.cholesky()?, f64::INFINITY);
+    for _ in 0..8 {
+        let step = curvature.solve(&problem.gradient(&best)?);
+        last_step = step.norm();
+        best -= step;
+    }
+    problem.set_params(&best);
+    (last_step < 1e-10).then_some((problem.parameters, problem.residuals()?.norm_squared()))
 }

@@ -3,7 +3,7 @@
 //!
 //! - [`Weigher`] gives the [`Factors`] of one event: an [`Event`] built in memory or yielded by
 //!   a [`Reader`], a [`hepmc2::Event`] or an [`lhef::HEPEUP`].
-//! - [`annotate`] copies a HepMC3, HepMC2 or LHE stream and adds the weights.
+//! - [`annotate`] copies a HepMC3, HepMC2 or LHE stream and adds the weights; [`unweight`] thins it.
 //! - [`tune`] fits a model on some events: ξ, so that the mean factor is 1, or all of it, so that
 //!   they show [a measured correlation](Parameters::match_target).
 //! - [`Parameters`] holds the model; its default is the paper's.
@@ -43,6 +43,7 @@ mod remarks;
 mod report;
 #[cfg(test)]
 mod simd_levels;
+mod spreadsheet;
 mod stored;
 mod stream;
 mod sums;
@@ -50,7 +51,8 @@ mod thinning;
 mod user_text;
 
 pub use api::{
-    Event, Factors, MatchFit, Parameters, Particle, Reader, Summary, Tuned, Weigher, annotate, tune,
+    Event, Factors, MatchFit, Parameters, Particle, Reader, Summary, Tuned, UnweightOptions,
+    Unweighted, Weigher, annotate, tune, unweight,
 };
 pub use error::{Error, InputKind};
 pub use model::{ClusterEdge, Flight, MethodKind as Method, Observable, Particles, Preset, XiKey};

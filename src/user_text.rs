@@ -102,28 +102,3 @@ fn only_cell(mut row: &[u8]) -> Vec<u8> {
     cell.dedup_by(|a, b| (*a, *b) == (b'"', b'"'));
     cell
 }
-
-/// So that `ctau_fm`, `Ctau Fm` and `ctau (fm)` are one heading.
-pub fn letters(text: &str) -> impl Iterator<Item = char> {
-    text.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase())
-}
-
-pub fn split_row(row: &str, delimiter: u8) -> Result<Vec<String>, csv::Error> {
-    // A CSV reader takes long to build, and the built-in table is read at every start.
-    if !row.contains('"') {
-        return Ok(row.split(char::from(delimiter)).map(|field| field.trim().to_owned()).collect());
-    }
-    let mut reader = csv::ReaderBuilder::new()
-        .has_headers(false)
-        .delimiter(delimiter)
-        .from_reader(row.as_bytes());
-    let record = reader.records().next().transpose()?.unwrap_or_default();
-    Ok(record.iter().map(|field| field.trim().to_owned()).collect())
-}
-
-/// A row that begins with `#`, but not with a spreadsheet's error, which stands for a lost value.
-pub fn is_comment(row: &str) -> bool {
-    const ERRORS: [&str; 7] = ["N/A", "REF!", "VALUE!", "DIV/0!", "NAME?", "NUM!", "NULL!"];
-    let rest = row.trim_start_matches(['"', ' ', '\t']).strip_prefix('#');
-    rest.is_some_and(|rest| !ERRORS.iter().any(|error| rest.starts_with(error)))
-}

@@ -16,7 +16,7 @@ from ._core import __version__
 if TYPE_CHECKING:
     from ._events import Events
     from ._results import Factors, Params, Report
-    from ._run import merge, report, tune, weigh
+    from ._api import merge, report, tune, weigh
     from ._support import BeweightWarning
 
 __all__ = [
@@ -36,7 +36,7 @@ __all__ = [
 _HOMES = {
     "_events": ["Events"],
     "_results": ["Factors", "Params", "Report"],
-    "_run": ["merge", "report", "tune", "weigh"],
+    "_api": ["merge", "report", "tune", "weigh"],
     "_support": ["BeweightWarning"],
 }
 

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from . import _core, _edm4hep
-from ._engine import Reading, Run, warnings_of
+from ._run import Reading, Run, warnings_of
 from ._events import Events
 from ._results import Factors, Params
 from ._support import Arrays, matching_files, require
@@ -112,10 +112,10 @@ def warn_once(outcome: _core.Outcome, told: set[str]) -> None:
             say(f"warning: {remark['message']}")
 
 
-def work(request: dict[str, Any]) -> int:
+def work(request: dict[str, Any], setup: _core.Setup) -> int:
     for package in ("uproot", "tqdm"):
         require(package, "edm4hep")
-    setup, collection, quiet = request["setup"], request["collection"], request["quiet"]
+    collection, quiet = request["collection"], request["quiet"]
     reading, told = Reading(request["threads"]), set[str]()
     jobs = [(Path(source), Path(target)) for source, target in request["jobs"]]
     if request["tune"]:
@@ -174,7 +174,7 @@ def main() -> int:
             signal.signal(number, stop)
     warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
     try:
-        return work(request)
+        return work(*request)
     except (ImportError, OSError, ValueError) as error:
         say(f"error: {error}")
         return 1

@@ -104,6 +104,7 @@ PHRASES = {
     "--signed": "signed=True",
     "--save-part": "save_part=",
     "--params": "params",
+    "--threshold": "threshold",
     "--skip-bad-events": "skip_bad_events=True",
 }
 FLAG = re.compile(

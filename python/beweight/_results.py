@@ -31,10 +31,10 @@ class Factors(dict[str, NDArray[np.float64]]):
         reals: NDArray[np.float64],
         summary: Any,
     ) -> None:
-        rows = integers.reshape(-1, 6)
-        self._identities = rows[:, :3].copy()
+        rows = integers.reshape(-1, 7)
+        self._identities = rows[:, :4].copy()
         self.numbers = rows[:, 0].copy()
-        self.mesons, self.participants, self.sources = rows[:, 3:].T.copy()
+        self.mesons, self.participants, self.sources = rows[:, 4:].T.copy()
         columns = reals.reshape(-1, 1 + len(names)).T.copy()
         self.nominal: NDArray[np.float64] = columns[0]
         super().__init__(zip(names, columns[1:]))

@@ -1,179 +1,89 @@
-"""`weigh`, `tune`, `report` and `merge`."""
+"""One pass over events, for the functions and for `beweight-edm4hep`."""
 
 from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from . import _core
-from ._core import Command
-from ._engine import Reading, Run, protect, warnings_of
-from ._keywords import as_list, errors_in_keywords, in_keywords, to_choices
-from ._results import Factors, Params, Report
-from ._sources import Source, is_pipe
-from ._support import FilePath, matching_files, warn
+from ._events import Events
+from ._sources import Source, inputs, is_root_file
+from ._support import FilePath
 
 
-def to_setup(
-    params: Params | FilePath | None, model: dict[str, Any], save_part: FilePath | None
-) -> _core.Setup:
-    for given in (params, model.get("lifetimes"), model.get("match")):
-        if isinstance(given, (str, os.PathLike)) and os.path.exists(given):
-            protect(given, save_part)
-    if params is not None and not isinstance(params, Params):
-        params = Params.load(params)
-    return _core.Setup(None if params is None else str(params), to_choices(model))
+@dataclass(frozen=True)
+class Reading:
+    """How the events are read."""
+
+    threads: int | None = None
+    collection: str | None = None
+    max_events: int | None = None
+    skip_bad_events: bool = False
+    has_nominal: bool = False
+    protected: FilePath | None = None
+    """A file that will be written, and so must not be an input."""
 
 
-def fit_first(setup: _core.Setup, events: Source, reading: Reading) -> _core.Setup:
-    """`match=` implies the fit. Its warnings come with those of the run that follows."""
-    if isinstance(events, Iterator) or any(
-        map(is_pipe, events if isinstance(events, (list, tuple)) else [events])
-    ):
-        raise ValueError(
-            "match= reads the events twice, but these come only once; make a list of them, or take "
-            "two steps: params = beweight.tune(some, match=...), then weigh(events, params)"
-        )
-    outcome = Run(Command.Tune, setup, reading).over(events)
-    outcome.to_hand_over()
-    return outcome.to_apply()
+def protect(source: FilePath, save_part: FilePath | None) -> None:
+    if save_part is not None and os.path.exists(save_part) and os.path.samefile(source, save_part):
+        raise ValueError(f"{os.fspath(save_part)} is an input, which is never overwritten")
 
 
-def conclude(outcome: _core.Outcome, save_part: FilePath | None) -> Any:
-    """Saves the part, warns, and returns the result."""
-    if save_part is not None and outcome.part is not None:
-        _core.write_file(save_part, outcome.part)
-    for remark in warnings_of(outcome):
-        warn(in_keywords(remark["message"]), remark["kind"])
-    if outcome.command == Command.Tune:
-        return Params(outcome.to_hand_over().to_toml())
-    if outcome.command == Command.Report:
-        return Report(outcome.html, outcome.text)
-    return json.loads(outcome.text)
+def warnings_of(outcome: _core.Outcome) -> list[Any]:
+    return [remark for remark in json.loads(outcome.remarks()) if remark["level"] == "warning"]
 
 
-def weigh(
-    events: Source,
-    params: Params | FilePath | None = None,
-    *,
-    threads: int | None = None,
-    save_part: FilePath | None = None,
-    collection: str | None = None,
-    max_events: int | None = None,
-    skip_bad_events: bool = False,
-    **model: Any,
-) -> Factors:
-    """The Bose-Einstein factors of each event, in order.
-
-    Args:
-        events: `Events`, the path of a HepMC3, HepMC2, LHE or EDM4hep file, a result of
-            `Pythia.nextBatch`, or an iterable of those. An iterable is read one item at a time.
-            A path may be a pattern such as `"run*.root"`.
-        params: What `tune` returned, or the path of a parameter file. Default: the paper's.
-        threads: Default: one per core.
-        save_part: Also write the sums to this file, for `merge`.
-        collection: The generated particles, for EDM4hep files with several collections of them.
-        max_events: At most so many of each file, and of all batches in memory together.
-        skip_bad_events: Drop the damaged events of text files, with a warning.
-        **model: The command line's model flags, with `_` for `-`; they override `params`. Such as
-            `match="lep"`, `radius=0.6`, `xi={"dw": 1.0}` or `vary={"radius": [0.6, 1.2]}`.
-            `match` also takes a table as a dict or DataFrame. It fits first, so it reads twice.
-    """
-    reading = Reading(
-        threads,
-        collection,
-        max_events,
-        skip_bad_events,
-        model.get("nominal") is not None,
-        save_part,
-    )
-    with errors_in_keywords():
-        setup = to_setup(params, model, save_part)
-        if model.get("match") is not None:
-            setup = fit_first(setup, events, reading)
-        run = Run(Command.Weigh, setup, reading)
-        rows = [(np.zeros(0, np.int64), np.zeros(0)), *run.rows(events)]
-        summary = conclude(run.finish(save_part is not None), save_part)
-    integers, reals = (np.concatenate(column) for column in zip(*rows))
-    return Factors(setup.names, integers, reals, summary)
+def at_most(most: int | None, batches: Iterable[Events]) -> Iterator[Events]:
+    for batch in batches:
+        if most is not None and len(batch) >= most:
+            yield batch[:most] if len(batch) > most else batch
+            return
+        yield batch
+        most = None if most is None else most - len(batch)
 
 
-def tune(
-    events: Source,
-    params: Params | FilePath | None = None,
-    *,
-    threads: int | None = None,
-    save_part: FilePath | None = None,
-    collection: str | None = None,
-    max_events: int | None = None,
-    skip_bad_events: bool = False,
-    **model: Any,
-) -> Params:
-    """Fits the model: its match to a target, or else the ξ at which the mean factor is 1.
+class Run:
+    """Feeds batches and files to the engine, one at a time."""
 
-    The arguments are those of `weigh`.
+    def __init__(self, command: _core.Command, setup: _core.Setup, reading: Reading) -> None:
+        most = reading.max_events
+        if most is not None and most < 0:
+            raise ValueError(f"max_events must be 0 or more, not {most}")
+        self.core = _core.Run(command, setup, reading.threads or 0, most, reading.skip_bad_events)
+        self.reading = reading
+        self.batch_names: dict[str, None] = {}
 
-    Raises:
-        ValueError: if nothing can be fitted. The part is saved all the same.
-    """
-    reading = Reading(
-        threads,
-        collection,
-        max_events,
-        skip_bad_events,
-        model.get("nominal") is not None,
-        save_part,
-    )
-    with errors_in_keywords():
-        setup = to_setup(params, model, save_part)
-        if save_part is not None:
-            setup.check_fit_has_parts()
-        outcome = Run(Command.Tune, setup, reading).over(events, save_part is not None)
-        fitted: Params = conclude(outcome, save_part)
-    return fitted
+    def rows(self, source: Source) -> Iterator[Any]:
+        left = self.reading.max_events
+        for item in inputs(source):
+            if isinstance(item, Events):
+                yield from self.add(at_most(left, [item]))
+                left = None if left is None else max(0, left - len(item))
+                # A generator of batches need have no end.
+                if left == 0 and not isinstance(source, Sequence):
+                    return
+                continue
+            protect(item, self.reading.protected)
+            if is_root_file(item):
+                batches = Events.iter_edm4hep(item, self.reading.collection)
+                yield from self.add(at_most(self.reading.max_events, batches))
+            else:
+                yield self.core.add_file(item)
 
+    def add(self, batches: Iterable[Events]) -> Iterator[Any]:
+        if self.reading.has_nominal:
+            raise ValueError("nominal= names a weight of a text file; other events have one")
+        for batch in batches:
+            self.batch_names[batch._name] = None
+            yield self.core.add_columns(batch._columns)
 
-def report(
-    events: Source,
-    params: Params | FilePath | None = None,
-    *,
-    threads: int | None = None,
-    save_part: FilePath | None = None,
-    collection: str | None = None,
-    max_events: int | None = None,
-    skip_bad_events: bool = False,
-    **model: Any,
-) -> Report:
-    """Shows what the weights do to a sample. The arguments are those of `weigh`."""
-    reading = Reading(
-        threads,
-        collection,
-        max_events,
-        skip_bad_events,
-        model.get("nominal") is not None,
-        save_part,
-    )
-    with errors_in_keywords():
-        setup = to_setup(params, model, save_part)
-        if model.get("match") is not None:
-            setup = fit_first(setup, events, reading)
-        outcome = Run(Command.Report, setup, reading).over(events, save_part is not None)
-        result: Report = conclude(outcome, save_part)
-    return result
+    def finish(self, with_part: bool = False) -> _core.Outcome:
+        return self.core.finish(", ".join(self.batch_names), with_part)
 
-
-def merge(parts: FilePath | Iterable[FilePath], *, save_part: FilePath | None = None) -> Any:
-    """Joins parts that `save_part` or `--save-part` wrote. A path may be a pattern.
-
-    Returns:
-        `Params` for those of `tune`, a `Report` for those of `report`, or the summary of `weigh`.
-    """
-    paths = [path for pattern in as_list(parts) for path in matching_files(pattern)]
-    for path in paths:
-        protect(path, save_part)
-    with errors_in_keywords():
-        return conclude(_core.merge(paths, save_part is not None), save_part)
+    def over(self, source: Source, with_part: bool = False) -> _core.Outcome:
+        for _ in self.rows(source):
+            pass
+        return self.finish(with_part)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._keywords import in_keywords
 from ._support import warn
 
 
@@ -40,5 +41,5 @@ def unweight(
     )
     for remark in json.loads(remarks):
         if remark["level"] == "warning":
-            warn(remark["message"], remark["kind"])
+            warn(in_keywords(remark["message"]), remark["kind"])
     return Thinned(keep, dict(zip(names, weights.reshape(-1, len(names)).T.copy())))

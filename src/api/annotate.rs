@@ -5,8 +5,8 @@ use crate::Error;
 use crate::event_loop::FileJob;
 use crate::remarks::warnings;
 use crate::stream::{Compression, EventRange, Sink};
-use crate::sums::RunSums;
-use crate::sums::summary::WeighSummary;
+use crate::sums::summary::{WeighSummary, WeighSums};
+use crate::sums::{Accumulator, RunSums};
 
 /// What [`annotate`] found.
 #[derive(Debug, Clone, PartialEq)]
@@ -47,7 +47,7 @@ pub fn annotate(
     job.edits.weights = setup.new_weights();
     let sink = Sink { writer: &mut output, compression: Compression::default() };
     let mut run = RunSums::new(setup);
-    run.merge(job.run("", input, Some(sink), |_| Ok(()))?.0);
+    run.merge(job.run(WeighSums::new(setup), "", input, Some(sink), |_| Ok(()))?.0);
     let WeighSummary { events, weights, remarks, .. } = WeighSummary::of(&run);
     let means = weights.into_iter().map(|weight| (weight.name, weight.statistics.mean)).collect();
     Ok(Summary { events, means, warnings: warnings(remarks) })

@@ -95,7 +95,7 @@ impl Event {
         self.nominal
     }
 
-    /// Its number.
+    /// The event's number.
     pub fn number(&self) -> i64 {
         self.number
     }

@@ -7,6 +7,7 @@ mod parameters;
 mod reader;
 pub mod stages;
 mod tune;
+mod unweight;
 mod weigher;
 
 pub use annotate::{Summary, annotate};
@@ -14,4 +15,5 @@ pub use event::{Event, Particle};
 pub use parameters::Parameters;
 pub use reader::Reader;
 pub use tune::{MatchFit, Tuned, tune};
+pub use unweight::{UnweightOptions, Unweighted, unweight};
 pub use weigher::{Factors, Weigher};

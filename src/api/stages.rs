@@ -14,7 +14,7 @@ use crate::sums::Copying;
 pub fn parse(input: &[u8]) -> Result<u64, Error> {
     let setup = Setup::default();
     let job = FileJob::new(&setup, EventRange::default());
-    Ok(job.run::<Copying>("", input, None, |_| Ok(()))?.1.events)
+    Ok(job.run(Copying {}, "", input, None, |_| Ok(()))?.1.events)
 }
 
 /// The text converted to HepMC3, and to HepMC2.
@@ -24,7 +24,7 @@ pub fn convert(input: &[u8]) -> [Result<Vec<u8>, Error>; 2] {
         let mut job = FileJob::new(&setup, EventRange::default());
         job.edits.target = Some(target);
         let sink = Sink { writer: &mut output, compression: Compression::default() };
-        job.run::<Copying>("", input, Some(sink), |_| Ok(()))?;
+        job.run(Copying {}, "", input, Some(sink), |_| Ok(()))?;
         Ok(output)
     })
 }

@@ -76,7 +76,7 @@ pub fn tune(
             .map_err(|error| blame(error.into()))?;
     }
     let run = RunSums::of_input(setup, "", harvest.sums, &FileFacts::default());
-    let fit = Fitting::of(&run, &|| ());
+    let fit = Fitting::of(&run, &|| true);
     let fitted = fit.to_hand_over().map_err(|failure| Error::Event(fit.explain(failure)))?;
     let attempts = fitted.central_xi_fits().into_iter();
     let xi = attempts.filter_map(|(key, found)| Some((key, found.xi?, found.error?))).collect();
@@ -87,10 +87,6 @@ pub fn tune(
         chi2: fit.quality.chi2,
         bins: fit.quality.bins,
     });
-    Ok(Tuned {
-        parameters: Parameters::of(fitted.to_stored()),
-        xi,
-        matched,
-        warnings: warnings(fit.remarks()),
-    })
+    let parameters = Parameters::of(fitted.to_stored());
+    Ok(Tuned { parameters, xi, matched, warnings: warnings(fit.remarks()) })
 }

@@ -35,7 +35,7 @@ impl Options {
         let edits = Edits { target, ..Edits::default() };
         let convert = |input: &mut Reader, range, sink: Option<Sink>| {
             let job = FileJob { edits: edits.clone(), ..FileJob::new(setup, range) };
-            job.run::<Copying>("", input, sink, |_| Ok(()))
+            job.run(Copying {}, "", input, sink, |_| Ok(()))
         };
         let copied = copy_all(&self.input, &self.output, &edits, convert, drop)?;
         if copied.files > 0 && !self.input.quiet {

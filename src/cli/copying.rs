@@ -36,7 +36,7 @@ pub fn copy_all<R: Send>(
     let mut outputs = inputs.overwrite_check(std::iter::empty(), output.force);
     let Plan { targets, skipped } = output.plan(&inputs.files, &mut outputs)?;
     match &edits.thinning {
-        Some(thinning) => resume::check_thinned(&skipped, thinning, input.quiet)?,
+        Some(thinning) => resume::check_thinned(&skipped, &thinning.mark(), input.quiet)?,
         None => resume::check(&skipped, &edits.weights, input.quiet)?,
     }
     inputs.warn_of_missing();

@@ -31,13 +31,8 @@ struct Options {
     #[arg(long, value_name = "NAME")]
     collection: Option<String>,
     /// Write the factors of one input to this file; as CSV if its name ends in .csv
-    #[arg(
-        short,
-        long,
-        value_name = "FILE",
-        conflicts_with = "out_dir",
-        required_unless_present = "out_dir"
-    )]
+    #[arg(short, long, value_name = "FILE")]
+    #[arg(conflicts_with = "out_dir", required_unless_present = "out_dir")]
     output: Option<PathBuf>,
     /// Write the factors of each NAME.root to NAME.beweight.root in this directory
     #[arg(long, value_name = "DIR")]
@@ -64,6 +59,7 @@ struct Options {
     model: ModelOptions,
 }
 
+#[derive(pyo3::IntoPyObject)]
 pub struct Request {
     /// Each input with its output.
     pub jobs: Vec<(PathBuf, PathBuf)>,
@@ -73,19 +69,18 @@ pub struct Request {
     pub save_params: Option<PathBuf>,
     pub threads: usize,
     pub quiet: bool,
-    pub setup: Setup,
 }
 
 /// The files that a name or a pattern means.
 type Matches<'a> = &'a dyn Fn(&Path) -> Result<Vec<PathBuf>>;
 
 /// The request, or the exit code once the user has been told why there is none.
-pub fn parse(arguments: Vec<OsString>, matches: Matches) -> Result<Request, u8> {
+pub fn parse(arguments: Vec<OsString>, matches: Matches) -> Result<(Request, Setup), u8> {
     Options::parse_from(arguments).check(matches).map_err(|error| super::fail(&error))
 }
 
 impl Options {
-    fn check(self, matches: Matches) -> Result<Request> {
+    fn check(self, matches: Matches) -> Result<(Request, Setup)> {
         let setup = self.model.setup()?;
         let tune = self.model.fits_first(self.tune, self.save_params.is_some(), &setup)?;
         if setup.nominal.is_some() {
@@ -99,10 +94,8 @@ impl Options {
             files.extend(matches(pattern)?);
         }
         if self.output.is_some() && files.len() > 1 {
-            return Err(usage(format!(
-                "-o takes one input, not {}; use --out-dir DIR",
-                files.len()
-            )));
+            let count = files.len();
+            return Err(usage(format!("-o takes one input, not {count}; use --out-dir DIR")));
         }
         let suffix = self.output.as_ref().and_then(|path| path.extension()).unwrap_or_default();
         let csv = self.csv || suffix.eq_ignore_ascii_case("csv");
@@ -139,15 +132,7 @@ impl Options {
             outputs.allow_writing(path, "--force overwrites it")?;
         }
         let Self { collection, save_params, quiet, .. } = self;
-        Ok(Request {
-            jobs,
-            collection,
-            csv,
-            tune,
-            save_params,
-            threads: self.threads.map_or(0, usize::from),
-            quiet,
-            setup,
-        })
+        let threads = self.threads.map_or(0, usize::from);
+        Ok((Request { jobs, collection, csv, tune, save_params, threads, quiet }, setup))
     }
 }

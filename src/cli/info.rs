@@ -145,7 +145,7 @@ impl Options {
         let inspect = |_, path: &Path, input: &mut Reader| {
             let name = path.to_string_lossy();
             let (run, facts) = job
-                .run::<Inspecting>(&name, input, None, |_| Ok(()))
+                .run(Inspecting {}, &name, input, None, |_| Ok(()))
                 .map_err(|error| input_error(path, error))?;
             Ok(FileInfo::new(name.into(), &facts, &run.records, run.remarks()))
         };

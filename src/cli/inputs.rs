@@ -108,12 +108,8 @@ impl InputOptions {
         rayon::ThreadPoolBuilder::new()
             .num_threads(self.threads.map_or(0, usize::from))
             .build_global()?;
-        let range = EventRange {
-            skip: self.skip,
-            max_events: self.max_events,
-            allow_truncated: self.allow_truncated,
-            skip_bad_events: self.skip_bad_events,
-        };
+        let Self { skip, max_events, allow_truncated, skip_bad_events, .. } = *self;
+        let range = EventRange { skip, max_events, allow_truncated, skip_bad_events };
         Ok(Inputs { files, lists, range, quiet: self.quiet })
     }
 }
@@ -235,10 +231,8 @@ impl Inputs {
         others: impl Iterator<Item = &'a Path>,
         force: bool,
     ) -> OverwriteCheck {
-        OverwriteCheck::new(
-            self.files.iter().chain(&self.lists).map(PathBuf::as_path).chain(others),
-            force,
-        )
+        let read = self.files.iter().chain(&self.lists).map(PathBuf::as_path);
+        OverwriteCheck::new(read.chain(others), force)
     }
 
     pub fn all(&self) -> std::ops::Range<usize> {

@@ -59,7 +59,7 @@ pub fn tell(remarks: &[Remark], quiet: bool) {
     }
 }
 
-/// Rows as aligned columns, the first to the left and the others to the right.
+/// CsvRows as aligned columns, the first to the left and the others to the right.
 pub fn columns(rows: &[Vec<String>]) -> String {
     let width = |column: usize| {
         rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max()

@@ -81,7 +81,7 @@ pub fn measure_all<A: Accumulator>(inputs: &Inputs, setup: &Setup) -> Result<Run
     let mut run = RunSums::<A>::new(setup);
     let trunk = run.sums.branch(setup);
     let measure = |_, path: &Path, input: &mut Reader| {
-        job.run_into(trunk.branch(setup), &path.to_string_lossy(), input, None, |_| Ok(()))
+        job.run(trunk.branch(setup), &path.to_string_lossy(), input, None, |_| Ok(()))
             .map_err(|error| input_error(path, error))
     };
     inputs.process_all(measure, |(file, _)| {

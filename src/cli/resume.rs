@@ -10,7 +10,6 @@ use crate::format::{Mark, NewWeight};
 use crate::model::first_difference;
 use crate::remarks::Remark;
 use crate::stream::first_header;
-use crate::thinning::Thinning;
 
 const ADVICE: &str = "remove it, or use --force in place of --skip-existing";
 
@@ -18,7 +17,7 @@ pub fn check(skipped: &[PathBuf], wanted: &[NewWeight], quiet: bool) -> Result<(
     check_each(skipped, quiet, |path| check_parameters(path, wanted))
 }
 
-pub fn check_thinned(skipped: &[PathBuf], wanted: &Thinning, quiet: bool) -> Result<()> {
+pub fn check_thinned(skipped: &[PathBuf], wanted: &Mark, quiet: bool) -> Result<()> {
     check_each(skipped, quiet, |path| check_mark(path, wanted))
 }
 
@@ -67,11 +66,11 @@ fn check_parameters(path: &Path, wanted: &[NewWeight]) -> Result<bool> {
 }
 
 /// Fails if the file was thinned in another way, or not at all. False if it cannot tell.
-fn check_mark(path: &Path, wanted: &Thinning) -> Result<bool> {
+fn check_mark(path: &Path, wanted: &Mark) -> Result<bool> {
     let Some(header) = File::open(path).ok().and_then(first_header) else { return Ok(false) };
     let file = path.display();
     match Mark::find(&header, &header.names) {
-        Some(mark) if mark == Mark::of(wanted) => Ok(true),
+        Some(mark) if mark == *wanted => Ok(true),
         Some(mark) => bail!("{file} was written with other parameters: {mark}; {ADVICE}"),
         // HepMC2 has its mark in the events, and there may be none.
         None if header.names.invented => Ok(false),

@@ -45,7 +45,7 @@ pub struct RewriteOptions {
     pub force: bool,
 }
 
-pub struct Target {
+pub struct Destination {
     path: PathBuf,
     compression: Compression,
     overwrite: bool,
@@ -54,7 +54,7 @@ pub struct Target {
 #[derive(Default)]
 pub struct Plan {
     /// For each input, its output; none if that exists and is skipped, or if none is wanted.
-    pub targets: Vec<Option<Target>>,
+    pub targets: Vec<Option<Destination>>,
     pub skipped: Vec<PathBuf>,
 }
 
@@ -89,10 +89,8 @@ impl RewriteOptions {
 
     pub fn plan(&self, inputs: &[PathBuf], outputs: &mut OverwriteCheck) -> Result<Plan> {
         if self.output.is_some() && inputs.len() > 1 {
-            return Err(usage(format!(
-                "-o takes one input, not {}; use --out-dir DIR",
-                inputs.len()
-            )));
+            let count = inputs.len();
+            return Err(usage(format!("-o takes one input, not {count}; use --out-dir DIR")));
         }
         let mut plan = Plan::default();
         for input in inputs {
@@ -118,7 +116,7 @@ impl RewriteOptions {
             } else {
                 outputs
                     .allow_writing(&path, "--force overwrites it, and --skip-existing leaves it")?;
-                plan.targets.push(Some(Target { path, compression, overwrite: self.force }));
+                plan.targets.push(Some(Destination { path, compression, overwrite: self.force }));
             }
         }
         if let Some(folder) = &self.out_dir {
@@ -159,21 +157,20 @@ fn without_codec(path: &Path) -> PathBuf {
 /// `more_to_write` tells whether other results are lost if a pipe closes.
 pub fn write_events<R>(
     input: &Path,
-    target: Option<&Target>,
+    target: Option<&Destination>,
     more_to_write: bool,
     copy: impl FnOnce(Option<Sink>) -> Result<R, Error>,
 ) -> Result<R> {
-    let Some(Target { path, compression, overwrite }) = target else {
+    let Some(Destination { path, compression, overwrite }) = target else {
         return copy(None).map_err(|error| input_error(input, error));
     };
     let unwritable = |error| write_error(path, error, more_to_write);
     let mut output = Output::create(path, *overwrite).map_err(unwritable)?;
-    let result = copy(Some(Sink { writer: &mut output.file, compression: *compression })).map_err(
-        |error| match error {
-            Error::Write(error) => unwritable(error),
-            error => input_error(input, error),
-        },
-    )?;
+    let sink = Sink { writer: &mut output.file, compression: *compression };
+    let result = copy(Some(sink)).map_err(|error| match error {
+        Error::Write(error) => unwritable(error),
+        error => input_error(input, error),
+    })?;
     output.finish().map_err(unwritable)?;
     Ok(result)
 }

@@ -15,12 +15,12 @@ pub fn heading(weights: &[NewWeight]) -> String {
 }
 
 /// One input's rows, held back until it has succeeded and its turn has come.
-pub struct Rows {
+pub struct CsvRows {
     writer: csv::Writer<SpooledTempFile>,
     file: String,
 }
 
-impl Rows {
+impl CsvRows {
     pub fn new(file: &str) -> Self {
         // A spreadsheet would run such a name as a formula; with ./ it is the same path.
         let formula = file != "-" && file.starts_with(['=', '+', '-', '@', '\t', '\r']);
@@ -35,15 +35,8 @@ impl Rows {
     pub fn add(&mut self, batch: &FactorTable) -> io::Result<()> {
         for (event, factors) in batch.iter() {
             let counts = (event.counts.mesons, event.counts.participants, event.counts.sources);
-            let written = self.writer.serialize((
-                event.index,
-                event.number,
-                counts,
-                factors,
-                event.nominal,
-                &self.file,
-            ));
-            written.map_err(|error| {
+            let row = (event.index, event.number, counts, factors, event.nominal, &self.file);
+            self.writer.serialize(row).map_err(|error| {
                 io::Error::other(format!("the table's rows do not fit in TMPDIR: {error}"))
             })?;
         }

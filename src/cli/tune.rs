@@ -116,11 +116,8 @@ pub fn conclude(
     let only_part = output.is_none() && part.is_some();
     part.map(|file| file.write_part(whole)).transpose()?;
     if !quiet {
-        say(&format!(
-            "{} in {}",
-            count(run.records.events, "event"),
-            count(run.inputs.len() as u64, "file")
-        ));
+        let files = count(run.inputs.len() as u64, "file");
+        say(&format!("{} in {files}", count(run.records.events, "event")));
     }
     if only_part {
         tell(&run.remarks(), quiet);
@@ -142,7 +139,10 @@ fn fit(run: &RunSums<FitSums>, quiet: bool) -> Fitting {
     let style = ProgressStyle::with_template("{spinner} fitting, step {pos}");
     let steps = if quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
     steps.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
-    let fit = Fitting::of(run, &|| steps.inc(1));
+    let fit = Fitting::of(run, &|| {
+        steps.inc(1);
+        true
+    });
     steps.finish_and_clear();
     show(&fit.setup, quiet);
     fit

@@ -11,13 +11,13 @@ use super::model::ModelOptions;
 use super::results::ResultFile;
 use super::resume;
 use super::rewrite::{Plan, RewriteOptions, write_events};
-use super::table::{self, Rows};
+use super::table::{self, CsvRows};
 use super::tune::FitFirst;
 use crate::event_loop::FileJob;
 use crate::format::Edits;
 use crate::stored::part::Part;
 use crate::sums::summary::{WeighSummary, WeighSums, WeightSummary};
-use crate::sums::{RunSums, number, percent};
+use crate::sums::{Accumulator, RunSums, number, percent};
 
 /// Add the weights BE_SW, BE_DW and BE_SW+DW to event files
 ///
@@ -74,22 +74,18 @@ impl Options {
         let setup = self.fit.apply(&self.model, setup, &inputs, &mut outputs)?;
         resume::check(&skipped, &setup.new_weights(), self.input.quiet)?;
         inputs.warn_of_missing();
-        let edits = Edits {
-            weights: setup.new_weights(),
-            replace: self.replace,
-            for_pythia: self.for_pythia,
-            target: self.output.to,
-            thinning: None,
-        };
-        let job = FileJob { setup: &setup, range: inputs.range, edits };
+        let (replace, for_pythia, target) = (self.replace, self.for_pythia, self.output.to);
+        let edits =
+            Edits { weights: setup.new_weights(), replace, for_pythia, target, thinning: None };
+        let job = FileJob { edits, ..FileJob::new(&setup, inputs.range) };
         if let Some(table) = &mut table {
             table.append(table::heading(&job.edits.weights).as_bytes())?;
         }
         let weigh = |index: usize, path: &Path, input: &mut Reader| {
             let name = path.to_string_lossy();
-            let mut rows = self.table.as_ref().map(|_| Rows::new(&name));
+            let mut rows = self.table.as_ref().map(|_| CsvRows::new(&name));
             let (run, facts) = write_events(path, targets[index].as_ref(), has_results, |sink| {
-                job.run::<WeighSums>(&name, input, sink, |batch| {
+                job.run(WeighSums::new(&setup), &name, input, sink, |batch| {
                     rows.as_mut().map_or(Ok(()), |rows| rows.add(batch))
                 })
             })?;

@@ -175,7 +175,7 @@ impl EventGraph {
     }
 
     /// A hash of the final state that depends on neither the format nor the particle order.
-    pub fn fingerprint(&self) -> u64 {
+    pub fn final_state_hash(&self) -> u64 {
         let mut sum = 0u64;
         for particle in &self.particles {
             let hash = (particle.momentum[0] + particle.momentum[3]).to_bits();

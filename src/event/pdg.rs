@@ -98,7 +98,7 @@ pub fn is_charged(pdg: i32) -> bool {
     TABLE.get(pdg.unsigned_abs() as usize).copied().unwrap_or_else(|| charge_in_thirds(pdg) != 0)
 }
 
-/// Of a lepton, hadron or nucleus.
+/// The charge of a lepton, hadron or nucleus.
 pub fn charge_in_thirds(pdg: i32) -> i32 {
     let id = pdg.unsigned_abs();
     let quark = |place: u32| if (id / place).is_multiple_of(2) { 2 } else { -1 };

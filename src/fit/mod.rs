@@ -25,6 +25,9 @@ pub enum Shortfall {
     NoMatch(String),
 }
 
+/// Asked at each step of a long fit, which fails once the answer is no.
+pub type GoesOn<'a> = &'a (dyn Fn() -> bool + Sync);
+
 pub struct Fitting {
     /// What could not be fitted keeps the value that the run started with.
     pub setup: Setup,
@@ -34,8 +37,7 @@ pub struct Fitting {
 }
 
 impl Fitting {
-    /// `tick` is called at each step of a long fit.
-    pub fn of(run: &RunSums<FitSums>, tick: &dyn Fn()) -> Self {
+    pub fn of(run: &RunSums<FitSums>, goes_on: GoesOn) -> Self {
         let sample = Sample { events: run.records.events, files: run.inputs.len() };
         let mut setup = Setup { remarks: Vec::new(), ..run.setup.clone() };
         for model in &mut setup.models {
@@ -43,7 +45,7 @@ impl Fitting {
         }
         let shortfall = match &run.sums {
             FitSums::Xi(sums) => xi::fit(&mut setup, sums, &run.records),
-            FitSums::Matched(rows) => matched::fit(&mut setup, rows, tick).err(),
+            FitSums::Matched(rows) => matched::fit(&mut setup, rows, goes_on).err(),
         };
         Self { setup, shortfall, on_sample: run.remarks() }
     }

@@ -1,7 +1,7 @@
 //! What a fit keeps of its events, as its method needs it.
 
 use super::XiSums;
-use super::matched::Rows;
+use super::matched::KeptEvents;
 use crate::event::Entry;
 use crate::model::{Method, Scheme, Setup};
 use crate::physics::{Engine, Tracks};
@@ -13,7 +13,7 @@ pub type XiCurves = Vec<[XiSums; 4]>;
 #[derive(Debug)]
 pub enum FitSums {
     Xi(XiCurves),
-    Matched(Rows),
+    Matched(KeptEvents),
 }
 
 impl Accumulator for FitSums {
@@ -25,7 +25,7 @@ impl Accumulator for FitSums {
             Method::Clusters(_) | Method::Pairs(_) => {
                 Self::Xi(vec![Default::default(); setup.models.len()])
             }
-            Method::Matched(matched) => Self::Matched(Rows::new(matched)),
+            Method::Matched(matched) => Self::Matched(KeptEvents::new(matched)),
         }
     }
 

@@ -36,7 +36,7 @@ pub fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 pub struct Cursor<'a> {
     pub text: &'a [u8],
     pub at: usize,
-    /// That of the last row of numbers, which the next one is likely to have.
+    /// The form of the last row of numbers, which the next one is likely to have.
     pub precision: &'static Precision,
 }
 

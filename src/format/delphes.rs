@@ -3,7 +3,7 @@
 use super::cursor::lines;
 use super::{Patch, Remarks};
 
-/// It also holds the newline and a terminator.
+/// Delphes's line buffer, which also holds the newline and a terminator.
 pub const BUFFER: usize = 16384;
 
 /// Warns if an edit of `text` since `mark` leaves weights or their names on too long a line.

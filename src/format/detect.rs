@@ -34,10 +34,8 @@ pub fn find_block(text: &[u8], at_end: bool) -> Result<Outside, Fault> {
         }
         let before_lhe = &line[..find(line, b"<LesHouchesEvents").unwrap_or(line.len())];
         if is_hepmc_event_line(line) || is_lhe_event_line(before_lhe) {
-            return Err(Fault::new(
-                offset,
-                "an event stands outside any listing: its header is missing or damaged",
-            ));
+            let cause = "an event stands outside any listing: its header is missing or damaged";
+            return Err(Fault::new(offset, cause));
         }
         // After `cat`, the tag can follow a last line that has no newline.
         if find(line, b"<LesHouchesEvents")

@@ -12,6 +12,11 @@ pub struct Fault {
 }
 
 impl Fault {
+    /// The text is sound, but cannot be treated as asked.
+    pub fn unsuitable(offset: usize, cause: impl Into<String>) -> Self {
+        Self::new(offset, cause).of_kind(InputKind::Unsuitable)
+    }
+
     #[cold]
     pub fn new(offset: usize, cause: impl Into<String>) -> Self {
         Self { offset, cause: cause.into(), incomplete: false, kind: InputKind::Malformed }

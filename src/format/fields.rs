@@ -7,8 +7,8 @@
 use std::ops::Range;
 
 use super::cursor::Cursor;
+use super::depth::Conversions;
 use super::fault::Fault;
-use super::record::Conversions;
 use crate::event::vector::FourVector;
 
 #[derive(Debug)]
@@ -62,7 +62,7 @@ pub trait Fields {
     /// Momentum, mass and status. A row may be left at 0 unless `convert` asks for it.
     fn kinematics(&mut self, pdg: i32, convert: Conversions) -> Result<Kinematics, Self::Error>;
 
-    /// It may be left at 0 unless it is `wanted`.
+    /// The value may be left at 0 unless it is `wanted`.
     fn position(&mut self, wanted: bool) -> Result<Position, Self::Error>;
 
     /// Steps over a punctuation mark, which is given with the blank that usually precedes it.

@@ -1,26 +1,24 @@
 //! The weights that a run writes, and where they go among an event's own.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::fault::{Fault, quote};
 use super::names::WeightList;
 use super::number::{push_bare_real, push_real};
 use super::patch::Patch;
-use super::{Format, Header, Mark, Roles};
+use super::{Format, Header, Retained, Thinner};
 use crate::InputKind;
-use crate::thinning::Thinning;
 
 #[derive(Debug, Clone)]
 pub struct NewWeight {
-    /// Of characters that need no escaping in any format, as is `parameters`.
+    /// Neither this nor `parameters` holds a character that any format would have to escape.
     pub name: String,
     pub parameters: String,
 }
 
 impl NewWeight {
     /// The name of the weight that it multiplies, if the user chose that. It is percent-encoded.
-    pub(super) fn nominal(&self) -> Option<String> {
+    pub fn nominal(&self) -> Option<String> {
         let encoded = self.parameters.split(' ').find_map(|word| word.strip_prefix("nominal="))?;
         let mut parts = encoded.split('%');
         let mut name = parts.next()?.as_bytes().to_vec();
@@ -35,17 +33,17 @@ impl NewWeight {
 
 /// How an output differs from its input.
 #[derive(Debug, Clone, Default)]
-pub struct Edits {
+pub struct Edits<'a> {
     pub weights: Vec<NewWeight>,
     pub replace: bool,
     /// Whether to change an LHE file so that PYTHIA reads its weights.
     pub for_pythia: bool,
     pub target: Option<Format>,
-    /// In place of adding weights, all are written anew: see [`Roles`].
-    pub thinning: Option<Thinning>,
+    /// In place of adding weights, those that stay are written anew.
+    pub thinning: Option<&'a dyn Thinner>,
 }
 
-impl Edits {
+impl Edits<'_> {
     pub(super) fn allow_replacing(&self, name: &str) -> Result<(), Fault> {
         if self.replace {
             return Ok(());
@@ -76,12 +74,12 @@ pub struct Layout {
     pub kept: usize,
     /// Whether we made up the names of those.
     pub invented: bool,
-    /// Its index in the input.
+    /// The index of the nominal weight in the input.
     pub nominal: usize,
     /// The index of each value that is given. Below `kept`, it replaces one.
     pub slots: Vec<usize>,
     /// Set if the events are thinned.
-    pub roles: Option<Arc<Roles>>,
+    pub retained: Option<Retained>,
     /// Set if the last name is a [`Mark`] that we add: the index of the weight whose value it copies.
     pub mark_copies: Option<usize>,
 }
@@ -90,32 +88,31 @@ impl Layout {
     pub fn new(header: &Header, given: &WeightList, edits: &Edits) -> Result<Self, Fault> {
         let (mut layout, mark) = match &edits.thinning {
             // A block without events may have no names, and then has nothing to thin.
-            Some(thinning) if !given.names.invented => (
-                Self::thinned(given, Roles::new(header, given, thinning)?),
-                Some(Mark::of(thinning)),
-            ),
+            Some(thinning) if !given.names.invented => {
+                (Self::thinned(given, thinning.retained(header, given)?), Some(thinning.mark()))
+            }
             _ => (Self::extended(given, edits)?, header.mark.clone()),
         };
-        if let Some(Mark(name)) = mark
+        if let Some(mark) = mark
             && edits.target.unwrap_or(header.format) == Format::Hepmc2
         {
-            let staying = layout.roles.as_ref().map(|roles| &roles.staying);
+            let staying = layout.retained.as_ref().map(|retained| &retained.staying);
             let moved = staying.map(|staying| staying.partition_point(|&at| at < layout.nominal));
             layout.mark_copies = Some(moved.unwrap_or(layout.nominal));
-            layout.names.push(name);
+            layout.names.push(mark.to_name());
         }
         Ok(layout)
     }
 
-    fn thinned(given: &WeightList, roles: Roles) -> Self {
-        let kept = roles.staying.len();
+    fn thinned(given: &WeightList, retained: Retained) -> Self {
+        let kept = retained.staying.len();
         Self {
-            names: roles.staying.iter().map(|&index| given.names.list[index].clone()).collect(),
+            names: retained.staying.iter().map(|&index| given.names.list[index].clone()).collect(),
             kept,
             invented: false,
-            nominal: roles.nominal,
+            nominal: retained.nominal,
             slots: (0..kept).collect(),
-            roles: Some(Arc::new(roles)),
+            retained: Some(retained),
             mark_copies: None,
         }
     }
@@ -135,10 +132,10 @@ impl Layout {
                 "the nominal weight {} is one of those to write",
                 quote(&names[given.nominal])
             );
-            return Err(Fault::new(0, cause).of_kind(InputKind::Unsuitable));
+            return Err(Fault::unsuitable(0, cause));
         }
         let (invented, nominal) = (given.names.invented, given.nominal);
-        Ok(Self { names, kept, invented, nominal, slots, roles: None, mark_copies: None })
+        Ok(Self { names, kept, invented, nominal, slots, retained: None, mark_copies: None })
     }
 
     /// Puts our values into a HepMC list of weights, which has its values at `places` and ends

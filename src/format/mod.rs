@@ -2,6 +2,7 @@
 
 mod cursor;
 mod delphes;
+mod depth;
 pub mod detect;
 mod fault;
 mod fields;
@@ -26,17 +27,18 @@ use std::sync::Arc;
 
 use crate::remarks::Remarks;
 pub use cursor::without_byte_order_mark;
-pub use fault::Fault;
+pub use depth::Depth;
+pub use fault::{Fault, quote};
 pub use hepmc2::link_ends_and_beams;
 use layout::Layout;
 pub use layout::{Edits, NewWeight, slots};
 pub use lhe::graph::{LheGraph, LheParticle};
-pub use names::{Names, WeightList};
+pub use names::{Names, WeightList, prefix_if_ours};
 pub use parser::Parser;
 pub use patch::Patch;
-pub use record::{Depth, Record};
+pub use record::Record;
 pub use rewriter::Rewriter;
-pub use thinned::{Mark, Roles};
+pub use thinned::{Mark, Retained, Thinner};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -214,7 +216,7 @@ impl Header {
     /// Reads one event with buffers of its own.
     pub fn read_alone(&self, text: &[u8]) -> Result<Record, Fault> {
         let mut record = Record::default();
-        self.format.parser().read(self, text, Depth::Weight, &mut record)?;
+        self.format.parser().read(self, text, &mut record)?;
         Ok(record)
     }
 }
@@ -222,6 +224,9 @@ impl Header {
 /// One event's values of the new weights, and how to write them.
 #[derive(Clone, Copy)]
 struct NewValues<'a> {
+    header: &'a Header,
+    /// The text of the event.
+    text: &'a [u8],
     layout: &'a Layout,
     values: &'a [f64],
     for_pythia: bool,
@@ -230,44 +235,26 @@ struct NewValues<'a> {
 /// Reads the events of one format, and remembers where the last one keeps its weights.
 trait EventParser: Send {
     /// Checks the event and fills a cleared `record`.
-    fn read(
-        &mut self,
-        header: &Header,
-        text: &[u8],
-        depth: Depth,
-        record: &mut Record,
-    ) -> Result<(), Fault>;
+    fn read(&mut self, header: &Header, text: &[u8], record: &mut Record) -> Result<(), Fault>;
 
     /// Adds weights to the event just read.
-    fn splice(
-        &self,
-        header: &Header,
-        text: &[u8],
-        new: &NewValues,
-        patch: &mut Patch,
-        remarks: &mut Remarks,
-    );
+    fn splice(&self, new: &NewValues, patch: &mut Patch, remarks: &mut Remarks);
 }
+
+/// The header of a block that is printed anew.
+struct Block<'a> {
+    layout: &'a Layout,
+    edits: &'a Edits<'a>,
+    /// Whether these are new run lines inside an open block.
+    continued: bool,
+}
+
+/// An event, with a value for each of the layout's names.
+type Converted<'a> = (listing::Original<'a>, &'a Layout, &'a [f64]);
 
 /// Prints events in another format than they came in.
 trait EventWriter: Send {
-    /// `continued` is set for new run lines inside an open block.
-    fn header(
-        &mut self,
-        layout: &Layout,
-        edits: &Edits,
-        continued: bool,
-        out: &mut Vec<u8>,
-        remarks: &mut Remarks,
-    );
+    fn header(&mut self, block: Block, out: &mut Vec<u8>, remarks: &mut Remarks);
 
-    /// `weights` holds one value for each of the layout's names.
-    fn event(
-        &mut self,
-        original: listing::Original,
-        layout: &Layout,
-        weights: &[f64],
-        out: &mut Vec<u8>,
-        remarks: &mut Remarks,
-    );
+    fn event(&mut self, converted: Converted, out: &mut Vec<u8>, remarks: &mut Remarks);
 }

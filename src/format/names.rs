@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::Mark;
 use super::fault::{Fault, quote};
-use crate::InputKind;
 
 /// Weight names as bytes, since headers need not be UTF-8.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -82,7 +81,7 @@ impl WeightList {
                 let more = if names.list.len() > known.len() { ", ..." } else { "" };
                 let cause =
                     format!("no weight is named {wanted:?}; there are {}{more}", known.join(", "));
-                Fault::new(0, cause).of_kind(InputKind::Unsuitable)
+                Fault::unsuitable(0, cause)
             })?,
             _ if first_is_nominal => 0,
             (None, []) => {

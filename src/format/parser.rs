@@ -13,7 +13,7 @@ pub struct Parser {
     wanted_nominal: Option<String>,
     /// The event last read.
     pub record: Record,
-    /// Its weights. Most events have the same names as the one before.
+    /// The weights of that event. Most events have the same names as the one before.
     list: Option<Arc<WeightList>>,
 }
 
@@ -61,8 +61,8 @@ impl Parser {
         let depth = if converts { Depth::Everything } else { self.depth };
         let mut read = |depth, record: &mut Record| {
             record.clear();
-            record.event.number = number as i64;
-            self.parsers[header.format as usize].read(header, text, depth, record)
+            (record.depth, record.event.number) = (depth, number as i64);
+            self.parsers[header.format as usize].read(header, text, record)
         };
         read(depth, &mut self.record)?;
         // Such events are rare enough to read twice.
@@ -74,10 +74,8 @@ impl Parser {
         let list = self.weight_list(header, &self.record.names.clone())?;
         let Record { weights, weight_places, remarks, .. } = &mut self.record;
         if !weights[list.nominal].is_finite() {
-            return Err(Fault::new(
-                weight_places[list.nominal],
-                "the nominal weight is not finite",
-            ));
+            let cause = "the nominal weight is not finite";
+            return Err(Fault::new(weight_places[list.nominal], cause));
         }
         if !weights.iter().all(|weight| weight.is_finite()) {
             remarks.about_file("a weight other than the nominal is NaN or infinite. It is kept, but HepMC3's reader stops at such a value");

@@ -5,61 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::Depth;
 use super::fields::Position;
 use super::names::Names;
+use crate::event::EventGraph;
 use crate::event::vector::FourVector;
-use crate::event::{EventGraph, pdg, status};
 use crate::remarks::Remarks;
-
-/// How much of an event is converted to numbers. All of it is checked at every depth.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Depth {
-    /// The graph, and the momenta that the weight uses.
-    Weight,
-    /// Also the other momenta.
-    Momenta,
-    /// Also the positions.
-    Kinematics,
-    /// For writing another format: also the positions, the attributes, and the text of the other
-    /// momenta.
-    Everything,
-}
-
-impl Depth {
-    pub fn has_positions(self) -> bool {
-        self >= Self::Kinematics
-    }
-}
-
-/// Which of a line's numbers are converted, and not just checked.
-#[derive(Debug, Clone, Copy)]
-pub struct Conversions {
-    pub positions: bool,
-    /// A bit for each absolute PDG id whose momenta are converted. The top one stands for all
-    /// higher ids.
-    ids: u64,
-    /// A bit for each such status, modulo 64.
-    statuses: u64,
-}
-
-impl Conversions {
-    pub fn new(depth: Depth, texts: &NumberTexts) -> Self {
-        let (ids, statuses) = if matches!(depth, Depth::Momenta | Depth::Kinematics) {
-            (u64::MAX, u64::MAX)
-        } else if texts.suffice {
-            (0, 0)
-        } else {
-            // A weight needs the particles that fly, the final state and the beams.
-            (1 << pdg::MUON | 1 << pdg::TAU | 1 << 63, 1 << status::FINAL | 1 << status::BEAM)
-        };
-        Self { positions: depth.has_positions(), ids, statuses }
-    }
-
-    #[inline(always)]
-    pub fn momentum(self, id: i32, status: i32) -> bool {
-        (self.ids >> id.unsigned_abs().min(63) | self.statuses.wrapping_shr(status as u32)) & 1 == 1
-    }
-}
 
 /// Whose attribute this is, by index.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -104,7 +55,7 @@ impl Attributes {
         self.list[first..].iter().map(move |(owner, key, value)| (*owner, text(key), text(value)))
     }
 
-    /// Those of one owner, once [`Self::reassign`] has sorted them.
+    /// The attributes of one owner, once [`Self::reassign`] has sorted them.
     pub fn of(&self, owner: Owner) -> impl Iterator<Item = (&[u8], &[u8])> {
         let first = self.list.partition_point(|entry| entry.0 < owner);
         self.starting_at(first)
@@ -139,6 +90,8 @@ impl NumberTexts {
 
 #[derive(Debug, Default)]
 pub struct Record {
+    /// How much of the event is to be read.
+    pub depth: Depth,
     pub texts: NumberTexts,
     pub event: EventGraph,
     /// Never empty: an event without weights has a nominal 1.

@@ -3,14 +3,12 @@
 use std::sync::Arc;
 
 use super::listing::Original;
-use super::{
-    Edits, EventWriter, Fault, Format, Header, Layout, NewValues, Parser, Patch, WeightList,
-};
-use super::{delphes, hepmc2, hepmc3, lhe};
+use super::{Block, Edits, EventWriter, Fault, Format, Header, Layout, NewValues, Parser, Patch};
+use super::{WeightList, delphes, hepmc2, hepmc3, lhe};
 use crate::remarks::Remarks;
 
 pub struct Rewriter<'a> {
-    edits: &'a Edits,
+    edits: &'a Edits<'a>,
     /// Prints the target format. Without a target it is never used.
     writer: Box<dyn EventWriter>,
     /// The weights last seen, with their layout.
@@ -22,19 +20,13 @@ pub struct Rewriter<'a> {
 }
 
 impl<'a> Rewriter<'a> {
-    pub fn new(edits: &'a Edits) -> Self {
+    pub fn new(edits: &'a Edits<'a>) -> Self {
         let writer: Box<dyn EventWriter> = match edits.target {
             Some(Format::Hepmc2) => Box::<hepmc2::Writer>::default(),
             _ => Box::<hepmc3::Writer>::default(),
         };
-        Self {
-            edits,
-            writer,
-            layout: None,
-            declared: None,
-            weights: Vec::new(),
-            remarks: Remarks::default(),
-        }
+        let (weights, remarks) = Default::default();
+        Self { edits, writer, layout: None, declared: None, weights, remarks }
     }
 
     /// Whether a block is printed anew, so that the text around its events is dropped.
@@ -42,11 +34,7 @@ impl<'a> Rewriter<'a> {
         self.edits.target.is_some_and(|target| target != header.format)
     }
 
-    pub fn layout_of(
-        &mut self,
-        header: &Header,
-        list: &Arc<WeightList>,
-    ) -> Result<Arc<Layout>, Fault> {
+    fn layout_of(&mut self, header: &Header, list: &Arc<WeightList>) -> Result<Arc<Layout>, Fault> {
         if let Some((known, layout)) = &self.layout
             && Arc::ptr_eq(known, list)
         {
@@ -70,7 +58,8 @@ impl<'a> Rewriter<'a> {
         let (edits, mark) = (self.edits, patch.mark());
         if self.converts(header) {
             let out = patch.replace(0..text.len());
-            self.writer.header(&layout, edits, header.hepmc3.continued, out, &mut self.remarks);
+            let block = Block { layout: &layout, edits, continued: header.hepmc3.continued };
+            self.writer.header(block, out, &mut self.remarks);
             if header.format == Format::Lhe {
                 self.remarks.about_file(
                     "HepMC cannot hold the LHE header, nor of <init> more than the cross section",
@@ -116,22 +105,12 @@ impl<'a> Rewriter<'a> {
             if let Some(nominal) = layout.mark_copies {
                 self.weights[layout.names.len() - 1] = self.weights[nominal];
             }
-            self.writer.event(
-                Original { record: &parser.record, text },
-                &layout,
-                &self.weights,
-                out,
-                &mut self.remarks,
-            );
+            let original = Original { record: &parser.record, text };
+            self.writer.event((original, &layout, &self.weights), out, &mut self.remarks);
         } else if !values.is_empty() {
-            let new = NewValues { layout: &layout, values, for_pythia: self.edits.for_pythia };
-            parser.parsers[header.format as usize].splice(
-                header,
-                text,
-                &new,
-                patch,
-                &mut self.remarks,
-            );
+            let for_pythia = self.edits.for_pythia;
+            let new = NewValues { header, text, layout: &layout, values, for_pythia };
+            parser.parsers[header.format as usize].splice(&new, patch, &mut self.remarks);
         }
         // Spares most converted events a scan: a number that we print has at most 24 bytes.
         let longest: usize = layout.names.iter().map(|name| name.len().max(24) + 3).sum();
@@ -146,7 +125,8 @@ impl<'a> Rewriter<'a> {
         if own != self.declared && self.edits.target == Some(Format::Hepmc3) {
             self.declared = own;
             out.extend_from_slice(format!("{}\n", Format::Hepmc3.footer()).as_bytes());
-            self.writer.header(layout, self.edits, false, out, &mut self.remarks);
+            let block = Block { layout, edits: self.edits, continued: false };
+            self.writer.header(block, out, &mut self.remarks);
         }
     }
 

@@ -16,7 +16,6 @@ mod selection;
 mod setup;
 mod solution;
 mod target;
-mod target_table;
 mod variation;
 mod words;
 mod xi;

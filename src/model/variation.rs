@@ -58,7 +58,7 @@ impl Variation {
         }
     }
 
-    /// None if every method has it.
+    /// The parameter that it varies, unless every method has that one.
     pub(super) fn parameter(self) -> Option<Parameter> {
         match self {
             Self::Method(_) => Some(Parameter::Method),

@@ -26,7 +26,7 @@ pub struct Tracks {
 }
 
 impl Tracks {
-    /// Of the event that `selector` has just taken in.
+    /// Selects them in the event that `selector` has just taken in.
     pub fn select(&mut self, event: &EventGraph, selector: &Selector, definition: Definition) {
         self.find_secondary(event, selector);
         self.list.clear();
@@ -49,11 +49,8 @@ impl Tracks {
             }
             momentum[3] = (norm2(spatial(momentum)) + pdg::PION_MASS.powi(2)).sqrt();
             let source = selector.sources.of(event, index as usize);
-            self.list.push(Track {
-                momentum,
-                positive: pdg::charge_in_thirds(particle.pdg) > 0,
-                source,
-            });
+            let positive = pdg::charge_in_thirds(particle.pdg) > 0;
+            self.list.push(Track { momentum, positive, source });
         }
         if definition.observable == Observable::Delta && self.list.len() < FEWEST_FOR_DELTA {
             self.list.clear();
@@ -106,7 +103,7 @@ pub struct BinCounts {
 }
 
 impl Observable {
-    /// It is a quotient of two sums over events.
+    /// The numerator and the denominator of the observable, which are both sums over events.
     pub(crate) fn terms(self, counts: BinCounts) -> (f64, f64) {
         match self {
             Self::DoubleRatio => (counts.like, counts.unlike),

@@ -67,12 +67,8 @@ impl Engine {
                 Method::Pairs(_) => work.pairs.prepare(participants),
                 Method::Matched(_) => {
                     work.pairs.prepare(participants);
-                    let ids = self
-                        .selector
-                        .roles
-                        .visible
-                        .iter()
-                        .map(|&at| event.particles[at as usize].pdg);
+                    let visible = self.selector.roles.visible.iter();
+                    let ids = visible.map(|&at| event.particles[at as usize].pdg);
                     self.charged = ids.filter(|&id| pdg::is_charged(id)).count() as u32;
                 }
             }
@@ -92,15 +88,9 @@ impl Engine {
                 }
                 Method::Pairs(pairs) => work.pairs.factors(self.level, pairs, counts.sources),
                 Method::Matched(matched) => {
-                    let fitted = model.solution().ok_or(ParameterError::NotFitted)?;
-                    matched::factors(
-                        &mut work.pairs,
-                        self.level,
-                        matched,
-                        fitted,
-                        counts.sources,
-                        self.charged,
-                    )
+                    let fit = model.solution().ok_or(ParameterError::NotFitted)?;
+                    let (pairs, sources) = (&mut work.pairs, counts.sources);
+                    matched::factors(pairs, self.level, matched, fit, sources, self.charged)
                 }
             };
             if !factors.0.iter().all(|factor| factor.is_finite()) {

@@ -41,7 +41,7 @@ pub struct RecordFeatures {
 }
 
 impl RecordFeatures {
-    /// Of the event that `selector` has just taken in.
+    /// Describes the event that `selector` has just taken in.
     pub fn of(event: &EventGraph, selector: &Selector, models: &[Model]) -> Self {
         let Selector { roles, sources, .. } = selector;
         let present = &selector.participants(0).sources;
@@ -76,7 +76,7 @@ impl RecordFeatures {
 fn has_pion_off_shell(event: &EventGraph, selector: &Selector) -> bool {
     /// In GeV². Transport models give all pions one mass, from 135 to 140 MeV.
     const MODELS: f64 = 0.003;
-    /// Of E². It covers momenta that are printed with four digits.
+    /// As a share of E². It covers momenta that are printed with four digits.
     const ROUNDING: f64 = 2e-3;
     let mut found = false;
     for &index in &selector.roles.candidates {

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use crate::model::storable_ctau;
-use crate::user_text::{is_comment, letters, split_row};
+use crate::spreadsheet::{self, TableRow, letters};
 
 const COLUMNS: &str = "the columns are pdg,name,ctau_fm";
 
 #[derive(Debug, thiserror::Error)]
-pub enum TableError {
+pub enum LifetimesError {
     #[error("line {line}: {fault}")]
     Row { line: usize, fault: RowFault },
     #[error("it lists no lifetime; {COLUMNS}")]
@@ -17,8 +17,6 @@ pub enum TableError {
 
 #[derive(Debug, thiserror::Error)]
 pub enum RowFault {
-    #[error(transparent)]
-    Csv(#[from] csv::Error),
     #[error("{COLUMNS}, but it has {0:?}")]
     Columns(Vec<String>),
     #[error(
@@ -35,7 +33,7 @@ pub enum RowFault {
 
 /// Where the two columns are, among how many.
 #[derive(Clone, Copy)]
-struct Columns {
+struct Places {
     id: usize,
     ctau: usize,
     width: usize,
@@ -43,33 +41,26 @@ struct Columns {
 
 /// Reads a table with the columns `pdg` and `ctau_fm`. Without a heading, they are the first
 /// and the last.
-pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, TableError> {
-    let mut table = BTreeMap::new();
-    let (mut heading, mut known_delimiter) = (None, None);
-    let has_heading = String::from_iter(letters(text)).contains("ctaufm");
-    for (line, row) in (1..).zip(text.lines()) {
-        let fail = |fault| TableError::Row { line, fault };
-        if let Some(&[delimiter]) = row.trim_matches('"').strip_prefix("sep=").map(str::as_bytes) {
-            known_delimiter = Some(delimiter);
+pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, LifetimesError> {
+    let (mut table, mut heading) = (BTreeMap::new(), None);
+    let column = |cells: &[String], name: &str| cells.iter().position(|cell| letters(cell) == name);
+    let places = |cells: &[String]| {
+        Some(Places {
+            id: column(cells, "pdg")?,
+            ctau: column(cells, "ctaufm")?,
+            width: cells.len(),
+        })
+    };
+    let has_heading = letters(text).contains("ctaufm");
+    for TableRow { line, cells: fields, delimiter, is_heading } in
+        spreadsheet::rows(text, |cells| places(cells).is_some())
+    {
+        let fail = |fault| LifetimesError::Row { line, fault };
+        if is_heading {
+            heading = places(&fields);
             continue;
         }
-        let delimiter = known_delimiter
-            .or(row.trim().bytes().find(|byte| b",;\t".contains(byte)))
-            .unwrap_or(b',');
-        let mut fields = split_row(row, delimiter).map_err(|error| fail(error.into()))?;
-        while fields.last().is_some_and(String::is_empty) {
-            fields.pop();
-        }
-        if fields.first().is_none_or(|first| is_comment(first)) {
-            continue;
-        }
-        let column = |name: &str| fields.iter().position(|field| letters(field).eq(name.chars()));
-        if let (Some(id), Some(ctau)) = (column("pdg"), column("ctaufm")) {
-            (heading, known_delimiter) =
-                (Some(Columns { id, ctau, width: fields.len() }), Some(delimiter));
-            continue;
-        }
-        if !has_heading && column("pdg").is_some() {
+        if !has_heading && column(&fields, "pdg").is_some() {
             return Err(fail(RowFault::Unit));
         }
         if table.is_empty() && is_preamble(&fields, heading, has_heading) {
@@ -81,13 +72,13 @@ pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, TableError> {
         }
     }
     if table.is_empty() {
-        return Err(TableError::Empty);
+        return Err(LifetimesError::Empty);
     }
     Ok(table)
 }
 
 /// A title above the heading, or a row of units below it that names none but fm.
-fn is_preamble(fields: &[String], heading: Option<Columns>, has_heading: bool) -> bool {
+fn is_preamble(fields: &[String], heading: Option<Places>, has_heading: bool) -> bool {
     match heading {
         None => {
             let is_data = fields[0].starts_with(|c: char| c.is_ascii_digit() || c == '-');
@@ -98,8 +89,7 @@ fn is_preamble(fields: &[String], heading: Option<Columns>, has_heading: bool) -
             !(is_data || is_other_heading || ends_in_number)
         }
         Some(columns) => {
-            let cell =
-                |index: usize| fields.get(index).map_or(String::new(), |f| letters(f).collect());
+            let cell = |index: usize| fields.get(index).map_or(String::new(), |f| letters(f));
             let has_id = cell(columns.id).contains(|c: char| c.is_ascii_digit());
             !has_id && matches!(cell(columns.ctau).as_str(), "fm" | "")
         }
@@ -108,10 +98,10 @@ fn is_preamble(fields: &[String], heading: Option<Columns>, has_heading: bool) -
 
 fn entry(
     fields: &[String],
-    heading: Option<Columns>,
+    heading: Option<Places>,
     delimiter: u8,
 ) -> Result<(u32, f64), RowFault> {
-    let columns = heading.unwrap_or(Columns { id: 0, ctau: fields.len() - 1, width: 3 });
+    let columns = heading.unwrap_or(Places { id: 0, ctau: fields.len() - 1, width: 3 });
     // A decimal comma would otherwise pass for a name and a value.
     let split_number = heading.is_none() && fields.len() == 3 && fields[1].parse::<f64>().is_ok();
     if !(columns.id.max(columns.ctau).max(1) + 1..=columns.width).contains(&fields.len())
@@ -129,43 +119,5 @@ fn entry(
     match number(ctau).parse::<f64>() {
         Ok(value) if value >= 0.0 => Ok((pdg.unsigned_abs(), storable_ctau(value))),
         _ => Err(RowFault::Value(ctau.clone())),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn tables_are_read_as_spreadsheets_save_them() {
-        for text in [
-            "223,omega,5",
-            "-223.0,a;b,5\r\n",
-            "# note\npdg;name;ctau_fm\n\n223;\"a, b\";5.0\n;;\n",
-            "ctau_fm\tpdg\n5\t223",
-            "My lifetimes, from PDG 2024;;\nPDG;Name;CTAU_FM\n;;[fm]\n223;omega;5,0\n",
-            "sep=;\nctau_fm;pdg;\n0,5E1;223;",
-            "pdg,name,Ctau (fm)\n-,,-\n223,omega,5",
-            "Lifetimes\n223\tomega\t5,00",
-        ] {
-            assert_eq!(parse(text).unwrap(), BTreeMap::from([(223, 5.0)]), "{text:?}");
-        }
-    }
-
-    #[test]
-    fn doubtful_tables_are_refused_by_line() {
-        for text in [
-            "\n223,22,7",
-            "\n223,omega,-1",
-            "\n223,nan",
-            "223,1\n#N/A,2",
-            "223,1\n-223,2",
-            "\npdg,ctau_mm",
-            "pdg,ctau_fm\n,mm\n223,5",
-            "\nomega,5",
-            "\n223,\"1,050\"",
-        ] {
-            assert!(parse(text).unwrap_err().to_string().starts_with("line 2"), "{text:?}");
-        }
     }
 }

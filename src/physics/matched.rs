@@ -91,7 +91,7 @@ pub const NODES: usize = 64;
 const LOWEST_Q: f64 = 1e-3;
 const STEP: f64 = 0.125;
 
-/// Of the pairs from the same source, and of those from different ones.
+/// The spectra of the pairs from the same source, and of those from different ones.
 pub fn spectra(pairs: &mut PairSums) -> [Spectrum; 2] {
     let mut spectra = [[0.0; NODES]; 2];
     pairs.for_each_lot(|kind, lot| {

@@ -107,7 +107,7 @@ pub struct Roles {
     pub of: Vec<Role>,
     /// The indices of the candidates.
     pub candidates: Vec<u32>,
-    /// Those of the final state, except neutrinos.
+    /// The indices of the final state, except neutrinos.
     pub visible: Vec<u32>,
     /// Whether PYTHIA 8's own Bose-Einstein model has moved some hadron.
     pub shifted: bool,

@@ -103,11 +103,8 @@ impl Selector {
                 if displacement.is_within(particle, model.selection.d_max) {
                     let source = self.sources.of(event, index as usize);
                     let momentum = frame.momentum(particle.momentum);
-                    by_species[species_of(particle.pdg)].push(Participant {
-                        index,
-                        source,
-                        momentum,
-                    });
+                    let participant = Participant { index, source, momentum };
+                    by_species[species_of(particle.pdg)].push(participant);
                     if sources.last() != Some(&source) {
                         sources.push(source);
                     }

@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 use pyo3::exceptions::{PySystemExit, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
+use crate::cli::edm4hep;
 use crate::format::{Names, WeightList};
 use crate::model::{self, Choices, Target};
 use crate::physics::lifetime_table;
@@ -52,7 +52,7 @@ impl Setup {
         model::resolve(&stored.unwrap_or_default(), &given).map(Self).map_err(value_error)
     }
 
-    /// Of the new weights.
+    /// The names of the new weights.
     #[getter]
     fn names(&self) -> Vec<String> {
         self.0.weights().into_iter().map(|weight| weight.name).collect()
@@ -72,7 +72,7 @@ impl Setup {
         params::to_toml(&self.0).map_err(value_error)
     }
 
-    /// The same content as JSON.
+    /// The content of a parameter file, as JSON.
     fn to_json(&self) -> PyResult<String> {
         serde_json::to_string(&self.to_toml()?.parse::<toml::Table>().map_err(value_error)?)
             .map_err(value_error)
@@ -87,26 +87,16 @@ fn main(py: Python, arguments: Vec<OsString>) -> u8 {
 
 /// What the flags of `beweight-edm4hep` ask for. `matches` gives the files that a pattern means.
 #[pyfunction]
-fn edm4hep_request<'py>(
-    py: Python<'py>,
+fn edm4hep_request(
     arguments: Vec<OsString>,
-    matches: &Bound<'py, PyAny>,
-) -> PyResult<Bound<'py, PyDict>> {
+    matches: &Bound<PyAny>,
+) -> PyResult<(edm4hep::Request, Setup)> {
     let matches = |pattern: &std::path::Path| {
         let found = matches.call1((pattern.as_os_str(),)).and_then(|files| files.extract());
-        found.map_err(|error: PyErr| anyhow::anyhow!("{}", error.value(py)))
+        found.map_err(|error: PyErr| anyhow::anyhow!("{}", error.value(matches.py())))
     };
-    let request = crate::cli::edm4hep::parse(arguments, &matches).map_err(PySystemExit::new_err)?;
-    let fields = PyDict::new(py);
-    fields.set_item("jobs", request.jobs)?;
-    fields.set_item("collection", request.collection)?;
-    fields.set_item("csv", request.csv)?;
-    fields.set_item("tune", request.tune)?;
-    fields.set_item("save_params", request.save_params)?;
-    fields.set_item("threads", request.threads)?;
-    fields.set_item("quiet", request.quiet)?;
-    fields.set_item("setup", Setup(request.setup))?;
-    Ok(fields)
+    let (request, setup) = edm4hep::parse(arguments, &matches).map_err(PySystemExit::new_err)?;
+    Ok((request, Setup(setup)))
 }
 
 /// The text of a parameter file, checked.
@@ -157,7 +147,7 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<columns::Columns>()?;
     module.add_class::<outcome::Outcome>()?;
-    module.add_class::<run::Command>()?;
+    module.add_class::<outcome::Command>()?;
     module.add_class::<run::Run>()?;
     module.add_class::<Setup>()?;
     module.add_function(wrap_pyfunction!(main, module)?)?;

@@ -1,10 +1,10 @@
 //! What a run or a merge hands to Python, in the formats of the command line.
 
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use pyo3::prelude::*;
 
-use super::run::Command;
 use super::{Setup, value_error};
 use crate::fit::{FitSums, Fitting};
 use crate::merge::Merged;
@@ -13,6 +13,14 @@ use crate::report::{Report, ReportSums};
 use crate::stored::part::{Part, Storable};
 use crate::sums::RunSums;
 use crate::sums::summary::{WeighSummary, WeighSums};
+
+#[pyclass(eq, frozen, from_py_object, module = "beweight._core")]
+#[derive(Clone, Copy, PartialEq)]
+pub enum Command {
+    Weigh,
+    Tune,
+    Report,
+}
 
 #[pyclass(frozen, module = "beweight._core")]
 pub struct Outcome {
@@ -55,17 +63,17 @@ impl Outcome {
 }
 
 pub trait Finish: Storable + Sync + 'static {
-    fn results(run: &RunSums<Self>) -> serde_json::Result<Outcome>;
+    fn results(run: &RunSums<Self>, stop: &AtomicBool) -> serde_json::Result<Outcome>;
 
-    fn finish(part: &Part<Self>, with_part: bool) -> PyResult<Outcome> {
-        let outcome = Self::results(&part.run).map_err(value_error)?;
+    fn finish(part: &Part<Self>, with_part: bool, stop: &AtomicBool) -> PyResult<Outcome> {
+        let outcome = Self::results(&part.run, stop).map_err(value_error)?;
         let part = if with_part { Some(part.to_json().map_err(value_error)?) } else { None };
         Ok(Outcome { part, ..outcome })
     }
 }
 
 impl Finish for WeighSums {
-    fn results(run: &RunSums<Self>) -> serde_json::Result<Outcome> {
+    fn results(run: &RunSums<Self>, _: &AtomicBool) -> serde_json::Result<Outcome> {
         let summary = WeighSummary::of(run);
         Ok(Outcome {
             text: serde_json::to_string(&summary)?,
@@ -75,15 +83,15 @@ impl Finish for WeighSums {
 }
 
 impl Finish for FitSums {
-    fn results(run: &RunSums<Self>) -> serde_json::Result<Outcome> {
-        let fit = Fitting::of(run, &|| ());
+    fn results(run: &RunSums<Self>, stop: &AtomicBool) -> serde_json::Result<Outcome> {
+        let fit = Fitting::of(run, &|| !stop.load(Ordering::Relaxed));
         let outcome = Outcome::new(Command::Tune, fit.remarks());
         Ok(Outcome { fit: Some(fit), ..outcome })
     }
 }
 
 impl Finish for ReportSums {
-    fn results(run: &RunSums<Self>) -> serde_json::Result<Outcome> {
+    fn results(run: &RunSums<Self>, _: &AtomicBool) -> serde_json::Result<Outcome> {
         let report = Report::of(run);
         let (text, html) = (serde_json::to_string_pretty(&report)?, report.to_html());
         Ok(Outcome { text, html, ..Outcome::new(Command::Report, report.remarks) })
@@ -96,9 +104,10 @@ pub fn merge(py: Python, paths: Vec<PathBuf>, with_part: bool) -> PyResult<Outco
         Some(cause) => super::os_error(&error.to_string(), cause),
         None => value_error(error),
     };
+    let never = &AtomicBool::new(false);
     py.detach(|| match crate::merge::merge(&paths).map_err(fail)? {
-        Merged::Weigh(whole) => Finish::finish(&whole, with_part),
-        Merged::Tune(whole) => Finish::finish(&whole, with_part),
-        Merged::Report(whole) => Finish::finish(&whole, with_part),
+        Merged::Weigh(whole) => Finish::finish(&whole, with_part, never),
+        Merged::Tune(whole) => Finish::finish(&whole, with_part, never),
+        Merged::Report(whole) => Finish::finish(&whole, with_part, never),
     })
 }

@@ -11,7 +11,7 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
 use super::columns::{Builder, Columns};
-use super::outcome::{Finish, Outcome};
+use super::outcome::{Command, Finish, Outcome};
 use super::{os_error, value_error};
 use crate::Error;
 use crate::event::Entry;
@@ -31,16 +31,21 @@ const SIGNAL_CHECKS: Duration = Duration::from_millis(50);
 /// Flat rows for NumPy. An event's integers are its number, what else thinning needs, and three
 /// counts; its reals are its nominal weight and its factors.
 #[derive(Default)]
-struct Rows {
+struct FlatRows {
     integers: Vec<i64>,
     reals: Vec<f64>,
 }
 
-impl Rows {
+impl FlatRows {
     fn extend(&mut self, table: &FactorTable) {
         for (row, factors) in table.iter() {
             let counts = [row.counts.mesons, row.counts.participants, row.counts.sources];
-            self.integers.extend([row.number, row.content_hash as i64, row.opens_block.into()]);
+            self.integers.extend([
+                row.number,
+                row.draw_hash as i64,
+                (row.index == 0).into(),
+                row.opens_block.into(),
+            ]);
             self.integers.extend(counts.map(|count| count as i64));
             self.reals.push(row.nominal);
             self.reals.extend(factors);
@@ -50,11 +55,12 @@ impl Rows {
 
 /// A run with its kind of accumulator hidden.
 trait AnyRun: Send + Sync {
-    fn add_columns(&mut self, columns: &Columns, stop: &AtomicBool) -> PyResult<Rows>;
+    fn add_columns(&mut self, columns: &Columns, stop: &AtomicBool) -> PyResult<FlatRows>;
 
-    fn add_file(&mut self, path: &Path, stop: &AtomicBool) -> PyResult<Rows>;
+    fn add_file(&mut self, path: &Path, stop: &AtomicBool) -> PyResult<FlatRows>;
 
-    fn finish(self: Box<Self>, name: &str, with_part: bool) -> PyResult<Outcome>;
+    fn finish(self: Box<Self>, name: &str, with_part: bool, stop: &AtomicBool)
+    -> PyResult<Outcome>;
 }
 
 struct RunOf<A> {
@@ -81,6 +87,7 @@ fn run_chunk<A: Finish>(
     stop: &AtomicBool,
 ) -> PyResult<Option<Harvest<A>>> {
     let (mut event_loop, mut harvest) = (EventLoop::new(setup), Harvest::new(setup));
+    event_loop.with_draw_hashes = A::NEEDS == Needs::Factors;
     let (mut builder, needs_positions) = (Builder::default(), setup.needs_positions());
     for event in first..columns.weights.len().min(first + CHUNK) {
         if stop.load(Ordering::Relaxed) {
@@ -98,7 +105,7 @@ fn run_chunk<A: Finish>(
 }
 
 impl<A: Finish> AnyRun for RunOf<A> {
-    fn add_columns(&mut self, columns: &Columns, stop: &AtomicBool) -> PyResult<Rows> {
+    fn add_columns(&mut self, columns: &Columns, stop: &AtomicBool) -> PyResult<FlatRows> {
         let (setup, earlier) = (&self.files.setup, self.events_in_batches);
         if setup.needs_positions() && !columns.has_positions() {
             return Err(value_error(
@@ -108,7 +115,7 @@ impl<A: Finish> AnyRun for RunOf<A> {
         let firsts: Vec<_> = (0..columns.weights.len()).step_by(CHUNK).collect();
         let work =
             |&first: &usize| run_chunk::<A>(setup, columns, first, earlier, stop).transpose();
-        let (mut rows, mut failure) = (Rows::default(), None);
+        let (mut rows, mut failure) = (FlatRows::default(), None);
         for_each_in_order(&firsts, work, |_, result| match result {
             Some(Ok(harvest)) => {
                 self.batches.merge(&harvest.sums);
@@ -125,23 +132,20 @@ impl<A: Finish> AnyRun for RunOf<A> {
         failure.map_or(Ok(rows), Err)
     }
 
-    fn add_file(&mut self, path: &Path, stop: &AtomicBool) -> PyResult<Rows> {
+    fn add_file(&mut self, path: &Path, stop: &AtomicBool) -> PyResult<FlatRows> {
         let name = path.to_string_lossy();
         let file = File::open(path).map_err(|error| os_error(&name, &error))?;
         let input = Stoppable(file, || stop.load(Ordering::Relaxed));
-        let mut rows = Rows::default();
-        let result = FileJob::new(&self.files.setup, self.range).run_into(
-            self.files.sums.branch(&self.files.setup),
-            &name,
-            input,
-            None,
-            |table| {
+        let mut rows = FlatRows::default();
+        let with_draw_hashes = A::NEEDS == Needs::Factors;
+        let job = FileJob { with_draw_hashes, ..FileJob::new(&self.files.setup, self.range) };
+        let result =
+            job.run(self.files.sums.branch(&self.files.setup), &name, input, None, |table| {
                 if A::NEEDS == Needs::Factors {
                     rows.extend(table);
                 }
                 Ok(())
-            },
-        );
+            });
         match result {
             Ok((file, _)) => self.files.merge(file),
             Err(Error::Read(error)) => return Err(os_error(&name, &error)),
@@ -150,13 +154,18 @@ impl<A: Finish> AnyRun for RunOf<A> {
         Ok(rows)
     }
 
-    fn finish(mut self: Box<Self>, name: &str, with_part: bool) -> PyResult<Outcome> {
+    fn finish(
+        mut self: Box<Self>,
+        name: &str,
+        with_part: bool,
+        stop: &AtomicBool,
+    ) -> PyResult<Outcome> {
         if self.events_in_batches > 0 {
             let batches =
                 RunSums::of_input(&self.files.setup, name, self.batches, &FileFacts::default());
             self.files.merge(batches);
         }
-        A::finish(&Part::new(self.files), with_part)
+        A::finish(&Part::new(self.files), with_part, stop)
     }
 }
 
@@ -164,18 +173,10 @@ type NumpyRows<'py> = (Bound<'py, PyArray1<i64>>, Bound<'py, PyArray1<f64>>);
 
 #[pyclass(module = "beweight._core")]
 pub struct Run {
-    /// None once it is finished.
+    /// Taken by `finish`.
     run: Option<Box<dyn AnyRun>>,
-    /// Its own, since rayon's global pool would hang in a forked process.
+    /// Each run has its own pool, since rayon's global pool would hang in a forked process.
     pool: rayon::ThreadPool,
-}
-
-#[pyclass(eq, frozen, from_py_object, module = "beweight._core")]
-#[derive(Clone, Copy, PartialEq)]
-pub enum Command {
-    Weigh,
-    Tune,
-    Report,
 }
 
 fn finished() -> PyErr {
@@ -213,46 +214,54 @@ impl Run {
         columns: &Bound<Columns>,
     ) -> PyResult<NumpyRows<'py>> {
         let columns = columns.get();
-        self.interruptibly(py, |run, stop| run.add_columns(columns, stop))
+        self.add(py, |run, stop| run.add_columns(columns, stop))
     }
 
     fn add_file<'py>(&mut self, py: Python<'py>, path: PathBuf) -> PyResult<NumpyRows<'py>> {
-        self.interruptibly(py, |run, stop| run.add_file(&path, stop))
+        self.add(py, |run, stop| run.add_file(&path, stop))
     }
 
     /// `name` is what the results call the batches.
     fn finish(&mut self, py: Python, name: &str, with_part: bool) -> PyResult<Outcome> {
         let run = self.run.take().ok_or_else(finished)?;
-        py.detach(|| run.finish(name, with_part))
+        interruptibly(py, &self.pool, |stop| run.finish(name, with_part, stop))
     }
 }
 
 impl Run {
-    /// Works in the pool without the GIL, while this thread looks out for Ctrl-C.
-    fn interruptibly<'py>(
+    fn add<'py>(
         &mut self,
         py: Python<'py>,
-        work: impl FnOnce(&mut dyn AnyRun, &AtomicBool) -> PyResult<Rows> + Send,
+        work: impl FnOnce(&mut dyn AnyRun, &AtomicBool) -> PyResult<FlatRows> + Send,
     ) -> PyResult<NumpyRows<'py>> {
-        let (run, pool) = (self.run.as_deref_mut().ok_or_else(finished)?, &self.pool);
-        let stop = &AtomicBool::new(false);
-        let rows = py.detach(move || {
-            pool.in_place_scope(|scope| {
-                let (sender, receiver) = channel();
-                scope.spawn(move |_| _ = sender.send(work(run, stop)));
-                loop {
-                    match receiver.recv_timeout(SIGNAL_CHECKS) {
-                        Ok(result) => return result,
-                        Err(RecvTimeoutError::Disconnected) => return Err(finished()),
-                        Err(RecvTimeoutError::Timeout) => {}
-                    }
-                    if let Err(interrupt) = Python::attach(|py| py.check_signals()) {
-                        stop.store(true, Ordering::Relaxed);
-                        return Err(interrupt);
-                    }
-                }
-            })
-        })?;
+        let run = self.run.as_deref_mut().ok_or_else(finished)?;
+        let rows = interruptibly(py, &self.pool, |stop| work(run, stop))?;
         Ok((PyArray1::from_vec(py, rows.integers), PyArray1::from_vec(py, rows.reals)))
     }
+}
+
+/// Works in the pool without the GIL, while this thread looks out for Ctrl-C.
+fn interruptibly<T: Send>(
+    py: Python,
+    pool: &rayon::ThreadPool,
+    work: impl FnOnce(&AtomicBool) -> PyResult<T> + Send,
+) -> PyResult<T> {
+    let stop = &AtomicBool::new(false);
+    py.detach(move || {
+        pool.in_place_scope(|scope| {
+            let (sender, receiver) = channel();
+            scope.spawn(move |_| _ = sender.send(work(stop)));
+            loop {
+                match receiver.recv_timeout(SIGNAL_CHECKS) {
+                    Ok(result) => return result,
+                    Err(RecvTimeoutError::Disconnected) => return Err(finished()),
+                    Err(RecvTimeoutError::Timeout) => {}
+                }
+                if let Err(interrupt) = Python::attach(|py| py.check_signals()) {
+                    stop.store(true, Ordering::Relaxed);
+                    return Err(interrupt);
+                }
+            }
+        })
+    })
 }

@@ -123,11 +123,8 @@ impl Storable for ReportSums {
         if a.setup.variations().is_empty() == b.setup.variations().is_empty() {
             return;
         }
-        a.remarks.add(Remark::note(
-            "left-out",
-            1,
-            "the variations are left out, since only some parts hold them",
-        ));
+        let message = "the variations are left out, since only some parts hold them";
+        a.remarks.add(Remark::note("left-out", 1, message));
         for run in [a, b] {
             run.setup.models.truncate(1);
             run.sums.models.truncate(1);

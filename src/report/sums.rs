@@ -17,7 +17,7 @@ pub struct ModelSums {
     /// By column, as in a [`Row`].
     pub moments: [Moments; 4],
     pub blocks: Blocks,
-    /// Those of the target, if this is the central model and has one.
+    /// The pair counts of the target, if this is the central model and has one.
     pub target: Blocks,
 }
 
@@ -30,7 +30,7 @@ pub struct ReportSums {
 }
 
 impl ReportSums {
-    /// Of a scheme's factor, or of none.
+    /// The statistics of a scheme's factor, or of the unweighted sample.
     pub fn statistics(&self, model: usize, scheme: Option<Scheme>) -> Statistics {
         self.models[model].moments[scheme.map_or(0, slots::column_of)].statistics()
     }
@@ -51,12 +51,12 @@ impl ModelSums {
         &mut self,
         observed: &Observer,
         is_central: bool,
-        fingerprint: u64,
+        event_hash: u64,
         nominal: f64,
         factors: Row,
     ) {
         let weights = scale(factors, nominal);
-        let block = self.blocks.of_event(fingerprint, SLOTS);
+        let block = self.blocks.of_event(event_hash, SLOTS);
         let mut fill = |slots: Range<usize>| {
             for (sums, &amount) in block[slots.clone()].iter_mut().zip(&observed.amounts[slots]) {
                 *sums = add(*sums, scale(weights, amount));
@@ -71,7 +71,7 @@ impl ModelSums {
         fill(0..SLOTS);
         if let amounts @ [_, ..] = &observed.target.amounts[..] {
             for (sums, &amount) in
-                self.target.of_event(fingerprint, amounts.len()).iter_mut().zip(amounts)
+                self.target.of_event(event_hash, amounts.len()).iter_mut().zip(amounts)
             {
                 *sums = add(*sums, scale(weights, amount));
             }
@@ -101,16 +101,11 @@ impl Accumulator for ReportSums {
         if let Some(matched) = engine.models()[0].method.matched() {
             observer.target.observe(entry.event, engine.selector(), matched);
         }
-        let fingerprint = entry.event.fingerprint();
+        let event_hash = entry.event.final_state_hash();
         for (model, sums) in self.models.iter_mut().enumerate() {
             let [same, different, both] = engine.factors()[model].0;
-            sums.push(
-                observer,
-                model == 0,
-                fingerprint,
-                entry.nominal,
-                [1.0, same, different, both],
-            );
+            let factors = [1.0, same, different, both];
+            sums.push(observer, model == 0, event_hash, entry.nominal, factors);
         }
     }
 

@@ -47,22 +47,14 @@ pub fn parse(text: &str) -> Result<Stored, StoredError> {
         let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
         StoredError::Toml { line: 1 + before.matches('\n').count(), source: error.into() }
     };
-    let stamp: Stamp = toml::from_str(&text).map_err(describe)?;
-    check_stamp(
-        stamp.format.as_deref().unwrap_or(FORMAT),
-        stamp.version.unwrap_or(1),
-        FORMAT,
-        VERSION,
-    )?;
+    let Stamp { format, version } = toml::from_str(&text).map_err(describe)?;
+    check_stamp(format.as_deref().unwrap_or(FORMAT), version.unwrap_or(1), FORMAT, VERSION)?;
     let File {
         events, files, schemes, made_for, model, tuning, fit, warning, mut variation, ..
     } = toml::from_str(&text).map_err(describe)?;
     variation.insert(0, ModelEntry { made_for, tuning, fit, warning, ..ModelEntry::default() });
-    let stored = gather(
-        Choices { model, schemes, ..Choices::default() },
-        Sample { events, files },
-        variation,
-    );
+    let choices = Choices { model, schemes, ..Choices::default() };
+    let stored = gather(choices, Sample { events, files }, variation);
     // The file is checked alone too, so that its faults are not blamed on the flags.
     check(&combine(&stored, &Choices::default()), &stored.choices)?;
     Ok(stored)

@@ -37,7 +37,7 @@ pub trait Storable: Accumulator {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Envelope<T> {
+struct PartFile<T> {
     format: String,
     version: u32,
     #[serde(default)]
@@ -53,11 +53,11 @@ struct Envelope<T> {
 }
 
 /// A part whose sums are not read yet.
-pub struct Unopened<'a>(Envelope<&'a RawValue>);
+pub struct Unopened<'a>(PartFile<&'a RawValue>);
 
 impl<'a> Unopened<'a> {
     pub fn new(json: &'a [u8]) -> Result<Self, StoredError> {
-        let envelope: Envelope<&RawValue> =
+        let envelope: PartFile<&RawValue> =
             serde_json::from_slice(json).map_err(StoredError::NoPart)?;
         check_stamp(&envelope.format, envelope.version, FORMAT, VERSION)?;
         Ok(Self(envelope))
@@ -69,7 +69,7 @@ impl<'a> Unopened<'a> {
     }
 
     pub fn open<A: Storable>(self) -> Result<Part<A>, StoredError> {
-        let Envelope { version, kind, rules, tuning, totals, .. } = self.0;
+        let PartFile { version, kind, rules, tuning, totals, .. } = self.0;
         if kind != A::KIND {
             return Err(StoredError::OtherKind { found: kind, expected: A::KIND });
         }
@@ -106,7 +106,7 @@ impl<A: Storable> Part<A> {
     }
 
     pub fn to_json(&self) -> Result<Vec<u8>, StoredError> {
-        let json = serde_json::to_vec(&Envelope {
+        let json = serde_json::to_vec(&PartFile {
             format: FORMAT.into(),
             version: version_for(&self.run.setup),
             program: PROGRAM.into(),

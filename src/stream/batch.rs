@@ -3,7 +3,6 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::groups::Groups;
 use crate::Error;
 use crate::format::{Fault, Format, Header};
 use crate::remarks::Remarks;
@@ -40,14 +39,40 @@ pub struct Batch {
     pub remarks: Remarks,
     /// The unfinished last event, if bad events are skipped.
     pub cut_event: Option<Error>,
-    /// Empty unless the worker asks for them.
-    pub groups: Groups,
+    /// The indices of events that belong together, if the run looks for such groups.
+    pub groups: Vec<Range<u64>>,
     pub(super) lines_before: u64,
 }
 
 impl Batch {
     pub fn text(&self) -> &[u8] {
         &self.buffer[..self.len]
+    }
+
+    /// Moves the event with the index `first`, and all that follows it, to the empty `held`.
+    pub fn hold_back(&mut self, first: u64, held: &mut Self) {
+        let is_first =
+            |(_, piece): &(_, _)| matches!(piece, Piece::Event { index, .. } if *index == first);
+        let Some(place) = self.pieces.iter().position(is_first) else { return };
+        let start = self.pieces[place].0.start;
+        held.buffer.extend_from_slice(&self.text()[start..]);
+        for (range, piece) in self.pieces.drain(place..) {
+            held.pieces.push((range.start - start..range.end - start, piece));
+        }
+        self.len = start;
+    }
+
+    /// Moves what was `held` back from the batch before to the start of this one.
+    pub fn put_back(&mut self, held: &mut Self) {
+        let len = held.buffer.len();
+        self.lines_before -= bytecount::count(&held.buffer, b'\n') as u64;
+        self.buffer.truncate(self.len);
+        self.buffer.splice(..0, held.buffer.drain(..));
+        self.len += len;
+        for (range, _) in &mut self.pieces {
+            *range = range.start + len..range.end + len;
+        }
+        self.pieces.splice(..0, held.pieces.drain(..));
     }
 
     /// Places a fault of the text at `start`. `event` is the format and index of an event there.

@@ -31,11 +31,8 @@ impl Codec {
 
     pub fn of_path(path: &Path) -> Self {
         let suffix = path.extension().unwrap_or_default().to_ascii_lowercase();
-        Self::ALL[1..]
-            .iter()
-            .copied()
-            .find(|codec| suffix == codec.suffix() || suffix == codec.name())
-            .unwrap_or_default()
+        let is_named = |codec: &Self| suffix == codec.suffix() || suffix == codec.name();
+        Self::ALL[1..].iter().copied().find(is_named).unwrap_or_default()
     }
 
     fn of_content(head: &[u8]) -> Self {

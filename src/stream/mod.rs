@@ -7,7 +7,6 @@ mod dropped;
 mod encoder;
 mod facts;
 mod files;
-mod groups;
 mod input;
 mod limits;
 mod other_codecs;
@@ -18,7 +17,7 @@ mod splitter;
 mod transfer;
 mod writer;
 
-pub use batch::Batch;
+pub use batch::{Batch, Piece};
 pub use codec::{Codec, Compression, decompress};
 pub use dropped::Dropped;
 pub use encoder::Encoder;

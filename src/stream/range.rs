@@ -4,7 +4,7 @@
 pub struct EventRange {
     pub skip: u64,
     pub max_events: Option<u64>,
-    /// This and the next are applied in `splitter/damage.rs`.
+    /// `splitter/damage.rs` applies both of these flags.
     pub allow_truncated: bool,
     pub skip_bad_events: bool,
 }

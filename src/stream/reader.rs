@@ -125,10 +125,7 @@ impl BatchReader<'_> {
     /// Gives a fault of the current item its line and event.
     pub fn blame(&self, fault: &Fault) -> Error {
         let (header, text) = self.place();
-        self.batch.error(
-            text.start,
-            fault,
-            header.map(|header| header.format).zip(self.position.event),
-        )
+        let event = header.map(|header| header.format).zip(self.position.event);
+        self.batch.error(text.start, fault, event)
     }
 }

@@ -6,7 +6,6 @@ use super::batch::Batch;
 use super::codec::Compression;
 use super::encoder::{Deflated, Deflater, Encoder};
 use super::facts::FileFacts;
-use super::groups::Grouper;
 use super::pipeline;
 use super::range::EventRange;
 use super::splitter::Splitter;
@@ -21,8 +20,6 @@ pub struct Sink<'a> {
 /// One thread's way through a batch.
 pub trait BatchWorker {
     type Result: Send;
-    /// Whether each batch must hold whole groups of sub-events, and name them.
-    const NEEDS_GROUPS: bool = false;
 
     /// Fills `facts` and, if there is an output, `patch`. Both start empty.
     fn work(
@@ -34,34 +31,22 @@ pub trait BatchWorker {
 }
 
 /// A batch and all that is made of it. The buffers are reused.
-struct Slot<R> {
+#[derive(Default)]
+struct Slot {
     batch: Batch,
     patch: Patch,
     deflated: Option<Deflated>,
     facts: FileFacts,
-    result: Option<R>,
 }
 
-impl<R> Default for Slot<R> {
-    fn default() -> Self {
-        Self {
-            batch: Batch::default(),
-            patch: Patch::default(),
-            deflated: None,
-            facts: FileFacts::default(),
-            result: None,
-        }
-    }
-}
-
-impl<R> Slot<R> {
-    fn process(
+impl Slot {
+    fn process<W: BatchWorker>(
         &mut self,
-        worker: &mut impl BatchWorker<Result = R>,
+        worker: &mut W,
         deflater: Option<&mut Deflater>,
-    ) -> Result<(), Error> {
+    ) -> Result<W::Result, Error> {
         self.patch.clear();
-        self.result = Some(worker.work(&self.batch, &mut self.facts, &mut self.patch)?);
+        let result = worker.work(&self.batch, &mut self.facts, &mut self.patch)?;
         self.facts.remarks.merge(std::mem::take(&mut self.batch.remarks));
         if let Some(error) = self.batch.cut_event.take() {
             self.facts.dropped.add(&error);
@@ -72,7 +57,7 @@ impl<R> Slot<R> {
                 .deflate(&spans, self.deflated.get_or_insert_default())
                 .map_err(Error::Write)?;
         }
-        Ok(())
+        Ok(result)
     }
 
     fn write_to(&self, encoder: &mut Encoder<impl Write>) -> io::Result<()> {
@@ -83,11 +68,13 @@ impl<R> Slot<R> {
     }
 }
 
-/// Each thread calls `new_worker` once. `collect` gets the result of each batch, in input order.
+/// `refill` is [`Splitter::next`], or adds to it. Each thread calls `new_worker` once. `collect`
+/// gets the result of each batch, in input order.
 pub fn transfer<W: BatchWorker>(
     input: impl Read + Send,
     range: EventRange,
     sink: Option<Sink>,
+    mut refill: impl FnMut(&mut Splitter, &mut Batch) -> Result<bool, Error> + Send,
     new_worker: impl Fn() -> W + Sync,
     mut collect: impl FnMut(W::Result) -> io::Result<()> + Send,
 ) -> Result<FileFacts, Error> {
@@ -97,21 +84,19 @@ pub fn transfer<W: BatchWorker>(
     let encoder = sink.map(|sink| Encoder::new(sink.writer, sink.compression));
     let mut encoder = encoder.transpose().map_err(Error::Write)?;
 
-    let mut grouper = W::NEEDS_GROUPS.then(Grouper::default);
-    let read = |slot: &mut Slot<W::Result>| match &mut grouper {
-        Some(grouper) => grouper.next(&mut splitter, &mut slot.batch),
-        None => splitter.next(&mut slot.batch),
-    };
+    let read = |(slot, _): &mut (Slot, Option<W::Result>)| refill(&mut splitter, &mut slot.batch);
     let new_step = || {
         let (mut worker, mut deflater) = (new_worker(), compression.and_then(Deflater::new));
-        move |slot: &mut Slot<W::Result>| slot.process(&mut worker, deflater.as_mut())
+        move |(slot, result): &mut (Slot, _)| {
+            slot.process(&mut worker, deflater.as_mut()).map(|found| *result = Some(found))
+        }
     };
-    let deliver = |slot: &mut Slot<W::Result>| {
+    let deliver = |(slot, result): &mut (Slot, Option<W::Result>)| {
         if let Some(encoder) = &mut encoder {
             slot.write_to(encoder).map_err(Error::Write)?;
         }
         facts.merge(std::mem::take(&mut slot.facts));
-        slot.result.take().map_or(Ok(()), &mut collect).map_err(Error::Write)
+        result.take().map_or(Ok(()), &mut collect).map_err(Error::Write)
     };
     pipeline::run(read, new_step, deliver).map_err(|error| splitter.explain(error))?;
     encoder.map(Encoder::finish).transpose().map_err(Error::Write)?;

@@ -10,11 +10,11 @@ pub enum Needs {
     Nothing,
     Participants,
     Factors,
-    /// Also the momenta of partons and bosons.
+    /// The factors, and the momenta of partons and bosons.
     Momenta,
 }
 
-/// Results follow from the sums only at the end: see `WeighSummary::of`, `Fit::of` and
+/// Results follow from the sums only at the end: see `WeighSummary::of`, `Fitting::of` and
 /// `Report::of`.
 pub trait Accumulator: Send + Sync + Sized {
     const NEEDS: Needs;
@@ -37,7 +37,7 @@ pub trait Accumulator: Send + Sync + Sized {
 }
 
 /// No sums of its own. If `SELECTS`, the records are still counted.
-pub struct NoSums<const SELECTS: bool>;
+pub struct NoSums<const SELECTS: bool> {}
 pub type Copying = NoSums<false>;
 pub type Inspecting = NoSums<true>;
 
@@ -46,7 +46,7 @@ impl<const SELECTS: bool> Accumulator for NoSums<SELECTS> {
     type Scratch = ();
 
     fn new(_: &Setup) -> Self {
-        Self
+        Self {}
     }
 
     fn push(&mut self, _: Entry, _: &mut Engine, (): &mut ()) {}

@@ -3,18 +3,17 @@
 use crate::event::Entry;
 use crate::model::Scheme;
 use crate::physics::{Engine, MesonCounts};
-use crate::thinning::content_hash;
 
 #[derive(Debug, Clone, Copy)]
-#[cfg_attr(not(feature = "python"), allow(dead_code))]
+#[allow(dead_code, reason = "only Python reads all fields")]
 pub struct EventRow {
     pub index: u64,
     pub number: i64,
-    /// Of the central model.
+    /// As the central model counts them.
     pub counts: MesonCounts,
     pub nominal: f64,
-    /// What thinning in Python needs: its hash, and whether it opens a source or a block.
-    pub content_hash: u64,
+    /// 0 unless the run asks for it.
+    pub draw_hash: u64,
     pub opens_block: bool,
 }
 
@@ -28,17 +27,22 @@ pub struct FactorTable {
 
 impl FactorTable {
     /// Adds the event that `engine` has just weighed, and returns its factor for each new weight.
-    pub fn push(&mut self, entry: Entry, engine: &Engine, schemes: &[Scheme]) -> &[f64] {
-        let (Entry { event, index, nominal }, opens_block) =
-            (entry, std::mem::take(&mut self.at_block));
+    pub fn push(
+        &mut self,
+        entry: Entry,
+        draw_hash: u64,
+        engine: &Engine,
+        schemes: &[Scheme],
+    ) -> &[f64] {
+        let (Entry { event, index, nominal }, counts) = (entry, engine.selector().counts(0));
+        let opens_block = std::mem::take(&mut self.at_block);
         self.rows.push(EventRow {
             index,
             number: event.number,
-            counts: engine.selector().counts(0),
+            counts,
             nominal,
-            // It costs 4% of `weigh`, which does not read it.
-            content_hash: if cfg!(feature = "python") { content_hash(event) } else { 0 },
-            opens_block: index == 0 || opens_block,
+            draw_hash,
+            opens_block,
         });
         let start = self.factors.len();
         for factors in engine.factors() {

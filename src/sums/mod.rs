@@ -7,7 +7,6 @@ mod moments;
 mod record_counts;
 mod run;
 pub mod summary;
-pub mod thinning;
 mod weight_checks;
 
 pub use accumulator::{Accumulator, Copying, Inspecting, Needs};
@@ -16,4 +15,4 @@ pub use factor_table::FactorTable;
 pub use moments::{Moments, Statistics};
 pub use record_counts::{RecordCounts, is_rare};
 pub use run::{Input, RunSums, SampleSums, WeightPlaces};
-pub use weight_checks::{MATCHED_COLLAPSE, check_weights, double_counting};
+pub use weight_checks::{MATCHED_COLLAPSE, check_weights, double_counting, is_off};

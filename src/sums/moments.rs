@@ -31,7 +31,7 @@ pub struct Statistics {
     pub negative_share: f64,
     /// (ΣwF)² / Σ(wF)².
     pub effective_events: f64,
-    /// The same for the nominal weights alone.
+    /// (Σw)² / Σw².
     pub nominal_effective_events: f64,
 }
 

@@ -24,6 +24,7 @@ pub fn is_rare(count: u64, events: u64) -> bool {
 
 /// Counts of events, unless named otherwise. Parts of version 1 lack the later ones.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct RecordCounts {
     pub events: u64,
     pub mesons: u64,
@@ -40,33 +41,21 @@ pub struct RecordCounts {
     in_files_without_history: u64,
     in_files_without_bosons: u64,
     in_files_without_flight: u64,
-    #[serde(default)]
     in_files_without_participants: u64,
     /// Events with hadrons and no boson, in files whose other events have one.
-    #[serde(default)]
     lacking_bosons: u64,
-    #[serde(default)]
     with_hadron_beams: u64,
-    #[serde(default)]
     pub with_several_sources: u64,
-    #[serde(default)]
     one_vertex: u64,
-    #[serde(default)]
     mislabelled: u64,
     /// Decays of hadrons with an assumed lifetime, by absolute id.
-    #[serde(default)]
     unlisted: BTreeMap<u32, u64>,
-    #[serde(default)]
     mesons_decided_by_unlisted: u64,
-    #[serde(default)]
     pile_up: u64,
-    #[serde(default)]
     off_shell: u64,
     /// Mesons without children that are left out, by their status.
-    #[serde(default)]
     ignored_statuses: BTreeMap<i32, u64>,
     /// Events whose nominal weight is 0, in files where all are.
-    #[serde(default)]
     zero_nominal: u64,
 }
 
@@ -144,11 +133,8 @@ impl RecordCounts {
         let hadronic = self.with_hadrons > 0;
         let all_if = |lacking: bool| if lacking { self.events } else { 0 };
         self.in_files_without_hadrons = all_if(!hadronic);
-        self.in_files_without_history = all_if(
-            hadronic
-                && self.with_history == 0
-                && (self.mesons > 0 || self.ignored_statuses.is_empty()),
-        );
+        let has_mesons = self.mesons > 0 || self.ignored_statuses.is_empty();
+        self.in_files_without_history = all_if(hadronic && self.with_history == 0 && has_mesons);
         self.in_files_without_bosons = all_if(hadronic && self.with_bosons == 0);
         self.in_files_without_flight = all_if(2 * self.flightless > self.with_hadrons);
         self.in_files_without_participants =
@@ -172,7 +158,7 @@ impl RecordCounts {
         (count.saturating_mul(RARE) > self.events).then_some(count)
     }
 
-    /// Then the factors mean nothing, and no advice on them helps.
+    /// With wrong momenta the factors mean nothing, and no advice on them helps.
     pub fn has_wrong_momenta(&self) -> bool {
         2 * self.off_shell > self.with_hadrons
     }

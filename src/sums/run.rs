@@ -27,7 +27,7 @@ impl<A: Accumulator> SampleSums<A> {
 
     pub fn push(&mut self, entry: Entry, engine: &mut Engine, scratch: &mut A::Scratch) {
         self.records.add(engine.selector().counts(0), &engine.features(entry.event), entry.nominal);
-        let content = entry.event.fingerprint();
+        let content = entry.event.final_state_hash();
         self.content_hash = self.content_hash.wrapping_add(content);
         self.fingerprint =
             self.fingerprint.wrapping_add(scramble(content ^ entry.event.number as u64));
@@ -48,7 +48,7 @@ pub struct Input {
     pub events: u64,
     /// A hash of the events, in hexadecimal.
     pub fingerprint: String,
-    /// The same without their numbers. Parts of version 1 lack it.
+    /// A hash of the events without their numbers. Parts of version 1 lack it.
     #[serde(default)]
     pub content_hash: Option<String>,
     #[serde(default, skip_serializing_if = "Dropped::is_empty")]
@@ -98,17 +98,14 @@ impl<A> RunSums<A> {
 impl<A: Accumulator> RunSums<A> {
     /// The start of a run, into which its inputs merge.
     pub fn new(setup: &Setup) -> Self {
-        let uses_fitted_values = A::NEEDS >= Needs::Factors;
+        // Only a run that computes factors uses the fitted values that these are about.
+        let remarks = if A::NEEDS >= Needs::Factors { setup.remarks.clone() } else { Vec::new() };
         Self {
             setup: setup.clone(),
             inputs: Vec::new(),
             records: RecordCounts::default(),
             places: WeightPlaces::default(),
-            remarks: if uses_fitted_values {
-                setup.remarks.clone().into()
-            } else {
-                Remarks::default()
-            },
+            remarks: remarks.into(),
             sums: A::new(setup),
         }
     }
@@ -133,14 +130,8 @@ impl<A: Accumulator> RunSums<A> {
                 places.add_index(weight, index);
             }
         }
-        Self {
-            setup: setup.clone(),
-            inputs: vec![input],
-            records,
-            places,
-            remarks: facts.remarks.clone(),
-            sums,
-        }
+        let (setup, remarks) = (setup.clone(), facts.remarks.clone());
+        Self { setup, inputs: vec![input], records, places, remarks, sums }
     }
 
     pub fn merge(&mut self, other: Self) {

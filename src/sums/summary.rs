@@ -49,7 +49,7 @@ pub struct WeightSummary {
     pub name: String,
     pub scheme: Scheme,
     pub variation: Option<Variation>,
-    /// None if it differs between events.
+    /// The place among an event's weights, unless that differs between events.
     pub index: Option<usize>,
     pub indices: BTreeSet<usize>,
     #[serde(flatten)]

@@ -9,7 +9,7 @@ use crate::remarks::{Level, Remark};
 /// pass three standard errors too often.
 const MEAN_SIGMAS: f64 = 4.0;
 const MEAN_TOLERANCE: f64 = 0.02;
-/// Below this, the error of the mean is itself too uncertain to judge by.
+/// With fewer effective events, the error of the mean is itself too uncertain to judge by.
 const FEW_EVENTS: f64 = 25.0;
 /// Healthy WW samples keep about half of their effective size, and one large factor can take
 /// that to a fifth. A few events cannot fall so far; there a large mean shows the collapse.
@@ -205,14 +205,9 @@ mod tests {
         let mut moments = Moments::default();
         (0..events).for_each(|event| moments.add(1.0, if event == 0 { outlier } else { 1.0 }));
         let setup = Setup::default();
-        check_weights(
-            &RecordCounts::default(),
-            &setup,
-            &[(setup.weights().remove(0), moments.statistics())],
-        )
-        .iter()
-        .map(|remark| remark.kind.to_string())
-        .collect()
+        let weights = [(setup.weights().remove(0), moments.statistics())];
+        let remarks = check_weights(&RecordCounts::default(), &setup, &weights);
+        remarks.iter().map(|remark| remark.kind.to_string()).collect()
     }
 
     #[test]

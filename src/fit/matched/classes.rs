@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::rows::Row;
+use super::rows::KeptEvent;
 use crate::model::Matched;
 
 /// A class closes once it holds so many effective events.
@@ -11,13 +11,13 @@ pub const CLASS_SIZE: f64 = 200.0;
 #[derive(Debug)]
 pub struct Class {
     pub has_several_sources: bool,
-    /// Of [`Classified::rows`].
+    /// Its places in [`Classified::rows`].
     pub events: Range<usize>,
 }
 
 /// The kept events, class by class.
 pub struct Classified<'a> {
-    pub rows: Vec<&'a Row>,
+    pub rows: Vec<&'a KeptEvent>,
     pub weights: Vec<f64>,
     /// Events whose nominal weights cancel can have no offset, and are in none of these.
     pub classes: Vec<Class>,
@@ -39,8 +39,8 @@ pub fn effective(weights: impl Iterator<Item = f64>) -> f64 {
 }
 
 impl<'a> Classified<'a> {
-    pub fn new(rows: &[&'a Row], selection: usize) -> Self {
-        let key = |row: &Row| (row.pairs[selection].has_several_sources, row.charged);
+    pub fn new(rows: &[&'a KeptEvent], selection: usize) -> Self {
+        let key = |row: &KeptEvent| (row.pairs[selection].has_several_sources, row.charged);
         let mut rows = rows.to_vec();
         rows.sort_by_cached_key(|row| key(row));
         let (mut classes, mut end) = (Vec::<Class>::new(), 0);

@@ -1,6 +1,6 @@
 //! The target against the same quantity in the kept events.
 
-use super::rows::Row;
+use super::rows::KeptEvent;
 use crate::model::{Matched, Target};
 use crate::physics::BinCounts;
 
@@ -9,17 +9,17 @@ struct Compared {
     bin: usize,
     unweighted: BinCounts,
     sample_error: f64,
-    /// That and the target's, in quadrature.
+    /// The errors of the sample and of the target, in quadrature.
     error: f64,
 }
 
 pub struct Comparison<'a> {
     model: &'a Matched,
-    rows: &'a [&'a Row],
+    rows: &'a [&'a KeptEvent],
     bins: Vec<Compared>,
 }
 
-fn totals(rows: &[&Row], bins: usize, factors: &[f64]) -> Vec<BinCounts> {
+fn totals(rows: &[&KeptEvent], bins: usize, factors: &[f64]) -> Vec<BinCounts> {
     let (mut pairs, mut tracks, mut events) = (vec![0.0; 2 * bins], 0.0, 0.0);
     for (row, &factor) in rows.iter().zip(factors).filter(|(_, factor)| **factor != 0.0) {
         let weight = row.weight * factor;
@@ -38,7 +38,7 @@ fn totals(rows: &[&Row], bins: usize, factors: &[f64]) -> Vec<BinCounts> {
 }
 
 impl<'a> Comparison<'a> {
-    pub fn new(model: &'a Matched, rows: &'a [&'a Row]) -> Self {
+    pub fn new(model: &'a Matched, rows: &'a [&'a KeptEvent]) -> Self {
         let observable = model.definition.observable;
         let unweighted = totals(rows, model.bins().len(), &vec![1.0; rows.len()]);
         let terms: Vec<_> = unweighted.iter().map(|&counts| observable.terms(counts)).collect();

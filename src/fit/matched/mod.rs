@@ -7,15 +7,15 @@ mod search;
 
 use std::ops::RangeInclusive;
 
-pub use rows::Rows;
+pub use rows::KeptEvents;
 
-use super::Shortfall;
+use super::{GoesOn, Shortfall};
 use crate::model::{Doubt, FEWEST_BINS, Matched, Method, Scheme, Setup, Solution};
 use crate::remarks::Remark;
 use crate::sums::{MATCHED_COLLAPSE, percent};
 use classes::{CLASS_SIZE, Classified, effective};
 use comparison::Comparison;
-use rows::{Row, has_own_fit};
+use rows::{KeptEvent, has_own_fit};
 use search::{ALPHAS, RADII, SLOPES, Search, Shape};
 
 /// A sample is too small if its events fix the strength less well than this.
@@ -23,8 +23,8 @@ const STRENGTH_ERROR: f64 = 0.1;
 /// A target is out of reach if more than this share of the unweighted χ² is left, beyond chance.
 const CHI2_LEFT: f64 = 0.05;
 
-/// Fits every model of `setup`. `tick` is called at each step.
-pub fn fit(setup: &mut Setup, kept: &Rows, tick: &dyn Fn()) -> Result<(), Shortfall> {
+/// Fits every model of `setup`.
+pub fn fit(setup: &mut Setup, kept: &KeptEvents, goes_on: GoesOn) -> Result<(), Shortfall> {
     kept.with(|rows| {
         check_size(rows)?;
         let (mut central, mut selections) = (None, 0..);
@@ -36,7 +36,8 @@ pub fn fit(setup: &mut Setup, kept: &Rows, tick: &dyn Fn()) -> Result<(), Shortf
             let events =
                 Classified::new(rows, if is_own { selections.next().unwrap_or(0) } else { 0 });
             let comparison = Comparison::new(matched, &events.rows);
-            let search = Search { model: matched, events: &events, comparison: &comparison, tick };
+            let search =
+                Search { model: matched, events: &events, comparison: &comparison, goes_on };
             let shape = match central {
                 Some(shape) if !is_own => shape,
                 _ => find_shape(&search)?,
@@ -90,7 +91,7 @@ pub fn describe(setup: &Setup) -> Vec<String> {
     lines
 }
 
-fn check_size(rows: &[&Row]) -> Result<(), Shortfall> {
+fn check_size(rows: &[&KeptEvent]) -> Result<(), Shortfall> {
     let events = effective(rows.iter().map(|row| row.weight));
     if events.round() < CLASS_SIZE {
         let cause = format!(
@@ -137,14 +138,12 @@ fn doubts(search: &Search, fitted: &Solution, is_own: bool, is_reached: bool) ->
         |kind, message: String| doubts.push(Remark::warning(kind, quality.events, message));
     let (unweighted_chi2, significance) = search.comparison.unweighted_chi2();
     if significance.sqrt() * STRENGTH_ERROR < 1.0 {
-        warn(
-            "tuned-on-few",
-            format!(
-                "the sample is too small for this target: {} events fix its strength only to about {}. The weights will not give it on other events",
-                quality.events,
-                percent(significance.sqrt().recip().min(1.0), 0)
-            ),
+        let message = format!(
+            "the sample is too small for this target: {} events fix its strength only to about {}. The weights will not give it on other events",
+            quality.events,
+            percent(significance.sqrt().recip().min(1.0), 0)
         );
+        warn("tuned-on-few", message);
     }
     let bounded = [
         ("b", fitted.slopes.0[0], SLOPES),
@@ -153,12 +152,10 @@ fn doubts(search: &Search, fitted: &Solution, is_own: bool, is_reached: bool) ->
     ];
     for (name, value, range) in bounded.into_iter().filter(|_| is_own) {
         if let Some(bound) = bound_at(value, range) {
-            warn(
-                "at-bound",
-                format!(
-                    "{name} ends at its bound of {bound}, so the weights may not have the target's shape"
-                ),
+            let message = format!(
+                "{name} ends at its bound of {bound}, so the weights may not have the target's shape"
             );
+            warn("at-bound", message);
         }
     }
     let is_missed = is_own && is_out_of_reach(search, fitted);
@@ -167,28 +164,22 @@ fn doubts(search: &Search, fitted: &Solution, is_own: bool, is_reached: bool) ->
         (is_missed || has_collapsed || !is_reached) && signs_would_help(search, fitted, is_own);
     let advice = if helps { ". --signed would mend that, with negative factors" } else { "" };
     if is_missed {
-        warn(
-            "out-of-reach",
-            format!(
-                "the target is out of reach: χ² is {:.0} for {} bins, against {unweighted_chi2:.0} without weights. Check how it is defined, or shorten it with --match-max-q{advice}",
-                quality.chi2, quality.bins
-            ),
+        let message = format!(
+            "the target is out of reach: χ² is {:.0} for {} bins, against {unweighted_chi2:.0} without weights. Check how it is defined, or shorten it with --match-max-q{advice}",
+            quality.chi2, quality.bins
         );
+        warn("out-of-reach", message);
     }
     if !is_reached {
-        warn(
-            "out-of-reach",
-            format!("some scheme cannot get the strength that it should have{advice}"),
-        );
+        let message = format!("some scheme cannot get the strength that it should have{advice}");
+        warn("out-of-reach", message);
     }
     if has_collapsed {
-        warn(
-            "collapsed",
-            format!(
-                "the fitted weights leave only {} of the events effective{advice}",
-                percent(least_share(fitted), 1)
-            ),
+        let message = format!(
+            "the fitted weights leave only {} of the events effective{advice}",
+            percent(least_share(fitted), 1)
         );
+        warn("collapsed", message);
     }
     doubts
 }

@@ -29,14 +29,14 @@ impl Tail {
 
 /// An event's participants, as one model selects them.
 #[derive(Debug)]
-pub struct Pairs {
+pub struct PairSpectra {
     pub has_several_sources: bool,
     /// From the same source, and from different ones.
     pub spectra: [Tail; 2],
 }
 
 #[derive(Debug)]
-pub struct Row {
+pub struct KeptEvent {
     pub weight: f64,
     pub charged: u32,
     pub tracks: u32,
@@ -44,10 +44,10 @@ pub struct Row {
     pub counts: Box<[u16]>,
     pub unit: f64,
     /// For each model that has a fit of its own.
-    pub pairs: Box<[Pairs]>,
+    pub pairs: Box<[PairSpectra]>,
 }
 
-impl Row {
+impl KeptEvent {
     pub fn bin(&self, bin: usize) -> BinCounts {
         let count = |place: usize| self.unit * f64::from(self.counts[place]);
         BinCounts {
@@ -64,10 +64,10 @@ pub fn has_own_fit(model: &Model) -> bool {
 }
 
 /// By the event's hash and its weight. Events that occur twice have several rows.
-type ByHash = BTreeMap<(u64, u64), Vec<Row>>;
+type ByHash = BTreeMap<(u64, u64), Vec<KeptEvent>>;
 
 #[derive(Debug, Default)]
-struct Kept {
+struct Store {
     rows: ByHash,
     count: u64,
 }
@@ -75,12 +75,12 @@ struct Kept {
 /// The events with the lowest hashes, which no order of files or threads can change. Clones share
 /// their rows, so that the files of a run need no more memory than one.
 #[derive(Debug, Clone)]
-pub struct Rows {
+pub struct KeptEvents {
     model: Arc<Matched>,
-    kept: Arc<Mutex<Kept>>,
+    kept: Arc<Mutex<Store>>,
 }
 
-impl Rows {
+impl KeptEvents {
     pub fn new(model: &Matched) -> Self {
         Self { model: Arc::new(model.clone()), kept: Arc::default() }
     }
@@ -94,13 +94,13 @@ impl Rows {
         for model in 0..engine.models().len() {
             if has_own_fit(&engine.models()[model]) {
                 let has_several_sources = engine.selector().counts(model).sources > 1;
-                pairs.push(Pairs {
+                pairs.push(PairSpectra {
                     has_several_sources,
                     spectra: engine.spectra(model).each_ref().map(Tail::of),
                 });
             }
         }
-        let row = Row {
+        let row = KeptEvent {
             weight: entry.nominal,
             charged: engine.charged(),
             tracks: tracks.count() as u32,
@@ -108,7 +108,7 @@ impl Rows {
             unit,
             pairs: pairs.into(),
         };
-        self.keep([((entry.event.fingerprint(), entry.nominal.to_bits()), vec![row])]);
+        self.keep([((entry.event.final_state_hash(), entry.nominal.to_bits()), vec![row])]);
     }
 
     /// Takes the rows away from `other`.
@@ -119,8 +119,8 @@ impl Rows {
         }
     }
 
-    fn keep(&self, new: impl IntoIterator<Item = ((u64, u64), Vec<Row>)>) {
-        let Kept { rows, count } = &mut *lock(&self.kept);
+    fn keep(&self, new: impl IntoIterator<Item = ((u64, u64), Vec<KeptEvent>)>) {
+        let Store { rows, count } = &mut *lock(&self.kept);
         for (key, twins) in new {
             *count += twins.len() as u64;
             match rows.get_mut(&key) {
@@ -139,8 +139,8 @@ impl Rows {
         }
     }
 
-    /// Lends them, by rising hash.
-    pub fn with<T>(&self, work: impl FnOnce(&[&Row]) -> T) -> T {
+    /// Runs `work` on the kept events, in the order of their hashes.
+    pub fn with<T>(&self, work: impl FnOnce(&[&KeptEvent]) -> T) -> T {
         work(&Vec::from_iter(lock(&self.kept).rows.values().flatten()))
     }
 }

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::classes::{Class, Classified, Line, effective};
 use super::comparison::Comparison;
+use crate::fit::GoesOn;
 use crate::least_squares::minimise;
 use crate::model::{self, ByScheme, Matched, Quality, Scheme, Solution};
 use crate::physics::matched::Kernel;
@@ -40,28 +41,26 @@ pub struct Search<'a> {
     pub model: &'a Matched,
     pub events: &'a Classified<'a>,
     pub comparison: &'a Comparison<'a>,
-    /// Called at each step.
-    pub tick: &'a dyn Fn(),
+    pub goes_on: GoesOn<'a>,
 }
 
 impl Search<'_> {
     /// The shape at the least χ², if there is one.
     pub fn best_shape(&self) -> Option<Shape> {
-        let pulls = |angles: [f64; 3]| {
-            (self.tick)();
-            let shape = Shape::of_angles(angles);
+        let pulls = |angles: &[f64; 3]| {
+            if !(self.goes_on)() {
+                return vec![f64::NAN; self.comparison.bins()];
+            }
+            let shape = Shape::of_angles(*angles);
             let kernel = Kernel::new(shape.radius, shape.alpha).on_nodes();
-            let sums = self
-                .events
-                .rows
-                .iter()
-                .map(|row| row.pairs[self.events.selection].spectra[0].sum(&kernel));
+            let Classified { rows, selection, .. } = self.events;
+            let sums = rows.iter().map(|row| row.pairs[*selection].spectra[0].sum(&kernel));
             self.comparison
                 .pulls(&self.events.line(self.model, shape.slope, &Vec::from_iter(sums)).factors)
         };
         // b = 2 and α = 0.5, at R of 0.4, 0.8, 1.5 and 2.8 fm.
         let starts = [-0.33, 0.0, 0.33, 0.67].map(|radius| [-0.63, radius, 0.2]);
-        let chi2 = starts.map(|start| sum_of_squares(&pulls(start)));
+        let chi2 = starts.map(|start| sum_of_squares(&pulls(&start)));
         let best = (0..starts.len()).min_by(|&a, &b| chi2[a].total_cmp(&chi2[b]))?;
         minimise(&pulls, starts[best]).map(Shape::of_angles)
     }
@@ -113,12 +112,12 @@ impl Search<'_> {
         let (mut low, mut high) = SLOPES.into_inner();
         for _ in 0..40 {
             let middle = 0.5 * (low + high);
-            let found =
-                wanted.and_then(|_| self.events.strength(&line(middle).factors, sums, chosen));
+            let found = wanted
+                .filter(|_| (self.goes_on)())
+                .and_then(|_| self.events.strength(&line(middle).factors, sums, chosen));
             let Some((found, wanted)) = found.zip(wanted) else { return line(usual) };
             *(if found < wanted { &mut low } else { &mut high }) = middle;
         }
-        (self.tick)();
         line(low)
     }
 
@@ -147,14 +146,8 @@ impl Search<'_> {
             });
         }
         let slopes = by_scheme(&|line| line.slope);
-        Solution {
-            radius: shape.radius,
-            alpha: shape.alpha,
-            slopes,
-            quality,
-            one_source,
-            several_sources,
-        }
+        let Shape { radius, alpha, .. } = shape;
+        Solution { radius, alpha, slopes, quality, one_source, several_sources }
     }
 }
 

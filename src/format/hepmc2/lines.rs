@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use crate::format::depth::Conversions;
 use crate::format::fields::{Fields, Kinematics, Position};
-use crate::format::record::Conversions;
 
 const EMPTY_LAST_LIST: &[u8; 3] = b" 0\n";
 
@@ -77,7 +77,7 @@ impl ParticleLine {
     }
 }
 
-/// Its index and its code.
+/// A colour flow's index and code.
 #[inline(always)]
 pub fn flow<F: Fields>(line: &mut F) -> Result<(i32, i32), F::Error> {
     Ok((line.digit("a flow index")?, line.natural("a flow code")?))

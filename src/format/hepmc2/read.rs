@@ -10,11 +10,12 @@ use super::weights::Weights;
 use super::{EVENT_FIELDS, HEAVY_ION_FIELDS};
 use crate::event::{EventGraph, GraphParticle, NO_VERTEX, Vertex, status};
 use crate::format::cursor::{Cursor, lines, words};
+use crate::format::depth::Conversions;
 use crate::format::fault::Fault;
 use crate::format::fields::Kinematics;
 use crate::format::listing::{check_count, read_units};
 use crate::format::number::{push_integer, push_real};
-use crate::format::record::{Conversions, Owner};
+use crate::format::record::Owner;
 use crate::format::tidy::{LineReader, Tidy, read_lines};
 use crate::format::{Depth, EventParser, Header, NewValues, Patch, Record, Remarks};
 
@@ -39,20 +40,14 @@ pub struct Reader {
 }
 
 impl EventParser for Reader {
-    fn read(
-        &mut self,
-        _: &Header,
-        text: &[u8],
-        depth: Depth,
-        record: &mut Record,
-    ) -> Result<(), Fault> {
+    fn read(&mut self, _: &Header, text: &[u8], record: &mut Record) -> Result<(), Fault> {
         let mut cursor = Cursor::new(text);
-        let (signal_vertex, vertices) = self.event_line(&mut cursor, depth, record)?;
+        let (signal_vertex, vertices) = self.event_line(&mut cursor, record)?;
         self.open = OpenVertex::default();
         self.barcodes.clear();
         self.ends.clear();
-        let convert = Conversions::new(depth, &record.texts);
-        read_lines(&mut Reading { reader: self, record, text, depth, convert }, &mut cursor)?;
+        let convert = Conversions::new(record.depth, record.texts.suffice);
+        read_lines(&mut Reading { reader: self, record, text, convert }, &mut cursor)?;
         self.close_vertex()?;
         check_count("vertices", self.barcodes.len(), vertices, 'E', 0)?;
         self.link(text, record)?;
@@ -61,15 +56,8 @@ impl EventParser for Reader {
         Ok(())
     }
 
-    fn splice(
-        &self,
-        header: &Header,
-        text: &[u8],
-        new: &NewValues,
-        patch: &mut Patch,
-        _: &mut Remarks,
-    ) {
-        self.weights.splice(text, header.eol, new.layout, new.values, patch);
+    fn splice(&self, new: &NewValues, patch: &mut Patch, _: &mut Remarks) {
+        self.weights.splice(new, patch);
     }
 }
 
@@ -78,7 +66,6 @@ impl Reader {
     fn event_line(
         &mut self,
         cursor: &mut Cursor,
-        depth: Depth,
         record: &mut Record,
     ) -> Result<(i32, usize), Fault> {
         if cursor.line_key()? != Some(b'E') {
@@ -88,12 +75,9 @@ impl Reader {
         for (key, _) in EVENT_FIELDS {
             let start = cursor.at;
             cursor.real(key)?;
-            if depth == Depth::Everything {
-                record.attributes.push_text(
-                    Owner::Event,
-                    key.as_bytes(),
-                    &cursor.text[start..cursor.at],
-                );
+            if record.depth == Depth::Everything {
+                let value = &cursor.text[start..cursor.at];
+                record.attributes.push_text(Owner::Event, key.as_bytes(), value);
             }
         }
         let signal_vertex = cursor.integer("the signal vertex")?;
@@ -101,7 +85,7 @@ impl Reader {
         cursor.integer::<i64>("the first beam")?;
         cursor.integer::<i64>("the second beam")?;
         let states = counted_list(cursor, "the number of random states", "a random state")?;
-        if depth == Depth::Everything && !states.is_empty() {
+        if record.depth == Depth::Everything && !states.is_empty() {
             record.attributes.push_text(Owner::Event, b"random_states", &cursor.text[states]);
         }
         self.weights.read_values(cursor, record)?;
@@ -160,7 +144,7 @@ impl Reader {
     }
 }
 
-/// Of the line with that `index` among those that start with `key`.
+/// The offset of the line with that `index` among those that start with `key`.
 fn place_of_line(text: &[u8], key: u8, index: usize) -> usize {
     let mut alike = lines(text, 0).filter(|(_, line)| line[0] == key);
     alike.nth(index).map_or(0, |(start, _)| start + 1)
@@ -171,7 +155,6 @@ struct Reading<'a> {
     reader: &'a mut Reader,
     record: &'a mut Record,
     text: &'a [u8],
-    depth: Depth,
     convert: Conversions,
 }
 
@@ -202,7 +185,7 @@ impl LineReader for Reading<'_> {
             }
             Some(b'N') => self.reader.weights.read_names(cursor)?,
             Some(b'U') => self.record.event.units = read_units(cursor)?,
-            Some(key @ (b'C' | b'F' | b'H')) => run_line(key, cursor, self.depth, self.record)?,
+            Some(key @ (b'C' | b'F' | b'H')) => run_line(key, cursor, self.record)?,
             Some(_) => return Err(cursor.unexpected_line()),
             None => {}
         }
@@ -219,14 +202,14 @@ impl Reading<'_> {
 
     #[inline(always)]
     fn add_vertex(&mut self, line: VertexLine) {
-        let (reader, Record { event, texts, attributes, .. }) =
+        let (reader, Record { event, texts, attributes, depth, .. }) =
             (&mut *self.reader, &mut *self.record);
         let VertexLine { place, barcode, status, position, particles, weights } = line;
         event.vertices.push(Vertex { parents: 0..0, status });
         if self.convert.positions {
             event.positions.push(position.value);
         }
-        if self.depth == Depth::Everything {
+        if *depth == Depth::Everything {
             texts.add_position(position);
             if !weights.is_empty() {
                 let owner = Owner::Vertex(reader.barcodes.len() as u32);
@@ -248,14 +231,14 @@ impl Reading<'_> {
             select_unpredictable(incoming, NO_VERTEX, self.reader.barcodes.len() as u32 - 1);
         self.record.event.particles.push(GraphParticle { pdg, status, origin, momentum, mass });
         self.reader.ends.push(!end as u32);
-        if self.depth == Depth::Everything {
+        if self.record.depth == Depth::Everything {
             self.record.texts.kinematics.push(row);
             add_attributes(self.record, [theta, phi], &self.text[flows]);
         }
     }
 }
 
-/// Those of the last particle. `flows` has been checked.
+/// Gives the last particle its angles and colours. `flows` has been checked.
 fn add_attributes(record: &mut Record, angles: [f64; 2], flows: &[u8]) {
     let owner = Owner::Particle(record.event.particles.len() as u32 - 1);
     for (key, angle) in ["theta", "phi"].into_iter().zip(angles) {
@@ -292,10 +275,10 @@ pub fn link_ends_and_beams(event: &mut EventGraph, ends: &mut [u32]) {
 }
 
 /// The cross section (`C`), PDF (`F`) and heavy-ion (`H`) lines, which the weight does not use.
-fn run_line(key: u8, cursor: &mut Cursor, depth: Depth, record: &mut Record) -> Result<(), Fault> {
+fn run_line(key: u8, cursor: &mut Cursor, record: &mut Record) -> Result<(), Fault> {
     let line = cursor.at;
     let text = cursor.rest_of_line();
-    if depth < Depth::Everything {
+    if record.depth < Depth::Everything {
         return Ok(());
     }
     let mut fields: Vec<_> = words(text).collect();
@@ -307,17 +290,12 @@ fn run_line(key: u8, cursor: &mut Cursor, depth: Depth, record: &mut Record) -> 
         (b'H', HEAVY_ION_FIELDS..) => {
             let centrality = fields.len() > HEAVY_ION_FIELDS;
             fields.truncate(HEAVY_ION_FIELDS + 1);
-            (
-                "GenHeavyIon",
-                "v0 ",
-                if centrality { " -1 -1 -1 -1 -1 0 0" } else { " -1 -1 -1 -1 -1 -1 0 0" },
-            )
+            let rest = if centrality { " -1 -1 -1 -1 -1 0 0" } else { " -1 -1 -1 -1 -1 -1 0 0" };
+            ("GenHeavyIon", "v0 ", rest)
         }
         (_, count) => {
-            return Err(Fault::new(
-                line,
-                format!("the {} line cannot have {count} fields", key as char),
-            ));
+            let cause = format!("the {} line cannot have {count} fields", key as char);
+            return Err(Fault::new(line, cause));
         }
     };
     let value = [prefix.as_bytes(), &fields.join(&b' '), suffix.as_bytes()].concat();

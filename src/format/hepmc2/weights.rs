@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::format::cursor::Cursor;
 use crate::format::fault::Fault;
 use crate::format::number::push_bare_integer;
-use crate::format::{Layout, Names, Patch, Record};
+use crate::format::{Header, Names, NewValues, Patch, Record};
 
 #[derive(Debug, Default)]
 pub struct Weights {
@@ -87,20 +87,14 @@ impl Weights {
         record.names.clone_from(&self.known.1);
     }
 
-    pub fn splice(
-        &self,
-        text: &[u8],
-        eol: &str,
-        layout: &Layout,
-        values: &[f64],
-        patch: &mut Patch,
-    ) {
+    pub fn splice(&self, new: &NewValues, patch: &mut Patch) {
+        let NewValues { header: &Header { eol, .. }, text, layout, values, .. } = *new;
         push_bare_integer(patch.replace(self.count.clone()), layout.names.len());
         let end = self.values.last().unwrap_or(&self.count).end;
         layout.splice_values(&self.values, end, values, patch);
         if let Some((count, end)) = &self.name_line {
             push_bare_integer(patch.replace(count.clone()), layout.names.len());
-            match layout.roles {
+            match layout.retained {
                 Some(_) => push_names(patch.replace(count.end..*end), &layout.names),
                 None => push_names(patch.insert(*end), layout.new_names()),
             }

@@ -9,7 +9,7 @@ use crate::format::graph::HepmcGraph;
 use crate::format::listing::{Original, write_units};
 use crate::format::number::{parse_real, push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{Edits, EventWriter, Format, Layout, Record, Remarks};
+use crate::format::{Block, Converted, EventWriter, Format, Layout, Record, Remarks};
 
 /// HepMC2's convention for the barcodes of particles.
 const FIRST_BARCODE: u32 = 10001;
@@ -22,29 +22,16 @@ pub struct Writer {
 }
 
 impl EventWriter for Writer {
-    fn header(
-        &mut self,
-        _: &Layout,
-        _: &Edits,
-        continued: bool,
-        out: &mut Vec<u8>,
-        _: &mut Remarks,
-    ) {
-        if !continued {
+    fn header(&mut self, block: Block, out: &mut Vec<u8>, _: &mut Remarks) {
+        if !block.continued {
             out.extend_from_slice(
                 format!("HepMC::Version 2.06.11\n{}\n", Format::Hepmc2.start_line()).as_bytes(),
             );
         }
     }
 
-    fn event(
-        &mut self,
-        original: Original,
-        layout: &Layout,
-        weights: &[f64],
-        out: &mut Vec<u8>,
-        remarks: &mut Remarks,
-    ) {
+    fn event(&mut self, converted: Converted, out: &mut Vec<u8>, remarks: &mut Remarks) {
+        let (original, layout, weights) = converted;
         let (record, event) = (original.record, &original.record.event);
         self.graph.build(event, remarks);
         self.barcodes.clear();

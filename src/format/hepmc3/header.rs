@@ -125,8 +125,9 @@ fn unescape(text: &[u8]) -> Vec<Vec<u8>> {
 pub fn splice(header: &Header, text: &[u8], layout: &Layout, edits: &Edits, patch: &mut Patch) {
     let run = &header.hepmc3;
     let mut removed = Vec::new();
-    if let Some(roles) = &layout.roles {
-        let leaving = (0..header.names.list.len()).filter(|index| !roles.staying.contains(index));
+    if let Some(retained) = &layout.retained {
+        let leaving =
+            (0..header.names.list.len()).filter(|index| !retained.staying.contains(index));
         removed.extend(leaving.map(|index| header.names.list[index].as_slice()));
         for line in &run.name_lines {
             patch.replace(line.clone()).extend(without_names(&text[line.clone()], &removed));
@@ -168,7 +169,7 @@ pub fn splice(header: &Header, text: &[u8], layout: &Layout, edits: &Edits, patc
         run_lines -= usize::from(kept.is_empty());
         patch.replace(place).extend(kept.join(&b','));
     }
-    let thinned_by = edits.thinning.as_ref().and_then(|by| header.record_of(&by.weights()[0]));
+    let thinned_by = edits.thinning.and_then(|by| header.record_of(by.mark().first_weight()));
     write_tools(patch.insert(run.tools_at), edits, thinned_by, run_lines, header.eol);
 }
 
@@ -207,7 +208,7 @@ pub fn write_tools(
     if let Some(thinning) = &edits.thinning {
         let model =
             thinned_by.map(|weight| format!(" model: {}", weight.parameters.replace('\\', "\\\\")));
-        descriptions.push(Mark::describe(thinning) + &model.unwrap_or_default());
+        descriptions.push(thinning.mark().to_string() + &model.unwrap_or_default());
     }
     for set in edits.weights.chunk_by(|a, b| a.parameters == b.parameters) {
         let names: Vec<_> = set.iter().map(|weight| weight.name.as_str()).collect();

@@ -1,7 +1,7 @@
 //! The fields of Asciiv3's `V` and `P` lines.
 
+use crate::format::depth::Conversions;
 use crate::format::fields::{Fields, Kinematics, Position};
-use crate::format::record::Conversions;
 
 #[derive(Debug)]
 pub struct VertexLine {

@@ -6,10 +6,11 @@ use super::lines::{ParticleLine, VertexLine};
 use super::splice::Places;
 use crate::event::{EventGraph, GraphParticle, NO_VERTEX, Vertex, VertexOrder};
 use crate::format::cursor::{Cursor, line_end, line_start};
+use crate::format::depth::Conversions;
 use crate::format::fault::Fault;
 use crate::format::fields::{Fields, Kinematics};
 use crate::format::listing::{check_count, read_units};
-use crate::format::record::{Conversions, Owner};
+use crate::format::record::Owner;
 use crate::format::tidy::{LineReader, Tidy, read_lines};
 use crate::format::{Depth, EventParser, Header, NewValues, Patch, Record, Remarks};
 
@@ -36,23 +37,17 @@ pub struct Reader {
 }
 
 impl EventParser for Reader {
-    fn read(
-        &mut self,
-        header: &Header,
-        text: &[u8],
-        depth: Depth,
-        record: &mut Record,
-    ) -> Result<(), Fault> {
+    fn read(&mut self, header: &Header, text: &[u8], record: &mut Record) -> Result<(), Fault> {
         let mut cursor = Cursor::new(text);
         self.event_line(&mut cursor, &mut record.event)?;
-        let convert = Conversions::new(depth, &record.texts);
-        let mut reading = Reading { reader: self, record, header, len: text.len(), depth, convert };
+        let convert = Conversions::new(record.depth, record.texts.suffice);
+        let mut reading = Reading { reader: self, record, header, len: text.len(), convert };
         read_lines(&mut reading, &mut cursor)?;
         self.finish_graph(&mut record.event)?;
-        if depth.has_positions() {
+        if record.depth.has_positions() {
             record.event.inherit_positions(&mut self.order, !self.cycles);
         }
-        if depth == Depth::Everything {
+        if record.depth == Depth::Everything {
             self.resolve_owners(record);
         }
         record.names.clone_from(&header.names);
@@ -67,15 +62,8 @@ impl EventParser for Reader {
         Ok(())
     }
 
-    fn splice(
-        &self,
-        header: &Header,
-        text: &[u8],
-        new: &NewValues,
-        patch: &mut Patch,
-        _: &mut Remarks,
-    ) {
-        self.places.splice(text, header.eol, new.layout, new.values, patch);
+    fn splice(&self, new: &NewValues, patch: &mut Patch, _: &mut Remarks) {
+        self.places.splice(new, patch);
     }
 }
 
@@ -124,13 +112,9 @@ impl Reader {
         Err(cursor.fault(format!("it has {values} weights, but {other} {names}")))
     }
 
-    fn read_attribute(
-        &mut self,
-        cursor: &mut Cursor,
-        depth: Depth,
-        record: &mut Record,
-    ) -> Result<(), Fault> {
-        if depth < Depth::Everything && matches!(cursor.text.get(cursor.at + 1), Some(b'1'..=b'9'))
+    fn read_attribute(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<(), Fault> {
+        if record.depth < Depth::Everything
+            && matches!(cursor.text.get(cursor.at + 1), Some(b'1'..=b'9'))
         {
             cursor.skip_line();
             return Ok(());
@@ -155,7 +139,8 @@ impl Reader {
             }
             _ => {}
         }
-        if depth == Depth::Everything && !matches!(key, b"cycles" | b"signal_process_vertex") {
+        if record.depth == Depth::Everything && !matches!(key, b"cycles" | b"signal_process_vertex")
+        {
             // Vertices are known by minus their id until all are read.
             let owner = match id {
                 0 => Owner::Event,
@@ -231,9 +216,8 @@ struct Reading<'a> {
     reader: &'a mut Reader,
     record: &'a mut Record,
     header: &'a Header,
-    /// Of its text.
+    /// The length of the event's text.
     len: usize,
-    depth: Depth,
     convert: Conversions,
 }
 
@@ -249,7 +233,9 @@ impl LineReader for Reading<'_> {
             self.add_vertex(vertex)?;
         } else {
             let of_particle = key == b'A' && matches!(line.ahead(), Ok([b' ', b'1'..=b'9']));
-            return Ok(of_particle && self.depth < Depth::Everything && line.skip_line().is_ok());
+            return Ok(of_particle
+                && self.record.depth < Depth::Everything
+                && line.skip_line().is_ok());
         }
         Ok(true)
     }
@@ -262,7 +248,7 @@ impl LineReader for Reading<'_> {
                 let vertex = VertexLine::read(cursor, *convert, &mut reader.incoming)?;
                 self.add_vertex(vertex)?;
             }
-            Some(b'A') => reader.read_attribute(cursor, self.depth, record)?,
+            Some(b'A') => reader.read_attribute(cursor, record)?,
             Some(b'U') => {
                 record.event.units = read_units(cursor)?;
                 if reader.places.missing_weights_at == line_start(cursor.text, cursor.at - 1) {
@@ -282,7 +268,7 @@ impl LineReader for Reading<'_> {
 impl Reading<'_> {
     #[inline(always)]
     fn add_vertex(&mut self, line: VertexLine) -> Result<(), Fault> {
-        let (reader, Record { event, texts, .. }) = (&mut *self.reader, &mut *self.record);
+        let (reader, Record { event, texts, depth, .. }) = (&mut *self.reader, &mut *self.record);
         let VertexLine { place, id, status, position } = line;
         let slot = id.unsigned_abs() as usize;
         if id >= 0 || slot > reader.declared.0 {
@@ -316,7 +302,7 @@ impl Reading<'_> {
         if self.convert.positions {
             event.positions.push(position.value);
         }
-        if self.depth == Depth::Everything {
+        if *depth == Depth::Everything {
             texts.add_position(position);
         }
         Ok(())
@@ -324,7 +310,7 @@ impl Reading<'_> {
 
     #[inline(always)]
     fn add_particle(&mut self, line: ParticleLine) -> Result<(), Fault> {
-        let (reader, Record { event, texts, .. }) = (&mut *self.reader, &mut *self.record);
+        let (reader, Record { event, texts, depth, .. }) = (&mut *self.reader, &mut *self.record);
         let ParticleLine { place, id, parent, pdg, kinematics } = line;
         let Kinematics { momentum, mass, status, row } = kinematics;
         let index = event.particles.len();
@@ -353,7 +339,7 @@ impl Reading<'_> {
             }
         }
         event.particles.push(GraphParticle { pdg, status, origin, momentum, mass });
-        if self.depth == Depth::Everything {
+        if *depth == Depth::Everything {
             texts.kinematics.push(row);
         }
         Ok(())

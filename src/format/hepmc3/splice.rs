@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::format::cursor::Cursor;
-use crate::format::{Layout, Patch};
+use crate::format::{Header, Layout, NewValues, Patch};
 
 /// Where an event keeps its weights.
 #[derive(Debug, Default)]
@@ -25,14 +25,8 @@ impl Places {
         self.cross_section = None;
     }
 
-    pub fn splice(
-        &self,
-        text: &[u8],
-        eol: &str,
-        layout: &Layout,
-        values: &[f64],
-        patch: &mut Patch,
-    ) {
+    pub fn splice(&self, new: &NewValues, patch: &mut Patch) {
+        let NewValues { header: &Header { eol, .. }, text, layout, values, .. } = *new;
         let at = self.weights_end.unwrap_or(self.missing_weights_at);
         if self.weights_end.is_none() {
             let fresh_line = if text[..at].ends_with(b"\n") { "" } else { eol };
@@ -43,8 +37,8 @@ impl Places {
             patch.insert(at).extend_from_slice(eol.as_bytes());
         }
         if let Some(place) = &self.cross_section {
-            match &layout.roles {
-                Some(roles) => keep_cross_sections(text, place.start, &roles.staying, patch),
+            match &layout.retained {
+                Some(retained) => keep_cross_sections(text, place.start, &retained.staying, patch),
                 None => extend_cross_section(text, place.start, layout, patch),
             }
         }

@@ -9,7 +9,7 @@ use crate::format::graph::HepmcGraph;
 use crate::format::listing::{Original, write_units};
 use crate::format::number::{push_bare_integer, push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{Edits, EventWriter, Format, Layout, Record, Remarks};
+use crate::format::{Block, Converted, EventWriter, Format, Record, Remarks};
 
 #[derive(Debug, Default)]
 pub struct Writer {
@@ -20,31 +20,18 @@ pub struct Writer {
 }
 
 impl EventWriter for Writer {
-    fn header(
-        &mut self,
-        layout: &Layout,
-        edits: &Edits,
-        _: bool,
-        out: &mut Vec<u8>,
-        remarks: &mut Remarks,
-    ) {
+    fn header(&mut self, block: Block, out: &mut Vec<u8>, remarks: &mut Remarks) {
         // Readers recognise the format by a version line; this is the version it was tested with.
         out.extend_from_slice(
             format!("HepMC::Version 3.02.05\n{}\nW ", Format::Hepmc3.start_line()).as_bytes(),
         );
-        out.extend(readable_names(&layout.names, remarks).join(SEPARATOR.as_bytes()));
+        out.extend(readable_names(&block.layout.names, remarks).join(SEPARATOR.as_bytes()));
         out.push(b'\n');
-        write_tools(out, edits, None, 1, "\n");
+        write_tools(out, block.edits, None, 1, "\n");
     }
 
-    fn event(
-        &mut self,
-        original: Original,
-        _: &Layout,
-        weights: &[f64],
-        out: &mut Vec<u8>,
-        remarks: &mut Remarks,
-    ) {
+    fn event(&mut self, converted: Converted, out: &mut Vec<u8>, remarks: &mut Remarks) {
+        let (original, _, weights) = converted;
         let (record, event) = (original.record, &original.record.event);
         let vertices = self.number_vertices(record, remarks);
         out.push(b'E');

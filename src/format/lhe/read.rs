@@ -23,39 +23,29 @@ pub struct Reader {
 }
 
 impl EventParser for Reader {
-    fn read(
-        &mut self,
-        header: &Header,
-        text: &[u8],
-        depth: Depth,
-        record: &mut Record,
-    ) -> Result<(), Fault> {
+    fn read(&mut self, header: &Header, text: &[u8], record: &mut Record) -> Result<(), Fault> {
         let mut tags = Tags::new(text, 0);
         let open = tags.next().ok_or_else(|| Fault::new(0, "the <event> tag is malformed"))?;
-        let everything = depth == Depth::Everything;
+        let everything = record.depth == Depth::Everything;
         let body = content(text, &open);
         let mut cursor = Cursor::starting_at(&text[..body.end], body.start);
         self.table(&mut cursor, everything, record)?;
-        let built = self.graph.build(&self.rows, depth.has_positions(), &mut record.event);
+        let built = self.graph.build(&self.rows, record.depth.has_positions(), &mut record.event);
         built.map_err(|error| Fault::new(self.lines[error.row], error.cause))?;
 
         self.weights.clear();
         let (mut closed, mut other_tags) = (false, !open.attributes.trim_ascii().is_empty());
         for tag in tags {
             if matches!((tag.name, tag.kind), (b"event" | b"LesHouchesEvents", Kind::Open)) {
-                return Err(Fault::new(
-                    tag.span.start,
-                    "the event is not closed before the next begins",
-                ));
+                let cause = "the event is not closed before the next begins";
+                return Err(Fault::new(tag.span.start, cause));
             }
             other_tags |= !self.weights.read(text, &tag, record)?;
             closed = tag.name == b"event";
         }
         if !closed {
-            return Err(Fault::new(
-                text.len(),
-                "a comment or CDATA section in the event is not closed",
-            ));
+            let cause = "a comment or CDATA section in the event is not closed";
+            return Err(Fault::new(text.len(), cause));
         }
         let all_weights = self.weights.finish(header, text, record)?;
         if everything {
@@ -81,15 +71,8 @@ impl EventParser for Reader {
         Ok(())
     }
 
-    fn splice(
-        &self,
-        header: &Header,
-        text: &[u8],
-        new: &NewValues,
-        patch: &mut Patch,
-        remarks: &mut Remarks,
-    ) {
-        self.weights.splice(header, text, new, patch, remarks);
+    fn splice(&self, new: &NewValues, patch: &mut Patch, remarks: &mut Remarks) {
+        self.weights.splice(new, patch, remarks);
     }
 }
 

@@ -99,15 +99,8 @@ impl Weights {
         Ok(true)
     }
 
-    pub fn splice(
-        &self,
-        header: &Header,
-        text: &[u8],
-        new: &NewValues,
-        patch: &mut Patch,
-        remarks: &mut Remarks,
-    ) {
-        let NewValues { layout, values, for_pythia } = *new;
+    pub fn splice(&self, new: &NewValues, patch: &mut Patch, remarks: &mut Remarks) {
+        let NewValues { header, text, layout, values, for_pythia } = *new;
         let positional = self.is_positional(header);
         let wgt = |name: &[u8], value: &[u8]| {
             let (name, value) = (String::from_utf8_lossy(name), String::from_utf8_lossy(value));
@@ -128,13 +121,13 @@ impl Weights {
         for (&slot, &value) in layout.slots.iter().zip(values) {
             let name = layout.names[slot].trim_ascii();
             if positional && (!for_pythia || slot < layout.kept) {
-                self.splice_by_position(header, text, name, value, patch);
+                self.splice_by_position(new, name, value, patch);
             }
             match self.by_id.iter().find(|(id, _)| text[id.clone()].trim_ascii() == name) {
                 Some((_, place)) => {
                     push_bare_real(patch.replace(place.clone()), value);
-                    if self.has_copy_by_position(header, text, name, place) {
-                        self.splice_by_position(header, text, name, value, patch);
+                    if self.has_copy_by_position(new, name, place) {
+                        self.splice_by_position(new, name, value, patch);
                     }
                 }
                 None if positional && !for_pythia => {}
@@ -150,13 +143,8 @@ impl Weights {
     }
 
     /// Whether an earlier run left the weight at `place` in `<weights>` too.
-    fn has_copy_by_position(
-        &self,
-        header: &Header,
-        text: &[u8],
-        name: &[u8],
-        place: &Range<usize>,
-    ) -> bool {
+    fn has_copy_by_position(&self, new: &NewValues, name: &[u8], place: &Range<usize>) -> bool {
+        let NewValues { header, text, .. } = *new;
         let declared = &header.lhe.declared;
         let mut copies = declared.iter().zip(&self.by_position);
         declared.len() == self.by_position.len()
@@ -165,14 +153,8 @@ impl Weights {
             })
     }
 
-    fn splice_by_position(
-        &self,
-        header: &Header,
-        text: &[u8],
-        name: &[u8],
-        value: f64,
-        patch: &mut Patch,
-    ) {
+    fn splice_by_position(&self, new: &NewValues, name: &[u8], value: f64, patch: &mut Patch) {
+        let NewValues { header, text, .. } = *new;
         let declared = header.lhe.declared.iter().position(|(id, _)| id.trim_ascii() == name);
         let out = match (declared, self.by_position.last()) {
             (Some(index), _) => patch.replace(self.by_position[index].1.clone()),

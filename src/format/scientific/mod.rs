@@ -232,14 +232,14 @@ fn load<S: Simd>(simd: S, text: &[u8], decimals: usize) -> u8x32<S> {
     u8x16::from_slice(simd, &text[..16]).combine(u8x16::from_slice(simd, &text[decimals..][..16]))
 }
 
-/// Of whole numbers below 2⁵².
+/// Converts whole numbers below 2⁵².
 #[inline(always)]
 fn to_real<S: Simd>(whole: u64x8<S>) -> f64x8<S> {
     const OFFSET: f64 = (1u64 << 52) as f64;
     (whole | OFFSET.to_bits()).bitcast::<f64x8<S>>() - OFFSET
 }
 
-/// Those of two numbers, each from the code in its upper half.
+/// The powers of ten of two numbers, each from the code in its upper half.
 #[inline(always)]
 fn powers<S: Simd>(simd: S, a: u64, b: u64) -> f64x4<S> {
     let (a, b) = (POWERS[usize::from((a >> 32) as u8)], POWERS[usize::from((b >> 32) as u8)]);

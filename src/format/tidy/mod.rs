@@ -10,9 +10,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u8x32};
 
 use super::cursor::Cursor;
+use super::depth::Conversions;
 use super::fault::Fault;
 use super::fields::{Fields, Kinematics, Position};
-use super::record::Conversions;
 use super::scientific::{LEAD, Precision, Row};
 
 /// A line must end well within this many bytes.

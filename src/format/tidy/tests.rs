@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::*;
-use crate::format::record::{Depth, NumberTexts};
+use crate::format::Depth;
 use crate::format::{hepmc2, hepmc3};
 use crate::simd_levels;
 
@@ -43,8 +43,7 @@ struct FirstLine {
 
 impl FirstLine {
     fn read<F: Fields>(&mut self, key: u8, line: &mut F) -> Result<(), F::Error> {
-        let (all, list) =
-            (Conversions::new(Depth::Kinematics, &NumberTexts::default()), &mut vec![]);
+        let (all, list) = (Conversions::new(Depth::Kinematics, false), &mut vec![]);
         // A cursor does not take a bare 0 for part of a row.
         let fields = match (self.is_hepmc2, key) {
             (true, b'P') => {

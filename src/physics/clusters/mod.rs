@@ -23,7 +23,7 @@ pub struct ClusterSums {
     sorted: Vec<Participant>,
     sums: PermutationSum<3>,
     grid_terms: Vec<Curve>,
-    /// Those times the orders that one scheme allows.
+    /// The terms times the orders that one scheme allows.
     counted_terms: Vec<Curve>,
     grid_sums: PermutationSum<NODES>,
 }

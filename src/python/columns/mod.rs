@@ -222,12 +222,8 @@ impl Columns {
                 Parents::Mothers { pairs, .. } => (pairs[row].as_slice(), -1),
                 Parents::Lists { bounds, indices } => {
                     let [start, end] = bounds[row];
-                    (
-                        indices
-                            .get(start as usize..end as usize)
-                            .ok_or(ColumnFault::Bounds(particle))?,
-                        0,
-                    )
+                    let listed = indices.get(start as usize..end as usize);
+                    (listed.ok_or(ColumnFault::Bounds(particle))?, 0)
                 }
             };
             if let Some(&parent) =
@@ -252,11 +248,8 @@ impl Columns {
         list.clear();
         match &self.parents {
             Parents::Lists { bounds, indices } => {
-                list.extend(
-                    indices[bounds[row][0] as usize..bounds[row][1] as usize]
-                        .iter()
-                        .map(|&index| index as u32),
-                );
+                let [start, end] = bounds[row].map(|bound| bound as usize);
+                list.extend(indices[start..end].iter().map(|&index| index as u32));
             }
             Parents::Mothers { pairs, is_range } => match pairs[row] {
                 [..0, ..0] => {}
@@ -306,13 +299,8 @@ impl Columns {
                 }
             }
             let (pdg, status) = (self.id[row], self.status[row]);
-            graph.particles.push(GraphParticle {
-                pdg,
-                status,
-                origin,
-                momentum: self.momentum[row],
-                mass: self.mass[row],
-            });
+            let (momentum, mass) = (self.momentum[row], self.mass[row]);
+            graph.particles.push(GraphParticle { pdg, status, origin, momentum, mass });
         }
         if let Some(positions) = &self.positions
             && (needs_positions || graph.needs_positions())

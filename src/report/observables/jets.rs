@@ -37,7 +37,7 @@ struct Jet {
     momentum: Momentum,
     /// d² to each particle; empty until needed. Most jets stay as they are when two others join.
     distances: Vec<f64>,
-    /// Of the particles that it is given in this round.
+    /// The summed momentum of the particles that it is given in this round.
     sum: ThreeVector,
 }
 

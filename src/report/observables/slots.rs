@@ -152,7 +152,7 @@ pub struct Section {
     pub slots: Range<usize>,
 }
 
-/// Those of the central model, which is number 0, or of a variation.
+/// The sections of the central model, which is number 0, or of a variation.
 pub fn sections(model: usize) -> Vec<Section> {
     let labelled = |name, labels, slots| Section { name, edges: Vec::new(), labels, slots };
     let mut sections = vec![labelled("totals", &TOTALS[..], 0..TOTALS.len())];

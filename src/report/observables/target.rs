@@ -11,12 +11,12 @@ pub const CLASSES: [usize; 8] = [0, 10, 15, 20, 30, 40, 50, 70];
 /// The pairs by which those classes are compared.
 pub const CLOSE: Bin = Bin { low: 0.02, high: 0.2, value: 0.0, error: 0.0 };
 
-/// Of a class's close like-sign pairs. The unlike-sign ones follow.
+/// The slot of a class's close like-sign pairs. The unlike-sign ones follow.
 pub const fn class_slot(class: usize) -> usize {
     2 + 2 * class
 }
 
-/// The same for a bin of the target.
+/// The slot of the like-sign pairs in a bin of the target. The unlike-sign ones follow.
 pub const fn bin_slot(bin: usize) -> usize {
     class_slot(CLASSES.len()) + 2 * bin
 }

@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::plot::{Panel, Plot, Scale, Series};
 use crate::model::Scheme;
 use crate::report::Report;
-use crate::report::statistics::column::{Class, Column, Histogram};
+use crate::report::statistics::column::{ClassResult, Column, Histogram};
 use crate::report::statistics::fits::{CorrelationFit, MASS_RANGE, Q_RANGE};
 use crate::report::statistics::inter_w::PairDensities;
-use crate::report::statistics::least_squares::{breit_wigner, correlation};
+use crate::report::statistics::shapes::{breit_wigner, correlation};
 use crate::sums::Estimate;
 
 /// Moves each scheme's points aside by this share of a bin, so that equal values stay visible.
@@ -68,7 +68,7 @@ impl Report<'_> {
     pub(super) fn class_plot(
         &self,
         x_label: &'static str,
-        classes: fn(&Column) -> &[Class],
+        classes: fn(&Column) -> &[ClassResult],
     ) -> Option<Plot> {
         let categories: Vec<_> =
             classes(&self.unweighted).iter().map(|class| class.label).collect();

@@ -29,11 +29,8 @@ impl Report<'_> {
         if self.participating_share.is_finite() {
             sections.extend(self.physics_sections());
         } else {
-            sections.push(section(
-                "Factors",
-                "Without mesons every factor is 1, so there is nothing to plot.",
-                &[table(self.factor_table())],
-            ));
+            let text = "Without mesons every factor is 1, so there is nothing to plot.";
+            sections.push(section("Factors", text, &[table(self.factor_table())]));
         }
         let method = match self.parameters.central().method.kind() {
             MethodKind::Clusters => "Method: V. Kartvelishvili and R. Kvatadze, hep-ph/0104314.",
@@ -44,11 +41,8 @@ impl Report<'_> {
                 "The pair method is beweight’s own. It sums the f(Q) of V. Kartvelishvili and R. Kvatadze, hep-ph/0104314, over all pairs."
             }
         };
-        sections.push(section(
-            "Parameters and inputs",
-            method,
-            &[table(self.parameter_table()), table(self.input_table())],
-        ));
+        let tables = [table(self.parameter_table()), table(self.input_table())];
+        sections.push(section("Parameters and inputs", method, &tables));
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\

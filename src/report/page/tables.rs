@@ -1,8 +1,8 @@
 //! The tables of the report, as plain text cells. The first row is the heading.
 
-use crate::model::{Clusters, Method, Model, Pairs, Xi};
+use crate::model::{Clusters, Method, Model, Pairs};
 use crate::report::Report;
-use crate::report::statistics::column::{Class, Column, Shifts};
+use crate::report::statistics::column::{ClassResult, Column, Shifts};
 use crate::report::statistics::fits::CorrelationFit;
 use crate::report::statistics::variations::{Envelope, INTER_W, QUANTITIES};
 use crate::sums::Estimate;
@@ -16,6 +16,11 @@ fn table(heading: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Table
 
 fn optional(estimate: Option<Estimate>) -> String {
     estimate.map_or_else(|| "–".into(), |estimate| estimate.to_string())
+}
+
+fn list(items: impl IntoIterator<Item = String>) -> String {
+    let items = Vec::from_iter(items);
+    if items.is_empty() { "none".into() } else { items.join(", ") }
 }
 
 impl Report<'_> {
@@ -38,9 +43,9 @@ impl Report<'_> {
         )
     }
 
-    pub(super) fn class_table(&self, title: &str, classes: fn(&Column) -> &[Class]) -> Table {
+    pub(super) fn class_table(&self, title: &str, classes: fn(&Column) -> &[ClassResult]) -> Table {
         let names = self.schemes.iter().flat_map(|column| [column.name.as_str(), "rms"]);
-        let row = |(index, class): (usize, &Class)| {
+        let row = |(index, class): (usize, &ClassResult)| {
             let cells = self.schemes.iter().map(|column| &classes(column)[index]);
             let cells =
                 cells.flat_map(|class| [class.mean.to_string(), number(class.rms.value, 2)]);
@@ -118,107 +123,66 @@ impl Report<'_> {
     }
 
     pub(super) fn correlation_table(&self) -> Table {
-        let row = |name: &str, pairs: &str, fit: Option<&CorrelationFit>| {
-            let values = [
-                fit.map(|f| f.lambda),
-                fit.map(|f| f.radius),
-                fit.map(|f| f.norm),
-                fit.map(|f| f.beta),
-            ];
-            let quality = fit.map_or_else(
-                || "no fit".into(),
-                |fit| format!("{} / {}", number(fit.chi2, 1), fit.ndf),
+        let mut rows = table(&["weight", "pairs", "λ", "R (fm)", "N", "β (1/GeV)", "χ² / ndf"], []);
+        let mut row = |name: &str, pairs: &str, fit: Option<CorrelationFit>| {
+            let values = fit.map_or([None; 4], |f| [f.lambda, f.radius, f.norm, f.beta].map(Some));
+            let quality =
+                fit.map_or("no fit".into(), |f| format!("{} / {}", number(f.chi2, 1), f.ndf));
+            rows.push(
+                [&[name.into(), pairs.into()], &values.map(optional)[..], &[quality]].concat(),
             );
-            [name.to_owned(), pairs.to_owned()]
-                .into_iter()
-                .chain(values.map(optional))
-                .chain([quality])
-                .collect()
         };
-        let like = self
-            .schemes
+        self.schemes.iter().for_each(|column| row(&column.name, "like-sign", column.like_sign_fit));
+        if self.target.is_none() {
+            row("pair weight (input)", "like-sign", self.pair_weight_fit);
+        }
+        self.schemes
             .iter()
-            .map(|column| row(&column.name, "like-sign", column.like_sign_fit.as_ref()));
-        let unlike = self
-            .schemes
-            .iter()
-            .map(|column| row(&column.name, "unlike-sign", column.unlike_sign_fit.as_ref()));
-        let input = row("pair weight (input)", "like-sign", self.pair_weight_fit.as_ref());
-        table(
-            &["weight", "pairs", "λ", "R (fm)", "N", "β (1/GeV)", "χ² / ndf"],
-            like.chain(self.target.is_none().then_some(input)).chain(unlike),
-        )
+            .for_each(|column| row(&column.name, "unlike-sign", column.unlike_sign_fit));
+        rows
     }
 
     pub(super) fn parameter_table(&self) -> Table {
-        let Model { selection: model, method, .. } = self.parameters.central();
-        let list =
-            |items: Vec<String>| if items.is_empty() { "none".into() } else { items.join(", ") };
-        let of_xi = |xi: &Xi| {
-            (
-                "ξ",
-                list(xi.values.iter().map(|(key, xi)| format!("{} {xi:.4}", key.name())).collect()),
-            )
-        };
-        let of_method = match method {
-            Method::Clusters(Clusters { grouping, xi, .. }) => {
+        let central = self.parameters.central();
+        let (Model { selection, method, .. }, mut rows) = (central, Vec::new());
+        let mut row = |name: &str, value: String| rows.push(vec![name.into(), value]);
+        row("method", method.kind().name().into());
+        row("R", format!("{} fm", (central.radius() * 1e6).round() / 1e6));
+        row("d_max", format!("{} fm", selection.d_max));
+        if let Some(xi) = method.xi() {
+            row("ξ", list(xi.values.iter().map(|(key, xi)| format!("{} {xi:.4}", key.name()))));
+        }
+        match method {
+            Method::Clusters(Clusters { grouping, .. }) => {
                 let span = grouping.rapidity_span;
-                vec![
-                    of_xi(xi),
-                    ("n_max", grouping.n_max.to_string()),
-                    ("cluster edge", grouping.edge.name().into()),
-                    (
-                        "rapidity span",
-                        if span.is_finite() { span.to_string() } else { "no limit".into() },
-                    ),
-                ]
+                row("n_max", grouping.n_max.to_string());
+                row("cluster edge", grouping.edge.name().into());
+                row(
+                    "rapidity span",
+                    if span.is_finite() { span.to_string() } else { "no limit".into() },
+                );
             }
-            Method::Pairs(Pairs { strength, inter_strength, xi, .. }) => {
-                vec![
-                    of_xi(xi),
-                    ("strength", strength.to_string()),
-                    ("inter-W strength", inter_strength.to_string()),
-                ]
+            Method::Pairs(Pairs { strength, inter_strength, .. }) => {
+                row("strength", strength.to_string());
+                row("inter-W strength", inter_strength.to_string());
             }
             Method::Matched(matched) => {
-                let mut rows = vec![("target", matched.target.name.clone())];
-                if let Some(fitted) = self.parameters.central().solution() {
-                    rows.push(("α", number(fitted.alpha, 3)));
-                    rows.push((
-                        "b of SW, DW, SW+DW",
-                        list(fitted.slopes.0.map(|b| number(b, 3)).into()),
-                    ));
-                    rows.push(("events in the fit", fitted.quality.events.to_string()));
+                row("target", matched.target.name.clone());
+                if let Some(solution) = central.solution() {
+                    row("α", number(solution.alpha, 3));
+                    row("b of SW, DW, SW+DW", list(solution.slopes.0.map(|b| number(b, 3))));
+                    row("events in the fit", solution.quality.events.to_string());
                 }
-                rows.push(("inter-W strength", matched.inter_strength.to_string()));
-                rows.push((
-                    "negative factors",
-                    if matched.signed { "allowed" } else { "none" }.into(),
-                ));
-                rows
+                row("inter-W strength", matched.inter_strength.to_string());
+                row("negative factors", if matched.signed { "allowed" } else { "none" }.into());
             }
-        };
-        let first = [
-            ("method", method.kind().name().into()),
-            ("R", format!("{} fm", (self.parameters.central().radius() * 1e6).round() / 1e6)),
-            ("d_max", format!("{} fm", model.d_max)),
-        ];
-        let last = [
-            ("flight", format!("{} (seed {})", model.flight.name(), model.seed)),
-            ("sources", list(model.sources.iter().map(u32::to_string).collect())),
-            (
-                "changed lifetimes",
-                list(
-                    model.lifetimes.iter().map(|(id, ctau)| format!("{id}: {ctau:e} fm")).collect(),
-                ),
-            ),
-            (
-                "nominal weight",
-                self.parameters.nominal.clone().unwrap_or_else(|| "found by name".into()),
-            ),
-        ];
-        let rows = first.into_iter().chain(of_method).chain(last);
-        table(&["parameter", "value"], rows.map(|(name, value)| vec![name.into(), value]))
+        }
+        let lifetimes = selection.lifetimes.iter().map(|(id, ctau)| format!("{id}: {ctau:e} fm"));
+        row("flight", format!("{} (seed {})", selection.flight.name(), selection.seed));
+        row("sources", list(selection.sources.iter().map(u32::to_string)));
+        row("changed lifetimes", list(lifetimes));
+        row("nominal weight", self.parameters.nominal.clone().unwrap_or("found by name".into()));
+        table(&["parameter", "value"], rows)
     }
 
     pub(super) fn input_table(&self) -> Table {

@@ -18,11 +18,8 @@ impl TargetResult {
     fn by_q(&self) -> Option<Plot> {
         let series = |scheme, value: fn(&TargetBin) -> Estimate| {
             let points = self.bins.iter().map(|bin| (0.5 * (bin.q_low + bin.q_high), value(bin)));
-            Series {
-                scheme,
-                points: points.filter(|(_, y)| y.value.is_finite()).collect(),
-                line: Vec::new(),
-            }
+            let points = points.filter(|(_, y)| y.value.is_finite()).collect();
+            Series { scheme, points, line: Vec::new() }
         };
         let (label, scale) = match self.observable {
             Observable::DoubleRatio => ("like/unlike, over unweighted", Scale::Ratio),
@@ -43,15 +40,12 @@ impl TargetResult {
         let points = (0..).map(f64::from).zip(classes.iter().map(|class| class.double_ratio));
         let points = points.filter(|(_, ratio)| ratio.error < LARGEST_ERROR).collect();
         let series = vec![Series { scheme: WEIGHTED, points, line: Vec::new() }];
+        let label = "like/unlike, over unweighted";
         (!classes.is_empty()).then(|| Plot {
             x_label: "selected particles",
             x: -0.5..classes.len() as f64 - 0.5,
             categories: classes.iter().map(|class| class.label).collect(),
-            panels: vec![Panel {
-                label: "like/unlike, over unweighted",
-                series,
-                scale: Scale::Ratio,
-            }],
+            panels: vec![Panel { label, series, scale: Scale::Ratio }],
         })
     }
 
@@ -67,13 +61,8 @@ impl TargetResult {
             .map(|(scheme, name)| legend_entry(scheme, name));
         let by_class =
             format!("Correlation from {} to {} GeV, by multiplicity", CLOSE.low, CLOSE.high);
-        section(
-            &format!("The target: {}", escape(&self.name)),
-            &text,
-            &[
-                draw("Target and sample", &legend.concat(), self.by_q()),
-                draw(&by_class, &legend[2], self.by_class()),
-            ],
-        )
+        let by_q = draw("Target and sample", &legend.concat(), self.by_q());
+        let figures = [by_q, draw(&by_class, &legend[2], self.by_class())];
+        section(&format!("The target: {}", escape(&self.name)), &text, &figures)
     }
 }

@@ -11,109 +11,93 @@ impl Report<'_> {
     fn jet_mass(&self) -> String {
         let plot = self
             .distribution("δ (GeV)", "share of events per bin", |c| &c.histograms.jet_mass_delta);
-        section(
-            "W mass from four jets",
-            &format!(
-                "Events with two hadronic Ws. The visible particles with |cos θ| &lt; 0.98 form four Durham jets, paired to lie nearest to 80.4 GeV. \
+        let text = format!(
+            "Events with two hadronic Ws. The visible particles with |cos θ| &lt; 0.98 form four Durham jets, paired to lie nearest to 80.4 GeV. \
                  δ is the mean of the two masses minus that of the generated ones; the shift is that of its mean over |δ| &lt; {DELTA_WINDOW} GeV. \
                  DW and (SW+DW) − (SW) both estimate the effect between the two Ws."
-            ),
-            &[
-                self.figure("Mass from jets minus generated mass", plot),
-                table(self.jet_mass_table()),
-            ],
-        )
+        );
+        let parts = [
+            self.figure("Mass from jets minus generated mass", plot),
+            table(self.jet_mass_table()),
+        ];
+        section("W mass from four jets", &text, &parts)
     }
 
     fn between_the_ws(&self, pairs: &InterWPairs) -> String {
         let (like, unlike) = (inter_w_plot(&pairs.like_sign), inter_w_plot(&pairs.unlike_sign));
-        section(
-            "Correlations between the Ws",
-            "Charged pion pairs in events with two hadronic Ws. D(Q) is their density under SW+DW over that under SW, and Δρ(Q) the difference, per event. \
-             They come from the weights, not from event mixing as at LEP.",
-            &[
-                self.figure("Like-sign pions, relative to SW", Some(like)),
-                self.figure("Unlike-sign pions, relative to SW", Some(unlike)),
-            ],
-        )
+        let text = "Charged pion pairs in events with two hadronic Ws. D(Q) is their density under SW+DW over that under SW, and Δρ(Q) the difference, per event. \
+             They come from the weights, not from event mixing as at LEP.";
+        let parts = [
+            self.figure("Like-sign pions, relative to SW", Some(like)),
+            self.figure("Unlike-sign pions, relative to SW", Some(unlike)),
+        ];
+        section("Correlations between the Ws", text, &parts)
     }
 
     fn variations(&self) -> String {
         let tables: Vec<_> =
             self.envelope.iter().map(|envelope| table(self.variation_table(envelope))).collect();
-        section(
-            "Variations",
-            "λ and R are those of like-sign pions, and the shifts are from the unweighted sample. The envelope is the largest step down and up from the central model: \
-             the systematic error from these variations. All rows use the same events, so their errors are correlated.",
-            &tables,
-        )
+        let text = "λ and R are those of like-sign pions, and the shifts are from the unweighted sample. The envelope is the largest step down and up from the central model: \
+             the systematic error from these variations. All rows use the same events, so their errors are correlated.";
+        section("Variations", text, &tables)
     }
 
     fn flavours_and_jets(&self) -> String {
         let flavours =
             self.figure("By initial quark", self.class_plot("quark flavour", |c| &c.by_flavour));
         let jets = self.figure("By number of jets", self.class_plot("jets", |c| &c.by_jets));
-        section(
-            "Flavours and jets",
-            "A mean that depends on the class changes branching ratios or jet rates. W decays are named by their up-type quark. Jets use the Lund distance of PYCLUS with d_join = 2.5 GeV.",
-            &[
-                flavours,
-                jets,
-                table(self.class_table("quark", |c| &c.by_flavour)),
-                table(self.class_table("jets", |c| &c.by_jets)),
-            ],
-        )
+        let text = "A mean that depends on the class changes branching ratios or jet rates. W decays are named by their up-type quark. Jets use the Lund distance of PYCLUS with d_join = 2.5 GeV.";
+        let parts = [
+            flavours,
+            jets,
+            table(self.class_table("quark", |c| &c.by_flavour)),
+            table(self.class_table("jets", |c| &c.by_jets)),
+        ];
+        section("Flavours and jets", text, &parts)
     }
 
     fn by_multiplicity(&self) -> String {
         let plot = self.class_plot("charged particles", |c| &c.by_multiplicity);
-        section(
-            "Mean factor against multiplicity",
-            "A mean that depends on the class changes the multiplicity distribution. Each class reaches up to the next, and counts all final-state charged particles.",
-            &[
-                self.figure("By charged multiplicity", plot),
-                table(self.class_table("charged", |c| &c.by_multiplicity)),
-            ],
-        )
+        let text = "A mean that depends on the class changes the multiplicity distribution. Each class reaches up to the next, and counts all final-state charged particles.";
+        let parts = [
+            self.figure("By charged multiplicity", plot),
+            table(self.class_table("charged", |c| &c.by_multiplicity)),
+        ];
+        section("Mean factor against multiplicity", text, &parts)
     }
 
     fn factors(&self) -> String {
         let figure = self.figure("Distribution of the factors", self.factor_plot());
-        section(
-            "Factors",
-            "The written weight is the nominal weight times this factor. “Unweighted” means the nominal weights alone. In all figures an arrow marks a point off the scale.",
-            &[figure, table(self.factor_table())],
-        )
+        let text = "The written weight is the nominal weight times this factor. “Unweighted” means the nominal weights alone. In all figures an arrow marks a point off the scale.";
+        let parts = [figure, table(self.factor_table())];
+        section("Factors", text, &parts)
     }
 
     fn correlations(&self) -> String {
         let like = self.correlation_plot(|c| &c.histograms.like_sign_q, |c| c.like_sign_fit);
         let unlike = self.correlation_plot(|c| &c.histograms.unlike_sign_q, |c| c.unlike_sign_fit);
-        section(
-            "Correlation functions",
-            &format!(
-                "All final-state charged pion pairs, per event. Lines are N(1 + βQ)(1 + λ exp(−Q²R²)), fitted from 0 to 1 GeV; for unlike-sign pairs R is held at the model’s. \
+        let text = format!(
+            "All final-state charged pion pairs, per event. Lines are N(1 + βQ)(1 + λ exp(−Q²R²)), fitted from 0 to 1 GeV; for unlike-sign pairs R is held at the model’s. \
                  Errors come from a jackknife over blocks of events, so they carry the correlations between bins and with the unweighted sample; χ² does not. \
                  “No fit” means fewer than {FEWEST_EVENTS} events, or no peak to fix R."
-            ),
-            &[
-                self.figure("Like-sign pions", like),
-                self.figure("Unlike-sign pions", unlike),
-                table(self.correlation_table()),
-            ],
-        )
+        );
+        let parts = [
+            self.figure("Like-sign pions", like),
+            self.figure("Unlike-sign pions", unlike),
+            table(self.correlation_table()),
+        ];
+        section("Correlation functions", &text, &parts)
     }
 
     fn generated_mass(&self) -> String {
         let [low, high] = MASS_RANGE;
-        section(
-            "Generated W mass and width",
-            &format!(
-                "Hadronically decaying Ws as the generator made them, which weights can hardly move, with a relativistic Breit-Wigner fitted from {low} to {high} GeV. Phase space distorts the peak, so only the shifts have meaning. \
+        let text = format!(
+            "Hadronically decaying Ws as the generator made them, which weights can hardly move, with a relativistic Breit-Wigner fitted from {low} to {high} GeV. Phase space distorts the peak, so only the shifts have meaning. \
                  DW and (SW+DW) − (SW) both estimate the effect between the two Ws."
-            ),
-            &[self.figure("Generated mass of the Ws", self.w_mass_plot()), table(self.w_table())],
-        )
+        );
+        let parts =
+            [self.figure("Generated mass of the Ws", self.w_mass_plot()), table(self.w_table())];
+        section("Generated W mass and width", &text, &parts)
     }
 
     fn spectra(&self) -> String {
@@ -125,16 +109,15 @@ impl Report<'_> {
         });
         let pairs = self
             .distribution("Q (GeV)", "pairs per event and bin", |c| &c.histograms.participant_q);
-        section(
-            "Multiplicity and spectra",
-            "Each distribution is per event. The lower panels show weighted over unweighted.",
-            &[
-                self.figure("Charged multiplicity", charged),
-                table(self.multiplicity_table()),
-                self.figure("π⁺ momentum", momentum),
-                self.figure("Participating like-sign pion pairs", pairs),
-            ],
-        )
+        let text =
+            "Each distribution is per event. The lower panels show weighted over unweighted.";
+        let parts = [
+            self.figure("Charged multiplicity", charged),
+            table(self.multiplicity_table()),
+            self.figure("π⁺ momentum", momentum),
+            self.figure("Participating like-sign pion pairs", pairs),
+        ];
+        section("Multiplicity and spectra", text, &parts)
     }
 
     pub(super) fn physics_sections(&self) -> impl Iterator<Item = String> {

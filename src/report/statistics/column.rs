@@ -26,7 +26,7 @@ pub struct Histogram {
     pub edges: Vec<f64>,
     /// Entries per event and bin.
     pub values: Vec<Estimate>,
-    /// Those over the unweighted ones; empty for the factors themselves.
+    /// The values over the unweighted ones; empty for the factors themselves.
     pub ratio: Vec<Estimate>,
     /// Entries per event beyond the edges.
     pub outside: f64,
@@ -79,14 +79,14 @@ pub struct Histograms {
 
 /// The factor in one class of events.
 #[derive(Debug, Serialize)]
-pub struct Class {
+pub struct ClassResult {
     pub label: &'static str,
     pub events: u64,
     pub mean: Estimate,
     pub rms: Estimate,
 }
 
-fn classes(classes: Classes, column: usize, resamples: &Resamples) -> Vec<Class> {
+fn classes(classes: Classes, column: usize, resamples: &Resamples) -> Vec<ClassResult> {
     let class = |(index, &label): (usize, &&'static str)| {
         let slots = classes.slots(index);
         let [mean, rms] = resamples.estimates(|sums| {
@@ -96,7 +96,7 @@ fn classes(classes: Classes, column: usize, resamples: &Resamples) -> Vec<Class>
             let is_several = sums[slots.events][0] > 1.0;
             [mean, if is_several { (square - mean * mean).max(0.0).sqrt() } else { f64::NAN }]
         });
-        Class { label, events: resamples.total[slots.events][0] as u64, mean, rms }
+        ClassResult { label, events: resamples.total[slots.events][0] as u64, mean, rms }
     };
     classes.labels.iter().enumerate().map(class).filter(|class| class.events > 0).collect()
 }
@@ -142,9 +142,9 @@ pub struct Column {
     pub scheme: Option<Scheme>,
     pub factor: Statistics,
     pub rms_error: f64,
-    pub by_flavour: Vec<Class>,
-    pub by_jets: Vec<Class>,
-    pub by_multiplicity: Vec<Class>,
+    pub by_flavour: Vec<ClassResult>,
+    pub by_jets: Vec<ClassResult>,
+    pub by_multiplicity: Vec<ClassResult>,
     pub charged: Estimate,
     pub charged_per_w: Option<Estimate>,
     pub mean_delta_mev: Option<Estimate>,

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::jackknife::{Resamples, Row};
-use super::least_squares::{Point, Shape, breit_wigner, correlation, fit};
+use super::shapes::{Function, Point, breit_wigner, correlation, fit};
 use crate::model::Scheme;
 use crate::report::observables::slots::{self, Axis, column_of, per_event, weighted_ratio};
 use crate::sums::Estimate;
@@ -32,12 +32,12 @@ pub struct MassFit {
 }
 
 /// A shape, and the bins to fit: slot, centre and error. The errors stay those of the whole sample.
-struct Fit<const N: usize> {
-    shape: Box<Shape<N>>,
+struct BinnedFit<const N: usize> {
+    shape: Box<Function<N>>,
     bins: Vec<(usize, f64, f64)>,
 }
 
-impl<const N: usize> Fit<N> {
+impl<const N: usize> BinnedFit<N> {
     fn new(
         shape: impl Fn(f64, &[f64; N]) -> (f64, [f64; N]) + 'static,
         axis: Axis,
@@ -77,7 +77,7 @@ pub struct Fitter<'a> {
     /// The model's R.
     radius: f64,
     /// With the unweighted result.
-    w_peak: Option<(Fit<3>, [f64; 3])>,
+    w_peak: Option<(BinnedFit<3>, [f64; 3])>,
 }
 
 impl<'a> Fitter<'a> {
@@ -85,7 +85,7 @@ impl<'a> Fitter<'a> {
         let unweighted = |slot| per_event(&resamples.total, slot, 0);
         // All bins count alike. Phase space thins one tail, and its small errors would pull the
         // curve off the peak.
-        let peak = Fit::new(breit_wigner, slots::W_MASS, MASS_RANGE, |_| 1.0);
+        let peak = BinnedFit::new(breit_wigner, slots::W_MASS, MASS_RANGE, |_| 1.0);
         let height = slots::W_MASS.slots().map(unweighted).fold(0.0, f64::max);
         let enough_events = events >= FEWEST_EVENTS;
         let result = peak.run([height, 80.0, 2.0], unweighted).filter(|_| enough_events);
@@ -105,8 +105,9 @@ impl<'a> Fitter<'a> {
                 correlation(q, &[norm, beta, lambda, radius]);
             (value, [by_norm, by_beta, by_lambda])
         };
-        let fit =
-            Fit::new(shape, slots::UNLIKE_SIGN_Q, Q_RANGE, |slot| self.ratio_error(slot, column));
+        let fit = BinnedFit::new(shape, slots::UNLIKE_SIGN_Q, Q_RANGE, |slot| {
+            self.ratio_error(slot, column)
+        });
         let ([norm, beta, lambda], chi2, ndf) =
             self.resample(&fit, [1.0, 0.0, 0.0], |sums, slot| weighted_ratio(sums, slot, column))?;
         let radius = Estimate { value: radius, error: 0.0 };
@@ -129,7 +130,7 @@ impl<'a> Fitter<'a> {
         column: usize,
         ratio: impl Fn(&[Row], usize) -> f64,
     ) -> Option<CorrelationFit> {
-        let fit = Fit::new(correlation, slots::LIKE_SIGN_Q, Q_RANGE, |slot| {
+        let fit = BinnedFit::new(correlation, slots::LIKE_SIGN_Q, Q_RANGE, |slot| {
             self.ratio_error(slot, column)
         });
         let ([norm, beta, lambda, mut radius], chi2, ndf) =
@@ -141,7 +142,7 @@ impl<'a> Fitter<'a> {
     /// The parameters with their errors, χ² and its degrees of freedom.
     fn resample<const N: usize>(
         &self,
-        fit: &Fit<N>,
+        fit: &BinnedFit<N>,
         start: [f64; N],
         value: impl Fn(&[Row], usize) -> f64,
     ) -> Option<([Estimate; N], f64, usize)> {

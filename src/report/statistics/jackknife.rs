@@ -21,8 +21,8 @@ pub struct Blocks(pub Vec<Vec<Row>>);
 impl Blocks {
     /// The block of an event. It follows from the event alone, so that it is the same however
     /// the sample is cut into files.
-    pub fn of_event(&mut self, fingerprint: u64, slots: usize) -> &mut [Row] {
-        self.block((fingerprint % BLOCKS as u64) as usize, slots)
+    pub fn of_event(&mut self, event_hash: u64, slots: usize) -> &mut [Row] {
+        self.block((event_hash % BLOCKS as u64) as usize, slots)
     }
 
     pub fn block(&mut self, index: usize, slots: usize) -> &mut [Row] {

@@ -4,7 +4,7 @@ pub mod column;
 pub mod fits;
 pub mod inter_w;
 pub mod jackknife;
-pub mod least_squares;
+pub mod shapes;
 pub mod target;
 pub mod variations;
 pub mod verdict;

@@ -82,13 +82,7 @@ impl TargetResult {
                 by_multiplicity.push(TargetClass { label, double_ratio });
             }
         }
-        Self {
-            name: model.target.name.clone(),
-            observable,
-            bins,
-            chi2,
-            compared_bins,
-            by_multiplicity,
-        }
+        let name = model.target.name.clone();
+        Self { name, observable, bins, chi2, compared_bins, by_multiplicity }
     }
 }

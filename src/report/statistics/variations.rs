@@ -77,13 +77,13 @@ fn measured(factor: Option<Statistics>, fit: Option<CorrelationFit>, shifts: &Sh
     ]
 }
 
-fn by_name<S: Serializer>(spans: &ByQuantity<Span>, serializer: S) -> Result<S::Ok, S::Error> {
+fn by_name<S: Serializer>(spans: &ByQuantity<Extent>, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.collect_map(QUANTITIES.iter().map(|(name, ..)| name).zip(spans))
 }
 
 /// The central value, and the least and greatest of it and all variations that have one.
 #[derive(Debug, Clone, Copy, Serialize)]
-pub struct Span {
+pub struct Extent {
     pub central: f64,
     pub low: f64,
     pub high: f64,
@@ -97,14 +97,14 @@ pub struct Envelope {
     #[serde(skip)]
     pub models: Vec<Measured>,
     #[serde(flatten, serialize_with = "by_name")]
-    pub spans: ByQuantity<Span>,
+    pub spans: ByQuantity<Extent>,
 }
 
 impl Envelope {
     fn new(name: &str, models: Vec<Measured>) -> Self {
         let span = |quantity: usize| {
             let central = models[0][quantity]?.value;
-            let mut span = Span { central, low: central, high: central };
+            let mut span = Extent { central, low: central, high: central };
             for found in models.iter().filter_map(|model| model[quantity]) {
                 span.low = span.low.min(found.value);
                 span.high = span.high.max(found.value);

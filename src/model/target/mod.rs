@@ -1,44 +1,17 @@
 //! The correlation that a weighted sample must show, and how it is measured.
 
+mod bins;
+mod table;
+
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use super::error::{check_positive, require};
-use super::target_table::{self, TableError};
 use super::{Observable, ParameterError, Particles};
 use crate::user_text;
-
-/// The three parameters of the fit need one more.
-pub const FEWEST_BINS: usize = 4;
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(from = "[f64; 4]", into = "[f64; 4]")]
-pub struct Bin {
-    /// Of Q, in GeV.
-    pub low: f64,
-    pub high: f64,
-    pub value: f64,
-    pub error: f64,
-}
-
-impl From<[f64; 4]> for Bin {
-    fn from([low, high, value, error]: [f64; 4]) -> Self {
-        Self { low, high, value, error }
-    }
-}
-
-impl From<Bin> for [f64; 4] {
-    fn from(bin: Bin) -> Self {
-        [bin.low, bin.high, bin.value, bin.error]
-    }
-}
-
-impl Bin {
-    pub fn centre(&self) -> f64 {
-        0.5 * (self.low + self.high)
-    }
-}
+pub use bins::{Bin, FEWEST_BINS};
+use table::TableError;
 
 /// What is counted, and of which particles. The cuts refer to the z axis of the event's frame.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -99,17 +72,16 @@ impl Target {
     }
 
     pub fn of_table(name: &str, text: &str) -> Result<Self, TargetError> {
-        let bins =
-            target_table::parse(text).map_err(|error| TargetError::Table(name.into(), error))?;
+        let bins = table::parse(text).map_err(|error| TargetError::Table(name.into(), error))?;
         Ok(Self { name: name.into(), free_baseline: false, bins })
     }
 
-    /// None if the name is neither built in nor a formula.
+    /// The built-in target or the formula of that name, if it is one.
     pub fn named(name: &str) -> Result<Option<Self>, TargetError> {
         let name = name.trim().to_ascii_lowercase();
         let (power, numbers) = match name.split_once(':').unwrap_or((&name, "")) {
-            ("lep", "") => return Self::of_table("lep", include_str!("targets/lep.csv")).map(Some),
-            ("lhc", "") => return Self::of_table("lhc", include_str!("targets/lhc.csv")).map(Some),
+            ("lep", "") => return Self::of_table("lep", include_str!("lep.csv")).map(Some),
+            ("lhc", "") => return Self::of_table("lhc", include_str!("lhc.csv")).map(Some),
             ("gauss", numbers) => (2, numbers),
             ("exp", numbers) => (1, numbers),
             _ => return Ok(None),
@@ -148,7 +120,7 @@ impl Target {
         let refuse = |cause: String| Err(ParameterError::Target(self.name.clone(), cause));
         require(min_pt.is_finite() && min_pt >= 0.0, "match-min-pt", "0 or more", min_pt)?;
         max_eta.map_or(Ok(()), |eta| check_positive("match-max-eta", eta))?;
-        if let Err(fault) = target_table::check(&self.bins) {
+        if let Err(fault) = bins::check(&self.bins) {
             return refuse(fault.1.to_string());
         }
         if matches!(self.name.as_str(), "lep" | "lhc") && definition != self.definition() {

@@ -1,8 +1,10 @@
 //! What thinning has done to a sample, and what its user should know.
 
-use super::{Moments, Statistics, percent};
+use super::Thinning;
+use super::draw::Fate;
+use super::groups::{GroupCounts, LARGEST_GROUP};
 use crate::remarks::Remark;
-use crate::thinning::{Kept, LARGEST_GROUP, Thinning};
+use crate::sums::{Moments, Statistics, is_off, percent};
 
 /// A chain that ignores weights is warned of once it miscounts this share of the sum.
 const VISIBLE_SHARE: f64 = 0.05;
@@ -12,15 +14,15 @@ const NOTABLE_SHARE: f64 = 0.01;
 /// The sums for one chosen weight, with w the nominal weight and F the factor.
 #[derive(Debug, Clone, Default)]
 pub struct ChosenSums {
-    /// Of F in all events.
+    /// The moments of F in all events.
     pub given: Moments,
-    /// Of F over the probability, in the kept events.
+    /// The moments of F over the probability, in the kept events.
     pub kept: Moments,
     /// Σ|wF| of the kept events; the parts of it above the threshold and below 0.
     size: f64,
     above: f64,
     negative: f64,
-    /// What those below the threshold lack to reach it.
+    /// What the kept events below the threshold lack to reach it.
     lacking: f64,
 }
 
@@ -49,9 +51,7 @@ struct Ends {
 pub struct ThinningSums {
     threshold: f64,
     pub weights: Vec<ChosenSums>,
-    pub groups: u64,
-    /// Events that share a number with a neighbour, but form no group.
-    pub unnumbered: u64,
+    pub counts: GroupCounts,
     /// Events whose factor is taken as 1.
     pub without_factor: u64,
     ends: Option<Ends>,
@@ -62,10 +62,9 @@ pub struct ThinningSums {
 impl ThinningSums {
     pub fn new(thinning: &Thinning) -> Self {
         Self {
-            threshold: thinning.threshold(),
+            threshold: thinning.threshold,
             weights: vec![ChosenSums::default(); thinning.weights().len()],
-            groups: 0,
-            unnumbered: 0,
+            counts: GroupCounts::default(),
             without_factor: 0,
             ends: None,
             clashes: 0,
@@ -80,7 +79,7 @@ impl ThinningSums {
         self.weights[0].kept.events
     }
 
-    pub fn add_event(&mut self, nominal: f64, factors: &[f64], fate: Option<Kept>) {
+    pub fn add_event(&mut self, nominal: f64, factors: &[f64], fate: Option<Fate>) {
         for (sums, &factor) in self.weights.iter_mut().zip(factors) {
             sums.given.add(nominal, factor);
             let Some(kept) = fate else { continue };
@@ -93,9 +92,11 @@ impl ThinningSums {
         }
     }
 
-    /// Takes the number of each kept event or group, in the order of the output.
-    pub fn add_kept_lot(&mut self, number: i64) {
-        self.append(Ends { first: number, last: number });
+    /// Takes the number of each event or group, in the order of the input.
+    pub fn add_lot(&mut self, number: i64, fate: Option<Fate>) {
+        if fate.is_some() {
+            self.append(Ends { first: number, last: number });
+        }
     }
 
     fn append(&mut self, next: Ends) {
@@ -118,8 +119,8 @@ impl ThinningSums {
             sums.negative += other.negative;
             sums.lacking += other.lacking;
         }
-        self.groups += other.groups;
-        self.unnumbered += other.unnumbered;
+        self.counts.groups += other.counts.groups;
+        self.counts.unnumbered += other.counts.unnumbered;
         self.without_factor += other.without_factor;
         self.clashes += other.clashes;
         other.ends.into_iter().for_each(|ends| self.append(ends));
@@ -140,19 +141,19 @@ impl ThinningSums {
             );
             remarks.push(Remark::warning("zero-nominal", self.without_factor, message));
         }
-        if self.groups > 0 {
+        if self.counts.groups > 0 {
             let message = format!(
                 "{} times, consecutive events with one number were kept or dropped together, as the sub-events of an NLO event",
-                self.groups
+                self.counts.groups
             );
-            remarks.push(Remark::note("groups", self.groups, message));
+            remarks.push(Remark::note("groups", self.counts.groups, message));
         }
-        if self.unnumbered > 0 {
+        if self.counts.unnumbered > 0 {
             let message = format!(
                 "{} events have the number of a neighbour, but fill a whole file or come in runs of over {LARGEST_GROUP}. They were drawn one by one, not as sub-events of an NLO event; Rivet would still merge them",
-                self.unnumbered
+                self.counts.unnumbered
             );
-            remarks.push(Remark::warning("unnumbered", self.unnumbered, message));
+            remarks.push(Remark::warning("unnumbered", self.counts.unnumbered, message));
         } else if self.clashes > 0 {
             let message = format!(
                 "{} kept events now follow an unrelated event with the same number, and Rivet would merge the two. Thin files before joining them, or number their events apart",
@@ -204,5 +205,5 @@ fn mean_is_off(name: &str, given: &Statistics, events: u64) -> Option<Remark> {
         "the mean factor of {name} is {}. The sum of weights keeps that factor, but the recorded cross section stays the generator's",
         given.mean_with_error()
     );
-    super::weight_checks::is_off(given).then(|| Remark::warning("mean-off", events, message))
+    is_off(given).then(|| Remark::warning("mean-off", events, message))
 }

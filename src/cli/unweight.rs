@@ -1,19 +1,16 @@
 //! `beweight unweight`
 
-mod worker;
-
 use anyhow::Result;
 use clap::Args;
 
 use super::copying::copy_all;
-use super::inputs::InputOptions;
+use super::inputs::{InputOptions, Reader};
 use super::messages::{columns, count, say, tell, usage};
 use super::rewrite::RewriteOptions;
 use crate::format::Edits;
+use crate::stream::Sink;
 use crate::sums::percent;
-use crate::sums::thinning::ThinningSums;
-use crate::thinning::Thinning;
-use worker::Job;
+use crate::thinning::{Thinning, ThinningSums};
 
 /// Thin a weighted sample to fewer events of nearly equal weight, for detector simulation
 ///
@@ -49,17 +46,13 @@ impl Options {
     pub fn run(self) -> Result<()> {
         let names = self.weight.iter().map(|name| name.trim().to_owned()).collect();
         let thinning = &Thinning::new(names, self.threshold, self.seed).map_err(usage)?;
-        let edits =
-            &Edits { target: self.output.to, thinning: Some(thinning.clone()), ..Edits::default() };
-        let job = Job { thinning, edits, nominal: self.nominal };
+        let edits = &Edits { target: self.output.to, thinning: Some(thinning), ..Edits::default() };
         let mut sums = ThinningSums::new(thinning);
-        let copied = copy_all(
-            &self.input,
-            &self.output,
-            edits,
-            |input, range, sink| job.run(input, range, sink),
-            |file| sums.merge(&file),
-        )?;
+        let (target, nominal) = (edits.target, self.nominal.as_deref());
+        let thin = |input: &mut Reader, range, sink: Option<Sink>| {
+            thinning.copy(input, range, sink, target, nominal)
+        };
+        let copied = copy_all(&self.input, &self.output, edits, thin, |file| sums.merge(&file))?;
         if copied.files > 0 {
             if !self.input.quiet {
                 show(thinning, &sums, copied.files);

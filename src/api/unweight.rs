@@ -1,0 +1,73 @@
+use std::io::{Read, Write};
+
+use crate::Error;
+use crate::format::Format;
+use crate::remarks::warnings;
+use crate::stream::{Compression, EventRange, Sink};
+use crate::thinning::Thinning;
+
+/// How [`unweight`] thins. The default is that of `beweight unweight`.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct UnweightOptions {
+    /// The weights that stay valid; the first becomes the nominal. Default: `BE_SW+DW`.
+    pub weights: Vec<String>,
+    /// The factor from which every event is kept. Default: 4.
+    pub threshold: f64,
+    /// Decides, together with an event's content, whether it is kept. Default: 0.
+    pub seed: u64,
+    /// The weight that the factors multiply. Default: as the file records it, or found by name.
+    pub nominal: Option<String>,
+    /// Whether to write HepMC3 whatever the input is, which LHE input needs. Default: no.
+    pub to_hepmc3: bool,
+}
+
+impl Default for UnweightOptions {
+    fn default() -> Self {
+        Self {
+            weights: vec!["BE_SW+DW".into()],
+            threshold: 4.0,
+            seed: 0,
+            nominal: None,
+            to_hepmc3: false,
+        }
+    }
+}
+
+/// What [`unweight`] did.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Unweighted {
+    /// The number of events in the input.
+    pub events: u64,
+    /// The number of those that are in the output.
+    pub kept: u64,
+    /// The warnings that the command line would print.
+    pub warnings: Vec<String>,
+}
+
+/// Thins weighted events, as `beweight unweight` does. Input and output are as for
+/// [`annotate`](crate::annotate).
+///
+/// ```
+/// let (input, mut weighted) = (std::fs::File::open("fixtures/pythia8-ww161.hepmc3.gz")?, Vec::new());
+/// beweight::annotate(input, &mut weighted, &Default::default())?;
+/// let mut options = beweight::UnweightOptions::default();
+/// options.threshold = 0.01;
+/// assert_eq!(beweight::unweight(&weighted[..], Vec::new(), &options)?.kept, 6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn unweight(
+    input: impl Read + Send,
+    mut output: impl Write + Send,
+    options: &UnweightOptions,
+) -> Result<Unweighted, Error> {
+    let thinning = Thinning::new(options.weights.clone(), options.threshold, options.seed)
+        .map_err(|error| Error::Parameter(error.to_string()))?;
+    let sink = Some(Sink { writer: &mut output, compression: Compression::default() });
+    let (target, nominal) =
+        (options.to_hepmc3.then_some(Format::Hepmc3), options.nominal.as_deref());
+    let (sums, facts) = thinning.copy(input, EventRange::default(), sink, target, nominal)?;
+    let warnings = warnings([sums.remarks(&thinning), facts.remarks.to_list()].concat());
+    Ok(Unweighted { events: sums.events(), kept: sums.kept(), warnings })
+}

@@ -1,0 +1,272 @@
+//! Thins the text of one file, batch by batch.
+
+use std::io::Read;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::draw::{Fate, Lot, draw_hash};
+use super::groups::{Grouping, lot_of};
+use super::weights::WeightRoles;
+use super::{Thinning, ThinningSums};
+use crate::Error;
+use crate::format::{Depth, Edits, Fault, Format, Parser, Patch, Rewriter, WeightList};
+use crate::physics::PileUp;
+use crate::stream::{
+    Batch, BatchReader, BatchWorker, EventRange, FileFacts, Item, Piece, Position,
+};
+use crate::stream::{Sink, Splitter, transfer, write_item};
+
+impl Thinning {
+    /// `target` is the format to convert to, and `nominal` the weight that the factors multiply.
+    pub fn copy(
+        &self,
+        input: impl Read + Send,
+        range: EventRange,
+        sink: Option<Sink>,
+        target: Option<Format>,
+        nominal: Option<&str>,
+    ) -> Result<(ThinningSums, FileFacts), Error> {
+        let edits = &Edits { target, thinning: Some(self), ..Edits::default() };
+        let parser = |target| Parser::new(Depth::Weight, target, nominal.map(String::from));
+        let new_worker = || Worker {
+            parser: parser(target),
+            scout: parser(None),
+            rewriter: Rewriter::new(edits),
+            target,
+            judge: Judge {
+                thinning: self,
+                known: None,
+                pile_up: PileUp::default(),
+                factors: Vec::new(),
+            },
+        };
+        let (mut sums, mut grouping, mut held) =
+            (ThinningSums::new(self), Grouping::default(), Batch::default());
+        let refill = |splitter: &mut Splitter, batch: &mut Batch| {
+            next_with_whole_groups(splitter, batch, &mut grouping, &mut held)
+        };
+        let facts = transfer(input, range, sink, refill, new_worker, |batch| {
+            sums.merge(&batch);
+            Ok(())
+        })?;
+        sums.counts = grouping.counts;
+        sums.close_file();
+        Ok((sums, facts))
+    }
+}
+
+/// Refills `batch`, and holds back its last events if the next batch may continue their group.
+/// Every block has an end piece, so nothing is left over.
+fn next_with_whole_groups(
+    splitter: &mut Splitter,
+    batch: &mut Batch,
+    grouping: &mut Grouping,
+    held: &mut Batch,
+) -> Result<bool, Error> {
+    while splitter.next(batch)? {
+        let mut format = batch.header.as_ref().map(|header| header.format);
+        for (text, piece) in &batch.pieces {
+            match *piece {
+                Piece::Header(ref header) => {
+                    format = Some(header.format);
+                    grouping.end_block();
+                }
+                Piece::End { .. } => grouping.end_block(),
+                Piece::Event { index, group, .. } => {
+                    let number = match format {
+                        Some(Format::Lhe) | None => Some(group as i64),
+                        Some(format) => format.event_number(&batch.text()[text.clone()]),
+                    };
+                    grouping.add_event(index, number);
+                }
+                Piece::Text | Piece::Skipped => {}
+            }
+        }
+        batch.groups = std::mem::take(&mut grouping.groups);
+        batch.put_back(held);
+        if let Some(first) = grouping.undecided() {
+            batch.hold_back(first, held);
+        }
+        if !batch.pieces.is_empty() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+struct Worker<'a> {
+    parser: Parser,
+    /// Reads the later sub-events of a group, whose fate must be known at the first.
+    scout: Parser,
+    rewriter: Rewriter<'a>,
+    target: Option<Format>,
+    judge: Judge<'a>,
+}
+
+struct Judge<'a> {
+    thinning: &'a Thinning,
+    /// The weights last seen, with their roles.
+    known: Option<(Arc<WeightList>, Arc<WeightRoles>)>,
+    pile_up: PileUp,
+    /// The factors of the chosen weights, in the event last examined.
+    factors: Vec<f64>,
+}
+
+impl BatchWorker for Worker<'_> {
+    type Result = ThinningSums;
+
+    fn work(
+        &mut self,
+        batch: &Batch,
+        facts: &mut FileFacts,
+        patch: &mut Patch,
+    ) -> Result<ThinningSums, Error> {
+        let Self { parser, scout, rewriter, target, judge } = self;
+        let mut sums = ThinningSums::new(judge.thinning);
+        let mut reader = BatchReader { batch, parser, position: &mut Position::default(), facts };
+        // The events of the last lot, and what became of them.
+        let (mut drawn, mut fate) = (0..0, None);
+        while let Some(item) = reader.next_item()? {
+            if target.or(reader.place().0.map(|header| header.format)) == Some(Format::Lhe) {
+                let cause = "LHE input is written as HepMC, since dropping events changes what its weights mean; give --to hepmc3 or --to hepmc2";
+                return Err(reader.blame(&Fault::unsuitable(0, cause)));
+            }
+            let Some(roles) = judge.roles(&reader, &item)? else {
+                write_item(rewriter, &reader, &item, &[], patch)?;
+                continue;
+            };
+            if let Item::Event { index, .. } = item
+                && !drawn.contains(&index)
+            {
+                drawn = lot_of(index, &batch.groups);
+                fate = judge.draw(&reader, &roles, scout, &drawn)?;
+                sums.add_lot(reader.parser.record.event.number, fate);
+            }
+            judge.read_factors(&reader, &roles)?;
+            let given = &reader.parser.record.weights;
+            sums.add_event(given[roles.nominal], &judge.factors, fate);
+            sums.without_factor += u64::from(hides_factor(given, &roles));
+            for doubt in &roles.doubts {
+                reader.facts.remarks.about_file(doubt.clone());
+            }
+            match fate {
+                Some(kept) => {
+                    let weights = judge.new_weights(&reader, &roles, kept)?;
+                    write_item(rewriter, &reader, &item, &weights, patch)?;
+                }
+                None => write_item(rewriter, &reader, &Item::LeftOut, &[], patch)?,
+            }
+        }
+        reader.facts.remarks.merge(std::mem::take(&mut rewriter.remarks));
+        Ok(sums)
+    }
+}
+
+/// Whether the nominal weight is 0, although another weight still needs the event.
+fn hides_factor(given: &[f64], roles: &WeightRoles) -> bool {
+    let counts = |index: &usize| given[*index] != 0.0 && !roles.irregular.contains(index);
+    given[roles.nominal] == 0.0 && roles.staying.iter().any(counts)
+}
+
+impl Judge<'_> {
+    /// The roles of the item's weights, if it is an event.
+    fn roles(
+        &mut self,
+        reader: &BatchReader,
+        item: &Item,
+    ) -> Result<Option<Arc<WeightRoles>>, Error> {
+        let (Item::Event { list, .. }, (Some(header), _)) = (item, reader.place()) else {
+            return Ok(None);
+        };
+        if !self.known.as_ref().is_some_and(|(known, _)| Arc::ptr_eq(known, list)) {
+            let roles =
+                WeightRoles::new(header, list, self.thinning).map_err(|f| reader.blame(&f))?;
+            self.known = Some((list.clone(), Arc::new(roles)));
+        }
+        Ok(self.known.as_ref().map(|(_, roles)| roles.clone()))
+    }
+
+    fn read_factors(&mut self, reader: &BatchReader, roles: &WeightRoles) -> Result<(), Error> {
+        let record = &reader.parser.record;
+        let nominal = record.weights[roles.nominal];
+        self.factors.clear();
+        for &index in &roles.chosen {
+            let factor = match record.weights[index] {
+                0.0 if nominal == 0.0 => f64::from(hides_factor(&record.weights, roles)),
+                weight => weight / nominal,
+            };
+            if !factor.is_finite() || !nominal.is_finite() {
+                let name = String::from_utf8_lossy(&record.names.list[index]);
+                let cause = format!(
+                    "{name} is {}, which is no finite multiple of the nominal weight {nominal}",
+                    record.weights[index]
+                );
+                return Err(reader.blame(&Fault::unsuitable(record.weight_places[index], cause)));
+            }
+            self.factors.push(factor);
+        }
+        Ok(())
+    }
+
+    fn add_to(
+        &mut self,
+        lot: &mut Lot,
+        reader: &BatchReader,
+        roles: &WeightRoles,
+    ) -> Result<(), Error> {
+        self.read_factors(reader, roles)?;
+        lot.add(draw_hash(self.pile_up.remove(&reader.parser.record.event)), &self.factors);
+        Ok(())
+    }
+
+    /// The fate of `events`, of which `reader` has just read the first.
+    fn draw(
+        &mut self,
+        reader: &BatchReader,
+        roles: &WeightRoles,
+        scout: &mut Parser,
+        events: &Range<u64>,
+    ) -> Result<Option<Fate>, Error> {
+        let mut lot = Lot::default();
+        self.add_to(&mut lot, reader, roles)?;
+        if events.end - events.start > 1 {
+            let (position, facts) = (&mut reader.position.clone(), &mut FileFacts::default());
+            let mut ahead = BatchReader { batch: reader.batch, parser: scout, position, facts };
+            while let Some(item) = ahead.next_item()?
+                && !matches!(item, Item::Event { index, .. } if index >= events.end)
+                && !matches!(item, Item::Header(_))
+            {
+                if let Some(roles) = self.roles(&ahead, &item)? {
+                    self.add_to(&mut lot, &ahead, &roles)?;
+                }
+            }
+        }
+        Ok(self.thinning.draw(lot))
+    }
+
+    /// A value for each weight that stays.
+    fn new_weights(
+        &self,
+        reader: &BatchReader,
+        roles: &WeightRoles,
+        kept: Fate,
+    ) -> Result<Vec<f64>, Error> {
+        let given = &reader.parser.record.weights;
+        let mut weights = Vec::new();
+        for &index in &roles.staying {
+            let weight = match roles.chosen.iter().position(|&chosen| chosen == index) {
+                Some(place) => given[roles.nominal] * kept.scale(self.factors[place]),
+                None if roles.irregular.contains(&index) => given[index],
+                None => given[index] * kept.scale(self.factors[0]),
+            };
+            if !weight.is_finite() && given[index].is_finite() {
+                return Err(reader.blame(&Fault::unsuitable(
+                    0,
+                    "a weight would grow beyond the largest number",
+                )));
+            }
+            weights.push(weight);
+        }
+        Ok(weights)
+    }
+}

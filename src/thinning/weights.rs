@@ -1,0 +1,108 @@
+//! What thinning does with each of a file's weights.
+
+use super::Thinning;
+use crate::format::{Fault, Header, Mark, Names, NewWeight, Retained, Thinner, WeightList};
+use crate::format::{prefix_if_ours, quote};
+
+impl Thinner for Thinning {
+    fn mark(&self) -> Mark {
+        Mark::new(&self.weights, self.threshold, self.seed)
+    }
+
+    fn retained(&self, header: &Header, given: &WeightList) -> Result<Retained, Fault> {
+        let WeightRoles { nominal, staying, .. } = WeightRoles::new(header, given, self)?;
+        Ok(Retained { nominal, staying })
+    }
+}
+
+/// All indices are those of the input.
+#[derive(Debug, Clone, PartialEq)]
+pub struct WeightRoles {
+    pub nominal: usize,
+    pub chosen: Vec<usize>,
+    /// The generator's weights, and the chosen ones but for the first, in their order.
+    pub staying: Vec<usize>,
+    /// The staying weights that are flags or bare ratios, and keep their values.
+    pub irregular: Vec<usize>,
+    /// Warnings about what had to be guessed.
+    pub doubts: Vec<String>,
+}
+
+impl WeightRoles {
+    pub fn new(header: &Header, given: &WeightList, thinning: &Thinning) -> Result<Self, Fault> {
+        let names = &given.names;
+        if Mark::find(header, names).is_some() {
+            let cause = "it is thinned already; start again from the weighted file";
+            return Err(Fault::unsuitable(0, cause));
+        }
+        let is_ours = which_are_ours(header, names, thinning);
+        let mut chosen = Vec::new();
+        for name in thinning.weights() {
+            let found = names.find(name.as_bytes()).filter(|&index| is_ours[index]);
+            chosen.push(found.ok_or_else(|| missing(name, names, &is_ours))?);
+        }
+        let recorded = header.record_of(&thinning.weights()[0]).and_then(NewWeight::nominal);
+        let list = match recorded {
+            Some(name) if !given.is_wanted => &WeightList::new(names, false, Some(&name))?,
+            _ => given,
+        };
+        let nominal = list.nominal;
+        if is_ours[nominal] {
+            let name = quote(&names.list[nominal]);
+            return Err(Fault::unsuitable(
+                0,
+                format!("the nominal weight {name} is a Bose-Einstein weight"),
+            ));
+        }
+        let (mut staying, mut doubts) = (Vec::new(), Vec::from_iter(list.doubt.clone()));
+        let mut irregular = Vec::new();
+        for (index, name) in names.list.iter().enumerate() {
+            if !is_ours[index] || chosen[1..].contains(&index) {
+                staying.push(index);
+            }
+            if is_ours[index] || index == nominal {
+                continue;
+            }
+            if name.trim_ascii().to_ascii_uppercase().starts_with(b"IRREG") {
+                irregular.push(index);
+            } else if prefix_if_ours(name).is_some() {
+                doubts.push(format!(
+                    "{} is taken for a weight of the generator. If it is a Bose-Einstein weight, it now counts the effect twice",
+                    quote(name)
+                ));
+            }
+        }
+        Ok(Self { nominal, chosen, staying, irregular, doubts })
+    }
+}
+
+/// HepMC2 and converted files record nothing, so a name also counts if its prefix is the usual
+/// one, or that of a chosen weight, or comes with several schemes.
+fn which_are_ours(header: &Header, names: &Names, thinning: &Thinning) -> Vec<bool> {
+    let prefixes: Vec<_> = names.list.iter().map(|name| prefix_if_ours(name)).collect();
+    let is_known = |prefix: &[u8]| {
+        let is_chosen = |name: &String| prefix_if_ours(name.as_bytes()) == Some(prefix);
+        let siblings = prefixes.iter().filter(|other| **other == Some(prefix)).count();
+        prefix == b"BE_" || thinning.weights().iter().any(is_chosen) || siblings > 1
+    };
+    let mut is_ours = Vec::new();
+    for (name, prefix) in names.list.iter().zip(&prefixes) {
+        let is_recorded = header.recorded.iter().any(|weight| weight.name.as_bytes() == name);
+        is_ours.push(is_recorded || prefix.is_some_and(is_known));
+    }
+    is_ours
+}
+
+fn missing(wanted: &str, names: &Names, is_ours: &[bool]) -> Fault {
+    let mut known = Vec::new();
+    for (name, &is_ours) in names.list.iter().zip(is_ours) {
+        if is_ours || prefix_if_ours(name).is_some() {
+            known.push(quote(name));
+        }
+    }
+    if known.is_empty() {
+        return Fault::unsuitable(0, "it has no Bose-Einstein weights; weigh it first");
+    }
+    let known = known.join(", ");
+    Fault::unsuitable(0, format!("no Bose-Einstein weight is named {wanted}; there are {known}"))
+}
