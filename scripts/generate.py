@@ -12,7 +12,7 @@ from typing import IO, Any, cast
 
 import numpy as np
 import pyhepmc
-from generators import MOMENTUM_SHIFTS, Sample, pythia6_events, start_pythia8
+from common.generators import MOMENTUM_SHIFTS, Sample, pythia6_events, start_pythia8
 
 PB_PER_MB = 1e9
 DEFAULT_ENERGY = {"z": 91.2, "ww": 161.0, "pp": 7000.0}

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any
 from ._core import __version__
 
 if TYPE_CHECKING:
+    from ._api import merge, report, tune, weigh
     from ._events import Events
     from ._results import Factors, Params, Report
-    from ._api import merge, report, tune, weigh
     from ._support import BeweightWarning
 
 __all__ = [

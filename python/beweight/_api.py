@@ -11,9 +11,9 @@ import numpy as np
 
 from . import _core
 from ._core import Command
-from ._run import Reading, Run, protect, warnings_of
 from ._keywords import as_list, errors_in_keywords, in_keywords, to_choices
 from ._results import Factors, Params, Report
+from ._run import Reading, Run, protect, warnings_of
 from ._sources import Source, is_pipe
 from ._support import FilePath, matching_files, warn
 

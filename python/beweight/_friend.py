@@ -16,9 +16,9 @@ from typing import Any
 import numpy as np
 
 from . import _core, _edm4hep
-from ._run import Reading, Run, warnings_of
 from ._events import Events
 from ._results import Factors, Params
+from ._run import Reading, Run, warnings_of
 from ._support import Arrays, matching_files, require
 
 TREE = "beweight"

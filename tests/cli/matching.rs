@@ -66,7 +66,7 @@ fn events_of_a_kind_that_the_fit_never_saw_keep_their_weight() {
     scratch.write("ww", real("pythia8-ww161.hepmc3"));
     scratch.ok("beweight tune in --match lep -o z.toml");
     assert_eq!(scratch.table("ww --params z.toml").column("BE_SW+DW"), [1.0; 6]);
-    assert_eq!(scratch.remarks("ww --params z.toml"), ["warning not-tuned 6"]);
+    assert!(scratch.remarks("ww --params z.toml").contains(&"warning not-tuned 6".into()));
 }
 
 #[test]

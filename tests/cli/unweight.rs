@@ -287,3 +287,21 @@ fn a_batch_resumes_only_with_the_same_choices() {
         .fails(1, "beweight unweight in -o old --skip-existing")
         .says(&["not written by `unweight`"]);
 }
+
+#[test]
+fn the_library_thins_as_the_command_does() {
+    for (name, flag) in [("pythia8-ww161.hepmc2", ""), ("pythia6-ww161.lhe", "--to hepmc3")] {
+        let scratch = Scratch::with(real(name));
+        let flags = format!("--weight BE_SW,BE_DW --threshold 2 --seed 3 {flag}");
+        scratch.ok("beweight weigh in -o weighted");
+        let told = scratch.ok(&format!("beweight unweight weighted {flags} -o out"));
+        let (mut options, mut output) = (beweight::UnweightOptions::default(), Vec::new());
+        options.weights = vec!["BE_SW".into(), "BE_DW".into()];
+        (options.threshold, options.seed, options.to_hepmc3) = (2.0, 3, !flag.is_empty());
+        let done =
+            beweight::unweight(&scratch.bytes("weighted")[..], &mut output, &options).unwrap();
+        assert_eq!(output, scratch.bytes("out"));
+        assert_eq!(told.stderr.matches("warning:").count(), done.warnings.len());
+        told.says(&[&format!("{} of 6 events kept", done.kept)]);
+    }
+}

@@ -2,7 +2,7 @@ import subprocess
 import sys
 
 import pytest
-from common import use_module
+from common.project import use_module
 from support import ROOT, run
 
 PIECES = 20
@@ -15,8 +15,9 @@ def pytest_sessionstart():
 
 @pytest.fixture(scope="session", autouse=True)
 def executable():
-    command = ["cargo", "build", "--quiet", "--locked", "--target-dir", ROOT / "target"]
-    subprocess.run(command, cwd=ROOT, check=True)
+    # `cargo build` gives some dependencies other features, and would compile them all again.
+    command = ["cargo", "test", "--no-run", "--test", "cli", "--quiet", "--locked"]
+    subprocess.run([*command, "--target-dir", ROOT / "target"], cwd=ROOT, check=True)
 
 
 @pytest.fixture(scope="session")

@@ -6,13 +6,13 @@ import pickle
 
 import awkward as ak
 import beweight
-import generators
 import numpy as np
 import pandas as pd
 import pytest
 import vector
 from beweight import Events
-from generators import Sample
+from common import generators
+from common.generators import Sample
 from support import NAMES, assert_same_factors, read_events, table
 from test_edm4hep_chains import TWO_PIONS
 from test_module import WW, columns

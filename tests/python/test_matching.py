@@ -298,9 +298,7 @@ def test_doubtful_fits_warn_and_a_sound_one_does_not(ww, pieces):
         word in sound for word in ("b = ", "α = ", "25 bins", "zeros")
     )
     assert "sample is too small" in told(pieces[0], "--match", "lep")
-    assert "R ends at its bound" in told(ww, "--match", "exp:0.5,0.03") + told(
-        ww, "--match", "gauss:3,9"
-    )
+    assert "R ends at its bound of 6" in told(ww, "--match", "gauss:3,9")
     strong = told(ww, "--match", "gauss:2,0.9")
     assert "--signed would" in strong
 
@@ -319,3 +317,38 @@ def test_the_verdict_tells_of_negative_factors_and_lost_events(ww):
     verdict = report(ww, "--preset", "lep", "--tune")["verdict"]
     assert verdict["grade"] == "caution" and "well behaved" not in verdict["headline"]
     assert any("effective" in text and "negative" in text for text in verdict["findings"])
+
+
+def test_a_fits_warnings_are_repeated_wherever_it_is_applied(pieces, tmp_path):
+    params, parts = tmp_path / "p.toml", [tmp_path / "1", tmp_path / "2"]
+    told = run("tune", pieces[0], "--match", "lep", "-o", params).stderr.decode()
+    (warning,) = [line for line in told.splitlines() if "too small" in line]
+    for name, flag in [("weigh", "--summary"), ("report", "--json")]:
+        single = run(name, *pieces[1:3], "--params", params, flag, "-")
+        for piece, part in zip(pieces[1:], parts, strict=False):
+            run(name, piece, "--params", params, "-f", "--save-part", part)
+        merged = run("merge", *parts, flag.replace("--summary", "-o"), "-")
+        for done in (single, merged):
+            assert done.stderr.decode().splitlines().count(warning) == 1
+        assert json.loads(merged.stdout)["remarks"] == json.loads(single.stdout)["remarks"]
+    with pytest.warns(beweight.BeweightWarning, match="too small"):
+        beweight.weigh(pieces[1], params)
+    source = write(tmp_path / "in.root")
+    assert warning in command(source, "--params", params, "-o", tmp_path / "out.csv")
+
+
+def test_ctrl_c_stops_a_fit(ww):
+    """The signal comes once the events are read. So many variations would take hours."""
+    code = f"""
+import signal, threading, beweight
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def events():
+    yield from [{str(ww)!r}] * 5
+    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+try:
+    beweight.tune(events(), match="lep", vary={{"strength": [n / 1e4 for n in range(1, 9000)]}})
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=300)
+    assert done.stdout == "stopped\n", done.stderr

@@ -8,11 +8,11 @@ import tomllib
 
 import awkward as ak
 import beweight
-import generators
 import numpy as np
 import pytest
 import reference_reader
-from generators import Sample
+from common import generators
+from common.generators import Sample
 from support import (
     BEWEIGHT,
     FIXTURES,
@@ -143,7 +143,8 @@ def in_new_process(code):
 
 def test_hepevt_blocks_get_the_factors_of_the_same_events_in_a_file(pieces, tmp_path):
     in_new_process(f"""
-import itertools, beweight, generators, numpy
+import itertools, beweight, numpy
+from common import generators
 source = generators.pythia6_events(generators.Sample("pythia6", "ww", 200.0), 1)
 events = beweight.Events.from_hepevt(lib.hepevt for lib in itertools.islice(source, 100))
 numpy.save("{tmp_path}/found", beweight.weigh(events)["BE_DW"])
@@ -268,7 +269,7 @@ if {kind!r} == "file":
     threading.Thread(target=feed, daemon=True).start()
     source, vary = {str(tmp_path / "endless")!r}, None
 else:
-    n, events = 2000, 1000
+    n, events = 500, 4000
     same, momenta = np.ones(n * events, int), np.random.default_rng(1).normal(size=(n * events, 3))
     source = beweight.Events(211 * same, same, momenta, 0.14 * same, -same, counts=[n] * events)
     vary = {{"radius": np.arange(1, 500) / 100}}

@@ -13,7 +13,7 @@ import particle
 import pytest
 import reference
 import reference_reader
-from generators import Sample
+from common.generators import Sample
 from scipy.optimize import curve_fit
 from support import FIXTURES, NAMES, read_events, report, run, table
 

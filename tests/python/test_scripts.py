@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-import reproduce
+from studies import paper_tables
 from support import BEWEIGHT, ROOT, read_events
 
 
@@ -62,8 +62,8 @@ def test_the_generator_follows_seed_energy_and_format(program, generate):
 
 def test_the_line_shape_check_finds_a_known_shift():
     def shape(mass):
-        return [e**2 / ((e**2 - mass**2) ** 2 + (mass * 2.5) ** 2) for e in reproduce.LINE_SHAPE]
+        return [e**2 / ((e**2 - mass**2) ** 2 + (mass * 2.5) ** 2) for e in paper_tables.LINE_SHAPE]
 
     factors = [moved / plain for moved, plain in zip(shape(91.21), shape(91.2), strict=True)]
-    shifts = reproduce.line_shape_shifts(shape(91.2), factors, [0.002] * 5)
+    shifts = paper_tables.line_shape_shifts(shape(91.2), factors, [0.002] * 5)
     assert [float(shift.split()[0]) for shift in shifts] == pytest.approx([10, 0], abs=0.1)

@@ -178,3 +178,13 @@ def test_python_keeps_joined_files_apart_and_refuses_wrong_choices(pieces, tmp_p
         factors.unweight(threshold=0)
     with pytest.raises(ValueError, match="there are BE_SW, BE_DW"):
         factors.unweight("SW")
+
+
+def test_python_gives_the_commands_warnings(pieces, tmp_path):
+    source = renumbered(pieces[0], tmp_path / "two-numbers.hepmc3", lambda index: index % 2)
+    run("weigh", source, "-o", tmp_path / "weighted")
+    told = run("unweight", tmp_path / "weighted", "-qo", tmp_path / "thinned").stderr.decode()
+    with pytest.warns(beweight.BeweightWarning) as caught:
+        beweight.weigh(source).unweight()
+    found = [f"warning: {w.message}" for w in caught if w.message.kind == "equal-numbers"]
+    assert len(found) == 1 and found[0] in told.splitlines()

@@ -1,6 +1,6 @@
 """Predict ALICE's angular correlations of pions in pp at 7 TeV. Nothing is fitted to them.
 
-    scripts/python scripts/alice.py LIKE.csv UNLIKE.csv
+    scripts/python scripts/studies/alice.py LIKE.csv UNLIKE.csv
 
 The files hold tables 5 and 4 of doi:10.17182/hepdata.78803.v1 (ALICE, arXiv:1612.08975), with the
 columns dphi, C and err_up. They are not part of beweight. The cuts are those of Rivet's analysis
@@ -10,15 +10,14 @@ ALICE_2016_I1507157.
 from pathlib import Path
 from typing import Any
 
-import correlation
 import numpy as np
-import protons
-import weighing
-from atlas import misfit_cell
-from common import markdown_table, use_module
-from correlation import CHARGES, Curve
-from samples import Record
-from studies import show
+from common.project import markdown_table, use_module
+
+from studies.atlas import misfit_cell
+from studies.helpers import pair_counts, pp_models, stored_results
+from studies.helpers.chunks import show
+from studies.helpers.pair_counts import CHARGES, Curve
+from studies.helpers.stored_events import Record
 
 # ALICE has 29 bins around the circle, one of them centred on 0. The others mirror each other.
 WIDTH = 2 * np.pi / 29
@@ -57,7 +56,7 @@ def pion_angles(record: Record, generator: str) -> Any:
         kept &= np.isin(event, event[(low < eta) & (eta < high)])
     ids, eta, phi = ids[kept], eta[kept], np.arctan2(py, px)[kept]
     pairs = np.zeros((events, 2, BINS), dtype=np.uint16)
-    for chosen, a, b in correlation.pairs_of(np.bincount(event[kept], minlength=events)):
+    for chosen, a, b in pair_counts.pairs_of(np.bincount(event[kept], minlength=events)):
         slots = (np.arange(len(chosen))[:, None] * 2 + (ids[a] != ids[b])) * BINS + bin_of(
             phi[a] - phi[b]
         )
@@ -71,12 +70,12 @@ def pion_angles(record: Record, generator: str) -> Any:
 def angular_correlation(pairs: Any, factors: Any) -> Curve:
     """Mixed events are flat in Δφ, so this is the distribution scaled to a mean of 1."""
     mean = pairs.sum(axis=1, keepdims=True) / FOLDS.sum()
-    values, pulls = correlation.quotient(pairs / FOLDS, mean, factors)
+    values, pulls = pair_counts.quotient(pairs / FOLDS, mean, factors)
     return Curve(values, pulls.T @ pulls)
 
 
 def main() -> None:
-    parser = protons.parser(__doc__)
+    parser = pp_models.parser(__doc__)
     parser.add_argument("like", type=Path)
     parser.add_argument("unlike", type=Path)
     args = parser.parse_args()
@@ -85,8 +84,8 @@ def main() -> None:
     rows = [
         ["ALICE", *(cell for one in data for cell in (show(one.values[0], one.errors[0]), "–"))]
     ]
-    for name, (chosen, factors) in protons.models(args, {}).items():
-        pairs, cells = weighing.observe(chosen, pion_angles, args.work), [name]
+    for name, (chosen, factors) in pp_models.models(args, {}).items():
+        pairs, cells = stored_results.observe(chosen, pion_angles, args.work), [name]
         for sign, measured in enumerate(data):
             found = angular_correlation(pairs[:, sign], factors)
             cells += [show(found.values[0], found.errors[0]), misfit_cell(found, measured, BINS)]

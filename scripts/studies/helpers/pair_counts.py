@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import samples
-from studies import Chunk, digest
+
+from studies.helpers import stored_events
+from studies.helpers.chunks import Chunk, digest
 
 PION_MASS = 0.13957
 # The charge of each positive id that can be final.
@@ -56,7 +57,7 @@ def pairs_of(counts: Any) -> Any:
 
 
 def count_chunk(chunk: Chunk, definition: Definition, work: Path) -> Counts:
-    record, generator = samples.load(chunk, work), chunk.sample.generator
+    record, generator = stored_events.load(chunk, work), chunk.sample.generator
     ids, mothers = np.abs(record.id), record.first_mothers(generator)
     event = np.repeat(np.arange(len(record.counts)), record.counts)
     charged = record.is_final(generator) & np.isin(ids, list(CHARGES))
@@ -93,7 +94,7 @@ def count_chunk(chunk: Chunk, definition: Definition, work: Path) -> Counts:
 
 
 def count(chunks: Sequence[Chunk], definition: Definition, work: Path) -> Counts:
-    samples.generate(chunks, work)
+    stored_events.generate(chunks, work)
     parts = []
     for chunk in chunks:
         path = chunk.folder(work) / f"pairs-{digest(definition)}.npz"

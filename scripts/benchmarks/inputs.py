@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from common import BEWEIGHT, generate
+from common.project import BEWEIGHT, generate
 
 SMALL_FILE_EVENTS = 20
 # Generator, process, events and further options.

@@ -1,4 +1,4 @@
-"""Draw f(Q) for docs/method.md: scripts/python scripts/plot_basic_weight.py docs/f.png"""
+"""Draw f(Q) for docs/method.md: scripts/python scripts/studies/plot_basic_weight.py docs/f.png"""
 
 import sys
 

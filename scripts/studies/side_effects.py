@@ -1,6 +1,6 @@
 """What else do the models change in Z decays? Prints one table.
 
-    scripts/python scripts/side_effects.py
+    scripts/python scripts/studies/side_effects.py
 
 Everything is counted with NumPy and FastJet, not by beweight, on events that no fit has seen.
 """
@@ -9,16 +9,16 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-import correlation
 import numpy as np
-import weighing
-from common import TARGET, markdown_table, use_module
-from correlation import CHARGES, LEP
-from samples import Record, first_quark
-from studies import Chunk, chunks, show
-from targets import CHUNK, SHIFTED_Z, Z
+from common.project import TARGET, markdown_table, use_module
 
-MODELS: weighing.Models = {
+from studies.helpers import pair_counts, stored_results
+from studies.helpers.chunks import Chunk, chunks, show
+from studies.helpers.pair_counts import CHARGES, LEP
+from studies.helpers.stored_events import Record, first_quark
+from studies.targets import CHUNK, SHIFTED_Z, Z
+
+MODELS: stored_results.Models = {
     "paper": {},
     "`--preset lep`": {"preset": "lep"},
     "`--match lep`": {"match": "lep"},
@@ -83,8 +83,8 @@ def z_properties(record: Record, generator: str) -> Any:
 
 def quantities(chosen: list[Chunk], work: Path) -> dict[str, Any]:
     """By row of the table, each event's value."""
-    flavour, jets, thrusts, *spectrum = weighing.observe(chosen, z_properties, work).T
-    counts = correlation.count(chosen, LEP, work)
+    flavour, jets, thrusts, *spectrum = stored_results.observe(chosen, z_properties, work).T
+    counts = pair_counts.count(chosen, LEP, work)
     rows = {}
     for sign, pairs in [("like", counts.like), ("unlike", counts.unlike)]:
         for name, bins in Q_RANGES.items():
@@ -100,7 +100,7 @@ def quantities(chosen: list[Chunk], work: Path) -> dict[str, Any]:
 def table(events: int, fit_events: int, work: Path) -> str:
     fitted = chunks(Z, fit_events, CHUNK, FIRST_SEED)
     tested = chunks(Z, events, CHUNK, FIRST_SEED + len(fitted))
-    factors = weighing.factors(tested, weighing.fit(fitted, MODELS, work), work)
+    factors = stored_results.factors(tested, stored_results.fit(fitted, MODELS, work), work)
     plain, shifted = quantities(tested, work), quantities(chunks(SHIFTED_Z, events, CHUNK), work)
     rows = []
     for name in plain:
@@ -109,7 +109,7 @@ def table(events: int, fit_events: int, work: Path) -> str:
         variance = sum(one.var() / one.mean() ** 2 / len(one) for one in (values, moved))
         cells = [name, f"{values.mean():.3g}", show(100 * (ratio - 1), 100 * ratio * variance**0.5)]
         for weights in factors.values():
-            found = correlation.weighted_ratio(values[:, None], np.ones((events, 1)), weights)
+            found = pair_counts.weighted_ratio(values[:, None], np.ones((events, 1)), weights)
             cells.append(show(100 * (found.values[0] - 1), 100 * found.errors[0]))
         rows.append(cells)
     return markdown_table(["change in %", "per event", "PYTHIA's shifts", *MODELS], rows)

@@ -1,6 +1,6 @@
 """Thin Z, WW and pp samples with `beweight unweight`, and compare them with the weighted ones.
 
-    scripts/python scripts/unweighting.py
+    scripts/python scripts/studies/thinning.py
 
 Prints the table of docs/unweight.md. Both files are read with pyhepmc, so that no code of
 beweight judges its own output. It needs 4 GB in the work directory.
@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 import pyhepmc
-from common import BEWEIGHT, TARGET, build, generate, say, table_of_columns
+from common.project import BEWEIGHT, TARGET, build, generate, say, table_of_columns
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]

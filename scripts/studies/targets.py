@@ -1,9 +1,10 @@
 """Make the built-in targets `lep` and `lhc`, from a million events or more each.
 
-    scripts/python scripts/targets.py lep
-    scripts/python scripts/targets.py lhc TABLE.csv
+    scripts/python scripts/studies/targets.py lep
+    scripts/python scripts/studies/targets.py lhc TABLE.csv
 
-TABLE.csv is ATLAS's, as for scripts/atlas.py. The events stay in the work directory, about 20 GB.
+TABLE.csv is ATLAS's, as for scripts/studies/atlas.py.
+The events stay in the work directory, about 20 GB.
 """
 
 import argparse
@@ -11,13 +12,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import correlation
 import numpy as np
-import samples
-from common import ROOT, TARGET, say, use_module
-from correlation import ATLAS, LEP, Curve
-from generators import MOMENTUM_SHIFTS, PRIMARY, Sample
-from studies import Chunk, chunks
+from common.generators import MOMENTUM_SHIFTS, PRIMARY, Sample
+from common.project import ROOT, TARGET, say, use_module
+
+from studies.helpers import pair_counts, stored_events
+from studies.helpers.chunks import Chunk, chunks
+from studies.helpers.pair_counts import ATLAS, LEP, Curve
 
 CHUNK = 50_000
 FOLDER = ROOT / "src" / "model" / "target"
@@ -29,7 +30,7 @@ ATLAS_BINS = 20
 
 
 def batches(chosen: Sequence[Chunk], work: Path) -> Iterator[Any]:
-    return (samples.events_of(chunk, work) for chunk in chosen)
+    return (stored_events.events_of(chunk, work) for chunk in chosen)
 
 
 def read_atlas(path: Path) -> Curve:
@@ -59,8 +60,8 @@ def atlas_keywords(table: Path, count: int = ATLAS_BINS) -> dict[str, Any]:
 
 def lep(events: int, work: Path) -> Curve:
     both = [chunks(sample, events, CHUNK) for sample in (SHIFTED_Z, Z)]
-    samples.generate([*both[0], *both[1]], work)
-    shifted, plain = (correlation.like_over_unlike(correlation.count(c, LEP, work)) for c in both)
+    stored_events.generate([*both[0], *both[1]], work)
+    shifted, plain = (pair_counts.like_over_unlike(pair_counts.count(c, LEP, work)) for c in both)
     ratio = shifted.values / plain.values
     relative = np.hypot(shifted.errors / shifted.values, plain.errors / plain.values)
     return Curve(ratio, np.diag((ratio * relative) ** 2))
@@ -70,17 +71,21 @@ def lhc(table: Path, events: int, work: Path) -> Curve:
     import beweight
 
     chosen = chunks(PP, events, CHUNK)
-    samples.generate(chosen, work)
+    stored_events.generate(chosen, work)
     params = beweight.tune(batches(chosen, work), match_events=events, **atlas_keywords(table))
     say(repr(params))
     factors = beweight.weigh(batches(chosen, work), params)["BE_SW"]
-    counts = correlation.count(chosen, ATLAS, work)
+    counts = pair_counts.count(chosen, ATLAS, work)
     like, unlike = counts.like[:, :ATLAS_BINS], counts.unlike[:, :ATLAS_BINS]
-    return correlation.weighted_ratio(like, unlike, factors)
+    return pair_counts.weighted_ratio(like, unlike, factors)
 
 
 def write(name: str, origin: str, edges: Sequence[float], curve: Curve) -> None:
-    lines = [f"# {origin}", f"# Made by scripts/targets.py {name}.", "q_low,q_high,value,error"]
+    lines = [
+        f"# {origin}",
+        f"# Made by scripts/studies/targets.py {name}.",
+        "q_low,q_high,value,error",
+    ]
     for low, high, value, error in zip(edges, edges[1:], curve.values, curve.errors, strict=False):
         lines.append(f"{low:.2f},{high:.2f},{value:.4f},{error:.4f}")
     (FOLDER / f"{name}.csv").write_text("\n".join(lines) + "\n")

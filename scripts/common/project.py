@@ -1,4 +1,4 @@
-"""What the benchmark and the validation share: the executable, and generated samples."""
+"""Building the checkout, generating event files with it, and printing tables."""
 
 import importlib
 import os
@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 TARGET = ROOT / "target"
 BEWEIGHT = TARGET / "release" / "beweight"
 

@@ -1,7 +1,7 @@
 """How far do the weights, and PYTHIA 6's momentum shifts, move the W mass at 200 GeV?
 
-    scripts/python scripts/w_mass.py              # four tables
-    scripts/python scripts/w_mass.py --survey     # instead: the unmatched models at three energies
+    scripts/python scripts/studies/w_mass.py              # four tables
+    scripts/python scripts/studies/w_mass.py --survey     # the unmatched models at three energies
 
 It goes on where it was if it is stopped.
 """
@@ -10,13 +10,22 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-import correlation
 import numpy as np
-import samples
-import weighing
-from common import TARGET, markdown_table, use_module
-from generators import MOMENTUM_SHIFTS, Sample
-from studies import INTER_W, Chunk, Task, chunks, estimate, measure, scheme, shifts, show
+from common.generators import MOMENTUM_SHIFTS, Sample
+from common.project import TARGET, markdown_table, use_module
+
+from studies.helpers import pair_counts, stored_events, stored_results
+from studies.helpers.chunks import (
+    INTER_W,
+    Chunk,
+    Task,
+    chunks,
+    estimate,
+    measure,
+    scheme,
+    shifts,
+    show,
+)
 
 CHUNK = 25_000
 TUNING_CHUNKS = 4
@@ -28,7 +37,7 @@ PLAIN, WITHIN, EVERYWHERE = (
 PEER = "PYTHIA's shifts"
 CUT, SIGNED = "`--match lep`", "`--match lep --signed`"
 LEP_LIMIT = {"vary": {"inter_strength": 0.3}}
-MODELS: weighing.Models = {
+MODELS: stored_results.Models = {
     CUT: {"match": "lep", **LEP_LIMIT},
     SIGNED: {"match": "lep", "signed": True, **LEP_LIMIT},
     "`--preset lep`": {"preset": "lep", **LEP_LIMIT},
@@ -55,11 +64,11 @@ def mean_of(by_chunk: Any) -> tuple[float, float]:
     return np.mean(by_chunk), np.std(by_chunk, ddof=1) / np.sqrt(len(by_chunk))
 
 
-def ancestry_mass(record: samples.Record, generator: str) -> Any:
+def ancestry_mass(record: stored_events.Record, generator: str) -> Any:
     """By event, in MeV: the mean mass of the two sums of a W's own final particles."""
     events = len(record.counts)
     event, momenta = np.repeat(np.arange(events), record.counts), record.four_momenta()
-    boson = record.id[correlation.ancestor(record.first_mothers(generator), abs(record.id) == 24)]
+    boson = record.id[pair_counts.ancestor(record.first_mothers(generator), abs(record.id) == 24)]
     masses = []
     for w in (24, -24):
         own = record.is_final(generator) & (boson == w)
@@ -84,21 +93,21 @@ class Study:
         size = min(CHUNK, peer_events // 2)
         plain = chunks(PLAIN, events, size)
         paired = [chunks(sample, peer_events, size) for sample in (PLAIN, WITHIN, EVERYWHERE)]
-        samples.generate([chunk for chosen in [plain, *paired] for chunk in chosen], work)
-        params = weighing.fit(plain[:TUNING_CHUNKS], MODELS, work)
+        stored_events.generate([chunk for chosen in [plain, *paired] for chunk in chosen], work)
+        params = stored_results.fit(plain[:TUNING_CHUNKS], MODELS, work)
         tasks = {label: Task("report", {}, text) for label, text in params.items()}
 
         def each(chosen: list[Chunk], task: Task) -> list[Any]:
-            return measure([([chunk], task) for chunk in chosen], work, samples.events_of)
+            return measure([([chunk], task) for chunk in chosen], work, stored_events.events_of)
 
-        whole = measure([(plain, task) for task in tasks.values()], work, samples.events_of)
+        whole = measure([(plain, task) for task in tasks.values()], work, stored_events.events_of)
         self.reports = dict(zip(tasks, whole, strict=True))
         self.by_chunk = {label: each(plain, task) for label, task in tasks.items()}
         # For each of the three paired samples, by chunk. Any model gives the unweighted column.
         reports = [each(paired[0], tasks[CUT])]
         reports += [each(chosen, Task("report", {"method": "pairs"})) for chosen in paired[1:]]
         self.peer = [[report["unweighted"] for report in one] for one in reports]
-        self.ancestry = [weighing.observe(chosen, ancestry_mass, work) for chosen in paired]
+        self.ancestry = [stored_results.observe(chosen, ancestry_mass, work) for chosen in paired]
 
     def chunk_shifts(self, label: str, column: str) -> Any:
         return np.array([shifts(r, column)["jet_mass_mev"]["value"] for r in self.by_chunk[label]])

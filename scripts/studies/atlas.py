@@ -1,6 +1,6 @@
 """Compare Δ(Q) in pp minimum bias at 7 TeV with ATLAS's measurement, and print each misfit.
 
-    scripts/python scripts/atlas.py TABLE.csv --plot docs/atlas.png
+    scripts/python scripts/studies/atlas.py TABLE.csv --plot docs/atlas.png
 
 TABLE.csv holds table 1 of doi:10.17182/hepdata.77268.v1 (ATLAS, arXiv:1709.07384), with the
 columns xlo, xhi, y and err_up. It is not part of beweight.
@@ -10,15 +10,14 @@ import itertools
 from pathlib import Path
 from typing import Any
 
-import correlation
 import numpy as np
-import protons
-import samples
-from common import markdown_table, use_module
-from correlation import ATLAS, Curve
-from matching import effective_share
-from studies import chunks
-from targets import ATLAS_BINS, atlas_keywords, read_atlas
+from common.project import markdown_table, use_module
+
+from studies.helpers import pair_counts, pp_models, stored_events
+from studies.helpers.chunks import chunks
+from studies.helpers.pair_counts import ATLAS, Curve
+from studies.matching import effective_share
+from studies.targets import ATLAS_BINS, atlas_keywords, read_atlas
 
 ALL_BINS = len(ATLAS.edges) - 1
 # PYTHIA's lambda and QRef: over their range, and more closely where χ² is low.
@@ -28,9 +27,9 @@ SCAN = sorted({
 })  # fmt: skip
 SCAN_CHUNK = 10_000
 LINES = {
-    protons.PLAIN: ("PYTHIA 8 alone", "#777777", ":"),
-    protons.SHIFTS: ("with its own momentum shifts, fitted", "#e69f00", "--"),
-    protons.MATCH: ("with beweight --match lhc", "#0072b2", "-"),
+    pp_models.PLAIN: ("PYTHIA 8 alone", "#777777", ":"),
+    pp_models.SHIFTS: ("with its own momentum shifts, fitted", "#e69f00", "--"),
+    pp_models.MATCH: ("with beweight --match lhc", "#0072b2", "-"),
 }
 
 
@@ -50,11 +49,11 @@ def misfit_cell(model: Curve, data: Curve, bins: int) -> str:
 
 
 def scan(data: Curve, events: int, work: Path) -> str:
-    every = {point: chunks(protons.shifted(*point), events, SCAN_CHUNK) for point in SCAN}
-    samples.generate([chunk for chosen in every.values() for chunk in chosen], work)
+    every = {point: chunks(pp_models.shifted(*point), events, SCAN_CHUNK) for point in SCAN}
+    stored_events.generate([chunk for chosen in every.values() for chunk in chosen], work)
     cells = {}
     for point, chosen in every.items():
-        model = correlation.delta(correlation.count(chosen, ATLAS, work), np.ones(events))
+        model = pair_counts.delta(pair_counts.count(chosen, ATLAS, work), np.ones(events))
         terms = (model.values - data.values) ** 2 / (model.errors**2 + data.errors**2)
         cells[point] = f"{terms[:ATLAS_BINS].sum():.0f}"
     lambdas, q_refs = (sorted(set(values)) for values in zip(*SCAN, strict=True))
@@ -91,7 +90,7 @@ def plot(data: Curve, models: dict[str, Curve], path: Path) -> None:
 
 
 def main() -> None:
-    parser = protons.parser(__doc__)
+    parser = pp_models.parser(__doc__)
     parser.add_argument("table", type=Path)
     parser.add_argument("--plot", type=Path, help="a PNG file")
     parser.add_argument(
@@ -110,8 +109,8 @@ def main() -> None:
         "`--match` to the table up to 1 GeV": atlas_keywords(args.table, ALL_BINS),
     }
     curves, rows = {}, []
-    for name, (chosen, factors) in protons.models(args, further).items():
-        curves[name] = correlation.delta(correlation.count(chosen, ATLAS, args.work), factors)
+    for name, (chosen, factors) in pp_models.models(args, further).items():
+        curves[name] = pair_counts.delta(pair_counts.count(chosen, ATLAS, args.work), factors)
         cells = [misfit_cell(curves[name], data, bins) for bins in (ATLAS_BINS, ALL_BINS)]
         rows.append([name, *cells, effective_share(factors)])
     heading = ["misfit to 0.42 GeV (20 bins)", "to 1 GeV (49 bins)", "effective share"]

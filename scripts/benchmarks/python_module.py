@@ -1,6 +1,6 @@
 """Time the Python module on one thread: on PYTHIA 8's arrays, and on one huge event.
 
-scripts/python scripts/benchmark_python.py
+scripts/python scripts/benchmarks/python_module.py
 """
 
 import statistics
@@ -8,9 +8,9 @@ import time
 import warnings
 from collections.abc import Callable
 
-import generators
 import numpy as np
-from common import markdown_table, use_module
+from common import generators
+from common.project import markdown_table, use_module
 
 ROUNDS = 7
 EVENTS = 2000

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import generators
 import numpy as np
-from studies import Chunk, in_processes
+from common import generators
+
+from studies.helpers.chunks import Chunk, in_processes
 
 
 class Record(NamedTuple):

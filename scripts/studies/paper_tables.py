@@ -1,6 +1,6 @@
 """Generate the paper's samples, and print its tables beside ours as Markdown.
 
-    scripts/python scripts/reproduce.py [--quick]
+    scripts/python scripts/studies/paper_tables.py [--quick]
 
 It takes about three minutes on two cores.
 """
@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import paper
-from common import TARGET, markdown_table, use_module
-from generators import Sample
+from common.generators import Sample
+from common.project import TARGET, markdown_table, use_module
 from scipy.optimize import curve_fit
-from studies import Chunk, Task, estimate, measure, scheme, shifts, show
+
+from studies.helpers import paper_figures
+from studies.helpers.chunks import Chunk, Task, estimate, measure, scheme, shifts, show
 
 Z_PEAK = 91.2
 LINE_SHAPE = [87.2, 89.2, Z_PEAK, 93.2, 95.2]
@@ -82,7 +83,7 @@ def class_rows(
 
 def shift_rows(study: Study) -> list[list[str]]:
     rows = []
-    for (energy, name), theirs in paper.TABLE_3_SHIFTS.items():
+    for (energy, name), theirs in paper_figures.TABLE_3_SHIFTS.items():
         found = shifts(study.ww(energy), name)
         ours = [estimate(found, key) for key in ("w_mass_mev", "w_width_mev", "charged_per_w")]
         both = [cell for pair in zip(theirs, ours, strict=True) for cell in pair]
@@ -121,15 +122,15 @@ def z_rows(study: Study) -> list[list[str]]:
     )
     share = study.reports[SAMPLES[0]]["participating_share"]
     return [
-        ["ΔM (MeV)", paper.Z_MASS_SHIFT, mass],
-        ["ΔΓ (MeV)", paper.Z_WIDTH_SHIFT, width],
-        ["Δn_ch", paper.Z_MULTIPLICITY_SHIFT, estimate(study.z()["shifts"], "charged")],
-        ["participating mesons", paper.Z_PARTICIPATING, f"{share:.1%}"],
+        ["ΔM (MeV)", paper_figures.Z_MASS_SHIFT, mass],
+        ["ΔΓ (MeV)", paper_figures.Z_WIDTH_SHIFT, width],
+        ["Δn_ch", paper_figures.Z_MULTIPLICITY_SHIFT, estimate(study.z()["shifts"], "charged")],
+        ["participating mesons", paper_figures.Z_PARTICIPATING, f"{share:.1%}"],
     ]
 
 
 def tuned_rows(study: Study) -> list[list[str]]:
-    rows = {key: [key, value] for key, value in paper.XI.items()}
+    rows = {key: [key, value] for key, value in paper_figures.XI.items()}
     for generator in ("pythia6", "pythia8"):
         z = study.params[Sample(generator, "z", Z_PEAK)].data
         ww, varied = study.params[Sample(generator, "ww", 161)].data, z["variation"][0]
@@ -148,24 +149,26 @@ def beside(*names: str) -> list[str]:
 
 def tables(study: Study) -> list[tuple[str, list[str], list[list[str]]]]:
     z, means, moved = study.z(), beside("mean", "rms"), ["ΔM (MeV)", "ΔΓ (MeV)", "Δn_ch per W"]
-    table_1 = class_rows("{} quarks", paper.TABLE_1_FLAVOURS, z["by_flavour"])
-    table_1 += class_rows("{} jets", paper.TABLE_1_JETS, z["by_jets"])
-    table_1 += [whole_row(f"{e:g} GeV", r, study.z(e)) for e, r in paper.TABLE_1_ENERGIES.items()]
+    table_1 = class_rows("{} quarks", paper_figures.TABLE_1_FLAVOURS, z["by_flavour"])
+    table_1 += class_rows("{} jets", paper_figures.TABLE_1_JETS, z["by_jets"])
+    table_1 += [
+        whole_row(f"{e:g} GeV", r, study.z(e)) for e, r in paper_figures.TABLE_1_ENERGIES.items()
+    ]
     pair_fit = study.reports[SAMPLES[0]]["pair_weight_fit"]
     names = {"lambda": "λ", "norm": "N", "beta": "β (1/GeV)", "radius": "R (fm)"}
     table_2 = [
         [names[key], event, estimate(z["like_sign_fit"], key), pair, estimate(pair_fit, key)]
-        for key, (event, pair) in paper.TABLE_2.items()
+        for key, (event, pair) in paper_figures.TABLE_2.items()
     ]
     table_3 = [
         whole_row(f"{energy:g} GeV, {name}", row, scheme(study.ww(energy), name))
-        for (energy, name), row in paper.TABLE_3_MEANS.items()
+        for (energy, name), row in paper_figures.TABLE_3_MEANS.items()
     ]
     table_4, table_5 = [], []
-    for energy, theirs in paper.TABLE_4.items():
+    for energy, theirs in paper_figures.TABLE_4.items():
         classes = scheme(study.ww(energy), "DW")["by_jets"]
         table_4 += class_rows(f"{energy:g} GeV, {{}} jets", theirs, classes)
-    for (energy, name), (strength, radius) in paper.TABLE_5.items():
+    for (energy, name), (strength, radius) in paper_figures.TABLE_5.items():
         fit = scheme(study.ww(energy), name)["like_sign_fit"]
         cells = [strength, estimate(fit, "lambda"), radius, estimate(fit, "radius")]
         table_5.append([f"{energy:g} GeV, {name}", *cells])

@@ -1,6 +1,6 @@
 """Set the two methods side by side, check `lep`, and vary the choices that the paper leaves open.
 
-    scripts/python scripts/compare_methods.py
+    scripts/python scripts/studies/compare_methods.py
 
 It takes about five minutes on two cores.
 """
@@ -10,10 +10,11 @@ import math
 from pathlib import Path
 from typing import Any
 
-import paper
-from common import TARGET, markdown_table, use_module
-from generators import MOMENTUM_SHIFTS, Sample
-from studies import Chunk, Task, chunks, estimate, measure, scheme, show
+from common.generators import MOMENTUM_SHIFTS, Sample
+from common.project import TARGET, markdown_table, use_module
+
+from studies.helpers import paper_figures
+from studies.helpers.chunks import Chunk, Task, chunks, estimate, measure, scheme, show
 
 CHUNK = 25_000
 SAMPLES = {
@@ -96,7 +97,7 @@ def tunings(results: Results) -> str:
     keys = [("Z", "single"), ("WW", "sw"), ("WW", "dw"), ("WW", "sw+dw")]
     models = {**READINGS, "pairs": PAIRS, "`lep`": LEP}
     rows = [[label, *tuned_xi(results, model, keys)] for label, model in models.items()]
-    rows.insert(0, ["the paper", *(paper.XI[key] for _, key in keys)])
+    rows.insert(0, ["the paper", *(paper_figures.XI[key] for _, key in keys)])
     rows.append(["`lhc`, in pp", *tuned_xi(results, LHC, [("pp", "single")]), "–", "–", "–"])
     return markdown_table(["ξ for a mean of 1", *(key for _, key in keys)], rows)
 
@@ -133,11 +134,16 @@ def readings(results: Results) -> str:
         return ", ".join(f"{value:.{decimals}f}" for value in values)
 
     theirs = [
-        f"{paper.TABLE_1_ENERGIES[91.2][0]:.3f}",
-        paper.TABLE_2["lambda"][0],
-        paper.Z_MULTIPLICITY_SHIFT,
-        *(listed([paper.TABLE_3_MEANS[e, s][0] for s in SCHEMES], 3) for e in (161.0, 200.0)),
-        listed([2 * float(paper.TABLE_3_SHIFTS[161.0, s][2].split()[0]) for s in SCHEMES], 2),
+        f"{paper_figures.TABLE_1_ENERGIES[91.2][0]:.3f}",
+        paper_figures.TABLE_2["lambda"][0],
+        paper_figures.Z_MULTIPLICITY_SHIFT,
+        *(
+            listed([paper_figures.TABLE_3_MEANS[e, s][0] for s in SCHEMES], 3)
+            for e in (161.0, 200.0)
+        ),
+        listed(
+            [2 * float(paper_figures.TABLE_3_SHIFTS[161.0, s][2].split()[0]) for s in SCHEMES], 2
+        ),
     ]
     rows = [["the paper", *theirs]]
     for label, model in READINGS.items():

@@ -14,9 +14,9 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import generators
-from common import say
-from generators import Sample
+from common import generators
+from common.generators import Sample
+from common.project import say
 
 INTER_W = "(SW+DW) − (SW)"
 

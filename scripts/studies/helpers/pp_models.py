@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import samples
-import weighing
-from common import TARGET
-from generators import MOMENTUM_SHIFTS, PRIMARY, Sample
-from studies import Chunk, chunks
-from targets import CHUNK, PP
+from common.generators import MOMENTUM_SHIFTS, PRIMARY, Sample
+from common.project import TARGET
+
+from studies.helpers import stored_events, stored_results
+from studies.helpers.chunks import Chunk, chunks
+from studies.targets import CHUNK, PP
 
 TEST_CHUNK = 25_000
 # The seeds below it made the target `lhc`, or serve the fits.
@@ -49,17 +49,17 @@ def parser(
     return made
 
 
-def models(args: argparse.Namespace, further: weighing.Models) -> dict[str, Weighted]:
+def models(args: argparse.Namespace, further: stored_results.Models) -> dict[str, Weighted]:
     """By label, PYTHIA 8 events that no fit has seen."""
     plain, moved = (
         chunks(sample, args.events, TEST_CHUNK, FIRST_TEST_SEED)
         for sample in (PP, shifted(*FITTED_SHIFTS))
     )
-    samples.generate([*plain, *moved], args.work)
+    stored_events.generate([*plain, *moved], args.work)
     keywords = {PRESET: {"preset": "lhc"}, MATCH: {"match": "lhc"}, **further}
-    params = weighing.fit(chunks(PP, args.fit_events, CHUNK), keywords, args.work)
+    params = stored_results.fit(chunks(PP, args.fit_events, CHUNK), keywords, args.work)
     ones = np.ones(args.events)
     found = {PLAIN: Weighted(plain, ones), SHIFTS: Weighted(moved, ones)}
-    for label, factors in weighing.factors(plain, params, args.work).items():
+    for label, factors in stored_results.factors(plain, params, args.work).items():
         found[label] = Weighted(plain, factors)
     return found

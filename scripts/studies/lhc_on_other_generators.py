@@ -1,25 +1,24 @@
 """Does `--match lhc` work on pp generators other than PYTHIA 8? Prints one table.
 
-    scripts/python scripts/other_generators.py TABLE.csv
+    scripts/python scripts/studies/lhc_on_other_generators.py TABLE.csv
 
-TABLE.csv is ATLAS's, as for scripts/atlas.py.
+TABLE.csv is ATLAS's, as for scripts/studies/atlas.py.
 """
 
 import argparse
 from pathlib import Path
 from typing import Any
 
-import correlation
 import numpy as np
-import protons
-import weighing
-from atlas import misfit_cell
-from common import table_of_columns, use_module
-from correlation import ATLAS
-from generators import Sample
-from matching import LHC_PEAK, effective_share, excess, parameters
-from studies import chunks, show
-from targets import ATLAS_BINS, atlas_keywords, read_atlas
+from common.generators import Sample
+from common.project import table_of_columns, use_module
+
+from studies.atlas import misfit_cell
+from studies.helpers import pair_counts, pp_models, stored_results
+from studies.helpers.chunks import chunks, show
+from studies.helpers.pair_counts import ATLAS
+from studies.matching import LHC_PEAK, effective_share, excess, parameters
+from studies.targets import ATLAS_BINS, atlas_keywords, read_atlas
 
 GENERATORS = {"PYTHIA 6.428": "pythia6", "SIBYLL 2.3d": "sibyll"}
 LHC, TABLE = "`--match lhc`", "`--match` to the table"
@@ -29,15 +28,17 @@ def column(generator: str, args: argparse.Namespace) -> dict[str, str]:
     import beweight
 
     sample, work, data = Sample(generator, "pp", 7000.0), args.work, read_atlas(args.table)
-    fitted = chunks(sample, args.fit_events, protons.TEST_CHUNK)
-    tested = chunks(sample, args.events, protons.TEST_CHUNK, len(fitted) + 1)
-    params = weighing.fit(fitted, {LHC: {"match": "lhc"}, TABLE: atlas_keywords(args.table)}, work)
-    counts = correlation.count(tested, ATLAS, work)
+    fitted = chunks(sample, args.fit_events, pp_models.TEST_CHUNK)
+    tested = chunks(sample, args.events, pp_models.TEST_CHUNK, len(fitted) + 1)
+    params = stored_results.fit(
+        fitted, {LHC: {"match": "lhc"}, TABLE: atlas_keywords(args.table)}, work
+    )
+    counts = pair_counts.count(tested, ATLAS, work)
 
     def misfit(factors: Any) -> str:
-        return misfit_cell(correlation.delta(counts, factors), data, ATLAS_BINS)
+        return misfit_cell(pair_counts.delta(counts, factors), data, ATLAS_BINS)
 
-    factors = weighing.factors(tested, params, work)
+    factors = stored_results.factors(tested, params, work)
     return {
         "misfit, no correlations": misfit(np.ones(args.events)),
         f"{LHC}: b, R (fm), α": parameters(beweight.Params(params[LHC]).data["fit"]),
@@ -49,7 +50,7 @@ def column(generator: str, args: argparse.Namespace) -> dict[str, str]:
 
 
 def main() -> None:
-    parser = protons.parser(__doc__, events=100_000, fit_events=100_000)
+    parser = pp_models.parser(__doc__, events=100_000, fit_events=100_000)
     parser.add_argument("table", type=Path)
     args = parser.parse_args()
     use_module()

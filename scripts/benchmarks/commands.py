@@ -1,6 +1,6 @@
 """Compare beweight with other tools, and its commands with each other, and print the ratios.
 
-    scripts/python scripts/benchmark.py
+    scripts/python scripts/benchmarks/commands.py
 
 Installs missing Debian packages (as root, or through sudo). At the default size it needs 8 GB in
 the work directory and 1 GB in /dev/shm.
@@ -18,8 +18,9 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-import benchmark_inputs
-from common import BEWEIGHT, ROOT, TARGET, build, markdown_table, say
+from common.project import BEWEIGHT, ROOT, TARGET, build, markdown_table, say
+
+from benchmarks import inputs
 
 PACKAGES = ["libhepmc3-dev", "g++", "pigz", "time"]
 # Each is the time of the first job over that of the second.
@@ -78,7 +79,7 @@ def measure(command: list[object], scratch: Path) -> Cost:
 def prepare_jobs(work: Path, divisor: int) -> dict[str, list[object]]:
     install_packages()
     build("--example", "hepmc2_copy")
-    benchmark_inputs.prepare(work, divisor)
+    inputs.prepare(work, divisor)
     derived, peer = work / "derived", work / "hepmc3_copy"
     source = ROOT / "benches" / "peers" / "hepmc3_copy.cc"
     subprocess.run(["g++", "-O2", source, "-o", peer, "-lHepMC3"], check=True)

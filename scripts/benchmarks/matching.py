@@ -1,6 +1,6 @@
 """Time the matched method beside the pair method, and its fit beside mere reading.
 
-    scripts/python scripts/benchmark_match.py
+    scripts/python scripts/benchmarks/matching.py
 
 The fit's 300,000 and 600,000 pp events are one file of 3000, named again and again. Times are the
 processor's, of one thread, and medians of rounds in which the jobs take turns.
@@ -13,7 +13,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from common import BEWEIGHT, TARGET, build, generate, markdown_table
+from common.project import BEWEIGHT, TARGET, build, generate, markdown_table
 
 
 def cost(command: list[object]) -> tuple[float, float]:

@@ -1,9 +1,9 @@
 """Does `--match` give its target on events that it was not fitted on? Prints two tables.
 
-    scripts/python scripts/matching.py [TABLE.csv]
+    scripts/python scripts/studies/matching.py [TABLE.csv]
 
-TABLE.csv is ATLAS's, as for scripts/atlas.py; without it, the table for pp is left out. The pairs
-are counted by scripts/correlation.py, not by beweight.
+TABLE.csv is ATLAS's, as for scripts/studies/atlas.py; without it, the table for pp is left out.
+The pairs are counted by scripts/studies/helpers/pair_counts.py, not by beweight.
 """
 
 import argparse
@@ -11,15 +11,14 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import correlation
 import numpy as np
-import samples
-import weighing
-from common import TARGET, table_of_columns, use_module
-from correlation import ATLAS, LEP, Counts
-from generators import Sample
-from studies import Chunk, chunks, show
-from targets import ATLAS_BINS, CHUNK, FOLDER, PP, Z, atlas_keywords, batches
+from common.generators import Sample
+from common.project import TARGET, table_of_columns, use_module
+
+from studies.helpers import pair_counts, stored_events, stored_results
+from studies.helpers.chunks import Chunk, chunks, show
+from studies.helpers.pair_counts import ATLAS, LEP, Counts
+from studies.targets import ATLAS_BINS, CHUNK, FOLDER, PP, Z, atlas_keywords, batches
 
 SCHEMES = ["BE_SW", "BE_DW", "BE_SW+DW"]
 # Each sample with the events to fit on, and to test on.
@@ -39,7 +38,7 @@ def split(sample: Sample, fitted: int, tested: int, work: Path) -> tuple[list[Ch
     first_seed = 1 + (1_000_000 // CHUNK if sample == Z else 0)
     first = chunks(sample, fitted, CHUNK, first_seed)
     second = chunks(sample, tested, CHUNK, first_seed + len(first))
-    samples.generate([*first, *second], work)
+    stored_events.generate([*first, *second], work)
     return first, second
 
 
@@ -73,7 +72,7 @@ def multiplicity_shift(charged: Any, factors: Any) -> tuple[float, float]:
 
 def excess(counts: Counts, factors: Any, target: str, peak: slice) -> tuple[float, float]:
     """The double ratio minus 1, summed over the peak, over the same in a built-in target."""
-    found = correlation.weighted_ratio(counts.like[:, peak], counts.unlike[:, peak], factors)
+    found = pair_counts.weighted_ratio(counts.like[:, peak], counts.unlike[:, peak], factors)
     wanted = (np.loadtxt(FOLDER / f"{target}.csv", delimiter=",", skiprows=3)[peak, 2] - 1).sum()
     return (found.values - 1).sum() / wanted, np.sqrt(found.covariance.sum()) / wanted
 
@@ -91,7 +90,7 @@ def lepton_column(name: str, scale: float, work: Path) -> dict[str, str]:
     schemes = SCHEMES if sample.process == "ww" else SCHEMES[:1]
     excesses, shifts, negative = [], [], 0
     for part, factors in zip(chosen, (fitted, tested), strict=True):
-        counts = correlation.count(part, LEP, work)
+        counts = pair_counts.count(part, LEP, work)
         excesses.append(excess(counts, factors["BE_SW"], "lep", LEP_PEAK))
         shifts.append(multiplicity_shift(counts.charged, factors["BE_SW+DW"]))
         negative += sum(int(np.sum(factors[scheme] < 0)) for scheme in schemes)
@@ -104,7 +103,9 @@ def lepton_column(name: str, scale: float, work: Path) -> dict[str, str]:
         cells[f"{title}, fitted events"], cells[f"{title}, other events"] = both_cells(*values)
     cells["mean factor of b events"] = "–"
     if sample.process == "z":
-        of_b = fitted["BE_SW"][weighing.observe(chosen[0], samples.first_quark, work) == 5]
+        of_b = fitted["BE_SW"][
+            stored_results.observe(chosen[0], stored_events.first_quark, work) == 5
+        ]
         cells["mean factor of b events"] = show(of_b.mean(), of_b.std() / np.sqrt(len(of_b)))
     return cells | {
         "mean − 1, fitted events": f"{max(abs(fitted[s].mean() - 1) for s in schemes):.0e}",
@@ -118,19 +119,19 @@ def peak_ratio(counts: Counts, factors: Any, chosen: Any) -> str:
     like, unlike = (
         pairs[chosen, LHC_PEAK].sum(axis=1, keepdims=True) for pairs in (counts.like, counts.unlike)
     )
-    found = correlation.weighted_ratio(like, unlike, factors[chosen])
+    found = pair_counts.weighted_ratio(like, unlike, factors[chosen])
     return show(found.values[0], found.errors[0])
 
 
 def proton_columns(table: Path, scale: float, work: Path) -> dict[str, dict[str, str]]:
     events, keywords = round(scale * PROTON_EVENTS), atlas_keywords(table)
     chosen = split(PP, events, events, work)
-    data, counts = keywords["match"], correlation.count(chosen[1], ATLAS, work)
+    data, counts = keywords["match"], pair_counts.count(chosen[1], ATLAS, work)
     columns = {}
     for name, signed in [("ATLAS's table", False), ("the same, `--signed`", True)]:
         fit, _, tested = fit_and_weigh(chosen, work, signed=signed, **keywords)
         factors = tested["BE_SW"]
-        found = correlation.delta(counts, factors)
+        found = pair_counts.delta(counts, factors)
         variances = data["error"] ** 2 + found.errors[:ATLAS_BINS] ** 2
         chi2 = np.sum((found.values[:ATLAS_BINS] - data["value"]) ** 2 / variances)
         columns[name] = {
