@@ -7,6 +7,7 @@ It needs only Python, and takes nothing from the Rust program but the table of l
 """
 
 import argparse
+import bisect
 import csv
 import functools
 import itertools
@@ -247,11 +248,39 @@ def is_charged(pdg: int) -> bool:
     return abs(pdg) in (11, 13, 211, 321, 2212, 3112, 3222, 3312, 3334)
 
 
+def shares(x: float, nodes: list[float]) -> list[float]:
+    """Linear between the two nearest nodes; beyond the ends, the nearest takes all."""
+    x = min(max(x, nodes[0]), nodes[-1])
+    upper = max(1, bisect.bisect_left(nodes, x))
+    result = [0.0] * len(nodes)
+    result[upper] = (x - nodes[upper - 1]) / (nodes[upper] - nodes[upper - 1])
+    result[upper - 1] = 1 - result[upper]
+    return result
+
+
+def controls(particles: list[Particle], participants: dict[int, list[Meson]]) -> list[float]:
+    """The ten numbers whose means balanced weights keep."""
+    mesons, values = [meson for found in participants.values() for meson in found], [0.0] * 10
+    nodes = [math.log(momentum) for momentum in (0.15, 0.5, 1.5, 5, 15)]
+    for p, _ in mesons:
+        for index, share in enumerate(shares(0.5 * math.log(max(dot(p, p), 1e-30)), nodes)):
+            values[index] += share
+    for (a, source), (b, other) in itertools.product(participants[211], participants[-211]):
+        q = math.sqrt(max(-mass2([x - y for x, y in zip(a, b, strict=True)]), 0))
+        for index, share in enumerate(shares(q, [0, 0.5, 2])[:2], 5 if source == other else 7):
+            values[index] += share
+    for index in {boson for _, source in mesons for boson in source}:
+        mass = particles[index].mass or math.sqrt(mass2(particles[index].momentum))
+        values[9] += min(max(mass - 80.4, -10), 10)
+    return values
+
+
 def matched_factors(
     particles: list[Particle], participants: dict[int, list[Meson]], sources: int, params: Any
 ) -> list[float]:
     fit, model = params["fit"], params["model"]
-    classes = fit["one_source" if sources <= 1 else "several_sources"]
+    group = "one_source" if sources <= 1 else "several_sources"
+    classes = fit[group]
     if not classes:
         return [1.0] * 3
     n = sum(p.status == 1 and is_charged(p.pdg) for p in particles)
@@ -259,6 +288,10 @@ def matched_factors(
     same, different = sums_of_g(participants, fit["radius"], fit["alpha"])
     sums = [same, model["inter_strength"] * different, same + model["inter_strength"] * different]
     lines = [a + b * u for a, b, u in zip(nearest["offsets"], fit["slopes"], sums, strict=True)]
+    if "coefficients" in fit:
+        x = controls(particles, participants)
+        for scheme, coefficients in enumerate(fit["coefficients"][group]):
+            lines[scheme] += sum(c * value for c, value in zip(coefficients, x, strict=True))
     factors = lines if model["match"]["signed"] else [max(0.0, line) for line in lines]
     return factors if sources > 1 else [factors[0], 1.0, factors[0]]
 

@@ -26,8 +26,8 @@ pub struct Harvest<A> {
 }
 
 impl<A: Accumulator> Harvest<A> {
-    pub fn new(setup: &Setup) -> Self {
-        Self { sums: SampleSums::new(A::new(setup)), table: FactorTable::default() }
+    pub fn new(sums: A) -> Self {
+        Self { sums: SampleSums::new(sums), table: FactorTable::default() }
     }
 }
 
@@ -63,7 +63,7 @@ impl<'a, A: Accumulator> EventLoop<'a, A> {
         let Entry { event, nominal, .. } = entry;
         self.engine.analyse(event)?;
         if A::NEEDS >= Needs::Factors {
-            self.engine.weigh()?;
+            self.engine.weigh(event)?;
             let hash = if self.with_draw_hashes { draw_hash(event) } else { 0 };
             let factors = harvest.table.push(entry, hash, &self.engine, &self.setup.schemes);
             self.weights.clear();
@@ -79,6 +79,8 @@ impl<'a, A: Accumulator> EventLoop<'a, A> {
 
 /// The loop over the events of a text file.
 struct TextLoop<'a, A: Accumulator> {
+    /// The sums that those of each batch branch from.
+    trunk: &'a A,
     parser: Parser,
     event_loop: EventLoop<'a, A>,
     rewriter: Option<Rewriter<'a>>,
@@ -93,7 +95,7 @@ impl<A: Accumulator> BatchWorker for TextLoop<'_, A> {
         facts: &mut FileFacts,
         patch: &mut Patch,
     ) -> Result<Harvest<A>, Error> {
-        let mut harvest = Harvest::new(self.event_loop.setup);
+        let mut harvest = Harvest::new(self.trunk.branch(self.event_loop.setup));
         let position = &mut Position::default();
         let mut reader = BatchReader { batch, parser: &mut self.parser, position, facts };
         while let Some(item) = reader.next_item()? {
@@ -150,7 +152,9 @@ impl<'a> FileJob<'a> {
         };
         let writes = sink.is_some();
         let target = self.edits.target.filter(|_| writes);
-        let new_loop = || TextLoop::<A> {
+        let trunk = &sums.branch(self.setup);
+        let new_loop = || TextLoop {
+            trunk,
             parser: Parser::new(depth, target, self.setup.nominal.clone())
                 .without_momenta(A::NEEDS == Needs::Nothing),
             event_loop: EventLoop {

@@ -18,7 +18,7 @@ from . import _core
 
 MATCH_KEYWORDS = {
     *("match", "match_observable", "match_particles", "match_min_pt", "match_max_eta"),
-    *("match_max_q", "match_events", "signed"),
+    *("match_max_q", "match_events", "signed", "unbalanced"),
 }
 MODEL_KEYWORDS = {
     *MATCH_KEYWORDS,
@@ -102,6 +102,7 @@ PHRASES = {
     "the flags change": "the keywords change",
     "the bare factors of --table": "the bare factors",
     "--signed": "signed=True",
+    "--unbalanced": "unbalanced=True",
     "--save-part": "save_part=",
     "--params": "params",
     "--threshold": "threshold",

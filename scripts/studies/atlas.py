@@ -14,9 +14,9 @@ import numpy as np
 from common.project import markdown_table, use_module
 
 from studies.helpers import pair_counts, pp_models, stored_events
+from studies.helpers.cases import effective_share
 from studies.helpers.chunks import chunks
 from studies.helpers.pair_counts import ATLAS, Curve
-from studies.matching import effective_share
 from studies.targets import ATLAS_BINS, atlas_keywords, read_atlas
 
 ALL_BINS = len(ATLAS.edges) - 1
@@ -105,8 +105,7 @@ def main() -> None:
     use_module()
     further = {
         "`--match` to the table": atlas_keywords(args.table),
-        "the same, `--signed`": atlas_keywords(args.table) | {"signed": True},
-        "`--match` to the table up to 1 GeV": atlas_keywords(args.table, ALL_BINS),
+        "`--match lhc --signed`": {"match": "lhc", "signed": True},
     }
     curves, rows = {}, []
     for name, (chosen, factors) in pp_models.models(args, further).items():

@@ -15,9 +15,9 @@ from common.project import table_of_columns, use_module
 
 from studies.atlas import misfit_cell
 from studies.helpers import pair_counts, pp_models, stored_results
+from studies.helpers.cases import LHC_TARGET, SMALL_CHUNK, effective_share
 from studies.helpers.chunks import chunks, show
 from studies.helpers.pair_counts import ATLAS
-from studies.matching import LHC_PEAK, effective_share, excess, parameters
 from studies.targets import ATLAS_BINS, atlas_keywords, read_atlas
 
 GENERATORS = {"PYTHIA 6.428": "pythia6", "SIBYLL 2.3d": "sibyll"}
@@ -25,11 +25,9 @@ LHC, TABLE = "`--match lhc`", "`--match` to the table"
 
 
 def column(generator: str, args: argparse.Namespace) -> dict[str, str]:
-    import beweight
-
     sample, work, data = Sample(generator, "pp", 7000.0), args.work, read_atlas(args.table)
-    fitted = chunks(sample, args.fit_events, pp_models.TEST_CHUNK)
-    tested = chunks(sample, args.events, pp_models.TEST_CHUNK, len(fitted) + 1)
+    fitted = chunks(sample, args.fit_events, SMALL_CHUNK)
+    tested = chunks(sample, args.events, SMALL_CHUNK, len(fitted) + 1)
     params = stored_results.fit(
         fitted, {LHC: {"match": "lhc"}, TABLE: atlas_keywords(args.table)}, work
     )
@@ -38,11 +36,11 @@ def column(generator: str, args: argparse.Namespace) -> dict[str, str]:
     def misfit(factors: Any) -> str:
         return misfit_cell(pair_counts.delta(counts, factors), data, ATLAS_BINS)
 
-    factors = stored_results.factors(tested, params, work)
+    weights = stored_results.factors(tested, params, work)
+    factors = {label: found["BE_SW"] for label, found in weights.items()}
     return {
         "misfit, no correlations": misfit(np.ones(args.events)),
-        f"{LHC}: b, R (fm), α": parameters(beweight.Params(params[LHC]).data["fit"]),
-        f"{LHC}: excess": show(*excess(counts, factors[LHC], "lhc", LHC_PEAK)),
+        f"{LHC}: excess": show(*LHC_TARGET.excess(counts, factors[LHC])),
         f"{LHC}: effective share": effective_share(factors[LHC]),
         f"{LHC}: misfit": misfit(factors[LHC]),
         f"{TABLE}: misfit": misfit(factors[TABLE]),

@@ -1,165 +1,155 @@
 """Does `--match` give its target on events that it was not fitted on? Prints two tables.
 
-    scripts/python scripts/studies/matching.py [TABLE.csv]
+    scripts/python scripts/studies/matching.py
 
-TABLE.csv is ATLAS's, as for scripts/studies/atlas.py; without it, the table for pp is left out.
-The pairs are counted by scripts/studies/helpers/pair_counts.py, not by beweight.
+The first is for large samples. The second is for many fits on small samples, and holds the error
+that they print against their scatter. NumPy counts the pairs, not beweight.
 """
 
-import argparse
 import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common.generators import Sample
-from common.project import TARGET, table_of_columns, use_module
+from common.project import table_of_columns, use_module
 
-from studies.helpers import pair_counts, stored_events, stored_results
-from studies.helpers.chunks import Chunk, chunks, show
-from studies.helpers.pair_counts import ATLAS, LEP, Counts
-from studies.targets import ATLAS_BINS, CHUNK, FOLDER, PP, Z, atlas_keywords, batches
+from studies.helpers import cases, pair_counts, stored_events, stored_results
+from studies.helpers.cases import CASES, Case, Target, effective_share, events_in, parameters
+from studies.helpers.chunks import Chunk, show
+from studies.helpers.pair_counts import Counts
 
 SCHEMES = ["BE_SW", "BE_DW", "BE_SW+DW"]
-# Each sample with the events to fit on, and to test on.
-LEPTON_SAMPLES = {
-    "PYTHIA 6, Z": (Z, 300_000, 300_000),
-    "PYTHIA 8, Z": (Sample("pythia8", "z", 91.2), 300_000, 900_000),
-    "PYTHIA 6, WW": (Sample("pythia6", "ww", 161.0), 200_000, 200_000),
-    "PYTHIA 8, WW": (Sample("pythia8", "ww", 161.0), 200_000, 200_000),
-}
-PROTON_EVENTS = 150_000
-# The bins of `lep` from 40 to 240 MeV, and those of `lhc` from 20 to 140 MeV.
-LEP_PEAK, LHC_PEAK = slice(1, 6), slice(0, 6)
+# The number of fits and the events of each, for the target itself and for the same in 200 bins.
+SMALL_FITS, SMALL_EVENTS = 60, 2000
+FINE_FITS, FINE_EVENTS, FINE_BINS = 8, 24_000, 200
 
 
-def split(sample: Sample, fitted: int, tested: int, work: Path) -> tuple[list[Chunk], list[Chunk]]:
-    """Chunks to fit on and to test on. None holds events that the target `lep` was made of."""
-    first_seed = 1 + (1_000_000 // CHUNK if sample == Z else 0)
-    first = chunks(sample, fitted, CHUNK, first_seed)
-    second = chunks(sample, tested, CHUNK, first_seed + len(first))
-    stored_events.generate([*first, *second], work)
-    return first, second
-
-
-def fit_and_weigh(
-    chosen: tuple[list[Chunk], list[Chunk]], work: Path, **model: Any
-) -> tuple[Any, Any, Any]:
-    """The fit, and the factors of the fitted and of the other events."""
-    import beweight
-
-    fitted = list(batches(chosen[0], work))
-    params = beweight.tune(fitted, **model)
-    return (
-        params.data["fit"],
-        beweight.weigh(fitted, params),
-        beweight.weigh(batches(chosen[1], work), params),
-    )
-
-
-def parameters(fit: Any) -> str:
-    return f"{fit['slopes'][0]:.2f}, {fit['radius']:.2f}, {fit['alpha']:.2f}"
-
-
-def effective_share(factors: Any) -> str:
-    return f"{factors.sum() ** 2 / (factors @ factors) / len(factors):.0%}"
-
-
-def multiplicity_shift(charged: Any, factors: Any) -> tuple[float, float]:
-    pulls = (factors / factors.mean() - 1) * (charged - charged.mean())
-    return pulls.mean(), pulls.std() / np.sqrt(len(pulls))
-
-
-def excess(counts: Counts, factors: Any, target: str, peak: slice) -> tuple[float, float]:
-    """The double ratio minus 1, summed over the peak, over the same in a built-in target."""
-    found = pair_counts.weighted_ratio(counts.like[:, peak], counts.unlike[:, peak], factors)
-    wanted = (np.loadtxt(FOLDER / f"{target}.csv", delimiter=",", skiprows=3)[peak, 2] - 1).sum()
-    return (found.values - 1).sum() / wanted, np.sqrt(found.covariance.sum()) / wanted
-
-
-def both_cells(fitted: tuple[float, float], tested: tuple[float, float]) -> list[str]:
-    """The fit takes up its own events' fluctuation, and so hands it on to all others."""
-    return [f"{round(fitted[0], 3) + 0.0:.3f}", show(tested[0], np.hypot(fitted[1], tested[1]))]
-
-
-def lepton_column(name: str, scale: float, work: Path) -> dict[str, str]:
-    sample, *sizes = LEPTON_SAMPLES[name]
-    fit_events, test_events = (round(scale * size) for size in sizes)
-    chosen = split(sample, fit_events, test_events, work)
-    fit, fitted, tested = fit_and_weigh(chosen, work, match="lep")
-    schemes = SCHEMES if sample.process == "ww" else SCHEMES[:1]
-    excesses, shifts, negative = [], [], 0
-    for part, factors in zip(chosen, (fitted, tested), strict=True):
-        counts = pair_counts.count(part, LEP, work)
-        excesses.append(excess(counts, factors["BE_SW"], "lep", LEP_PEAK))
-        shifts.append(multiplicity_shift(counts.charged, factors["BE_SW+DW"]))
-        negative += sum(int(np.sum(factors[scheme] < 0)) for scheme in schemes)
-    cells = {
-        "fitted, other events (thousands)": f"{fit_events / 1000:g}, {test_events / 1000:g}",
-        "b, R (fm), α": parameters(fit),
-        "χ² of the fit, 25 bins": f"{fit['quality']['chi2']:.0f}",
-    }
-    for title, values in [("excess", excesses), ("Δn_ch", shifts)]:
-        cells[f"{title}, fitted events"], cells[f"{title}, other events"] = both_cells(*values)
-    cells["mean factor of b events"] = "–"
-    if sample.process == "z":
-        of_b = fitted["BE_SW"][
-            stored_results.observe(chosen[0], stored_events.first_quark, work) == 5
-        ]
-        cells["mean factor of b events"] = show(of_b.mean(), of_b.std() / np.sqrt(len(of_b)))
-    return cells | {
-        "mean − 1, fitted events": f"{max(abs(fitted[s].mean() - 1) for s in schemes):.0e}",
-        "effective share": ", ".join(effective_share(tested[scheme]) for scheme in schemes),
-        "factors of 0": ", ".join(f"{np.mean(tested[scheme] == 0):.0%}" for scheme in schemes),
-        "negative factors": str(negative),
-    }
-
-
-def peak_ratio(counts: Counts, factors: Any, chosen: Any) -> str:
+def peak_ratio(target: Target, counts: Counts, factors: Any, chosen: Any) -> str:
     like, unlike = (
-        pairs[chosen, LHC_PEAK].sum(axis=1, keepdims=True) for pairs in (counts.like, counts.unlike)
+        pairs[chosen, target.peak].sum(axis=1, keepdims=True)
+        for pairs in (counts.like, counts.unlike)
     )
     found = pair_counts.weighted_ratio(like, unlike, factors[chosen])
     return show(found.values[0], found.errors[0])
 
 
-def proton_columns(table: Path, scale: float, work: Path) -> dict[str, dict[str, str]]:
-    events, keywords = round(scale * PROTON_EVENTS), atlas_keywords(table)
-    chosen = split(PP, events, events, work)
-    data, counts = keywords["match"], pair_counts.count(chosen[1], ATLAS, work)
-    columns = {}
-    for name, signed in [("ATLAS's table", False), ("the same, `--signed`", True)]:
-        fit, _, tested = fit_and_weigh(chosen, work, signed=signed, **keywords)
-        factors = tested["BE_SW"]
-        found = pair_counts.delta(counts, factors)
-        variances = data["error"] ** 2 + found.errors[:ATLAS_BINS] ** 2
-        chi2 = np.sum((found.values[:ATLAS_BINS] - data["value"]) ** 2 / variances)
-        columns[name] = {
-            "b, R (fm), α": parameters(fit),
-            "χ² of the fit, 20 bins": f"{fit['quality']['chi2']:.0f}",
-            "χ², other events": f"{chi2:.0f}",
-            "effective share": effective_share(factors),
-            "factors of 0": f"{np.mean(factors == 0):.0%}",
-            "negative factors": f"{np.mean(factors < 0):.1%}",
-            "peak, under 10 particles": peak_ratio(counts, factors, counts.selected < 10),
-            "peak, 70 or more": peak_ratio(counts, factors, counts.selected >= 70),
-        }
-    return columns
+def large_sample(case: Case, work: Path) -> dict[str, str]:
+    import beweight
+
+    target, process = case.target, case.fitted[0].sample.process
+    parts = case.fitted, case.tested
+    models: stored_results.Models = {
+        "": {"match": target.name},
+        ", `--signed`": {"match": target.name, "signed": True},
+    }
+    params = stored_results.fit(case.fitted, models, work)
+    fitted, tested = (stored_results.factors(part, params, work) for part in parts)
+    seen, unseen = (pair_counts.count(part, target.definition, work) for part in parts)
+    fit, schemes = beweight.Params(params[""]).data["fit"], SCHEMES[: 3 if process == "ww" else 1]
+    cells = {
+        "fitted, other events (thousands)": ", ".join(f"{events_in(p) / 1000:g}" for p in parts),
+        "b, R (fm), α": parameters(fit),
+        "χ² of the fit, bins": f"{fit['quality']['chi2']:.0f}, {fit['quality']['bins']}",
+    }
+    for label in models:
+        factors = tested[label]
+        # The fit takes up its own events' fluctuation, and so hands it on to all others.
+        _, handed_on = target.excess(seen, fitted[label]["BE_SW"])
+        excess, error = target.excess(unseen, factors["BE_SW"])
+        cells[f"peak over the target's{label}"] = show(excess, np.hypot(error, handed_on))
+        cells[f"effective share{label}"] = ", ".join(effective_share(factors[s]) for s in schemes)
+        shares = (f"{np.mean(factors[scheme] <= 0):.0%}" for scheme in schemes)
+        cells[f"factors of 0 or less{label}"] = ", ".join(shares)
+        for name, chosen in [("under 10", unseen.selected < 10), ("70+", unseen.selected >= 70)]:
+            is_known = process == "pp" and chosen.any()
+            ratio = peak_ratio(target, unseen, factors["BE_SW"], chosen) if is_known else "–"
+            cells[f"double ratio in the peak, {name} particles{label}"] = ratio
+    return cells
+
+
+def reach(target: Target, counts: Counts, factors: Any, fit_events: int) -> tuple[float, float]:
+    """With the bins' errors as a fit on so many events has them."""
+    _, _, wanted, errors = target.table()
+    like, unlike = counts.like[:, : len(wanted)], counts.unlike[:, : len(wanted)]
+    plain = pair_counts.like_over_unlike(counts._replace(like=like, unlike=unlike))
+    variances = errors**2 + (plain.errors / plain.values) ** 2 * len(factors) / fit_events
+    stress = (wanted - 1) / variances / np.sum((wanted - 1) ** 2 / variances)
+    found = pair_counts.weighted_ratio(like, unlike, factors)
+    return stress @ (found.values - 1), np.sqrt(stress @ found.covariance @ stress)
+
+
+def many_fits(case: Case, fits: int, events: int, model: dict[str, Any], work: Path) -> Any:
+    """For each fit: its printed error; then its peak and its reach on other events, with errors."""
+    import beweight
+
+    params: list[Any] = []
+    for chunk in case.fitted:
+        source = stored_events.events_of(chunk, work) if len(params) < fits else []
+        starts = range(0, len(source) - events + 1, events)[: fits - len(params)]
+        params += [beweight.tune(source[start : start + events], **model) for start in starts]
+    rows = []
+    # The fits share the chunks out among them, so that their mean rests on many test events.
+    for index, chunk in enumerate(case.tested[: len(params)]):
+        source = stored_events.events_of(chunk, work)
+        counts = pair_counts.count([chunk], case.target.definition, work)
+        for one in params[index :: len(case.tested)]:
+            factors = beweight.weigh(source, one)["BE_SW"]
+            peak, whole = (
+                case.target.excess(counts, factors),
+                reach(case.target, counts, factors, events),
+            )
+            rows.append([one.data["fit"]["quality"]["reach_error"], *peak, *whole])
+    return np.array(rows).T
+
+
+def own_scatter(values: Any, errors: Any) -> float:
+    """Without what the test events add."""
+    return float(np.sqrt(max(0, values.var(ddof=1) - np.mean(errors**2))))
+
+
+def mean_cell(values: Any, errors: Any, tested: list[Chunk]) -> str:
+    of_tests = np.mean(errors**2) / min(len(tested), len(values))
+    return show(values.mean(), np.sqrt(own_scatter(values, errors) ** 2 / len(values) + of_tests))
+
+
+def in_fine_bins(target: Target) -> dict[str, Any]:
+    """Each bin is cut into equal parts, which keep its value and together its error."""
+    low, high, values, errors = target.table()
+    edges, parts = np.linspace(low[0], high[-1], FINE_BINS + 1), FINE_BINS // len(values)
+    table = {"q_low": edges[:-1], "q_high": edges[1:], "value": values.repeat(parts)}
+    model: dict[str, Any] = {"match": table | {"error": errors.repeat(parts) * np.sqrt(parts)}}
+    if not (cuts := target.definition).only_pions:
+        model |= {"match_min_pt": cuts.min_pt, "match_max_eta": cuts.max_eta}
+        model["match_particles"] = "primaries"
+    return model
+
+
+def small_samples(case: Case, work: Path) -> dict[str, str]:
+    # A trial run must still have two fits.
+    small, fine = (min(n, case.fitted[0].events // 2) for n in (SMALL_EVENTS, FINE_EVENTS))
+    printed, *found = many_fits(case, SMALL_FITS, small, {"match": case.target.name}, work)
+    _, *in_200 = many_fits(case, FINE_FITS, fine, in_fine_bins(case.target), work)
+    scatter = own_scatter(*found[2:])
+    return {
+        f"{small} events: fits": str(len(printed)),
+        "mean peak over the target's": mean_cell(found[0], found[1], case.tested),
+        "mean reach": mean_cell(found[2], found[3], case.tested),
+        "scatter of the reach": show(scatter, scatter / np.sqrt(2 * (len(printed) - 1))),
+        "printed error, rms": f"{np.sqrt(np.mean(printed**2)):.3f}",
+        f"{FINE_BINS} bins: mean peak": mean_cell(in_200[0], in_200[1], case.tested),
+        f"{FINE_BINS} bins: mean reach": mean_cell(in_200[2], in_200[3], case.tested),
+    }
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("table", type=Path, nargs="?")
-    parser.add_argument("--scale", type=float, default=1.0, help="multiplies the numbers of events")
-    parser.add_argument("--work", type=Path, default=TARGET / "studies", help="keeps the events")
-    args = parser.parse_args()
+    args = cases.parser(__doc__).parse_args()
     use_module()
-    warnings.simplefilter("once")
-    print(table_of_columns({n: lepton_column(n, args.scale, args.work) for n in LEPTON_SAMPLES}))
-    if args.table:
-        print(table_of_columns(proton_columns(args.table, args.scale, args.work)))
+    chosen = {name: case.scaled(args.scale) for name, case in CASES.items()}
+    print(table_of_columns({name: large_sample(case, args.work) for name, case in chosen.items()}))
+    # Small samples are meant to get the warning that they are small.
+    with warnings.catch_warnings(action="ignore"):
+        columns = {name: small_samples(case, args.work) for name, case in chosen.items()}
+    print(table_of_columns(columns))
 
 
 if __name__ == "__main__":

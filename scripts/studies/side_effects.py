@@ -1,41 +1,34 @@
-"""What else do the models change in Z decays? Prints one table.
+"""What else do the weights change? Prints a table for balanced weights, and one for unbalanced.
 
     scripts/python scripts/studies/side_effects.py
 
 Everything is counted with NumPy and FastJet, not by beweight, on events that no fit has seen.
 """
 
-import argparse
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common.project import TARGET, markdown_table, use_module
+from common.project import table_of_columns, use_module
 
-from studies.helpers import pair_counts, stored_results
+from studies.helpers import cases, pair_counts, stored_results
+from studies.helpers.cases import CASES, CHUNK, SHIFTED_Z, Case, events_in
 from studies.helpers.chunks import Chunk, chunks, show
-from studies.helpers.pair_counts import CHARGES, LEP
+from studies.helpers.pair_counts import CHARGES
 from studies.helpers.stored_events import Record, first_quark
-from studies.targets import CHUNK, SHIFTED_Z, Z
 
-MODELS: stored_results.Models = {
-    "paper": {},
-    "`--preset lep`": {"preset": "lep"},
-    "`--match lep`": {"match": "lep"},
-    "the same, `--signed`": {"match": "lep", "signed": True},
-}
-# The seeds below it made the target `lep`.
-FIRST_SEED = 21
 NEUTRINOS = [12, 14, 16]
 Y_CUT = 0.01
-# In bins of `lep`.
-Q_RANGES = {"below 0.2": slice(0, 5), "0.2 to 0.4": slice(5, 10), "0.4 to 1": slice(10, 25)}
-MOMENTA = {
-    "below 0.5": (0, 0.5),
-    "0.5 to 2": (0.5, 2),
-    "2 to 10": (2, 10),
-    "above 10": (10, np.inf),
-}
+# In GeV.
+SOFT, W_POLE, W_WINDOW = 0.5, 80.4, 10
+# More chunks would hardly lower the errors, which include those of the fits.
+MOST_TEST_CHUNKS = 8
+HEAVY, SOFT_ROW = "b events; in pp, events with charm or beauty", "charged particles below 0.5 GeV"
+CENTRAL, PAIRS = "particles that the target selects", "their unlike-sign pairs below 1 GeV"
+TWO_JETS, THRUST = "two-jet events", "1 − thrust"
+W_MASS = "generated W mass under DW, in MeV"
+PARTICLES = ["charged particles", SOFT_ROW, "charged kaons", "protons"]
+ROWS = [HEAVY, *PARTICLES, CENTRAL, PAIRS, TWO_JETS, THRUST, W_MASS]
 
 
 def thrust(momenta: Any, counts: Any) -> Any:
@@ -64,67 +57,93 @@ def durham_jets(momenta: Any, counts: Any) -> Any:
 
 
 def z_properties(record: Record, generator: str) -> Any:
-    """By event: the first quark, jets, thrust, and the charged particles in each of MOMENTA."""
-    events, ids = len(record.counts), np.abs(record.id)
-    event, p = np.repeat(np.arange(events), record.counts), record.four_momenta()
-    visible = record.is_final(generator) & ~np.isin(ids, NEUTRINOS)
-    counts = np.bincount(event[visible], minlength=events)
-    columns = [
-        first_quark(record, generator),
-        durham_jets(p[visible], counts),
-        thrust(p[visible, :3], counts),
-    ]
-    charged = visible & np.isin(ids, list(CHARGES))
-    sizes = np.linalg.norm(p[charged, :3], axis=1)
-    for low, high in MOMENTA.values():
-        columns.append(np.bincount(event[charged], (low <= sizes) & (sizes < high), events))
-    return np.column_stack(columns)
+    """By event: whether it has b quarks, whether it has two jets, and 1 − thrust."""
+    events, p = len(record.counts), record.four_momenta()
+    visible = record.is_final(generator) & ~np.isin(np.abs(record.id), NEUTRINOS)
+    counts = np.bincount(np.repeat(np.arange(events), record.counts)[visible], minlength=events)
+    shapes = [durham_jets(p[visible], counts) == 2, 1 - thrust(p[visible, :3], counts)]
+    return np.column_stack([first_quark(record, generator) == 5, *shapes])
 
 
-def quantities(chosen: list[Chunk], work: Path) -> dict[str, Any]:
-    """By row of the table, each event's value."""
-    flavour, jets, thrusts, *spectrum = stored_results.observe(chosen, z_properties, work).T
-    counts = pair_counts.count(chosen, LEP, work)
-    rows = {}
-    for sign, pairs in [("like", counts.like), ("unlike", counts.unlike)]:
-        for name, bins in Q_RANGES.items():
-            rows[f"{sign}-sign pairs, Q {name} GeV"] = pairs[:, bins].sum(axis=1)
-    rows["charged particles"] = counts.charged
-    rows |= {f"those with p {name} GeV": n for name, n in zip(MOMENTA, spectrum, strict=True)}
-    rows |= {"u, d or s events": flavour <= 3, "c events": flavour == 4, "b events": flavour == 5}
-    rows |= {"2 jets": jets == 2, "3 jets": jets == 3, "4 or more jets": jets >= 4}
-    rows["1 − thrust"] = 1 - thrusts
-    return rows
+def particle_counts(record: Record, generator: str) -> Any:
+    """By event: each of PARTICLES; the charm and beauty hadrons; the Ws near the pole, and the sum
+    of their masses. Each W is taken from its first entry in the record."""
+    ids, mass = np.abs(record.id), record.momentum[:, 3].astype(np.float64)
+    charged = record.is_final(generator) & np.isin(ids, list(CHARGES))
+    soft = charged & (np.linalg.norm(record.momentum[:, :3], axis=1) < SOFT)
+    is_hadron = (ids // 10 % 10 != 0) & (ids // 100 % 10 != 0)
+    heavy = is_hadron & (np.isin(ids // 100 % 10, [4, 5]) | np.isin(ids // 1000 % 10, [4, 5]))
+    ws = (
+        (ids == 24) & (ids[record.first_mothers(generator)] != 24) & (abs(mass - W_POLE) < W_WINDOW)
+    )
+    amounts = [charged, soft, charged & (ids == 321), charged & (ids == 2212), heavy, ws, ws * mass]
+    event = np.repeat(np.arange(len(record.counts)), record.counts)
+    return np.column_stack([np.bincount(event, amount, len(record.counts)) for amount in amounts])
 
 
-def table(events: int, fit_events: int, work: Path) -> str:
-    fitted = chunks(Z, fit_events, CHUNK, FIRST_SEED)
-    tested = chunks(Z, events, CHUNK, FIRST_SEED + len(fitted))
-    factors = stored_results.factors(tested, stored_results.fit(fitted, MODELS, work), work)
-    plain, shifted = quantities(tested, work), quantities(chunks(SHIFTED_Z, events, CHUNK), work)
-    rows = []
-    for name in plain:
-        values, moved = plain[name].astype(float), shifted[name].astype(float)
-        ratio = moved.mean() / values.mean()
-        variance = sum(one.var() / one.mean() ** 2 / len(one) for one in (values, moved))
-        cells = [name, f"{values.mean():.3g}", show(100 * (ratio - 1), 100 * ratio * variance**0.5)]
-        for weights in factors.values():
-            found = pair_counts.weighted_ratio(values[:, None], np.ones((events, 1)), weights)
-            cells.append(show(100 * (found.values[0] - 1), 100 * found.errors[0]))
-        rows.append(cells)
-    return markdown_table(["change in %", "per event", "PYTHIA's shifts", *MODELS], rows)
+def quantities(case: Case, chosen: list[Chunk], work: Path) -> dict[str, tuple[Any, Any]]:
+    """By row, each event's terms in the numerator and in the denominator of a mean."""
+    *particles, heavy, ws, masses = stored_results.observe(chosen, particle_counts, work).T
+    counts = pair_counts.count(chosen, case.target.definition, work)
+    values = dict(zip(PARTICLES, particles, strict=True))
+    values |= {CENTRAL: counts.selected, PAIRS: counts.unlike.sum(axis=1)}
+    process = chosen[0].sample.process
+    if process == "z":
+        found = stored_results.observe(chosen, z_properties, work).T
+        values |= dict(zip([HEAVY, TWO_JETS, THRUST], found, strict=True))
+    elif process == "pp":
+        values[HEAVY] = heavy > 0
+    terms = {row: (one.astype(float), np.ones(len(one))) for row, one in values.items()}
+    return terms | ({W_MASS: (masses, ws)} if process == "ww" else {})
+
+
+def shift(row: str, terms: tuple[Any, Any], factors: Any) -> tuple[float, float]:
+    """In percent, or for the mass in MeV."""
+    weights = factors["BE_DW" if row == W_MASS else "BE_SW+DW"]
+    found = pair_counts.weighted_ratio(terms[0][:, None], terms[1][:, None], weights)
+    unit = 1e3 * terms[0].sum() / terms[1].sum() if row == W_MASS else 100
+    return unit * (found.values[0] - 1), unit * found.errors[0]
+
+
+def weighted_columns(case: Case, work: Path) -> list[dict[str, str]]:
+    """With balanced and with unbalanced weights."""
+    target, parts = {"match": case.target.name}, [case.fitted, case.tested[:MOST_TEST_CHUNKS]]
+    models: stored_results.Models = {"balanced": target, "not": target | {"unbalanced": True}}
+    params = stored_results.fit(case.fitted, models, work)
+    seen, unseen = (quantities(case, part, work) for part in parts)
+    fitted, tested = (stored_results.factors(part, params, work) for part in parts)
+    columns = []
+    for label in models:
+        cells = dict.fromkeys(ROWS, "–")
+        for row in unseen:
+            value, error = shift(row, unseen[row], tested[label])
+            # A fit can hand on at most the whole fluctuation of its own events.
+            cells[row] = show(value, np.hypot(error, shift(row, seen[row], fitted[label])[1]))
+        shares = cases.effective_share(tested[label]["BE_SW+DW"])
+        columns.append(cells | {"effective share": shares})
+    return columns
+
+
+def shifted_column(case: Case, work: Path) -> dict[str, str]:
+    """PYTHIA 6's momentum shifts in Z decays, against the case's events without them."""
+    plain = quantities(case, [*case.fitted, *case.tested], work)
+    moved = quantities(case, chunks(SHIFTED_Z, events_in(case.tested), CHUNK), work)
+    cells = dict.fromkeys(ROWS, "–")
+    for row, (values, _) in plain.items():
+        ratio = moved[row][0].mean() / values.mean()
+        variance = sum(one.var() / one.mean() ** 2 / len(one) for one in (values, moved[row][0]))
+        cells[row] = show(100 * (ratio - 1), 100 * ratio * variance**0.5)
+    return cells | {"effective share": "100%"}
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--events", type=int, default=400_000, help="default: 400000")
-    parser.add_argument("--fit-events", type=int, default=200_000, help="default: 200000")
-    parser.add_argument("--work", type=Path, default=TARGET / "studies", help="keeps the events")
-    args = parser.parse_args()
+    args = cases.parser(__doc__).parse_args()
     use_module()
-    print(table(args.events, args.fit_events, args.work))
+    chosen = {name: case.scaled(args.scale) for name, case in CASES.items()}
+    both = {name: weighted_columns(case, args.work) for name, case in chosen.items()}
+    balanced, unbalanced = ({name: pair[i] for name, pair in both.items()} for i in (0, 1))
+    balanced["PYTHIA 6's shifts, Z"] = shifted_column(chosen["PYTHIA 6, Z"], args.work)
+    print(table_of_columns(balanced), table_of_columns(unbalanced), sep="\n")
 
 
 if __name__ == "__main__":

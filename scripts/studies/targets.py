@@ -13,18 +13,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common.generators import MOMENTUM_SHIFTS, PRIMARY, Sample
-from common.project import ROOT, TARGET, say, use_module
+from common.project import TARGET, say, use_module
 
 from studies.helpers import pair_counts, stored_events
+from studies.helpers.cases import CHUNK, PP, SHIFTED_Z, TARGETS, Z
 from studies.helpers.chunks import Chunk, chunks
 from studies.helpers.pair_counts import ATLAS, LEP, Curve
 
-CHUNK = 50_000
-FOLDER = ROOT / "src" / "model" / "target"
-Z = Sample("pythia6", "z", 91.2)
-SHIFTED_Z = Sample("pythia6", "z", 91.2, MOMENTUM_SHIFTS["pythia6"])
-PP = Sample("pythia8", "pp", 7000.0, PRIMARY)
 # ATLAS's bins up to 0.42 GeV, beyond which no model describes them.
 ATLAS_BINS = 20
 
@@ -88,7 +83,7 @@ def write(name: str, origin: str, edges: Sequence[float], curve: Curve) -> None:
     ]
     for low, high, value, error in zip(edges, edges[1:], curve.values, curve.errors, strict=False):
         lines.append(f"{low:.2f},{high:.2f},{value:.4f},{error:.4f}")
-    (FOLDER / f"{name}.csv").write_text("\n".join(lines) + "\n")
+    (TARGETS / f"{name}.csv").write_text("\n".join(lines) + "\n")
 
 
 def main() -> None:

@@ -1,70 +1,68 @@
 """How far do the weights, and PYTHIA 6's momentum shifts, move the W mass at 200 GeV?
 
-    scripts/python scripts/studies/w_mass.py              # four tables
-    scripts/python scripts/studies/w_mass.py --survey     # the unmatched models at three energies
+    scripts/python scripts/studies/w_mass.py
 
-It goes on where it was if it is stopped.
+FastJet and NumPy measure the events, not beweight. The weights are tested on events that their
+fit has not seen.
 """
 
-import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common.generators import MOMENTUM_SHIFTS, Sample
-from common.project import TARGET, markdown_table, use_module
+from common.generators import MOMENTUM_SHIFTS
+from common.project import markdown_table, use_module
 
-from studies.helpers import pair_counts, stored_events, stored_results
-from studies.helpers.chunks import (
-    INTER_W,
-    Chunk,
-    Task,
-    chunks,
-    estimate,
-    measure,
-    scheme,
-    shifts,
-    show,
-)
+from studies.helpers import cases, pair_counts, stored_results
+from studies.helpers.cases import CASES, SMALL_CHUNK, WW, Case, effective_share, events_in
+from studies.helpers.chunks import INTER_W, Chunk, chunks, show
+from studies.helpers.stored_events import Record
+from studies.side_effects import NEUTRINOS, W_POLE, particle_counts
 
-CHUNK = 25_000
-TUNING_CHUNKS = 4
-# The same events: without correlations; with shifts within each W; and between all pairs.
-PLAIN, WITHIN, EVERYWHERE = (
-    Sample("pythia6", "ww", 200.0, settings, paired=True)
-    for settings in [(), *((*MOMENTUM_SHIFTS["pythia6"], f"MSTJ(53)={n}") for n in (1, 0))]
+# The same events as WW, with shifts within each W, and with shifts between all pairs.
+WITHIN, EVERYWHERE = (
+    replace(WW, settings=(*MOMENTUM_SHIFTS["pythia6"], f"MSTJ(53)={n}")) for n in (1, 0)
 )
-PEER = "PYTHIA's shifts"
-CUT, SIGNED = "`--match lep`", "`--match lep --signed`"
-LEP_LIMIT = {"vary": {"inter_strength": 0.3}}
+SHIFTS = "PYTHIA's shifts"
+LEP_LIMIT = "__INTER=0.3"
+MATCH = {"match": "lep", "vary": {"inter_strength": 0.3}}
 MODELS: stored_results.Models = {
-    CUT: {"match": "lep", **LEP_LIMIT},
-    SIGNED: {"match": "lep", "signed": True, **LEP_LIMIT},
-    "`--preset lep`": {"preset": "lep", **LEP_LIMIT},
+    "`--match lep`": MATCH,
+    "`--match lep --signed`": MATCH | {"signed": True},
+    "`--match lep --unbalanced`": MATCH | {"unbalanced": True},
+    "the paper's method, tuned": {},
 }
-# In the report's bins of 40 MeV.
-Q_RANGES = {"below 0.2": slice(0, 5), "0.2 to 0.4": slice(5, 10), "0.4 to 1": slice(10, 25)}
-COLUMNS = ["SW", "DW", INTER_W]
-SIGNS = ["like", "unlike"]
-
-SURVEY_SAMPLES = {
-    "PYTHIA 6, 161 GeV": Sample("pythia6", "ww", 161.0),
-    "PYTHIA 6, 200 GeV": Sample("pythia6", "ww", 200.0),
-    "PYTHIA 8, 240 GeV": Sample("pythia8", "ww", 240.0),
-}
-# Each run carries two models: the central one and a variation.
-SURVEY_RUNS: dict[tuple[str, str], dict[str, Any]] = {
-    ("paper", "pairs"): {"vary": {"method": "pairs"}},
-    ("`--preset lep`", "the same, κ = 0.3"): {"preset": "lep", **LEP_LIMIT},
-}
+# The fit's error comes from the scatter of so many fits, each on a part of its events.
+PARTIAL_FITS = 8
+# In GeV: the window of δ, and the Q of close pairs.
+WINDOW, CLOSE = 4, 0.2
+ACCEPTANCE = 0.98
 
 
-def mean_of(by_chunk: Any) -> tuple[float, float]:
-    """Paired samples are correlated, so errors come from the scatter of their chunks."""
-    return np.mean(by_chunk), np.std(by_chunk, ddof=1) / np.sqrt(len(by_chunk))
+def jet_mass_delta(record: Record, generator: str) -> Any:
+    """By event, in GeV: the mean of the two masses from four jets, minus that of the generated."""
+    import awkward as ak
+    import fastjet
+
+    events, ids, p = len(record.counts), np.abs(record.id), record.four_momenta()
+    event = np.repeat(np.arange(events), record.counts)
+    seen = record.is_final(generator) & ~np.isin(ids, NEUTRINOS)
+    seen &= np.abs(p[:, 2]) < ACCEPTANCE * np.linalg.norm(p[:, :3], axis=1)
+    keys = ("px", "py", "pz", "E")
+    particles = ak.zip(dict(zip(keys, p[seen].T.copy(), strict=True)))
+    particles = ak.unflatten(particles, np.bincount(event[seen], minlength=events))
+    durham = fastjet.JetDefinition0Param(fastjet.ee_kt_algorithm)
+    found = fastjet.ClusterSequence(particles, durham).exclusive_jets(n_jets=4)
+    jets = np.array([ak.to_numpy(found[key]) for key in keys])
+    sums = jets[..., [[0, 2], [0, 1], [0, 1]]] + jets[..., [[1, 3], [2, 3], [3, 2]]]
+    masses = np.sqrt(np.maximum(sums[3] ** 2 - (sums[:3] ** 2).sum(axis=0), 0))
+    best = masses[np.arange(events), ((masses - W_POLE) ** 2).sum(axis=2).argmin(axis=1)]
+    ws = (ids == 24) & (record.status == 3)
+    return best.mean(axis=1) - np.bincount(event[ws], record.momentum[ws, 3], events) / 2
 
 
-def ancestry_mass(record: stored_events.Record, generator: str) -> Any:
+def ancestry_mass(record: Record, generator: str) -> Any:
     """By event, in MeV: the mean mass of the two sums of a W's own final particles."""
     events = len(record.counts)
     event, momenta = np.repeat(np.arange(events), record.counts), record.four_momenta()
@@ -77,138 +75,91 @@ def ancestry_mass(record: stored_events.Record, generator: str) -> Any:
     return 1e3 * np.mean(masses, axis=0)
 
 
-def pion_pairs(column: Any) -> Any:
-    """Per event, by sign and range of Q."""
-    sums = []
-    for sign in SIGNS:
-        values = [entry["value"] for entry in column["histograms"][f"{sign}_sign_q"]["values"]]
-        sums.append([sum(values[bins]) for bins in Q_RANGES.values()])
-    return np.array(sums)
+def close_like_sign_pairs(record: Record, generator: str) -> Any:
+    """By event, those of all charged pions, from either W."""
+    event, p = np.repeat(np.arange(len(record.counts)), record.counts), record.four_momenta()
+    pairs = np.zeros(len(record.counts))
+    for pion in (211, -211):
+        rows = np.flatnonzero(record.is_final(generator) & (record.id == pion))
+        for events, a, b in pair_counts.pairs_of(np.bincount(event[rows], minlength=len(pairs))):
+            squares = (p[rows[a]] - p[rows[b]]) ** 2
+            pairs[events] += (squares[..., :3].sum(axis=2) - squares[..., 3] < CLOSE**2).sum(axis=1)
+    return pairs
 
 
-class Study:
-    """The weighted models and the peer, on the same events."""
-
-    def __init__(self, events: int, peer_events: int, work: Path) -> None:
-        size = min(CHUNK, peer_events // 2)
-        plain = chunks(PLAIN, events, size)
-        paired = [chunks(sample, peer_events, size) for sample in (PLAIN, WITHIN, EVERYWHERE)]
-        stored_events.generate([chunk for chosen in [plain, *paired] for chunk in chosen], work)
-        params = stored_results.fit(plain[:TUNING_CHUNKS], MODELS, work)
-        tasks = {label: Task("report", {}, text) for label, text in params.items()}
-
-        def each(chosen: list[Chunk], task: Task) -> list[Any]:
-            return measure([([chunk], task) for chunk in chosen], work, stored_events.events_of)
-
-        whole = measure([(plain, task) for task in tasks.values()], work, stored_events.events_of)
-        self.reports = dict(zip(tasks, whole, strict=True))
-        self.by_chunk = {label: each(plain, task) for label, task in tasks.items()}
-        # For each of the three paired samples, by chunk. Any model gives the unweighted column.
-        reports = [each(paired[0], tasks[CUT])]
-        reports += [each(chosen, Task("report", {"method": "pairs"})) for chosen in paired[1:]]
-        self.peer = [[report["unweighted"] for report in one] for one in reports]
-        self.ancestry = [stored_results.observe(chosen, ancestry_mass, work) for chosen in paired]
-
-    def chunk_shifts(self, label: str, column: str) -> Any:
-        return np.array([shifts(r, column)["jet_mass_mev"]["value"] for r in self.by_chunk[label]])
-
-    def masses(self) -> str:
-        rows = []
-        for label, report in self.reports.items():
-            for kappa, result in [("1", report), ("0.3", report["variations"][0])]:
-                cells = [estimate(shifts(result, s), "jet_mass_mev") for s in COLUMNS]
-                share = scheme(result, "SW+DW")["factor"]["effective_events"] / report["events"]
-                rows.append([label, kappa, *cells, f"{share:.0%}"])
-        cut_alone = [self.chunk_shifts(CUT, s) - self.chunk_shifts(SIGNED, s) for s in COLUMNS]
-        rows.append(["first minus third row", "1", *(show(*mean_of(d)) for d in cut_alone), "–"])
-        jets = [[column["mean_delta_mev"]["value"] for column in one] for one in self.peer]
-        within, between = (show(*mean_of(step)) for step in np.diff(jets, axis=0))
-        rows.append([PEER, "–", within, "–", between, "100%"])
-        return markdown_table(["model", "κ", *COLUMNS, "effective share"], rows)
-
-    def pairs_between(self) -> str:
-        """The sums of Δρ, and the κ at which a model has the peer's like-sign peak."""
-        within, everywhere = (np.array([pion_pairs(c) for c in one]) for one in self.peer[1:])
-        added = {PEER: everywhere - within}
-        for label, reports in self.by_chunk.items():
-            added[label] = np.array(
-                [pion_pairs(scheme(r, "SW+DW")) - pion_pairs(scheme(r, "SW")) for r in reports]
-            )
-        rows = []
-        for i, sign in enumerate(SIGNS):
-            for j, name in enumerate(Q_RANGES):
-                cells = [show(*mean_of(values[:, i, j])) for values in added.values()]
-                rows.append([f"{sign}-sign, Q {name} GeV", *cells])
-        kappas, scaled = ["–"], ["–"]
-        for label, report in self.reports.items():
-            peer, peer_error = mean_of(added[PEER][:, 0, 0])
-            own, own_error = mean_of(added[label][:, 0, 0])
-            kappa, relative = peer / own, np.hypot(peer_error / peer, own_error / own)
-            kappas.append(show(kappa, abs(kappa) * relative))
-            shift = report["inter_w"]["jet_mass_mev"]
-            error = np.hypot(shift["error"], shift["value"] * relative)
-            scaled.append(show(kappa * shift["value"], abs(kappa) * error))
-        rows += [
-            ["κ for the peer's first row", *kappas],
-            ["mass shift times that κ (MeV)", *scaled],
-        ]
-        return markdown_table(["pairs added per event", *added], rows)
-
-    def moved_momentum(self) -> str:
-        steps = np.diff(self.ancestry, axis=0)
-        rows = [["mass by ancestry (MeV)", *(show(*mean_of(step)) for step in steps)]]
-        return markdown_table([PEER, "within each W", "between the Ws"], rows)
-
-    def unlike_sign(self) -> str:
-        plain = pion_pairs(next(iter(self.reports.values()))["unweighted"])
-        row = ["unlike-sign pairs below 0.2 GeV, under SW+DW"]
-        everywhere = np.mean([pion_pairs(column) for column in self.peer[2]], axis=0)
-        for pairs in [everywhere, *(pion_pairs(scheme(r, "SW+DW")) for r in self.reports.values())]:
-            row.append(f"{pairs[1, 0] / plain[1, 0] - 1:+.0%}")
-        return markdown_table(["", PEER, *self.reports], [row])
-
-
-def survey(events: int, work: Path) -> list[str]:
-    """A table for the four-jet mass, and one for the generated mass."""
-    cases = [(name, labels) for name in SURVEY_SAMPLES for labels in SURVEY_RUNS]
-    every = {name: chunks(sample, events, CHUNK) for name, sample in SURVEY_SAMPLES.items()}
-    tunings = [(every[n][:TUNING_CHUNKS], Task("tune", SURVEY_RUNS[labels])) for n, labels in cases]
-    plan = [
-        (every[name], Task("report", {}, str(params)))
-        for (name, _), params in zip(cases, measure(tunings, work), strict=True)
+def quantities(chosen: list[Chunk], work: Path) -> list[tuple[Any, Any]]:
+    """The terms of three means: δ in MeV, close pairs, and soft particles."""
+    delta = stored_results.observe(chosen, jet_mass_delta, work)
+    inside, ones = np.abs(delta) < WINDOW, np.ones(len(delta))
+    return [
+        (1e3 * delta * inside, inside),
+        (stored_results.observe(chosen, close_like_sign_pairs, work), ones),
+        (stored_results.observe(chosen, particle_counts, work)[:, 1], ones),
     ]
-    results = {}
-    for (name, (central, varied)), report in zip(cases, measure(plan, work), strict=True):
-        results[name, central], results[name, varied] = report, report["variations"][0]
-    tables = []
-    for mass, key in [("four-jet mass", "jet_mass_mev"), ("generated mass", "w_mass_mev")]:
-        rows = [
-            [*labels, *(estimate(shifts(result, s), key) for s in COLUMNS)]
-            for labels, result in results.items()
-        ]
-        tables.append(markdown_table([mass, "model", *COLUMNS], rows))
-    return tables
+
+
+def mean(terms: tuple[Any, Any], weights: Any) -> tuple[float, Any]:
+    values, pulls = pair_counts.quotient(terms[0][:, None], terms[1][:, None], weights)
+    return values[0], pulls[:, 0]
+
+
+def difference(new: tuple[float, Any], old: tuple[float, Any]) -> tuple[float, float]:
+    """Of two means over the same events."""
+    return new[0] - old[0], float(np.linalg.norm(new[1] - old[1]))
+
+
+def weighted_shifts(terms: list[tuple[Any, Any]], factors: Any, suffix: str) -> Any:
+    """The value and the error of each column."""
+    same, different, both = (factors[f"BE_{name}{suffix}"] for name in ("SW", "DW", "SW+DW"))
+    plain = mean(terms[0], np.ones(len(same)))
+    alone = [difference(mean(terms[0], weights), plain) for weights in (same, different)]
+    return np.array([*alone, *(difference(mean(one, both), mean(one, same)) for one in terms)])
+
+
+def weighted_rows(case: Case, work: Path) -> list[list[str]]:
+    terms = quantities(case.tested, work)
+    whole = stored_results.factors(case.tested, stored_results.fit(case.fitted, MODELS, work), work)
+    # Each partial fit is applied to the same events, so that only the fits differ.
+    some = case.tested[:PARTIAL_FITS]
+    some_terms, partial = quantities(some, work), dict[str, str]()
+    for index, chunk in enumerate(case.fitted[:PARTIAL_FITS]):
+        params = stored_results.fit([chunk], MODELS, work)
+        partial |= {f"{label} {index}": text for label, text in params.items()}
+    fits, rows = stored_results.factors(some, partial, work), []
+    for label, model in MODELS.items():
+        for kappa, suffix in [("1", ""), ("0.3", LEP_LIMIT)][: 2 if model else 1]:
+            values, errors = weighted_shifts(terms, whole[label], suffix).T
+            own = [found for name, found in fits.items() if name.rsplit(" ", 1)[0] == label]
+            by_fit = np.array([weighted_shifts(some_terms, one, suffix)[:, 0] for one in own])
+            of_fit = by_fit.std(axis=0) / np.sqrt(max(1, len(own) - 1))
+            cells = map(show, values, np.hypot(errors, of_fit))
+            rows.append([label, kappa, *cells, effective_share(whole[label][f"BE_SW+DW{suffix}"])])
+    return rows
+
+
+def shifted_rows(case: Case, work: Path) -> tuple[list[str], list[str]]:
+    """PYTHIA's row of the first table, and the shifts of the mass by ancestry."""
+    events = events_in(case.fitted)
+    paired = [chunks(sample, events, SMALL_CHUNK) for sample in (WW, WITHIN, EVERYWHERE)]
+    plain, within, everywhere = (
+        [mean(terms, np.ones(events)) for terms in quantities(chosen, work)] for chosen in paired
+    )
+    between = [show(*difference(*pair)) for pair in zip(everywhere, within, strict=True)]
+    row = [SHIFTS, "–", show(*difference(within[0], plain[0])), "–", *between, "100%"]
+    steps = np.diff([stored_results.observe(one, ancestry_mass, work) for one in paired], axis=0)
+    return row, [show(step.mean(), step.std() / np.sqrt(events)) for step in steps]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("--events", type=int, default=600_000, help="default: 600000")
-    parser.add_argument("--peer-events", type=int, default=200_000, help="default: 200000")
-    parser.add_argument(
-        "--survey", type=int, nargs="?", const=1_000_000, metavar="EVENTS",
-        help="default: 1000000 a sample",
-    )  # fmt: skip
-    parser.add_argument("--work", type=Path, default=TARGET / "studies", help="keeps the events")
-    args = parser.parse_args()
+    args = cases.parser(__doc__).parse_args()
     use_module()
-    if args.survey:
-        print(*survey(args.survey, args.work), sep="\n")
-        return
-    study = Study(args.events, args.peer_events, args.work)
-    tables = [study.masses(), study.pairs_between(), study.moved_momentum(), study.unlike_sign()]
-    print(*tables, sep="\n")
+    case = CASES["PYTHIA 6, WW"].scaled(args.scale)
+    row, ancestry = shifted_rows(case, args.work)
+    added = ["close like-sign pairs added", "soft particles added", "effective share"]
+    heading = ["model", "κ", "SW", "DW", INTER_W, *added]
+    print(markdown_table(heading, [*weighted_rows(case, args.work), row]))
+    heading = [SHIFTS, "within each W", "between the Ws"]
+    print(markdown_table(heading, [["mass by ancestry (MeV)", *ancestry]]))
 
 
 if __name__ == "__main__":

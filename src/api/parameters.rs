@@ -119,6 +119,13 @@ impl Parameters {
         self
     }
 
+    /// Whether a fit to a target leaves out the controls, which keep flavours, spectra and the W
+    /// mass as they are. Default: no.
+    pub fn unbalanced(mut self, unbalanced: bool) -> Self {
+        self.choices.model.matching.unbalanced = Some(unbalanced);
+        self
+    }
+
     /// Reads the text of a file that `beweight tune` wrote. [`annotate`](crate::annotate) also
     /// writes its variations; a [`Weigher`](crate::Weigher) uses its central model.
     ///

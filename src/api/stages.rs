@@ -54,7 +54,7 @@ impl Loaded {
         let mut sum = 0.0;
         for event in events {
             engine.analyse(event)?;
-            engine.weigh()?;
+            engine.weigh(event)?;
             sum += engine.factors()[0].0.iter().sum::<f64>();
         }
         Ok(sum)

@@ -8,7 +8,7 @@ use crate::fit::{FitSums, Fitting};
 use crate::model::{Scheme, XiKey};
 use crate::remarks::warnings;
 use crate::stream::FileFacts;
-use crate::sums::RunSums;
+use crate::sums::{Accumulator, RunSums};
 
 /// What [`tune`] found.
 #[derive(Debug, Clone, PartialEq)]
@@ -38,6 +38,8 @@ pub struct MatchFit {
     pub chi2: f64,
     /// How many bins that covers.
     pub bins: usize,
+    /// The statistical error of the strength, as a share of the target's.
+    pub strength_error: f64,
 }
 
 /// Fits the model as `beweight tune` does: its ξ, so that the mean factor is 1, or its match to a
@@ -62,7 +64,8 @@ pub fn tune(
     parameters: &Parameters,
 ) -> Result<Tuned, Error> {
     let setup = &parameters.setup()?;
-    let (mut event_loop, mut harvest) = (EventLoop::<FitSums>::new(setup), Harvest::new(setup));
+    let (mut event_loop, mut harvest) =
+        (EventLoop::<FitSums>::new(setup), Harvest::new(FitSums::new(setup)));
     let (mut graph, mut order) = (EventGraph::default(), VertexOrder::default());
     for (index, event) in (0..).zip(events) {
         let blame = |error: Error| Error::Event(format!("event at index {index}: {error}"));
@@ -86,6 +89,7 @@ pub fn tune(
         alpha: fit.alpha,
         chi2: fit.quality.chi2,
         bins: fit.quality.bins,
+        strength_error: fit.quality.reach_error.unwrap_or(f64::NAN),
     });
     let parameters = Parameters::of(fitted.to_stored());
     Ok(Tuned { parameters, xi, matched, warnings: warnings(fit.remarks()) })

@@ -118,8 +118,9 @@ impl Weigher {
     }
 
     fn factors(&mut self) -> Result<Factors, Error> {
-        self.engine.analyse(self.pile_up.remove(&self.event))?;
-        self.engine.weigh()?;
+        let event = self.pile_up.remove(&self.event);
+        self.engine.analyse(event)?;
+        self.engine.weigh(event)?;
         let [sw, dw, sw_dw] = self.engine.factors()[0].0;
         let MesonCounts { mesons, participants, sources } = self.engine.selector().counts(0);
         Ok(Factors { sw, dw, sw_dw, mesons, participants, sources })

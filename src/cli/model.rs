@@ -126,6 +126,9 @@ struct MatchOptions {
     /// Allow negative factors, which leaves more events effective
     #[arg(long)]
     signed: bool,
+    /// Leave out the controls, which keep flavours, spectra and the W mass as they are
+    #[arg(long)]
+    unbalanced: bool,
 }
 
 impl MatchOptions {
@@ -143,6 +146,7 @@ impl MatchOptions {
             max_q: self.match_max_q,
             events: self.match_events,
             signed: self.signed.then_some(true),
+            unbalanced: self.unbalanced.then_some(true),
             strength: None,
         })
     }

@@ -11,7 +11,7 @@ pub use xi_solver::XiSums;
 
 use crate::model::{Fit, Sample, Setup};
 use crate::remarks::{Remark, warnings};
-use crate::sums::RunSums;
+use crate::sums::{RunSums, unmet_sources};
 
 /// How a fit falls short. This is the rule for every front end: a complete fit is applied, a
 /// partial one is only handed to a user who has asked for it, and any other is nothing.
@@ -22,7 +22,7 @@ pub enum Shortfall {
     #[error("ξ could not be tuned for {}; the other keys have values", .0.join(", "))]
     Partial(Vec<String>),
     #[error("the target cannot be matched: {0}")]
-    NoMatch(String),
+    NoMatch(matched::MatchError),
 }
 
 /// Asked at each step of a long fit, which fails once the answer is no.
@@ -45,9 +45,13 @@ impl Fitting {
         }
         let shortfall = match &run.sums {
             FitSums::Xi(sums) => xi::fit(&mut setup, sums, &run.records),
-            FitSums::Matched(rows) => matched::fit(&mut setup, rows, goes_on).err(),
+            FitSums::Matched(rows) => {
+                matched::fit(&mut setup, rows, goes_on).err().map(Shortfall::NoMatch)
+            }
         };
-        Self { setup, shortfall, on_sample: run.remarks() }
+        let mut on_sample = run.remarks();
+        on_sample.extend(unmet_sources(&run.records, &setup));
+        Self { setup, shortfall, on_sample }
     }
 
     /// The fitted models, for a user who has asked for them.

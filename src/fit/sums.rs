@@ -32,7 +32,7 @@ impl Accumulator for FitSums {
     fn branch(&self, setup: &Setup) -> Self {
         match self {
             Self::Xi(_) => Self::new(setup),
-            Self::Matched(rows) => Self::Matched(rows.clone()),
+            Self::Matched(kept) => Self::Matched(kept.clone()),
         }
     }
 
@@ -47,7 +47,7 @@ impl Accumulator for FitSums {
                     }
                 }
             }
-            Self::Matched(rows) => rows.push(entry, engine, tracks),
+            Self::Matched(kept) => kept.push(entry, engine, tracks),
         }
     }
 
@@ -58,7 +58,8 @@ impl Accumulator for FitSums {
                     sums.merge(other);
                 }
             }
-            (Self::Matched(mine), Self::Matched(theirs)) => mine.merge(theirs),
+            // All branches of a run share one store.
+            (Self::Matched(_), Self::Matched(_)) => {}
             (Self::Xi(_) | Self::Matched(_), _) => unreachable!("sums that merge have one setup"),
         }
     }

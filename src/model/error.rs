@@ -28,6 +28,8 @@ pub enum ParameterError {
     Target(String, String),
     #[error("the model has no fit to its target; fit it with `beweight tune`")]
     NotFitted,
+    #[error("the stored fit has no solution for the scheme {0}; fit it with `beweight tune`")]
+    Unsolved(&'static str),
     #[error("the stored fit has no variation {0}; fit it with `beweight tune`")]
     VariationNotFitted(String),
     #[error(

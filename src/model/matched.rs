@@ -18,6 +18,8 @@ pub struct MatchChoices {
     pub max_q: Option<f64>,
     pub events: Option<u64>,
     pub signed: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unbalanced: Option<bool>,
     #[serde(deserialize_with = "target_or_name")]
     pub target: Option<Target>,
     /// Only a variation sets it.
@@ -50,7 +52,12 @@ impl MatchChoices {
     pub(super) fn over(&self, lower: Self) -> Self {
         // How an earlier target was measured says nothing about a new one.
         let lower = match self.target {
-            Some(_) => Self { events: lower.events, signed: lower.signed, ..Self::default() },
+            Some(_) => Self {
+                events: lower.events,
+                signed: lower.signed,
+                unbalanced: lower.unbalanced,
+                ..Self::default()
+            },
             None => lower,
         };
         Self {
@@ -61,6 +68,7 @@ impl MatchChoices {
             max_q: self.max_q.or(lower.max_q),
             events: self.events.or(lower.events),
             signed: self.signed.or(lower.signed),
+            unbalanced: self.unbalanced.or(lower.unbalanced),
             target: self.target.clone().or(lower.target),
             strength: self.strength,
         }
@@ -76,6 +84,8 @@ pub struct Matched {
     pub events: u64,
     /// Whether factors may be negative.
     pub signed: bool,
+    /// Whether a new fit leaves out the controls.
+    pub unbalanced: bool,
     /// Relative to the one that the target calls for.
     pub strength: f64,
     /// κ.
@@ -101,6 +111,7 @@ impl Matched {
             target,
             events: chosen.events.unwrap_or(300_000),
             signed: chosen.signed.unwrap_or(false),
+            unbalanced: chosen.unbalanced.unwrap_or(false),
             strength: chosen.strength.unwrap_or(1.0),
             inter_strength: choices.inter_strength.unwrap_or(1.0),
         }
@@ -114,6 +125,7 @@ impl Matched {
             max_eta: self.definition.max_eta,
             events: Some(self.events),
             signed: Some(self.signed),
+            unbalanced: self.unbalanced.then_some(true),
             target: Some(self.target.clone()),
             ..MatchChoices::default()
         };
@@ -135,11 +147,12 @@ impl Matched {
     }
 
     pub(super) fn signature(&self) -> String {
-        let Self { target, definition, events, signed, strength, inter_strength } = self;
+        let Self { target, definition, events, signed, unbalanced, strength, inter_strength } =
+            self;
         let (name, bins) = (percent_encoded(&target.name), target.bins.iter().copied());
         let Definition { observable, particles, min_pt, max_eta } = definition;
         format!(
-            "target={name} match-observable={} match-particles={} match-min-pt={min_pt} match-max-eta={} match-baseline={} bins={} values={} match-events={events} signed={signed} strength={strength} inter-strength={inter_strength}",
+            "target={name} match-observable={} match-particles={} match-min-pt={min_pt} match-max-eta={} match-baseline={} bins={} values={} match-events={events} signed={signed} unbalanced={unbalanced} strength={strength} inter-strength={inter_strength}",
             observable.name(),
             particles.name(),
             max_eta.unwrap_or(f64::INFINITY),

@@ -34,8 +34,10 @@ pub use pairs::Pairs;
 pub use resolve::{check, combine, resolve};
 pub use selection::Selection;
 pub use setup::{Setup, Weight};
-pub use solution::{ClassOffsets, Quality, Solution};
-pub use target::{Bin, Definition, FEWEST_BINS, Target};
+pub use solution::{
+    CONTROLS, ClassOffsets, Coefficients, Controls, Quality, SampleMeans, Solution,
+};
+pub use target::{Bin, Definition, FEWEST_BINS, Target, chi2, reach};
 pub use variation::Variation;
 pub use words::{Difference, first_difference};
 pub use xi::{Xi, XiValues};

@@ -115,6 +115,10 @@ impl Setup {
             if let Some(Difference(fitted, now)) = fit.change_to(model) {
                 return Err(ParameterError::Changed { fitted, now });
             }
+            let mut unsolved = fit.solution.iter().flat_map(|solution| &solution.unsolved);
+            if let Some(scheme) = unsolved.find(|scheme| self.schemes.contains(scheme)) {
+                return Err(ParameterError::Unsolved(scheme.name()));
+            }
         }
         Ok(())
     }

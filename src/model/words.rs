@@ -14,7 +14,8 @@ impl fmt::Display for Difference {
     }
 }
 
-/// The first `key=value` word in which two records of parameters differ.
+/// The first `key=value` word in which two records of parameters differ. In `a`, the value `*`
+/// stands for any.
 pub fn first_difference(a: &str, b: &str) -> Option<Difference> {
     let value = |record: &str, key: &str| {
         let word = record.split(' ').find(|word| word.split('=').next() == Some(key));
@@ -28,7 +29,9 @@ pub fn first_difference(a: &str, b: &str) -> Option<Difference> {
     };
     let words = ["method"].into_iter().chain(a.split(' ')).chain(b.split(' '));
     let keys = words.filter_map(|word| word.split('=').next());
-    let (a, b) = keys.map(|key| (value(a, key), value(b, key))).find(|(a, b)| a != b)?;
+    let (a, b) = keys
+        .map(|key| (value(a, key), value(b, key)))
+        .find(|(a, b)| a != b && !a.ends_with("=*"))?;
     Some(Difference(a, b))
 }
 

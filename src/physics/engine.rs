@@ -7,8 +7,8 @@ use super::matched::{self, Spectrum};
 use super::pairs::PairSums;
 use super::selection::{Selector, first_alike};
 use super::xi_grid::{Curve, NODES};
-use super::{EventError, RecordFeatures};
-use crate::event::{EventGraph, pdg};
+use super::{EventError, Profile, RecordFeatures};
+use crate::event::EventGraph;
 use crate::model::{ByScheme, Method, Model, ParameterError};
 
 /// The buffers of the methods.
@@ -16,6 +16,7 @@ use crate::model::{ByScheme, Method, Model, ParameterError};
 struct Work {
     clusters: ClusterSums,
     pairs: PairSums,
+    profile: Profile,
 }
 
 #[derive(Debug)]
@@ -26,8 +27,6 @@ pub struct Engine {
     work: Vec<Work>,
     same_work: Vec<usize>,
     factors: Vec<ByScheme<f64>>,
-    /// The charged particles of the final state, if a model has classes by them.
-    charged: u32,
     /// The vector instructions to use.
     level: Level,
 }
@@ -47,7 +46,6 @@ impl Engine {
                 (m.selection.flight, m.selection.d_max, grouping(m))
             }),
             factors: Vec::new(),
-            charged: 0,
             level: Level::new(),
         }
     }
@@ -64,21 +62,25 @@ impl Engine {
                 Method::Clusters(clusters) => {
                     work.clusters.prepare(participants, &self.selector, clusters.grouping)
                 }
-                Method::Pairs(_) => work.pairs.prepare(participants),
-                Method::Matched(_) => {
-                    work.pairs.prepare(participants);
-                    let visible = self.selector.roles.visible.iter();
-                    let ids = visible.map(|&at| event.particles[at as usize].pdg);
-                    self.charged = ids.filter(|&id| pdg::is_charged(id)).count() as u32;
-                }
+                Method::Pairs(_) | Method::Matched(_) => work.pairs.prepare(participants),
             }
         }
         self.factors.clear();
         Ok(())
     }
 
+    /// Works out the profile of each matched model. A fit needs that only of the events it keeps.
+    pub fn find_profiles(&mut self, event: &EventGraph) {
+        for (index, (model, work)) in self.models.iter().zip(&mut self.work).enumerate() {
+            if self.same_work[index] == index && model.method.matched().is_some() {
+                work.profile = Profile::of(event, &self.selector, index);
+            }
+        }
+    }
+
     /// Works out the factors of every model.
-    pub fn weigh(&mut self) -> Result<(), EventError> {
+    pub fn weigh(&mut self, event: &EventGraph) -> Result<(), EventError> {
+        self.find_profiles(event);
         for (index, model) in self.models.iter().enumerate() {
             let (work, counts) =
                 (&mut self.work[self.same_work[index]], self.selector.counts(index));
@@ -90,7 +92,7 @@ impl Engine {
                 Method::Matched(matched) => {
                     let fit = model.solution().ok_or(ParameterError::NotFitted)?;
                     let (pairs, sources) = (&mut work.pairs, counts.sources);
-                    matched::factors(pairs, self.level, matched, fit, sources, self.charged)
+                    matched::factors(pairs, self.level, matched, fit, sources, &work.profile)
                 }
             };
             if !factors.0.iter().all(|factor| factor.is_finite()) {
@@ -124,8 +126,8 @@ impl Engine {
         matched::spectra(&mut self.work[self.same_work[model]].pairs)
     }
 
-    pub fn charged(&self) -> u32 {
-        self.charged
+    pub fn profile(&self, model: usize) -> &Profile {
+        &self.work[self.same_work[model]].profile
     }
 
     pub fn models(&self) -> &[Model] {
@@ -161,7 +163,7 @@ mod tests {
                 for models in [&models[..2], &models[2..]] {
                     let mut engine = Engine { level, ..Engine::new(models) };
                     engine.analyse(&event).unwrap();
-                    engine.weigh().unwrap();
+                    engine.weigh(&event).unwrap();
                     results.push((engine.factors().to_vec(), engine.scan_xi(0), engine.scan_xi(1)));
                 }
             }

@@ -1,12 +1,13 @@
-//! The matched method: a line in the sum of g(Q) over pairs, cut off at 0.
+//! The matched method: a line in the sum of g(Q) over pairs and in the controls, cut off at 0.
 
 use std::f64::consts::FRAC_PI_2;
 
 use fearless_simd::{Level, dispatch};
 
+use super::Profile;
 use super::elementary::{cosine, decay, logarithm};
 use super::pairs::PairSums;
-use crate::model::{ByScheme, ClassOffsets, Matched, Scheme, Solution};
+use crate::model::{ByScheme, ClassOffsets, Controls, Matched, Scheme, Solution};
 use crate::physics::HBAR_C;
 
 /// In GeV. Pairs from here on do not count.
@@ -39,10 +40,9 @@ impl Kernel {
 }
 
 impl Matched {
-    /// F, from an offset, a slope and the sum U.
+    /// F, from a + b·U + c·X.
     #[inline]
-    pub fn factor(&self, offset: f64, slope: f64, sum: f64) -> f64 {
-        let line = offset + slope * sum;
+    pub fn factor(&self, line: f64) -> f64 {
         if self.signed { line } else { line.max(0.0) }
     }
 
@@ -57,21 +57,30 @@ pub fn factors(
     pairs: &mut PairSums,
     level: Level,
     model: &Matched,
-    fitted: &Solution,
+    solution: &Solution,
     sources: usize,
-    charged: u32,
+    profile: &Profile,
 ) -> ByScheme<f64> {
-    let Some(ClassOffsets { offsets, .. }) = fitted.class_of(sources, charged) else {
+    let Some(ClassOffsets { offsets, .. }) = solution.class_of(sources, profile.charged) else {
         return ByScheme([1.0; 3]);
     };
-    let kernel = Kernel::new(fitted.radius, fitted.alpha);
+    let kernel = Kernel::new(solution.radius, solution.alpha);
     let sums = model.sums(dispatch!(level, _simd => sum_kernel(pairs, kernel)));
-    let factor =
-        |scheme: Scheme| model.factor(offsets[scheme], fitted.slopes[scheme], sums[scheme]);
+    let factor = |scheme: Scheme| {
+        let balance =
+            solution.coefficients_of(sources).map_or(0.0, |c| dot(&c[scheme], &profile.controls));
+        model.factor(offsets[scheme] + solution.slopes[scheme] * sums[scheme] + balance)
+    };
     if sources <= 1 {
         return ByScheme([factor(Scheme::Same), 1.0, factor(Scheme::Same)]);
     }
     ByScheme(Scheme::ALL.map(factor))
+}
+
+/// c·X.
+#[inline]
+pub fn dot(coefficients: &Controls, controls: &Controls) -> f64 {
+    coefficients.iter().zip(controls).map(|(c, x)| c * x).sum()
 }
 
 #[inline(always)]

@@ -165,6 +165,21 @@ impl Sources {
         source as usize > self.bosons.len()
     }
 
+    /// The particles that start the sources which these sets hold, each once.
+    pub fn bosons_in(&self, sets: &[Source]) -> Vec<u32> {
+        let mut members = Vec::new();
+        for &set in sets.iter().filter(|&&set| set != NO_SOURCE) {
+            if self.is_mixed(set) {
+                members.extend_from_slice(&self.mixtures[(Source::MAX - set) as usize]);
+            } else {
+                members.push(set);
+            }
+        }
+        members.sort_unstable();
+        members.dedup();
+        members.into_iter().map(|source| self.bosons[source as usize - 1]).collect()
+    }
+
     /// Whether all of `mesons` descend from one and the same vertex at which bosons mix.
     pub fn mix_at_one_vertex(&self, event: &EventGraph, order: &[u32], mesons: &[u32]) -> bool {
         let mut mixed_at = vec![NO_VERTEX; event.vertices.len()];

@@ -80,13 +80,13 @@ fn start<A: Finish>(setup: &Setup, range: EventRange) -> Box<dyn AnyRun> {
 /// The loop over some events of a batch, after `earlier` events in other batches. None if it
 /// was stopped.
 fn run_chunk<A: Finish>(
-    setup: &Setup,
+    RunSums { setup, sums, .. }: &RunSums<A>,
     columns: &Columns,
     first: usize,
     earlier: usize,
     stop: &AtomicBool,
 ) -> PyResult<Option<Harvest<A>>> {
-    let (mut event_loop, mut harvest) = (EventLoop::new(setup), Harvest::new(setup));
+    let (mut event_loop, mut harvest) = (EventLoop::new(setup), Harvest::new(sums.branch(setup)));
     event_loop.with_draw_hashes = A::NEEDS == Needs::Factors;
     let (mut builder, needs_positions) = (Builder::default(), setup.needs_positions());
     for event in first..columns.weights.len().min(first + CHUNK) {
@@ -114,7 +114,7 @@ impl<A: Finish> AnyRun for RunOf<A> {
         }
         let firsts: Vec<_> = (0..columns.weights.len()).step_by(CHUNK).collect();
         let work =
-            |&first: &usize| run_chunk::<A>(setup, columns, first, earlier, stop).transpose();
+            |&first: &usize| run_chunk(&self.files, columns, first, earlier, stop).transpose();
         let (mut rows, mut failure) = (FlatRows::default(), None);
         for_each_in_order(&firsts, work, |_, result| match result {
             Some(Ok(harvest)) => {

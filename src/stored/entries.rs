@@ -53,7 +53,9 @@ pub fn gather(choices: Choices, sample: Sample, entries: Vec<ModelEntry>) -> Sto
             entry;
         if solution.is_some() || !xi.is_empty() {
             // Versions before 4 do not say, so their fits count as made for the file's own models.
-            let made_for = made_for.unwrap_or_else(|| model.signature());
+            // They have no controls, which `--unbalanced` may say but need not.
+            let own = || model.signature().replace("unbalanced=false", "unbalanced=*");
+            let made_for = made_for.unwrap_or_else(own);
             stored.fits.push(Fit { setting, made_for, sample, xi, solution, doubts });
         }
     }

@@ -24,7 +24,7 @@ pub trait Accumulator: Send + Sync + Sized {
     /// The sums of no events.
     fn new(setup: &Setup) -> Self;
 
-    /// The sums of no events, for an input that will merge into these. They may share what they keep.
+    /// The sums of no events, for an input or a batch that will merge into these. They may share what they keep.
     fn branch(&self, setup: &Setup) -> Self {
         Self::new(setup)
     }

@@ -7,6 +7,7 @@ mod moments;
 mod record_counts;
 mod run;
 pub mod summary;
+mod traits;
 mod weight_checks;
 
 pub use accumulator::{Accumulator, Copying, Inspecting, Needs};
@@ -15,4 +16,5 @@ pub use factor_table::FactorTable;
 pub use moments::{Moments, Statistics};
 pub use record_counts::{RecordCounts, is_rare};
 pub use run::{Input, RunSums, SampleSums, WeightPlaces};
-pub use weight_checks::{MATCHED_COLLAPSE, check_weights, double_counting, is_off};
+pub use traits::TraitSums;
+pub use weight_checks::{MATCHED_COLLAPSE, check_weights, double_counting, is_off, unmet_sources};

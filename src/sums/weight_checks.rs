@@ -2,7 +2,7 @@
 
 use super::{RecordCounts, Statistics, is_rare, number};
 use crate::model::Setup;
-use crate::model::{MethodKind, Model, Status, Weight};
+use crate::model::{MethodKind, Model, Scheme, Status, Weight};
 use crate::remarks::{Level, Remark};
 
 /// A mean counts as away from 1 beyond both of these. The factors are skewed, so small samples
@@ -115,15 +115,17 @@ fn unmet_keys(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
     (events > 0).then(|| Remark::warning("not-tuned", events, message))
 }
 
-fn unmet_sources(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
+/// Tells of the events whose group a fit to a target has no classes for.
+pub fn unmet_sources(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
     let fitted = setup.central().solution()?;
     let (count, kind) = match (fitted.one_source.is_empty(), fitted.several_sources.is_empty()) {
+        (true, _) if setup.schemes == [Scheme::Different] => return None,
         (true, _) => (records.events - records.with_several_sources, "at most one source"),
         (_, true) => (records.with_several_sources, "several sources"),
         _ => return None,
     };
     let message = format!(
-        "{count} of {} events get the factor 1, since the fit saw no events with {kind}",
+        "{count} of {} events get the factor 1, since the fit saw too few events with {kind}",
         records.events
     );
     let level = if is_rare(count, records.events) { Level::Note } else { Level::Warning };

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 import reference
 import reference_reader
-from scipy.optimize import brentq
+from scipy.optimize import root
 from support import BEWEIGHT, FIXTURES, NAMES, ROOT, assert_same_numbers, report, run, table
 from test_edm4hep import command, rows_of, write
 
@@ -83,6 +83,7 @@ def sample(pieces):
     return SimpleNamespace(
         files=pieces[:3],
         participants=participants,
+        controls=np.array(list(map(reference.controls, events, participants))),
         several=np.array(
             [len({s for mesons in p.values() for _, s in mesons}) > 1 for p in participants]
         ),
@@ -94,6 +95,11 @@ def sample(pieces):
     )
 
 
+@pytest.fixture(scope="module")
+def z_decays(generate):
+    return generate("z.hepmc3", "pythia6", "z", "--events", 1000)
+
+
 def classes_of(sample):
     """The events of each class, by the rule of docs/matching.md."""
     classes = []
@@ -103,9 +109,7 @@ def classes_of(sample):
             current = current | (group & (sample.charged == n))
             if current.sum() >= 200:
                 closed, current = [*closed, current], np.zeros_like(group)
-        classes += (
-            [*closed[:-1], closed[-1] | current] if closed else [current] * int(current.any())
-        )
+        classes += [*closed[:-1], closed[-1] | current] if closed else []
     return classes
 
 
@@ -113,30 +117,44 @@ def sums_of(sample, radius, alpha):
     return np.array([reference.sums_of_g(p, radius, alpha) for p in sample.participants])
 
 
-@pytest.fixture(scope="module")
-def true_factors(sample):
-    line = TRUTH["slope"] * sums_of(sample, TRUTH["radius"], TRUTH["alpha"])[:, 0]
-    factors = np.zeros(len(line))
-    for members in classes_of(sample):
-        offset = brentq(lambda a, u=line[members]: np.maximum(0, a + u).mean() - 1, -99, 99)
-        factors[members] = np.maximum(0, offset + line[members])
+def kept_quantities(sample, balanced=True):
+    """By event with several sources: whether it is in each class, and then its controls."""
+    columns = [*classes_of(sample), *(sample.controls.T if balanced else [])]
+    return np.column_stack(columns)[sample.several].astype(float)
+
+
+def true_factors(sample, balanced):
+    """SciPy finds the offsets and coefficients. Stray events with one source keep the factor 1."""
+    line = TRUTH["slope"] * sums_of(sample, TRUTH["radius"], TRUTH["alpha"])[sample.several, 0]
+    z, factors = kept_quantities(sample, balanced), np.ones(len(sample.several))
+    start = np.linalg.lstsq(z, 1 - line)[0]
+    found = root(lambda plane: (np.maximum(0, z @ plane + line) - 1) @ z, start)
+    assert found.success
+    factors[sample.several] = np.maximum(0, z @ found.x + line)
     return factors
 
 
-@pytest.mark.parametrize("observable", ["double-ratio", "like-sign", "delta"])
+@pytest.mark.parametrize(
+    "observable,balanced",
+    [("double-ratio", True), ("like-sign", True), ("delta", True), ("double-ratio", False)],
+)
 def test_the_fit_recovers_the_parameters_that_made_its_target(
-    observable, sample, true_factors, tmp_path
+    observable, balanced, sample, tmp_path
 ):
-    counted, flags = sample.pions, []
+    counted, flags, factors = (
+        sample.pions,
+        ["--unbalanced"] * (not balanced),
+        true_factors(sample, balanced),
+    )
     if observable == "delta":
         counted = [(pairs * (n >= 3), n * (n >= 3)) for pairs, n in sample.central]
         flags = ["--match-particles=primaries", "--match-min-pt=0.2", "--match-max-eta=1.5"]
     pairs, tracks = (np.array(column) for column in zip(*counted, strict=True))
-    (like, unlike), plain = np.einsum("i,ijk->jk", true_factors, pairs), pairs.sum(axis=0)
+    (like, unlike), plain = np.einsum("i,ijk->jk", factors, pairs), pairs.sum(axis=0)
     values = {
         "double-ratio": like / unlike / (plain[0] / plain[1]),
         "like-sign": like / plain[0],
-        "delta": (unlike - like) / (true_factors @ tracks),
+        "delta": (unlike - like) / (factors @ tracks),
     }[observable]
     target = tmp_path / "target.csv"
     pd.DataFrame({"q_low": EDGES[:-1], "q_high": EDGES[1:], "value": values, "error": 0}).to_csv(
@@ -147,8 +165,8 @@ def test_the_fit_recovers_the_parameters_that_made_its_target(
     assert [fit["slopes"][0], fit["radius"], fit["alpha"]] == pytest.approx(
         [*TRUTH.values()], rel=5e-3
     )
-    assert fit["quality"]["chi2"] < 1e-3
-    assert columns(*sample.files, *flags)["BE_SW"] == pytest.approx(true_factors, abs=0.03)
+    assert fit["quality"]["chi2"] < 1e-3 and ("coefficients" in fit) == balanced
+    assert columns(*sample.files, *flags)["BE_SW"] == pytest.approx(factors, abs=0.03)
     shown = report(*sample.files, *flags)["target"]["bins"]
     assert [bin_["weighted"]["value"] for bin_ in shown] == pytest.approx(
         values, rel=2e-3, abs=1e-5
@@ -156,13 +174,14 @@ def test_the_fit_recovers_the_parameters_that_made_its_target(
 
 
 @pytest.mark.parametrize("flags", [[], ["--signed", "--inter-strength", 0.3]])
-def test_the_factors_are_the_references(flags, pieces, tmp_path):
+def test_the_factors_are_the_references(flags, pieces, z_decays, tmp_path):
     params = tmp_path / "p.toml"
-    (tmp_path / "z").write_bytes((FIXTURES / "pythia8-z91.hepmc3.gz").read_bytes() * 3)
-    run("tune", *pieces[:2], tmp_path / "z", "--match", "lep", *flags, "-o", params)
+    run("tune", *pieces[:2], z_decays, "--match", "lep", *flags, "-o", params)
     for source in (
         pieces[2],
         FIXTURES / "pythia8-ww161.hepmc3.gz",
+        FIXTURES / "pythia8-ww189-reconnected.hepmc3.gz",
+        FIXTURES / "pythia8-ww240-all-decays-multiweight.hepmc3.gz",
         FIXTURES / "sherpa3-z91.hepmc3.gz",
     ):
         script = [sys.executable, ROOT / "scripts" / "reference.py", source, "--matched", params]
@@ -176,19 +195,18 @@ def test_the_factors_are_the_references(flags, pieces, tmp_path):
     assert (columns(pieces[2], "--params", params)["BE_SW"].min() < 0) == bool(flags)
 
 
-def test_each_class_keeps_its_weight_and_each_scheme_has_its_strength(sample, tmp_path):
+def test_classes_and_controls_keep_their_means_and_each_scheme_has_its_strength(sample, tmp_path):
     vary = ["--vary", "strength=0.8", "--vary", "inter-strength=0.3", "--vary", "d-max=5"]
     found = columns(*sample.files, "--match", "lep", *vary, "--save-params", tmp_path / "p.toml")
     params = tomllib.loads((tmp_path / "p.toml").read_text())
     same, different = sums_of(sample, params["fit"]["radius"], params["fit"]["alpha"]).T
-    classes = classes_of(sample)
+    z = kept_quantities(sample)
 
     def strength(name, sums):
-        excess = np.zeros(len(sums))
-        for members in (members for members in classes if sample.several[members].all()):
-            assert found[name][members].mean() == pytest.approx(1, abs=1e-3)
-            excess[members] = sums[members] - sums[members].mean()
-        return found[name] @ excess / (excess @ excess)
+        factors, sums = found[name][sample.several], sums[sample.several]
+        assert factors @ z == pytest.approx(z.sum(axis=0), rel=1e-3, abs=1), name
+        left = sums - z @ np.linalg.lstsq(z, sums)[0]
+        return factors @ left / (left @ left)
 
     wanted = strength("BE_SW", same)
     for name, sums, share in [
@@ -208,23 +226,49 @@ def test_each_class_keeps_its_weight_and_each_scheme_has_its_strength(sample, tm
     assert all(np.array_equal(again[name], found[name]) for name in found)
 
 
-def test_the_mean_is_1_with_nominal_weights_of_both_signs(pieces):
-    events = [p for path in pieces[:3] for _, _, p in reference_reader.read_events(path)]
+def test_both_groups_keep_their_means_with_nominal_weights_of_both_signs(pieces, z_decays):
+    events = [
+        p for path in [*pieces[:3], z_decays] for _, _, p in reference_reader.read_events(path)
+    ]
     lists = [
         [[getattr(p, name) for p in e] for e in events]
         for name in ("pdg", "status", "momentum", "mass", "parents")
     ]
     nominal = np.random.default_rng(1).choice([-1.0, 1.0, 3.0], len(events), p=[0.1, 0.6, 0.3])
     factors = beweight.weigh(beweight.Events(*lists, nominal), match="lep")
-    for name in NAMES:
-        assert nominal @ factors[name] / nominal.sum() == pytest.approx(1, abs=1e-3)
-        assert factors[name].min() == 0
+    z = np.array([[1, *reference.controls(e, reference.select(e, 10)[1])] for e in events])
+    for group, name in itertools.product((factors.sources > 1, factors.sources <= 1), NAMES):
+        kept = (nominal * factors[name])[group] @ z[group]
+        assert kept == pytest.approx(nominal[group] @ z[group], rel=1e-3, abs=1)
+    assert [factors[name][factors.sources > 1].min() for name in NAMES] == [0, 0, 0]
+    assert factors["BE_SW"][factors.sources <= 1].std() > 0.3
+
+
+def test_a_few_events_of_the_other_group_get_no_class(pieces, z_decays):
+    strays = {
+        z_decays: FIXTURES / "pythia8-ww161.hepmc3.gz",
+        pieces[0]: FIXTURES / "pythia8-z91.hepmc3.gz",
+    }
+    for most, few in strays.items():
+        told = run("tune", most, few, "--match", "lep").stderr.decode()
+        assert "get the factor 1, since the fit saw too few" in told and "b ends" not in told
+        rows = table(most, few, "--match", "lep")
+        assert {row[name] for row in rows if row["file"] == str(few) for name in NAMES} == {"1.0"}
+
+
+def test_warnings_concern_only_the_schemes_in_use(pieces, tmp_path):
+    params, flags = tmp_path / "p.toml", ["--match", "lep", "--inter-strength", 15]
+    assert b"weights of DW leave only" in run("tune", *pieces[:8], *flags).stderr
+    assert b"DW" not in run("tune", *pieces[:8], *flags, "--schemes", "SW", "-o", params).stderr
+    weigh = ["weigh", pieces[9], "--params", params, "--table", "-"]
+    assert b"DW" not in run(*weigh).stderr
+    assert b"weights of DW leave only" in run(*weigh, "--schemes", "DW").stderr
 
 
 def test_the_kept_events_depend_on_neither_threads_nor_files(ww, pieces):
-    flags = ["--match", "exp:0.5,1.2", "--match-events", 1500]
+    flags = ["--match", "exp:0.5,1.2", "--match-events", 9000]
     fit = tune(*pieces, *flags, "-j", 1)["fit"]
-    assert fit["quality"]["events"] == 1500
+    assert fit["quality"]["events"] == 9000
     assert fit == tune(*reversed(pieces), *flags, "-j", 3)["fit"] == tune(ww, *flags)["fit"]
     assert fit != tune(*pieces[:3], *flags)["fit"]
 

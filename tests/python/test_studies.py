@@ -47,6 +47,16 @@ def test_thrust_of_two_and_of_three_equal_jets():
     assert side_effects.thrust(momenta, np.array([2, 3])) == pytest.approx([1, 2 / 3])
 
 
+@pytest.mark.filterwarnings("ignore:dcut and exclusive")
+def test_the_studys_four_jet_mass_is_that_of_two_pairs_of_jets():
+    # Pairs of 40 GeV along x and of 41 GeV along y, from Ws of 80 and 81 GeV.
+    momenta = np.array([[40.0, 0, 0, 0], [0, 41, 0, 0], [-40, 0, 0, 0], [0, -41, 0, 0]])
+    momenta = np.vstack([momenta, [[0, 0, 0, 80], [0, 0, 0, 81]]])
+    record = final_particles([22, 22, 22, 22, 24, -24], momenta)
+    record.status[4:] = 3
+    assert w_mass.jet_mass_delta(record, "pythia6") == pytest.approx([0.5])
+
+
 def test_alices_pairs_need_both_triggers_and_wrap_around():
     # Two π+ at 0.2 from each other across φ = π, a π− opposite, and a proton in each trigger.
     phi, eta = np.array([3.0416, -3.0416, 0, 0, 0]), np.array([0, 0.5, -0.7, 4, -2])
@@ -59,29 +69,25 @@ def test_alices_pairs_need_both_triggers_and_wrap_around():
     assert flat.values == pytest.approx(1)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.study
 def test_the_w_mass_study_finds_the_momentum_that_shifts_move(tables_of):
-    masses, _, ((_, within, between),), _ = tables_of(
-        w_mass, "--events", 1200, "--peer-events", 1200
-    )
-    assert [row[0] for row in masses[1::2]] == [*w_mass.MODELS, w_mass.PEER]
+    masses, ((_, within, between),) = tables_of(w_mass, "--scale", 0.005)
+    assert [*dict.fromkeys(row[0] for row in masses)] == [*w_mass.MODELS, w_mass.SHIFTS]
     assert abs(value(within)) < 1 and value(between) < -10
-
-
-@pytest.mark.study
-def test_every_model_adds_close_like_sign_pairs_to_z_decays(tables_of):
-    (rows,) = tables_of(side_effects, "--events", 2000, "--fit-events", 2000)
-    assert all(value(cell) > 0 for cell in rows[0][2:])
-    shares = [value(row[1]) for row in rows if row[0].endswith("events")]
-    assert shares == pytest.approx([0.61, 0.17, 0.22], abs=0.04)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.study
-def test_the_matching_study_finds_no_negative_factor(tables_of):
-    (rows,) = tables_of(matching, "--scale", 0.005)
-    cells = {title: values for title, *values in rows}
-    assert cells["negative factors"] == ["0"] * 4
+def test_the_studies_of_matching_fill_their_tables(tables_of):
+    large, small = tables_of(matching, "--scale", 0.003)
+    assert {cell.split(",")[0] for cell in small[0][1:]} == {"2"} and "±" in large[3][1]
+    balanced, unbalanced = tables_of(side_effects, "--scale", 0.003)
+    assert (
+        [row[0] for row in balanced[:-1]]
+        == [row[0] for row in unbalanced[:-1]]
+        == side_effects.ROWS
+    )
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
@@ -97,9 +103,9 @@ def test_the_pp_studies_run_on_made_up_data(tables_of, tmp_path):
     )
     sizes = ["--events", 500, "--fit-events", 1000]
     (rows,) = tables_of(atlas, delta, "--plot", plot, *sizes)
-    assert [row[-1] == "100%" for row in rows] == [True] * 2 + [False] * 5
+    assert [row[-1] == "100%" for row in rows] == [True] * 2 + [False] * 4
     assert plot.read_bytes().startswith(b"\x89PNG")
     (rows,) = tables_of(alice, angles, angles, *sizes)
     assert [row[1] for row in rows][0] == "1.000 ± 0.010" and len(rows) == 5
     (rows,) = tables_of(lhc_on_other_generators, delta, *sizes)
-    assert all(0 < int(share[:-1]) < 100 for share in rows[3][1:])
+    assert all(0 < int(share[:-1]) < 100 for share in rows[2][1:])

@@ -9,20 +9,13 @@ from common.generators import MOMENTUM_SHIFTS, PRIMARY, Sample
 from common.project import TARGET
 
 from studies.helpers import stored_events, stored_results
+from studies.helpers.cases import CHUNK, FIRST_FREE_SEED, PP, SMALL_CHUNK
 from studies.helpers.chunks import Chunk, chunks
-from studies.targets import CHUNK, PP
 
-TEST_CHUNK = 25_000
-# The seeds below it made the target `lhc`, or serve the fits.
-FIRST_TEST_SEED = 21
 # PYTHIA's lambda and QRef: the best point of `atlas.py --scan`.
 FITTED_SHIFTS = (1.0, 0.15)
-PLAIN, SHIFTS, PRESET, MATCH = (
-    "no correlations",
-    "PYTHIA's shifts, fitted",
-    "`--preset lhc`",
-    "`--match lhc`",
-)
+PLAIN, SHIFTS, MATCH = "no correlations", "PYTHIA's shifts, fitted", "`--match lhc`"
+UNBALANCED = "`--match lhc --unbalanced`"
 
 
 class Weighted(NamedTuple):
@@ -52,14 +45,18 @@ def parser(
 def models(args: argparse.Namespace, further: stored_results.Models) -> dict[str, Weighted]:
     """By label, PYTHIA 8 events that no fit has seen."""
     plain, moved = (
-        chunks(sample, args.events, TEST_CHUNK, FIRST_TEST_SEED)
+        chunks(sample, args.events, SMALL_CHUNK, FIRST_FREE_SEED)
         for sample in (PP, shifted(*FITTED_SHIFTS))
     )
     stored_events.generate([*plain, *moved], args.work)
-    keywords = {PRESET: {"preset": "lhc"}, MATCH: {"match": "lhc"}, **further}
+    keywords: stored_results.Models = {
+        MATCH: {"match": "lhc"},
+        UNBALANCED: {"match": "lhc", "unbalanced": True},
+        **further,
+    }
     params = stored_results.fit(chunks(PP, args.fit_events, CHUNK), keywords, args.work)
     ones = np.ones(args.events)
     found = {PLAIN: Weighted(plain, ones), SHIFTS: Weighted(moved, ones)}
     for label, factors in stored_results.factors(plain, params, args.work).items():
-        found[label] = Weighted(plain, factors)
+        found[label] = Weighted(plain, factors["BE_SW"])
     return found

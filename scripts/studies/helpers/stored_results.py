@@ -1,5 +1,6 @@
 """Fits, factors and measurements of stored events. Each is made once and kept beside them."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -38,7 +39,7 @@ def save(path: Path, values: Any) -> None:
 
 
 def factors(chosen: Sequence[Chunk], params: dict[str, str], work: Path) -> dict[str, Any]:
-    """By label, the SW+DW factor of each event."""
+    """By label and by the name of a weight, the factor of each event."""
     import beweight
 
     stored_events.generate(chosen, work)
@@ -46,10 +47,14 @@ def factors(chosen: Sequence[Chunk], params: dict[str, str], work: Path) -> dict
     for chunk in chosen:
         events = None
         for label, text in params.items():
-            path = chunk.folder(work) / f"factors-{digest(text)}.npy"
+            path = chunk.folder(work) / f"weights-{digest(text)}.npy"
             if not path.exists():
                 events = events or stored_events.events_of(chunk, work)
-                save(path, beweight.weigh(events, beweight.Params(text))["BE_SW+DW"])
+                with warnings.catch_warnings(action="ignore", category=beweight.BeweightWarning):
+                    found = beweight.weigh(events, beweight.Params(text))
+                save(
+                    path, np.rec.fromarrays(list(found.values()), dtype=[(n, "f8") for n in found])
+                )
             parts[label].append(np.load(path))
     return {label: np.concatenate(values) for label, values in parts.items()}
 

@@ -1,35 +1,31 @@
-//! Classes of events by multiplicity, and the offsets that keep each one's sum of weights.
+//! Sorting the kept events into groups by their sources, and into classes by their multiplicity.
 
 use std::ops::Range;
 
-use super::rows::KeptEvent;
-use crate::model::Matched;
+use super::balance::Balance;
+use super::kept::{KeptEvent, Selected};
+use crate::model::CONTROLS;
 
-/// A class closes once it holds so many effective events.
+/// A class closes once it holds so many effective events. A group with fewer gets no class.
 pub const CLASS_SIZE: f64 = 200.0;
 
-#[derive(Debug)]
-pub struct Class {
+/// The events with at most one source, or those with more.
+pub struct Group {
     pub has_several_sources: bool,
-    /// Its places in [`Classified::rows`].
-    pub events: Range<usize>,
+    /// Its places in [`Classified::events`].
+    pub places: Range<usize>,
+    /// The least and the most charged particles in each of its classes.
+    pub charged: Vec<[u32; 2]>,
+    pub balance: Balance,
 }
 
 /// The kept events, class by class.
 pub struct Classified<'a> {
-    pub rows: Vec<&'a KeptEvent>,
-    pub weights: Vec<f64>,
-    /// Events whose nominal weights cancel can have no offset, and are in none of these.
-    pub classes: Vec<Class>,
-    /// Which of a row's `pairs` count.
-    pub selection: usize,
-}
-
-/// One scheme's slope, its offset in each class, and the factor of each event.
-pub struct Line {
-    pub slope: f64,
-    pub offsets: Vec<f64>,
-    pub factors: Vec<f64>,
+    pub events: Vec<&'a KeptEvent>,
+    /// Events that are in none of these keep the factor 1.
+    pub groups: Vec<Group>,
+    /// Which of an event's selections counts.
+    selection: usize,
 }
 
 /// (Σw)² / Σw².
@@ -38,99 +34,62 @@ pub fn effective(weights: impl Iterator<Item = f64>) -> f64 {
     if squares > 0.0 { sum * sum / squares } else { 0.0 }
 }
 
+fn is_large_enough(events: &[&KeptEvent]) -> bool {
+    effective(events.iter().map(|event| event.weight)) >= CLASS_SIZE * (1.0 - 1e-9)
+}
+
+/// The places of each class among the events of a group, which are sorted by multiplicity.
+fn classes_of(group: &[&KeptEvent]) -> Vec<Range<usize>> {
+    let (mut classes, mut open) = (Vec::<Range<usize>>::new(), 0..0);
+    for alike in group.chunk_by(|a, b| a.charged == b.charged) {
+        open.end += alike.len();
+        if is_large_enough(&group[open.clone()]) {
+            classes.push(open.clone());
+            open.start = open.end;
+        }
+    }
+    if let Some(last) = classes.last_mut() {
+        last.end = group.len();
+    }
+    classes
+}
+
 impl<'a> Classified<'a> {
-    pub fn new(rows: &[&'a KeptEvent], selection: usize) -> Self {
-        let key = |row: &KeptEvent| (row.pairs[selection].has_several_sources, row.charged);
-        let mut rows = rows.to_vec();
-        rows.sort_by_cached_key(|row| key(row));
-        let (mut classes, mut end) = (Vec::<Class>::new(), 0);
-        for group in rows.chunk_by(|a, b| key(a).0 == key(b).0) {
-            let (has_several_sources, earlier_classes) = (key(group[0]).0, classes.len());
-            let (mut start, mut sum, mut squares) = (end, 0.0, 0.0);
-            for alike in group.chunk_by(|a, b| a.charged == b.charged) {
-                for row in alike {
-                    sum += row.weight;
-                    squares += row.weight * row.weight;
-                }
-                end += alike.len();
-                if sum != 0.0 && sum * sum >= CLASS_SIZE * squares * (1.0 - 1e-9) {
-                    classes.push(Class { has_several_sources, events: start..end });
-                    (start, sum, squares) = (end, 0.0, 0.0);
-                }
+    pub fn new(events: &[&'a KeptEvent], selection: usize, unbalanced: bool) -> Self {
+        let has_several = |event: &KeptEvent| event.selected[selection].has_several_sources;
+        let mut events = events.to_vec();
+        events.sort_by_cached_key(|event| (has_several(event), event.charged));
+        let (mut groups, mut places) = (Vec::new(), 0..0);
+        for group in events.chunk_by(|a, b| has_several(a) == has_several(b)) {
+            places = places.end..places.end + group.len();
+            if !is_large_enough(group) {
+                continue;
             }
-            match classes[earlier_classes..].last_mut() {
-                Some(last) => last.events.end = end,
-                None => classes.push(Class { has_several_sources, events: start..end }),
-            }
+            let (classes, weights) = (classes_of(group), group.iter().map(|event| event.weight));
+            let ends =
+                |class: &Range<usize>| [class.start, class.end - 1].map(|at| group[at].charged);
+            let controls = |event: &&KeptEvent| {
+                if unbalanced { [0.0; CONTROLS] } else { event.selected[selection].controls() }
+            };
+            groups.push(Group {
+                has_several_sources: has_several(group[0]),
+                places: places.clone(),
+                charged: classes.iter().map(ends).collect(),
+                balance: Balance::new(
+                    classes,
+                    weights.collect(),
+                    group.iter().map(controls).collect(),
+                ),
+            });
         }
-        let weights: Vec<_> = rows.iter().map(|row| row.weight).collect();
-        classes.retain(|class| effective(weights[class.events.clone()].iter().copied()) > 1e-6);
-        Self { rows, weights, classes, selection }
+        Self { events, groups, selection }
     }
 
-    /// `sums` is U, by event.
-    pub fn line(&self, model: &Matched, slope: f64, sums: &[f64]) -> Line {
-        let mut line = Line { slope, offsets: Vec::new(), factors: vec![1.0; sums.len()] };
-        for Class { events, .. } in &self.classes {
-            let offset = offset(model, slope, &self.weights[events.clone()], &sums[events.clone()]);
-            for event in events.clone() {
-                line.factors[event] = model.factor(offset, slope, sums[event]);
-            }
-            line.offsets.push(offset);
-        }
-        line
+    pub fn selected<'e>(&self, event: &'e KeptEvent) -> &'e Selected {
+        &event.selected[self.selection]
     }
 
-    /// ΣwFŨ / ΣwŨ² over the `chosen` classes, where Ũ is U minus its mean in the class. None if U
-    /// does not vary in them.
-    pub fn strength(
-        &self,
-        factors: &[f64],
-        sums: &[f64],
-        chosen: fn(&Class) -> bool,
-    ) -> Option<f64> {
-        let (mut covariance, mut variance) = (0.0, 0.0);
-        for Class { events, .. } in self.classes.iter().filter(|class| chosen(class)) {
-            let mean = mean(&self.weights[events.clone()], &sums[events.clone()]);
-            for event in events.clone() {
-                let excess = sums[event] - mean;
-                covariance += self.weights[event] * factors[event] * excess;
-                variance += self.weights[event] * excess * excess;
-            }
-        }
-        (variance != 0.0).then(|| covariance / variance)
+    pub fn group(&self, has_several_sources: bool) -> Option<&Group> {
+        self.groups.iter().find(|group| group.has_several_sources == has_several_sources)
     }
-}
-
-fn mean(weights: &[f64], values: &[f64]) -> f64 {
-    weights.iter().zip(values).map(|(w, value)| w * value).sum::<f64>()
-        / weights.iter().sum::<f64>()
-}
-
-/// The offset at which the mean factor is 1. That mean is linear in pieces, so Newton's steps end
-/// on the root. Negative nominal weights can mislead them; then the bracket is halved instead.
-fn offset(model: &Matched, slope: f64, weights: &[f64], sums: &[f64]) -> f64 {
-    let mut offset = 1.0 - slope * mean(weights, sums);
-    if model.signed {
-        return offset;
-    }
-    let (total, reach) =
-        (weights.iter().sum::<f64>(), slope * sums.iter().fold(0.0, |most, u| u.abs().max(most)));
-    let (mut low, mut high) = (-reach, offset.max(reach));
-    for _ in 0..200 {
-        let (mut weighted, mut above_zero) = (0.0, 0.0);
-        for (&weight, &sum) in weights.iter().zip(sums) {
-            let factor = model.factor(offset, slope, sum);
-            weighted += weight * factor;
-            above_zero += if factor > 0.0 { weight } else { 0.0 };
-        }
-        let excess = weighted / total - 1.0;
-        if excess.abs() < 1e-11 {
-            break;
-        }
-        *(if excess > 0.0 { &mut high } else { &mut low }) = offset;
-        let next = offset - excess * total / above_zero;
-        offset = if low < next && next < high { next } else { 0.5 * (low + high) };
-    }
-    offset
 }

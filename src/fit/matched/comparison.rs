@@ -1,127 +1,134 @@
 //! The target against the same quantity in the kept events.
 
-use super::rows::KeptEvent;
-use crate::model::{Matched, Target};
-use crate::physics::BinCounts;
+use rayon::prelude::*;
 
-/// A bin in which the unweighted events have a value and an error.
-struct Compared {
-    bin: usize,
-    unweighted: BinCounts,
-    sample_error: f64,
-    /// The errors of the sample and of the target, in quadrature.
-    error: f64,
-}
+use super::balance::CHUNK;
+use super::kept::KeptEvent;
+use crate::model::{Matched, Observable, chi2};
+use crate::physics::BinCounts;
 
 pub struct Comparison<'a> {
     model: &'a Matched,
-    rows: &'a [&'a KeptEvent],
-    bins: Vec<Compared>,
+    events: &'a [&'a KeptEvent],
+    /// By bin, the sums of the unweighted events.
+    unweighted: Vec<BinCounts>,
+    /// By bin, the errors of the target and of the unweighted events in quadrature, if those have pairs.
+    errors: Vec<Option<f64>>,
+    pub unweighted_pulls: Vec<f64>,
 }
 
-fn totals(rows: &[&KeptEvent], bins: usize, factors: &[f64]) -> Vec<BinCounts> {
-    let (mut pairs, mut tracks, mut events) = (vec![0.0; 2 * bins], 0.0, 0.0);
-    for (row, &factor) in rows.iter().zip(factors).filter(|(_, factor)| **factor != 0.0) {
-        let weight = row.weight * factor;
-        for (sum, &count) in pairs.iter_mut().zip(&row.counts) {
-            *sum += weight * row.unit * f64::from(count);
-        }
-        tracks += weight * f64::from(row.tracks);
-        events += weight;
+/// Sums over all events, of which `add` gets the index. They are the same for any number of threads.
+fn sum_over(events: usize, width: usize, add: impl Fn(usize, &mut [f64]) + Sync) -> Vec<f64> {
+    let of_chunk = |start: usize| {
+        let mut sums = vec![0.0; width];
+        (start..events.min(start + CHUNK)).for_each(|event| add(event, &mut sums));
+        sums
+    };
+    let mut total = vec![0.0; width];
+    for sums in (0..events).into_par_iter().step_by(CHUNK).map(of_chunk).collect::<Vec<_>>() {
+        total.iter_mut().zip(sums).for_each(|(sum, part)| *sum += part);
     }
-    pairs
-        .as_chunks()
-        .0
-        .iter()
-        .map(|&[like, unlike]| BinCounts { like, unlike, tracks, events })
-        .collect()
+    total
+}
+
+fn totals(events: &[&KeptEvent], bins: usize, factors: &[f64]) -> Vec<BinCounts> {
+    let sums = sum_over(events.len(), 2 + 2 * bins, |index, sums| {
+        let (event, factor) = (events[index], factors[index]);
+        if factor != 0.0 {
+            let weight = event.weight * factor;
+            sums[0] += weight * f64::from(event.tracks);
+            sums[1] += weight;
+            for (sum, &count) in sums[2..].iter_mut().zip(&event.counts) {
+                *sum += weight * event.unit * f64::from(count);
+            }
+        }
+    });
+    let counts =
+        |&[like, unlike]: &[f64; 2]| BinCounts { like, unlike, tracks: sums[0], events: sums[1] };
+    sums[2..].as_chunks().0.iter().map(counts).collect()
+}
+
+/// How the observable's quotient of the sums `total` changes with the weight of an `event`.
+fn derivative(observable: Observable, total: BinCounts, event: BinCounts) -> f64 {
+    let ((above, below), (own_above, own_below)) =
+        (observable.terms(total), observable.terms(event));
+    (own_above - above / below * own_below) / below
 }
 
 impl<'a> Comparison<'a> {
-    pub fn new(model: &'a Matched, rows: &'a [&'a KeptEvent]) -> Self {
-        let observable = model.definition.observable;
-        let unweighted = totals(rows, model.bins().len(), &vec![1.0; rows.len()]);
-        let terms: Vec<_> = unweighted.iter().map(|&counts| observable.terms(counts)).collect();
-        let quotients: Vec<_> = terms.iter().map(|(above, below)| above / below).collect();
-        let mut variances = vec![0.0; terms.len()];
-        for row in rows {
+    pub fn new(model: &'a Matched, events: &'a [&'a KeptEvent]) -> Self {
+        let (observable, bins) = (model.definition.observable, model.bins());
+        let ones = vec![1.0; events.len()];
+        let unweighted = totals(events, bins.len(), &ones);
+        let variances = sum_over(events.len(), bins.len(), |index, variances| {
             for (bin, variance) in variances.iter_mut().enumerate() {
-                let (above, below) = observable.terms(row.bin(bin));
-                *variance += (row.weight * (above - quotients[bin] * below)).powi(2);
+                let event = events[index];
+                *variance += (event.weight
+                    * derivative(observable, unweighted[bin], event.bin(bin)))
+                .powi(2);
             }
+        });
+        let mut errors = Vec::new();
+        for (index, bin) in bins.iter().enumerate() {
+            let own = (variances[index].sqrt() / observable.norm(unweighted[index])).abs();
+            errors.push((own.is_finite() && own > 0.0).then(|| own.hypot(bin.error)));
         }
-        let mut bins = Vec::new();
-        for (bin, unweighted) in unweighted.into_iter().enumerate() {
-            let sample_error =
-                (variances[bin].sqrt() / terms[bin].1 / observable.norm(unweighted)).abs();
-            if sample_error.is_finite() && sample_error > 0.0 {
-                let error = sample_error.hypot(model.bins()[bin].error);
-                bins.push(Compared { bin, unweighted, sample_error, error });
-            }
-        }
-        Self { model, rows, bins }
+        let mut comparison =
+            Self { model, events, unweighted, errors, unweighted_pulls: Vec::new() };
+        comparison.unweighted_pulls = comparison.pulls(&ones);
+        comparison
     }
 
+    /// How many bins have pairs.
     pub fn bins(&self) -> usize {
-        self.bins.len()
+        self.unweighted_pulls.len()
     }
 
-    /// By bin, the weighted sample minus the target, over the error.
-    pub fn pulls(&self, factors: &[f64]) -> Vec<f64> {
-        let weighted = totals(self.rows, self.model.bins().len(), factors);
-        let mut found = vec![None; weighted.len()];
-        for &Compared { bin, unweighted, error, .. } in &self.bins {
-            found[bin] =
-                Some((self.model.definition.observable.value(weighted[bin], unweighted), error));
+    /// By bin, the observable under these factors with its error, if the bin has pairs.
+    pub fn measure(&self, factors: &[f64]) -> Vec<Option<(f64, f64)>> {
+        let observable = self.model.definition.observable;
+        let mut found = Vec::new();
+        for (bin, weighted) in
+            totals(self.events, self.errors.len(), factors).into_iter().enumerate()
+        {
+            found.push(
+                self.errors[bin]
+                    .map(|error| (observable.value(weighted, self.unweighted[bin]), error)),
+            );
         }
-        let wanted = self.model.target.values_for(&found);
-        let pull = |(found, wanted): (Option<(f64, f64)>, f64)| {
-            found.map(|(value, error)| (value - wanted) / error)
-        };
-        // All pairs of a sparse bin can lose their weight, which leaves no ratio.
         found
-            .into_iter()
-            .zip(wanted)
-            .filter_map(pull)
-            .map(|pull| if pull.is_finite() { pull } else { 0.0 })
-            .collect()
     }
 
-    /// χ² without weights; and the same with the errors of the events alone.
-    pub fn unweighted_chi2(&self) -> (f64, f64) {
-        let (mut chi2, mut of_sample) = (0.0, 0.0);
-        for (pull, bin) in self.pulls(&vec![1.0; self.rows.len()]).into_iter().zip(&self.bins) {
-            chi2 += pull * pull;
-            of_sample += (pull * bin.error / bin.sample_error).powi(2);
-        }
-        (chi2, of_sample)
+    pub fn pulls(&self, factors: &[f64]) -> Vec<f64> {
+        self.model.target.pulls(&self.measure(factors))
     }
-}
 
-impl Target {
-    /// Its values. A formula's take the N(1 + βQ) that brings them nearest to those `found`, which
-    /// come with their errors.
-    pub fn values_for(&self, found: &[Option<(f64, f64)>]) -> Vec<f64> {
-        let (mut moments, mut products) = ([0.0; 3], [0.0; 2]);
-        for (bin, found) in self.bins.iter().zip(found) {
-            let Some((value, error)) = found.filter(|(value, error)| (value / error).is_finite())
-            else {
-                continue;
-            };
-            let (q, shape) = (bin.centre(), bin.value / error);
-            for (power, moment) in (0..).zip(&mut moments) {
-                *moment += shape * shape * q.powi(power);
-            }
-            for (power, product) in (0..).zip(&mut products) {
-                *product += shape * value / error * q.powi(power);
+    /// By event, the derivatives of the reach by its weight in the weighted sample, and by its
+    /// weight in the unweighted one.
+    pub fn reach_derivatives(&self, factors: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let (observable, start) = (self.model.definition.observable, chi2(&self.unweighted_pulls));
+        let weighted = totals(self.events, self.errors.len(), factors);
+        let compared =
+            self.errors.iter().enumerate().filter_map(|(bin, error)| Some((bin, (*error)?)));
+        // Each bin, with the derivatives of the reach by its weighted and its unweighted quotient.
+        let mut bins = Vec::new();
+        for ((bin, error), pull) in compared.zip(&self.unweighted_pulls) {
+            let by_weighted = -pull / (error * start * observable.norm(self.unweighted[bin]));
+            let value = observable.value(weighted[bin], self.unweighted[bin]);
+            if value.is_finite() {
+                let is_ratio = observable != Observable::Delta;
+                bins.push((bin, by_weighted, if is_ratio { -value * by_weighted } else { 0.0 }));
             }
         }
-        let determinant = moments[0] * moments[2] - moments[1] * moments[1];
-        let (mut norm, mut tilt) = (1.0, 0.0);
-        if self.free_baseline && determinant > 0.0 {
-            norm = (products[0] * moments[2] - products[1] * moments[1]) / determinant;
-            tilt = (products[1] * moments[0] - products[0] * moments[1]) / determinant;
-        }
-        self.bins.iter().map(|bin| (norm + tilt * bin.centre()) * bin.value).collect()
+        let of_event = |event: &&KeptEvent| {
+            let mut sums = (0.0, 0.0);
+            for &(bin, by_weighted, by_unweighted) in &bins {
+                sums.0 += by_weighted * derivative(observable, weighted[bin], event.bin(bin));
+                sums.1 +=
+                    by_unweighted * derivative(observable, self.unweighted[bin], event.bin(bin));
+            }
+            sums
+        };
+        self.events.par_iter().map(of_event).unzip()
     }
 }

@@ -1,19 +1,16 @@
-//! Finding the slopes, R and α.
+//! The two steps of the fit, which find R, α and the slope of SW.
 
 use std::ops::RangeInclusive;
 
-use super::classes::{Class, Classified, Line, effective};
+use super::MatchError;
 use super::comparison::Comparison;
-use crate::fit::GoesOn;
+use super::lines::{HIGHEST_SLOPE, Line, Lines, slope_where};
 use crate::least_squares::minimise;
-use crate::model::{self, ByScheme, Matched, Quality, Scheme, Solution};
-use crate::physics::matched::Kernel;
+use crate::model::{FEWEST_BINS, Scheme, chi2, reach};
 
 /// In fm.
 pub const RADII: RangeInclusive<f64> = 0.1..=6.0;
 pub const ALPHAS: RangeInclusive<f64> = 0.2..=0.7;
-/// Long before its end, a few events carry the sample.
-pub const SLOPES: RangeInclusive<f64> = 0.0..=200.0;
 
 /// What is fitted to the target.
 #[derive(Debug, Clone, Copy)]
@@ -30,7 +27,7 @@ impl Shape {
     fn of_angles(angles: [f64; 3]) -> Self {
         let [slope, radius, alpha] = angles.map(|angle| 0.5 * (1.0 + angle.sin()));
         Self {
-            slope: (1.0 + SLOPES.end()).powf(slope) - 1.0,
+            slope: (1.0 + HIGHEST_SLOPE).powf(slope) - 1.0,
             radius: RADII.start() * (RADII.end() / RADII.start()).powf(radius),
             alpha: ALPHAS.start() + (ALPHAS.end() - ALPHAS.start()) * alpha,
         }
@@ -38,119 +35,76 @@ impl Shape {
 }
 
 pub struct Search<'a> {
-    pub model: &'a Matched,
-    pub events: &'a Classified<'a>,
+    pub lines: &'a Lines<'a>,
     pub comparison: &'a Comparison<'a>,
-    pub goes_on: GoesOn<'a>,
 }
 
 impl Search<'_> {
-    /// The shape at the least χ², if there is one.
-    pub fn best_shape(&self) -> Option<Shape> {
+    /// Both steps. Also says whether the second could give the target's strength.
+    pub fn shape(&self) -> Result<(Shape, bool), MatchError> {
+        let needed = FEWEST_BINS + if self.lines.model.target.free_baseline { 2 } else { 0 };
+        if self.comparison.bins() < needed {
+            return Err(MatchError::FewBins { found: self.comparison.bins(), needed });
+        }
+        if self.lines.sums(1.0, 0.5)[Scheme::Same].iter().all(|&sum| sum == 0.0) {
+            return Err(MatchError::NoPairs);
+        }
+        let shape = self.least_chi2()?;
+        let sums = self.lines.sums(shape.radius, shape.alpha);
+        // χ² also counts the noise of the weights, so its minimum has too small a slope.
+        let beyond_target = |slope| {
+            let line = self.lines.line(slope, &sums[Scheme::Same], None)?;
+            Some(
+                reach(&self.comparison.pulls(&line.factors), &self.comparison.unweighted_pulls)
+                    - 1.0,
+            )
+        };
+        let slope = slope_where(beyond_target, shape.slope)?;
+        Ok((Shape { slope: slope.unwrap_or(shape.slope), ..shape }, slope.is_some()))
+    }
+
+    fn least_chi2(&self) -> Result<Shape, MatchError> {
         let pulls = |angles: &[f64; 3]| {
-            if !(self.goes_on)() {
-                return vec![f64::NAN; self.comparison.bins()];
-            }
-            let shape = Shape::of_angles(*angles);
-            let kernel = Kernel::new(shape.radius, shape.alpha).on_nodes();
-            let Classified { rows, selection, .. } = self.events;
-            let sums = rows.iter().map(|row| row.pairs[*selection].spectra[0].sum(&kernel));
-            self.comparison
-                .pulls(&self.events.line(self.model, shape.slope, &Vec::from_iter(sums)).factors)
+            let Shape { slope, radius, alpha } = Shape::of_angles(*angles);
+            let line = self.lines.line(slope, &self.lines.same_source_sums(radius, alpha), None)?;
+            Some(self.comparison.pulls(&line.factors))
         };
-        // b = 2 and α = 0.5, at R of 0.4, 0.8, 1.5 and 2.8 fm.
-        let starts = [-0.33, 0.0, 0.33, 0.67].map(|radius| [-0.63, radius, 0.2]);
-        let chi2 = starts.map(|start| sum_of_squares(&pulls(&start)));
-        let best = (0..starts.len()).min_by(|&a, &b| chi2[a].total_cmp(&chi2[b]))?;
-        minimise(&pulls, starts[best]).map(Shape::of_angles)
-    }
-
-    /// All slopes and offsets that go with a shape, and whether each scheme has got its strength.
-    pub fn complete(&self, shape: Shape) -> (Solution, bool) {
-        let (events, kernel) = (self.events, Kernel::new(shape.radius, shape.alpha).on_nodes());
-        let mut sums = ByScheme::<Vec<f64>>::default();
-        for row in &events.rows {
-            let of_event = self
-                .model
-                .sums(row.pairs[events.selection].spectra.each_ref().map(|tail| tail.sum(&kernel)));
-            Scheme::ALL.into_iter().for_each(|scheme| sums[scheme].push(of_event[scheme]));
-        }
-        let mut same = events.line(self.model, shape.slope, &sums[Scheme::Same]);
-        if self.model.strength != 1.0 {
-            let fitted = events.strength(&same.factors, &sums[Scheme::Same], |_| true);
-            same = self.line_of_strength(
-                fitted.map(|s| s * self.model.strength),
-                &sums[Scheme::Same],
-                |_| true,
-                shape.slope,
-            );
-        }
-        let has_several = |class: &Class| class.has_several_sources;
-        let strength = events.strength(&same.factors, &sums[Scheme::Same], has_several);
-        let [different, mut both] = [Scheme::Different, Scheme::Both]
-            .map(|scheme| self.line_of_strength(strength, &sums[scheme], has_several, same.slope));
-        for (index, class) in
-            events.classes.iter().enumerate().filter(|(_, class)| !has_several(class))
-        {
-            both.offsets[index] = same.offsets[index];
-            both.factors[class.events.clone()].copy_from_slice(&same.factors[class.events.clone()]);
-        }
-        let lines = [same, different, both];
-        let is_reached = lines.iter().all(|line| line.slope < 0.999 * SLOPES.end());
-        (self.describe(shape, &lines), is_reached)
-    }
-
-    /// The strength rises with the slope. Where U does not vary, any slope does, such as `usual`.
-    fn line_of_strength(
-        &self,
-        wanted: Option<f64>,
-        sums: &[f64],
-        chosen: fn(&Class) -> bool,
-        usual: f64,
-    ) -> Line {
-        let line = |slope: f64| self.events.line(self.model, slope, sums);
-        let (mut low, mut high) = SLOPES.into_inner();
-        for _ in 0..40 {
-            let middle = 0.5 * (low + high);
-            let found = wanted
-                .filter(|_| (self.goes_on)())
-                .and_then(|_| self.events.strength(&line(middle).factors, sums, chosen));
-            let Some((found, wanted)) = found.zip(wanted) else { return line(usual) };
-            *(if found < wanted { &mut low } else { &mut high }) = middle;
-        }
-        line(low)
-    }
-
-    fn describe(&self, shape: Shape, lines: &[Line; 3]) -> Solution {
-        let Classified { rows, weights, classes, .. } = self.events;
-        let by_scheme = |value: &dyn Fn(&Line) -> f64| ByScheme(lines.each_ref().map(value));
-        let nominal = effective(weights.iter().copied());
-        let quality = Quality {
-            events: rows.len() as u64,
-            chi2: sum_of_squares(&self.comparison.pulls(&lines[0].factors)),
-            bins: self.comparison.bins(),
-            effective_share: by_scheme(&|line| {
-                effective(line.factors.iter().zip(weights).map(|(f, w)| f * w)) / nominal
-            }),
-            zero_share: by_scheme(&|line| {
-                line.factors.iter().filter(|&&f| f <= 0.0).count() as f64 / rows.len() as f64
-            }),
+        // b = 2 and α = 0.5, at R of 0.4, 0.8, 1.5 and 2.8 fm. Negative nominal weights can leave
+        // those without a solution, and then b = 0.3 may still have one.
+        let best_start = |slope: f64| {
+            let starts = [-0.33, 0.0, 0.33, 0.67].map(|radius| [slope, radius, 0.2]);
+            let solved =
+                starts.into_iter().filter_map(|start| Some((start, chi2(&pulls(&start)?))));
+            solved.min_by(|a, b| a.1.total_cmp(&b.1))
         };
-        let (mut one_source, mut several_sources) = (Vec::new(), Vec::new());
-        for (index, Class { has_several_sources, events }) in classes.iter().enumerate() {
-            let charged = [rows[events.start].charged, rows[events.end - 1].charged];
-            let list = if *has_several_sources { &mut several_sources } else { &mut one_source };
-            list.push(model::ClassOffsets {
-                charged,
-                offsets: by_scheme(&|line| line.offsets[index]),
-            });
-        }
-        let slopes = by_scheme(&|line| line.slope);
-        let Shape { radius, alpha, .. } = shape;
-        Solution { radius, alpha, slopes, quality, one_source, several_sources }
+        let (start, at_start) =
+            best_start(-0.63).or_else(|| best_start(-1.12)).ok_or(MatchError::Solver)?;
+        // A point without a solution counts as worse than the start, so that the search turns back.
+        let worse = vec![at_start.sqrt() + 1.0; self.comparison.bins()];
+        let found = minimise(&|angles| pulls(angles).unwrap_or_else(|| worse.clone()), start);
+        found.map(Shape::of_angles).ok_or(MatchError::NoMinimum)
     }
-}
 
-fn sum_of_squares(values: &[f64]) -> f64 {
-    values.iter().map(|value| value * value).sum()
+    /// The statistical error of the reach that SW's `line` has on other events.
+    ///
+    /// Each event moves the reach by its own pairs, and also by its pull on the offsets and
+    /// coefficients. That pull takes out what a regression on the classes and controls explains.
+    pub fn reach_error(&self, line: &Line) -> Option<f64> {
+        let (events, model) = (self.lines.events, self.lines.model);
+        let (by_weighted, by_unweighted) = self.comparison.reach_derivatives(&line.factors);
+        let mut explained = vec![0.0; by_weighted.len()];
+        for group in &events.groups {
+            let factors = &line.factors[group.places.clone()];
+            let follows_plane = |event: usize| model.signed || factors[event] > 0.0;
+            let plane = group.balance.regress(&by_weighted[group.places.clone()], follows_plane)?;
+            explained[group.places.clone()].copy_from_slice(&group.balance.heights(&plane));
+        }
+        let mut variance = 0.0;
+        for (index, (event, factor)) in events.events.iter().zip(&line.factors).enumerate() {
+            let effect = factor * by_weighted[index] + by_unweighted[index]
+                - (factor - 1.0) * explained[index];
+            variance += (event.weight * effect).powi(2);
+        }
+        variance.is_finite().then(|| variance.sqrt())
+    }
 }

@@ -1,6 +1,7 @@
 //! The correlation that a weighted sample must show, and how it is measured.
 
 mod bins;
+mod pulls;
 mod table;
 
 use std::path::Path;
@@ -11,6 +12,7 @@ use super::error::{check_positive, require};
 use super::{Observable, ParameterError, Particles};
 use crate::user_text;
 pub use bins::{Bin, FEWEST_BINS};
+pub use pulls::{chi2, reach};
 use table::TableError;
 
 /// What is counted, and of which particles. The cuts refer to the z axis of the event's frame.

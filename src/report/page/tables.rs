@@ -171,6 +171,10 @@ impl Report<'_> {
                 if let Some(solution) = central.solution() {
                     row("α", number(solution.alpha, 3));
                     row("b of SW, DW, SW+DW", list(solution.slopes.0.map(|b| number(b, 3))));
+                    row(
+                        "balanced",
+                        if solution.coefficients.is_some() { "yes" } else { "no" }.into(),
+                    );
                     row("events in the fit", solution.quality.events.to_string());
                 }
                 row("inter-W strength", matched.inter_strength.to_string());

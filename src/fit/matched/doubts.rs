@@ -1,0 +1,132 @@
+//! What may be wrong with a fit to a target, and what would mend it.
+
+use super::lines::HIGHEST_SLOPE;
+use super::schemes::Found;
+use super::search::{ALPHAS, RADII};
+use crate::model::{Doubt, Matched, Model, Quality, Scheme};
+use crate::remarks::Remark;
+use crate::sums::{MATCHED_COLLAPSE, percent};
+
+/// A sample is too small if its events fix the strength less well than this.
+const STRENGTH_ERROR: f64 = 0.1;
+/// A target is out of reach if more than this share of the unweighted χ² is left, beyond chance.
+pub const CHI2_LEFT: f64 = 0.05;
+
+/// A fault that another choice of the user might mend.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Flaw {
+    MissedTarget,
+    TooWeak(Scheme),
+    Collapsed(Scheme),
+}
+
+fn misses_target(found: &Found) -> bool {
+    let quality = &found.solution.quality;
+    let (bins, share) = (quality.bins as f64, quality.effective_share[Scheme::Same]);
+    // χ² has the errors of the unweighted events, but the weighted ones scatter more.
+    let by_chance = (bins + 5.0 * (2.0 * bins).sqrt()) / share.max(MATCHED_COLLAPSE);
+    let has_shape = quality.chi2 <= by_chance.max(CHI2_LEFT * found.unweighted_chi2);
+    found.reaches_target.is_some_and(|has_strength| !(has_strength && has_shape))
+}
+
+fn flaws(found: &Found) -> Vec<Flaw> {
+    let mut flaws = Vec::from_iter(misses_target(found).then_some(Flaw::MissedTarget));
+    for &scheme in found.solution.distinct_schemes() {
+        if found.too_weak.contains(&scheme) {
+            flaws.push(Flaw::TooWeak(scheme));
+        }
+        if found.solution.quality.effective_share[scheme] < MATCHED_COLLAPSE {
+            flaws.push(Flaw::Collapsed(scheme));
+        }
+    }
+    flaws
+}
+
+fn describe(flaw: Flaw, found: &Found) -> (&'static str, String) {
+    let Quality { chi2, bins, reach, effective_share, .. } = found.solution.quality;
+    match flaw {
+        Flaw::MissedTarget => {
+            let (reach, before) = (percent(reach.unwrap_or(f64::NAN), 0), found.unweighted_chi2);
+            (
+                "out-of-reach",
+                format!(
+                    "the target is out of reach: the fit gives {reach} of its strength, and χ² is {chi2:.0} for {bins} bins, against {before:.0} without weights. Check how it is defined, or shorten it with --match-max-q"
+                ),
+            )
+        }
+        Flaw::TooWeak(scheme) => (
+            "out-of-reach",
+            format!("{} cannot get the strength that it should have", scheme.name()),
+        ),
+        Flaw::Collapsed(scheme) => {
+            let share = percent(effective_share[scheme], 1);
+            (
+                "collapsed",
+                format!(
+                    "the fitted weights of {} leave only {share} of the events effective",
+                    scheme.name()
+                ),
+            )
+        }
+    }
+}
+
+/// `trial` fits another model on the same events.
+pub fn doubts(
+    model: &Model,
+    matched: &Matched,
+    found: &Found,
+    trial: &dyn Fn(Matched) -> Option<Found>,
+) -> Vec<Doubt> {
+    let (solution, mut doubts) = (&found.solution, Vec::new());
+    let mut warn = |kind: &'static str, message: String, schemes: &[Scheme]| {
+        let place = model.setting.map(|setting| format!("at {setting}, ")).unwrap_or_default();
+        let about = schemes.iter().map(|scheme| model.label(scheme.name())).collect();
+        doubts.push(Doubt::new(
+            Remark::warning(kind, solution.quality.events, place + &message),
+            about,
+        ));
+    };
+    if let Some(error) = solution.quality.reach_error
+        && error > STRENGTH_ERROR
+        && model.setting.is_none()
+    {
+        let (events, error) = (solution.quality.events, percent(error, 0));
+        let message = format!(
+            "the fit's sample is too small for this target: {events} events fix the strength only to {error}, and on other events the weights will miss it by about as much"
+        );
+        warn("tuned-on-few", message, &[]);
+    }
+    let bounded = [
+        ("b", found.shape.slope, 0.0..=HIGHEST_SLOPE),
+        ("R", solution.radius, RADII),
+        ("α", solution.alpha, ALPHAS),
+    ];
+    for (name, value, range) in bounded.into_iter().filter(|_| found.reaches_target.is_some()) {
+        let is_near = |bound: &f64| (value - bound).abs() < 0.005 * bound.max(1.0);
+        if let Some(bound) = [*range.start(), *range.end()].into_iter().find(is_near) {
+            let message = format!(
+                "{name} ends at its bound of {bound}, so the weights may not have the target's shape"
+            );
+            warn("at-bound", message, &[]);
+        }
+    }
+    let own_flaws = flaws(found);
+    let tries_signs = !own_flaws.is_empty() && !matched.signed && found.reaches_target.is_some();
+    let signed = tries_signs.then(|| trial(Matched { signed: true, ..matched.clone() })).flatten();
+    let flaws_if_signed = signed.as_ref().map(flaws);
+    for flaw in own_flaws {
+        let (kind, mut message) = describe(flaw, found);
+        if flaws_if_signed.as_ref().is_some_and(|left| !left.contains(&flaw)) {
+            message += ". --signed would mend that, with negative factors";
+        }
+        match flaw {
+            Flaw::MissedTarget => warn(kind, message, &[]),
+            _ if solution.several_sources.is_empty() => {
+                warn(kind, message, &[Scheme::Same, Scheme::Both])
+            }
+            Flaw::TooWeak(scheme) | Flaw::Collapsed(scheme) => warn(kind, message, &[scheme]),
+        }
+    }
+    doubts
+}
