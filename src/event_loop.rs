@@ -10,8 +10,9 @@ use std::io::{self, Read};
 
 use crate::Error;
 use crate::event::Entry;
+use crate::file_weights::OwnWeights;
 use crate::format::{Depth, Edits, Fault, Parser, Patch, Rewriter};
-use crate::model::Setup;
+use crate::model::{ByScheme, Setup};
 use crate::physics::{Engine, EventError, PileUp};
 use crate::stream::{Batch, BatchReader, BatchWorker, EventRange, FileFacts, Position, Sink};
 use crate::stream::{Item, Splitter, transfer, write_item};
@@ -39,6 +40,8 @@ pub struct EventLoop<'a, A: Accumulator> {
     scratch: A::Scratch,
     /// The new weights of the last event: its nominal weight times each factor.
     weights: Vec<f64>,
+    /// The factors of the next event, if they are read from its file.
+    given_factors: Option<Vec<ByScheme<f64>>>,
     /// Whether the table gets the hashes that thinning in memory needs. They cost 4% of the time.
     pub with_draw_hashes: bool,
 }
@@ -51,6 +54,7 @@ impl<'a, A: Accumulator> EventLoop<'a, A> {
             engine: Engine::new(&setup.models),
             scratch: A::Scratch::default(),
             weights: Vec::new(),
+            given_factors: None,
             with_draw_hashes: false,
         }
     }
@@ -63,7 +67,10 @@ impl<'a, A: Accumulator> EventLoop<'a, A> {
         let Entry { event, nominal, .. } = entry;
         self.engine.analyse(event)?;
         if A::NEEDS >= Needs::Factors {
-            self.engine.weigh(event)?;
+            match self.given_factors.take() {
+                Some(factors) => self.engine.take_factors(factors),
+                None => self.engine.weigh(event)?,
+            }
             let hash = if self.with_draw_hashes { draw_hash(event) } else { 0 };
             let factors = harvest.table.push(entry, hash, &self.engine, &self.setup.schemes);
             self.weights.clear();
@@ -84,6 +91,7 @@ struct TextLoop<'a, A: Accumulator> {
     parser: Parser,
     event_loop: EventLoop<'a, A>,
     rewriter: Option<Rewriter<'a>>,
+    own_weights: OwnWeights,
 }
 
 impl<A: Accumulator> BatchWorker for TextLoop<'_, A> {
@@ -100,6 +108,16 @@ impl<A: Accumulator> BatchWorker for TextLoop<'_, A> {
         let mut reader = BatchReader { batch, parser: &mut self.parser, position, facts };
         while let Some(item) = reader.next_item()? {
             harvest.table.at_block |= matches!(item, Item::Header(_));
+            if A::NEEDS == Needs::Momenta
+                && let (Item::Event { list, .. }, (Some(header), _)) = (&item, reader.place())
+            {
+                let (setup, own) = (self.event_loop.setup, &mut self.own_weights);
+                own.look_at(setup, header, list).map_err(|fault| reader.blame(&fault))?;
+                let weights = &reader.parser.record.weights;
+                let factors = || own.factors(setup, weights, weights[list.nominal]);
+                self.event_loop.given_factors = setup.from_files.is_some().then(factors);
+                reader.facts.remarks.extend(own.ignored.clone());
+            }
             if let Some(entry) = reader.event(&item)
                 && let Err(error) = self.event_loop.step(entry, &mut harvest)
             {
@@ -161,6 +179,7 @@ impl<'a> FileJob<'a> {
                 with_draw_hashes: self.with_draw_hashes,
                 ..EventLoop::new(self.setup)
             },
+            own_weights: OwnWeights::default(),
             rewriter: writes.then(|| Rewriter::new(&self.edits)),
         };
         let mut sums = SampleSums::new(sums);

@@ -83,7 +83,7 @@ pub fn minimise<const N: usize>(pulls: Pulls<N>, start: [f64; N]) -> Option<[f64
 ///
 /// χ² is flat to rounding within 1e-8 of its minimum, but its gradient is not. Newton's steps
 /// on that make shifts of MeV in 80 GeV independent of the order in which events were added.
-pub fn minimise_exactly<const N: usize>(
+fn minimise_exactly<const N: usize>(
     pulls: Pulls<N>,
     slopes: Slopes<N>,
     start: [f64; N],
@@ -104,4 +104,31 @@ pub fn minimise_exactly<const N: usize>(
     }
     problem.set_params(&best);
     (last_step < 1e-10).then_some((problem.parameters, problem.residuals()?.norm_squared()))
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Point {
+    pub x: f64,
+    pub y: f64,
+    pub error: f64,
+}
+
+/// A function's value at x, and its derivatives by the parameters.
+pub type Function<const N: usize> = dyn Fn(f64, &[f64; N]) -> (f64, [f64; N]);
+
+/// The parameters at the least χ², and that χ². None if the points do not fix them.
+pub fn fit<const N: usize>(
+    shape: &Function<N>,
+    points: &[Point],
+    start: [f64; N],
+) -> Option<([f64; N], f64)> {
+    if points.len() <= N {
+        return None;
+    }
+    let pulls = |at: &[f64; N]| points.iter().map(|p| (shape(p.x, at).0 - p.y) / p.error).collect();
+    let slopes = |at: &[f64; N], _: &_| {
+        let row = |p: &Point| shape(p.x, at).1.map(|slope| slope / p.error);
+        DMatrix::from_row_iterator(points.len(), N, points.iter().flat_map(row))
+    };
+    minimise_exactly(&pulls, &slopes, start)
 }

@@ -27,6 +27,7 @@ mod cli;
 mod error;
 mod event;
 mod event_loop;
+mod file_weights;
 mod fit;
 mod format;
 mod least_squares;

@@ -24,9 +24,24 @@ def to_setup(
     for given in (params, model.get("lifetimes"), model.get("match")):
         if isinstance(given, (str, os.PathLike)) and os.path.exists(given):
             protect(given, save_part)
+    if params is not None and not isinstance(params, (Params, str, os.PathLike)):
+        factors = "; a report computes the factors itself, or reads those of a weighted file"
+        raise TypeError(
+            f"params takes what tune returns, or the path of a parameter file, not "
+            f"{type(params).__name__}{factors if isinstance(params, Factors) else ''}"
+        )
     if params is not None and not isinstance(params, Params):
         params = Params.load(params)
     return _core.Setup(None if params is None else str(params), to_choices(model))
+
+
+def setup_of_weighted(events: Source, model: dict[str, Any]) -> _core.Setup | None:
+    """That of the first file's own weights. A pipe cannot be looked into beforehand."""
+    first = events[0] if isinstance(events, (list, tuple)) and events else events
+    if not isinstance(first, (str, os.PathLike)):
+        return None
+    path = matching_files(first)[0]
+    return _core.Setup.of_weighted(path, to_choices(model)) if os.path.isfile(path) else None
 
 
 def fit_first(setup: _core.Setup, events: Source, reading: Reading) -> _core.Setup:
@@ -148,7 +163,10 @@ def report(
     skip_bad_events: bool = False,
     **model: Any,
 ) -> Report:
-    """Shows what the weights do to a sample. The arguments are those of `weigh`."""
+    """Shows what the weights do to a sample. The arguments are those of `weigh`.
+
+    Without `params` and model keywords, it takes the weights that a weighted file has.
+    """
     reading = Reading(
         threads,
         collection,
@@ -161,6 +179,8 @@ def report(
         setup = to_setup(params, model, save_part)
         if model.get("match") is not None:
             setup = fit_first(setup, events, reading)
+        elif params is None:
+            setup = setup_of_weighted(events, model) or setup
         outcome = Run(Command.Report, setup, reading).over(events, save_part is not None)
         result: Report = conclude(outcome, save_part)
     return result

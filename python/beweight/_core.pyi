@@ -11,6 +11,7 @@ _Path = str | os.PathLike[str]
 _Rows = tuple[NDArray[np.int64], NDArray[np.float64]]
 
 __version__: str
+THINNED_WARNING: str
 
 class Columns:
     def __init__(
@@ -27,6 +28,8 @@ class Command:
 class Setup:
     names: list[str]
     def __init__(self, params: str | None, choices: str) -> None: ...
+    @staticmethod
+    def of_weighted(path: _Path, choices: str) -> Setup | None: ...
     def describe(self) -> list[str]: ...
     def check_fit_has_parts(self) -> None: ...
     def to_toml(self) -> str: ...

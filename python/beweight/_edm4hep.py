@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _marks
 from ._ancestry import Links, Rows, true_parents
 from ._arrays import concatenate, starts_of, with_energy
 from ._support import Arrays, FilePath, Finding, finding, require
@@ -62,6 +63,7 @@ class Tree:
         self.ak = require("awkward", "edm4hep")
         self.name, self.tree = name, events_of(file)
         self.branches = {key.rsplit("/", 1)[-1]: key for key in self.tree.keys()}  # noqa: SIM118
+        self.is_thinned = _marks.in_edm4hep(file)
         self.events = int(self.tree.num_entries)
         found = self.collections()
         usual = [name for name in USUAL_COLLECTIONS if name in found]
@@ -182,6 +184,8 @@ class Tree:
                 "nominal weight is taken as 1, which is wrong if the generator's events had weights"
             )
             findings.append(finding("unset-weight", message, every))
+        if self.is_thinned:
+            findings.append(_marks.as_finding(every))
         if self.passed_over:
             message = (
                 f"{self.name}: the particles are those of {self.collection}; "

@@ -105,7 +105,8 @@ class Events:
     @classmethod
     def from_hepmc(cls, events: Iterable[Any], nominal: str | None = None) -> Events:
         """From pyhepmc events. The nominal weight is found by name, as in files."""
-        return cls._of(_generators.from_hepmc(events, nominal), "pyhepmc")
+        arrays, findings = _generators.from_hepmc(events, nominal)
+        return cls._of(arrays, "pyhepmc", findings)
 
     @classmethod
     def from_pythia8(cls, batch: Any) -> Events:

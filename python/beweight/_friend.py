@@ -95,7 +95,7 @@ def show(outcome: _core.Outcome, source: Path, target: Path) -> None:
     summary = json.loads(outcome.text)
     say(f"{source}: {summary['events']} events written to {target}")
     for weight in summary["weights"]:
-        if weight["mean"] is not None and weight["error"] is not None:
+        if weight["distinct"] and weight["mean"] is not None and weight["error"] is not None:
             mean = f"{weight['mean']:.4f} ± {weight['error']:.4f}"
             effective = f"{weight['effective_events'] or 0:.0f} effective events"
             negative = f"{weight['negative_share']:.1%} negative"

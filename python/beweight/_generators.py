@@ -10,18 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
+from . import _core, _marks
 from ._arrays import NO_EVENTS, concatenate, starts_of
 from ._support import Arrays, Finding, finding, require, warn
 
 
-def from_hepmc(events: Iterable[Any], nominal: str | None) -> Arrays:
+def from_hepmc(events: Iterable[Any], nominal: str | None) -> tuple[Arrays, list[Finding]]:
     pyhepmc = require("pyhepmc", "hepmc")
     rows: list[Arrays] = []
     places: dict[tuple[str, ...], int] = {}
-    links = 0
+    links, marked = 0, []
     for event in [events] if isinstance(events, pyhepmc.GenEvent) else events:
         names = tuple(event.run_info.weight_names) if event.run_info else ()
+        marked.append(bool(event.run_info) and _marks.in_run_info(event.run_info))
         if names not in places:
             places[names], doubt = _core.find_nominal([*names] or ["Weight"], nominal)
             if doubt:
@@ -37,7 +38,7 @@ def from_hepmc(events: Iterable[Any], nominal: str | None) -> Arrays:
         row["in_mev"] = np.array([data.momentum_unit == pyhepmc.Units.MEV])
         links += len(row["parent_indices"])
         rows.append(row)
-    return concatenate(rows)
+    return concatenate(rows), [_marks.as_finding(np.array(marked, dtype=bool))]
 
 
 def hepmc_graph(data: Any, vertices: Any, earlier_links: int) -> Arrays:

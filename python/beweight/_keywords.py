@@ -26,6 +26,7 @@ MODEL_KEYWORDS = {
     *("n_max", "cluster_edge", "rapidity_span", "strength", "inter_strength"),
 }
 RUN_KEYWORDS = {"vary", "schemes", "prefix", "nominal"}
+WHOLE_KEYWORDS = {"match_events", "n_max", "seed"}
 # What the command line stores for an infinite cτ, which JSON cannot hold.
 FOREVER = 1e40
 
@@ -34,6 +35,13 @@ def as_list(values: Any) -> list[Any]:
     return (
         list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     )
+
+
+def whole(name: str, value: Any) -> int:
+    """A count or a seed, which may be written as 1e5."""
+    if isinstance(value, (bool, str)) or not hasattr(value, "__float__") or value % 1 or value < 0:
+        raise ValueError(f"{name} must be a whole number of 0 or more, not {value!r}")
+    return int(value)
 
 
 def without_noise(value: Any) -> str:
@@ -65,6 +73,7 @@ def to_choices(keywords: dict[str, Any]) -> str:
         known = ", ".join(sorted(MODEL_KEYWORDS | RUN_KEYWORDS))
         raise TypeError(f"unexpected keyword {name!r}; the model's are {known}")
     given = {name: value for name, value in keywords.items() if value is not None}
+    given |= {name: whole(name, given[name]) for name in WHOLE_KEYWORDS & given.keys()}
     model = {name: given.pop(name) for name in MODEL_KEYWORDS & given.keys()}
     match = {name.removeprefix("match_"): model.pop(name) for name in MATCH_KEYWORDS & model.keys()}
     if "match" in match:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from . import _core
 from ._events import Events
+from ._keywords import whole
 from ._sources import Source, inputs, is_root_file
 from ._support import FilePath
 
@@ -49,11 +50,10 @@ class Run:
     """Feeds batches and files to the engine, one at a time."""
 
     def __init__(self, command: _core.Command, setup: _core.Setup, reading: Reading) -> None:
-        most = reading.max_events
-        if most is not None and most < 0:
-            raise ValueError(f"max_events must be 0 or more, not {most}")
-        self.core = _core.Run(command, setup, reading.threads or 0, most, reading.skip_bad_events)
-        self.reading = reading
+        most = None if reading.max_events is None else whole("max_events", reading.max_events)
+        threads = whole("threads", reading.threads or 0)
+        self.core = _core.Run(command, setup, threads, most, reading.skip_bad_events)
+        self.reading = replace(reading, max_events=most)
         self.batch_names: dict[str, None] = {}
 
     def rows(self, source: Source) -> Iterator[Any]:

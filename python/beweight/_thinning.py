@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._keywords import in_keywords
+from ._keywords import in_keywords, whole
 from ._support import warn
 
 
@@ -37,7 +37,7 @@ def unweight(
         raise ValueError(f"the seed must be from 0 to 2**64 - 1, not {seed}")
     reals = np.column_stack([nominal, *(factors[name] for name in names)])
     keep, weights, remarks = _core.unweight(
-        names, threshold, seed, identities, np.ascontiguousarray(reals, np.float64)
+        names, threshold, whole("seed", seed), identities, np.ascontiguousarray(reals, np.float64)
     )
     for remark in json.loads(remarks):
         if remark["level"] == "warning":

@@ -6,6 +6,7 @@ use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
 use anyhow::{Context, Result, anyhow, bail};
 use clap::{Args, value_parser};
@@ -14,8 +15,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::messages::{Exit, count, tell, usage};
 use super::output::{is_standard_stream, is_stream, open};
 use super::overwrite::OverwriteCheck;
+use crate::format::Header;
 use crate::remarks::Remark;
-use crate::stream::{EventRange, Stoppable, for_each_in_order};
+use crate::stream::{EventRange, Stoppable, for_each_in_order, lock, peek_header};
 use crate::sums::summary::Failure;
 use crate::user_text::{self, names_in_list};
 use crate::{Error, InputKind};
@@ -99,6 +101,8 @@ pub struct Inputs {
     lists: Vec<PathBuf>,
     pub range: EventRange,
     pub quiet: bool,
+    /// The first input, if it has been opened for its header.
+    peeked: Mutex<Option<Box<Reader<'static>>>>,
 }
 
 impl InputOptions {
@@ -110,7 +114,7 @@ impl InputOptions {
             .build_global()?;
         let Self { skip, max_events, allow_truncated, skip_bad_events, .. } = *self;
         let range = EventRange { skip, max_events, allow_truncated, skip_bad_events };
-        Ok(Inputs { files, lists, range, quiet: self.quiet })
+        Ok(Inputs { files, lists, range, quiet: self.quiet, peeked: Mutex::default() })
     }
 }
 
@@ -149,6 +153,13 @@ impl Inputs {
     ) -> Result<()> {
         Failures(self.missing(), self.files.len()).into_result()?;
         self.run(&self.all().collect::<Vec<_>>(), true, work, collect)?.into_result()
+    }
+
+    /// None if the first input has a fault, which the run then tells.
+    pub fn first_header(&self) -> Option<Arc<Header>> {
+        let (header, input) = peek_header(open(self.files.first()?).ok()?);
+        *lock(&self.peeked) = Some(Box::new(input));
+        header
     }
 
     /// An input that can be read only once.
@@ -197,7 +208,8 @@ impl Inputs {
                 return None;
             }
             let path = &self.files[index];
-            let result = match open(path) {
+            let peeked = lock(&self.peeked).take_if(|_| index == 0);
+            let result = match peeked.map_or_else(|| open(path), Ok) {
                 Ok(input) => work(index, path, &mut Stoppable(bar.wrap_read(input), has_ended)),
                 Err(error) => Err(input_error(path, Error::Read(error))),
             };

@@ -6,7 +6,7 @@ use anyhow::{Result, anyhow};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
-use super::inputs::read_settings;
+use super::inputs::{Inputs, read_settings};
 use super::messages::usage;
 use crate::model::{Choices, ClusterEdge, Flight, MethodKind, ModelChoices, Preset, Scheme, Setup};
 use crate::model::{
@@ -88,9 +88,9 @@ pub struct ModelOptions {
     /// Schemes to use [default: SW,DW,SW+DW]
     #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true, value_parser = one_of(Scheme::ALL, Scheme::name))]
     schemes: Vec<Scheme>,
-    /// Start of the new weights' names
-    #[arg(long, value_name = "TEXT", default_value = "BE_")]
-    prefix: String,
+    /// Start of the new weights' names [default: BE_]
+    #[arg(long, value_name = "TEXT")]
+    prefix: Option<String>,
     /// The weight that the factors multiply [default: found by name as Rivet does, else the first]
     #[arg(long, value_name = "NAME")]
     nominal: Option<String>,
@@ -191,6 +191,14 @@ impl ModelOptions {
         resolve(&stored, &self.choices()?).map_err(usage)
     }
 
+    /// The setup of the first input's own weights, if it has some and no flag chooses a model.
+    pub fn setup_of_weighted(&self, inputs: &Inputs) -> Option<Setup> {
+        // Files that flags name may be pipes, which must not be read a second time.
+        self.files().next().is_none().then_some(())?;
+        let given = self.choices().ok().filter(Choices::leave_model_open)?;
+        Setup::of_weighted(&*inputs.first_header()?, &given)
+    }
+
     fn choices(&self) -> Result<Choices> {
         let mut choices = Choices {
             model: ModelChoices {
@@ -211,7 +219,7 @@ impl ModelOptions {
             },
             vary: if_any(self.vary.concat().into_iter().map(Into::into).collect()),
             schemes: if_any(self.schemes.clone()),
-            prefix: Some(self.prefix.clone()),
+            prefix: self.prefix.clone(),
             nominal: self.nominal.clone(),
             ..Choices::default()
         };

@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::inputs::InputOptions;
-use super::messages::{say, tell, usage};
+use super::messages::{columns, say, tell, usage};
 use super::model::ModelOptions;
 use super::results::{ResultFile, measure_all};
 use super::tune::FitFirst;
@@ -15,11 +15,11 @@ use crate::stored::part::Part;
 
 /// Show what the weights do to a sample, as one HTML page
 ///
-/// Computes the factors itself, so the input need not be weighed. Variations get a table, with
-/// their envelope.
+/// Without model flags it takes the weights that a weighted file has. Otherwise it computes the
+/// factors itself, so the input need not be weighed. Variations get a table, with their envelope.
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  beweight report events.hepmc3.gz --params params.toml -o report.html --json report.json"
+    after_help = "Examples:\n  beweight report weighted.hepmc3.gz -o report.html\n  beweight report events.hepmc3.gz --params params.toml -o report.html --json report.json"
 )]
 pub struct Options {
     /// Write the page; - is stdout
@@ -53,7 +53,8 @@ impl Options {
         let page = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
         let json = ResultFile::open(self.json.as_ref(), "--json", &mut outputs)?;
         let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
-        let setup = self.fit.apply(&self.model, setup, &inputs, &mut outputs)?;
+        let own = if self.fit.tune { None } else { self.model.setup_of_weighted(&inputs) };
+        let setup = self.fit.apply(&self.model, own.unwrap_or(setup), &inputs, &mut outputs)?;
         conclude(&Part::new(measure_all(&inputs, &setup)?), [page, json, part], self.input.quiet)
     }
 }
@@ -72,8 +73,12 @@ pub fn conclude(
     page.map(|file| file.write(report.to_html().as_bytes())).transpose()?;
     json.map(|file| file.write_json(&report)).transpose()?;
     if !quiet {
-        say(report.verdict.headline);
-        report.verdict.findings.iter().for_each(|finding| say(&format!("  {finding}")));
+        let verdict = &report.verdict;
+        say(&verdict.headline);
+        verdict.context.iter().for_each(|line| say(line));
+        if verdict.table.len() > 1 {
+            say(&columns(&verdict.table));
+        }
     }
     tell(&report.remarks, quiet);
     Ok(())

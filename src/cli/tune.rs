@@ -62,7 +62,7 @@ impl Options {
 pub struct FitFirst {
     /// Find ξ on the inputs first, so that the mean factor is 1; reads them twice
     #[arg(long)]
-    tune: bool,
+    pub tune: bool,
     /// Keep what --tune or --match finds, for --params
     #[arg(long, value_name = "FILE")]
     save_params: Option<PathBuf>,

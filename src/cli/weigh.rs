@@ -144,9 +144,12 @@ pub fn show(summary: &WeighSummary, quiet: bool) {
             ["weight", "index", "mean factor", "rms", "range", "effective events", "negative"]
                 .map(String::from)
                 .to_vec();
-        say(&columns(
-            &[heading].into_iter().chain(summary.weights.iter().map(row)).collect::<Vec<_>>(),
-        ));
+        let shown = summary.weights.iter().filter(|weight| weight.distinct);
+        say(&columns(&Vec::from_iter([heading].into_iter().chain(shown.map(row)))));
+        let is_explained = summary.remarks.iter().any(|remark| remark.kind == "no-source");
+        if !is_explained && summary.weights.iter().any(|weight| !weight.distinct) {
+            say("  No event has two sources, so DW is 1 and SW equals SW+DW.");
+        }
     }
     tell(&summary.remarks, quiet);
 }

@@ -174,6 +174,11 @@ impl EventGraph {
         })
     }
 
+    pub fn has_lepton_beams(&self) -> bool {
+        let first = self.particles.iter().filter(|p| p.origin == NO_VERTEX).take(2);
+        first.filter(|p| p.status != status::FINAL && matches!(p.pdg.abs(), 11 | 13)).count() == 2
+    }
+
     /// A hash of the final state that depends on neither the format nor the particle order.
     pub fn final_state_hash(&self) -> u64 {
         let mut sum = 0u64;

@@ -25,6 +25,14 @@ pub const fn is_proton_or_nucleus(pdg: i32) -> bool {
     pdg.unsigned_abs() == PROTON || pdg.unsigned_abs() >= FIRST_NUCLEUS
 }
 
+/// A hadron with a charm or beauty quark.
+pub fn is_heavy_hadron(pdg: i32) -> bool {
+    let id = pdg.unsigned_abs();
+    let has_heavy_quark =
+        [id / 100 % 10, id / 1000 % 10].iter().any(|digit| matches!(digit, 4 | 5));
+    is_hadron(pdg) && !is_proton_or_nucleus(pdg) && has_heavy_quark
+}
+
 pub fn is_r_hadron(pdg: i32) -> bool {
     is_hadron(pdg) && (1_000_000..=1_099_999).contains(&pdg.unsigned_abs())
 }

@@ -11,7 +11,7 @@ pub use xi_solver::XiSums;
 
 use crate::model::{Fit, Sample, Setup};
 use crate::remarks::{Remark, warnings};
-use crate::sums::{RunSums, unmet_sources};
+use crate::sums::{RunSums, unmet_sources, wrong_target};
 
 /// How a fit falls short. This is the rule for every front end: a complete fit is applied, a
 /// partial one is only handed to a user who has asked for it, and any other is nothing.
@@ -49,6 +49,8 @@ impl Fitting {
                 matched::fit(&mut setup, rows, goes_on).err().map(Shortfall::NoMatch)
             }
         };
+        // It explains any other warning of the fit, so it comes first.
+        setup.remarks.splice(..0, wrong_target(&run.records, &setup));
         let mut on_sample = run.remarks();
         on_sample.extend(unmet_sources(&run.records, &setup));
         Self { setup, shortfall, on_sample }

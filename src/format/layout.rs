@@ -16,21 +16,6 @@ pub struct NewWeight {
     pub parameters: String,
 }
 
-impl NewWeight {
-    /// The name of the weight that it multiplies, if the user chose that. It is percent-encoded.
-    pub fn nominal(&self) -> Option<String> {
-        let encoded = self.parameters.split(' ').find_map(|word| word.strip_prefix("nominal="))?;
-        let mut parts = encoded.split('%');
-        let mut name = parts.next()?.as_bytes().to_vec();
-        for part in parts {
-            let (code, rest) = part.split_at_checked(2)?;
-            name.push(u8::from_str_radix(code, 16).ok()?);
-            name.extend(rest.bytes());
-        }
-        String::from_utf8(name).ok()
-    }
-}
-
 /// How an output differs from its input.
 #[derive(Debug, Clone, Default)]
 pub struct Edits<'a> {

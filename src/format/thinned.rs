@@ -13,6 +13,16 @@ impl Mark {
     /// Readers take a weight so named for no variation of the cross section.
     const IRREGULAR: &str = "IRREG__";
 
+    /// A run attribute says it too, since ddsim copies those but not the tools. Its value is fixed,
+    /// because Delphes searches attributes for words that a weight's name might hold.
+    pub const ATTRIBUTE: &str = "beweight_unweighted";
+    pub const WARNING: &str = "events that `unweight` has kept hold the Bose-Einstein correlations already; with further weights the effect would count twice";
+
+    /// For a file that has kept only the attribute.
+    pub(super) fn unknown() -> Self {
+        Self(format!("{}unknown", Self::KEY))
+    }
+
     pub fn new(weights: &[String], threshold: f64, seed: u64) -> Self {
         Self(format!("{}{} threshold={threshold} seed={seed}", Self::KEY, weights.join(",")))
     }

@@ -37,7 +37,7 @@ impl From<Variation> for Varied {
 }
 
 /// The `[model]` table of a parameter file.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ModelChoices {
     pub preset: Option<Preset>,
@@ -95,6 +95,11 @@ impl Parameter {
 }
 
 impl Choices {
+    /// Whether they choose at most the names of weights, and nothing of a model.
+    pub fn leave_model_open(&self) -> bool {
+        self.model == ModelChoices::default() && self.every_xi.is_none() && self.vary.is_none()
+    }
+
     pub fn xi(&self, key: XiKey) -> Option<f64> {
         self.model.xi.get(&key).copied().or(self.every_xi)
     }
@@ -174,7 +179,7 @@ impl Preset {
 }
 
 /// The rapidity span. JSON has no number for infinity, so files have a word for it.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Span(pub f64);
 
 impl Serialize for Span {

@@ -4,7 +4,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::error::{check_strength, require};
 use super::target::{Bin, Definition, Target};
-use super::words::{digest, percent_encoded};
+use super::words::percent_encoded;
 use super::{MethodKind, ModelChoices, Observable, Parameter, ParameterError, Particles};
 
 /// The `[model.match]` table of a parameter file.
@@ -147,18 +147,25 @@ impl Matched {
     }
 
     pub(super) fn signature(&self) -> String {
-        let Self { target, definition, events, signed, unbalanced, strength, inter_strength } =
-            self;
-        let (name, bins) = (percent_encoded(&target.name), target.bins.iter().copied());
-        let Definition { observable, particles, min_pt, max_eta } = definition;
+        let Self { events, signed, unbalanced, strength, inter_strength, .. } = self;
         format!(
-            "target={name} match-observable={} match-particles={} match-min-pt={min_pt} match-max-eta={} match-baseline={} bins={} values={} match-events={events} signed={signed} unbalanced={unbalanced} strength={strength} inter-strength={inter_strength}",
+            "{} match-events={events} signed={signed} unbalanced={unbalanced} strength={strength} inter-strength={inter_strength}",
+            self.target_words()
+        )
+    }
+
+    /// The target and how it is measured, with a hash for its bins.
+    pub(super) fn target_words(&self) -> String {
+        let Definition { observable, particles, min_pt, max_eta } = self.definition;
+        format!(
+            "target={} match-observable={} match-particles={} match-min-pt={min_pt} match-max-eta={} match-baseline={} bins={} values={}",
+            percent_encoded(&self.target.name, "_.:,/-"),
             observable.name(),
             particles.name(),
             max_eta.unwrap_or(f64::INFINITY),
-            if target.free_baseline { "free" } else { "fixed" },
-            bins.len(),
-            digest(bins.flat_map(<[f64; 4]>::from)),
+            if self.target.free_baseline { "free" } else { "fixed" },
+            self.bins().len(),
+            self.target.digest(),
         )
     }
 

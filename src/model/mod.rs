@@ -11,6 +11,7 @@ mod fit;
 mod matched;
 mod names;
 mod pairs;
+mod recorded;
 mod resolve;
 mod selection;
 mod setup;
@@ -31,13 +32,14 @@ pub use names::{
     ByScheme, ClusterEdge, Flight, MethodKind, Observable, Particles, Preset, Scheme, XiKey,
 };
 pub use pairs::Pairs;
+pub use recorded::{FileWeights, recorded_nominal};
 pub use resolve::{check, combine, resolve};
 pub use selection::Selection;
 pub use setup::{Setup, Weight};
 pub use solution::{
     CONTROLS, ClassOffsets, Coefficients, Controls, Quality, SampleMeans, Solution,
 };
-pub use target::{Bin, Definition, FEWEST_BINS, Target, chi2, reach};
+pub use target::{Bin, Definition, FEWEST_BINS, Formula, Target, chi2, has_shape, reach};
 pub use variation::Variation;
 pub use words::{Difference, first_difference};
 pub use xi::{Xi, XiValues};
@@ -164,6 +166,14 @@ impl Model {
         self.selection.check()
     }
 
+    /// A header holds the name of a user's table, but not its bins.
+    fn check_recorded(&self) -> Result<(), ParameterError> {
+        match self.method.matched() {
+            Some(matched) if matched.bins().is_empty() => self.selection.check(),
+            _ => self.check(),
+        }
+    }
+
     /// All that a fit depends on, as words. Parameter files hold it, so no word may change.
     pub fn signature(&self) -> String {
         format!("{} {}", self.method.signature(), self.selection.signature())
@@ -226,10 +236,10 @@ impl fmt::Display for Model {
             Method::Pairs(Pairs { strength, inter_strength, xi, .. }) => {
                 write!(f, " strength={strength} inter-strength={inter_strength} xi={xi} {common}")?;
             }
-            Method::Matched(Matched { inter_strength, signed, .. }) => {
+            Method::Matched(matched @ Matched { inter_strength, signed, .. }) => {
                 write!(f, " inter-strength={inter_strength} signed={signed}")?;
                 self.solution().map_or(Ok(()), |solution| write!(f, " {solution}"))?;
-                write!(f, " {common}")?;
+                write!(f, " {common} {}", matched.target_words())?;
             }
         }
         let lifetimes: Vec<_> = lifetimes.iter().map(|(id, t)| format!("{id}:{t:e}")).collect();

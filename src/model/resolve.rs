@@ -70,6 +70,7 @@ pub fn combine(file: &Stored, given: &Choices) -> Setup {
         schemes,
         prefix: given.prefix.clone().or(stored.prefix.clone()).unwrap_or("BE_".into()),
         nominal: given.nominal.clone().or(stored.nominal.clone()),
+        from_files: None,
         remarks: Vec::new(),
     }
 }

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::words::percent_encoded;
-use super::{Choices, Difference, Flight, Model, ModelChoices, ParameterError, Scheme, Status};
+use super::{
+    Choices, Difference, FileWeights, Flight, Model, ModelChoices, ParameterError, Scheme, Status,
+};
 use super::{Stored, Variation, Varied, XiFit, XiFits, XiKey, XiValues, combine};
 use crate::format::NewWeight;
 use crate::remarks::Remark;
@@ -16,6 +18,7 @@ pub struct Setup {
     pub prefix: String,
     /// The name of the nominal weight, if the user chose it.
     pub nominal: Option<String>,
+    pub from_files: Option<FileWeights>,
     /// Doubts about their fitted values, which every run that uses those must tell.
     pub remarks: Vec<Remark>,
 }
@@ -39,6 +42,7 @@ impl PartialEq for Setup {
     fn eq(&self, other: &Self) -> bool {
         (&self.models, &self.schemes, &self.prefix, &self.nominal)
             == (&other.models, &other.schemes, &other.prefix, &other.nominal)
+            && self.from_files == other.from_files
     }
 }
 
@@ -52,6 +56,9 @@ impl Setup {
     }
 
     pub fn check(&self) -> Result<(), ParameterError> {
+        if self.from_files.is_some() {
+            return self.models.iter().try_for_each(Model::check_recorded);
+        }
         self.models.iter().try_for_each(Model::check)?;
         let method = self.central().method.kind();
         for parameter in self.models.iter().filter_map(|model| model.setting?.parameter()) {
@@ -106,7 +113,9 @@ impl Setup {
 
     /// Every other method has values to start from, but the matched one needs a fit that holds.
     pub fn check_fitted(&self) -> Result<(), ParameterError> {
-        for model in self.models.iter().filter(|model| model.method.matched().is_some()) {
+        let needs_fit =
+            |model: &&Model| model.method.matched().is_some() && self.from_files.is_none();
+        for model in self.models.iter().filter(needs_fit) {
             let Some(fit) = model.fit.as_ref().filter(|fit| fit.solution.is_some()) else {
                 let of_variation =
                     |setting: Variation| ParameterError::VariationNotFitted(setting.into());
@@ -125,6 +134,11 @@ impl Setup {
 
     pub fn check_fit_has_parts(&self) -> Result<(), ParameterError> {
         self.central().method.matched().map_or(Ok(()), |_| Err(ParameterError::NoParts))
+    }
+
+    /// False for weights of a file that does not say how they were made.
+    pub fn knows_model(&self) -> bool {
+        self.from_files.as_ref().is_none_or(FileWeights::knows_model)
     }
 
     pub fn needs_positions(&self) -> bool {
@@ -147,7 +161,7 @@ impl Setup {
     /// The weights as an event file records them.
     pub fn new_weights(&self) -> Vec<NewWeight> {
         let nominal = match &self.nominal {
-            Some(name) => format!(" nominal={}", percent_encoded(name)),
+            Some(name) => format!(" nominal={}", percent_encoded(name, "_.")),
             None => String::new(),
         };
         let record = |Weight { name, model, .. }| NewWeight {

@@ -13,7 +13,7 @@ use super::{ByScheme, ParameterError, Scheme};
 pub const CONTROLS: usize = 10;
 pub type Controls = [f64; CONTROLS];
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Solution {
     /// R, in fm.
@@ -64,6 +64,9 @@ pub struct Quality {
     pub reach: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reach_error: Option<f64>,
+    /// For a formula: N, β, λ and R, as a fit of it to the weighted events gives them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub formula: Option<[f64; 4]>,
     pub effective_share: ByScheme<f64>,
     /// The share of factors that are 0, or below.
     pub zero_share: ByScheme<f64>,
@@ -117,6 +120,11 @@ impl Solution {
 impl fmt::Display for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let slopes = self.slopes.0.map(|slope| slope.to_string()).join(",");
-        write!(f, "alpha={} slopes={slopes} offsets={}", self.alpha, digest(self.numbers()))
+        let (alpha, balanced) = (self.alpha, self.coefficients.is_some());
+        write!(
+            f,
+            "alpha={alpha} slopes={slopes} offsets={} balanced={balanced}",
+            digest(self.numbers())
+        )
     }
 }

@@ -77,6 +77,25 @@ impl Variation {
         values.split(',').map(|value| format!("{name}={value}").parse()).collect()
     }
 
+    /// The variation that adds `suffix` to a weight's name.
+    pub fn of_suffix(suffix: &str) -> Option<Self> {
+        let (_, value) = suffix.split_once('=')?;
+        let flags = [
+            "radius",
+            "d-max",
+            "n-max",
+            "cluster-edge",
+            "flight",
+            "method",
+            "rapidity-span",
+            "strength",
+            "inter-strength",
+        ];
+        let mut candidates =
+            flags.iter().filter_map(|flag| format!("{flag}={value}").parse::<Self>().ok());
+        candidates.find(|variation| variation.suffix() == suffix)
+    }
+
     /// What this variation adds to a weight's name.
     pub fn suffix(self) -> String {
         let (_, key, value) = self.parts();

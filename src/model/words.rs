@@ -24,6 +24,9 @@ pub fn first_difference(a: &str, b: &str) -> Option<Difference> {
             // The first release knew no other values, and did not record them.
             (None, "method") => "method=clusters".into(),
             (None, "rapidity-span") => "rapidity-span=6".into(),
+            // Release 0.3.0 did not record the target.
+            (None, "target" | "bins" | "values" | "balanced") => format!("{key}=*"),
+            (None, _) if key.starts_with("match-") => format!("{key}=*"),
             (None, _) => format!("no {key}"),
         }
     };
@@ -35,11 +38,12 @@ pub fn first_difference(a: &str, b: &str) -> Option<Difference> {
     Some(Difference(a, b))
 }
 
-/// A user's text as a value that needs no escaping in any header.
-pub fn percent_encoded(text: &str) -> String {
+/// A user's text as a value that needs no escaping in any header. Letters, digits and the
+/// characters in `plain` stay as they are.
+pub fn percent_encoded(text: &str, plain: &str) -> String {
     let mut encoded = String::new();
     for byte in text.bytes() {
-        if byte.is_ascii_alphanumeric() || b"_.".contains(&byte) {
+        if byte.is_ascii_alphanumeric() || plain.as_bytes().contains(&byte) {
             encoded.push(byte.into());
         } else {
             encoded += &format!("%{byte:02X}");
@@ -51,4 +55,19 @@ pub fn percent_encoded(text: &str) -> String {
 /// A value that stands for many numbers. Stored files hold it, so it must never change.
 pub fn digest(numbers: impl Iterator<Item = f64>) -> String {
     format!("{:016x}", numbers.fold(0, |hash, number| scramble(hash ^ number.to_bits())))
+}
+
+pub fn percent_decoded(encoded: &str) -> Option<String> {
+    let mut parts = encoded.split('%');
+    let mut text = parts.next()?.as_bytes().to_vec();
+    for part in parts {
+        let (code, rest) = part.split_at_checked(2)?;
+        text.push(u8::from_str_radix(code, 16).ok()?);
+        text.extend(rest.bytes());
+    }
+    String::from_utf8(text).ok()
+}
+
+pub fn value_of<'a>(words: &'a str, key: &str) -> Option<&'a str> {
+    words.split(' ').find_map(|word| word.strip_prefix(key)?.strip_prefix('='))
 }

@@ -103,6 +103,11 @@ impl Engine {
         Ok(())
     }
 
+    /// In place of [`Self::weigh`], for factors that a file already has.
+    pub fn take_factors(&mut self, factors: Vec<ByScheme<f64>>) {
+        self.factors = factors;
+    }
+
     /// By model; empty until [`Self::weigh`].
     pub fn factors(&self) -> &[ByScheme<f64>] {
         &self.factors

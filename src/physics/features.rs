@@ -5,7 +5,7 @@ use super::lifetimes;
 use super::roles::Role;
 use super::selection::Selector;
 use crate::event::vector::{mass2, scale};
-use crate::event::{EventGraph, pdg};
+use crate::event::{EventGraph, pdg, status};
 use crate::model::{Flight, Model, Selection};
 
 /// Hadrons with a shorter cτ, in fm, fly only in files that have fm-scale vertices.
@@ -18,6 +18,9 @@ pub struct RecordFeatures {
     pub history: bool,
     pub bosons: bool,
     pub hadron_beams: bool,
+    pub lepton_beams: bool,
+    /// Some status is of a kind that PYTHIA 6 never writes.
+    pub not_pythia6: bool,
     /// Some participant descends from several bosons.
     pub mixed: bool,
     /// All mesons come from one vertex that several bosons feed.
@@ -59,6 +62,8 @@ impl RecordFeatures {
             history: event.parents.iter().any(|&index| roles.of[index as usize].is(Role::HADRON)),
             bosons: !sources.bosons.is_empty(),
             hadron_beams: event.has_hadron_beam(),
+            lepton_beams: event.has_lepton_beams(),
+            not_pythia6: event.particles.iter().any(|particle| particle.status > status::BEAM),
             mixed: mixed && !one_vertex,
             one_vertex,
             mislabelled: selector.frame.mislabelled,

@@ -52,6 +52,14 @@ impl Setup {
         model::resolve(&stored.unwrap_or_default(), &given).map(Self).map_err(value_error)
     }
 
+    /// The setup of a file's own weights, if it has some and the `choices` name no model.
+    #[staticmethod]
+    fn of_weighted(path: PathBuf, choices: &str) -> Option<Self> {
+        let given = serde_json::from_str(choices).ok().filter(Choices::leave_model_open)?;
+        let header = crate::stream::first_header(std::fs::File::open(path).ok()?)?;
+        model::Setup::of_weighted(&header, &given).map(Self)
+    }
+
     /// The names of the new weights.
     #[getter]
     fn names(&self) -> Vec<String> {
@@ -145,6 +153,7 @@ fn write_file(path: PathBuf, content: &[u8]) -> PyResult<()> {
 #[pymodule]
 fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("THINNED_WARNING", crate::format::Mark::WARNING)?;
     module.add_class::<columns::Columns>()?;
     module.add_class::<outcome::Outcome>()?;
     module.add_class::<outcome::Command>()?;

@@ -107,6 +107,11 @@ fn run_chunk<A: Finish>(
 impl<A: Finish> AnyRun for RunOf<A> {
     fn add_columns(&mut self, columns: &Columns, stop: &AtomicBool) -> PyResult<FlatRows> {
         let (setup, earlier) = (&self.files.setup, self.events_in_batches);
+        if setup.from_files.is_some() {
+            return Err(value_error(
+                "the first input is a weighted file, but these events have no such weights; give params or a model",
+            ));
+        }
         if setup.needs_positions() && !columns.has_positions() {
             return Err(value_error(
                 "flight=\"recorded\" needs events with positions. These have none, or come from PYTHIA 8.316, whose nextBatch misplaces them",

@@ -5,21 +5,24 @@ mod page;
 mod saved;
 mod statistics;
 mod sums;
+mod verdict;
 
 use serde::Serialize;
 
 use crate::PROGRAM;
-use crate::model::{Method, Scheme, Setup};
+use crate::model::{Method, Scheme, Setup, Weight};
 use crate::remarks::Remark;
+use crate::sums::summary::is_distinct;
 use crate::sums::{Input, RunSums, check_weights};
 use observables::slots;
 use statistics::column::{Column, Shifts};
 use statistics::fits::{CorrelationFit, Fitter};
 use statistics::inter_w::InterWPairs;
+use statistics::side_effects;
 use statistics::target::TargetResult;
 use statistics::variations::{self, Envelope, VariationResult};
-use statistics::verdict::Verdict;
 pub use sums::ReportSums;
+use verdict::Verdict;
 
 /// What `--json` writes, and all that the page shows.
 #[derive(Debug, Serialize)]
@@ -44,8 +47,14 @@ pub struct Report<'a> {
     envelope: Vec<Envelope>,
     /// The fit to the correlation that goes in.
     pair_weight_fit: Option<CorrelationFit>,
+    #[serde(serialize_with = "if_known")]
     parameters: &'a Setup,
     inputs: &'a [Input],
+}
+
+/// The defaults that stand in for an unknown model must not pass for that model.
+fn if_known<S: serde::Serializer>(setup: &&Setup, to: S) -> Result<S::Ok, S::Error> {
+    setup.knows_model().then_some(setup).serialize(to)
 }
 
 impl<'a> Report<'a> {
@@ -55,12 +64,17 @@ impl<'a> Report<'a> {
         let method = &setup.central().method;
         let fitter = Fitter::new(&resamples, records.events, setup.central().radius());
         let may_be_negative = match method {
+            Method::Pairs(_) => true,
+            Method::Matched(matched) => matched.signed,
             Method::Clusters(_) => {
                 Scheme::ALL.iter().any(|&s| sums.statistics(0, Some(s)).min < 0.0)
             }
-            Method::Pairs(_) => true,
-            Method::Matched(matched) => matched.signed,
         };
+        let hadron_collision = records.is_hadron_collision();
+        // Variations, and parts of version 1, have sources that the records do not count.
+        let has_two_sources = records.with_several_sources > 0
+            || (0..setup.models.len())
+                .any(|model| sums.statistics(model, Some(Scheme::Different)).varies());
         let with_negative = may_be_negative && !sums.missing.contains(slots::NEGATIVE_FACTOR.name);
         let column = |name: String, scheme: Option<Scheme>| {
             Column::new(name, scheme, sums.statistics(0, scheme), with_negative, &fitter)
@@ -74,44 +88,91 @@ impl<'a> Report<'a> {
             }
         }
         let of_central = &weights[..setup.schemes.len()];
-        let schemes: Vec<_> =
-            of_central.iter().map(|(w, _)| column(w.name.clone(), Some(w.scheme))).collect();
+        let mut schemes = Vec::new();
+        for (Weight { name, scheme, .. }, _) in of_central {
+            schemes.push(Column {
+                distinct: is_distinct(*scheme, &setup.schemes, has_two_sources),
+                largest_side_effect: side_effects::largest(
+                    &resamples,
+                    slots::column_of(*scheme),
+                    hadron_collision,
+                ),
+                ..column(name.clone(), Some(*scheme))
+            });
+        }
         let inter_w = Shifts::inter_w(&setup.schemes, &fitter);
         let variations = variations::variations(run);
         let mut remarks = run.remarks();
-        if !sums.missing.is_empty() {
-            let names = Vec::from_iter(sums.missing.iter().copied()).join(", ");
-            let message =
-                format!("not all parts hold {names} with today's bins, so that is left out");
-            remarks.push(Remark::note("left-out", sums.missing.len() as u64, message));
-        }
-        let central = [remarks.clone(), check_weights(records, setup, of_central)].concat();
+        remarks.extend(left_out(sums, hadron_collision));
+        remarks.extend(unknown_target(setup));
+        // A fit's own warning of a collapse may be about a variation.
+        let of_run = remarks.iter().filter(|remark| remark.kind != "collapsed").cloned();
+        let central = Vec::from_iter(of_run.chain(check_weights(records, setup, of_central)));
+        let shows_target = setup.from_files.is_none() || setup.schemes != [Scheme::Different];
+        let share = sums.statistics(0, Some(Scheme::Same)).effective_share();
+        let matched = method.matched().filter(|matched| shows_target && !matched.bins().is_empty());
         remarks.extend(check_weights(records, setup, &weights));
-        Self {
+        let mut report = Self {
             format: "beweight-report",
             version: 1,
             program: PROGRAM,
-            verdict: Verdict::new(records.events, &schemes, inter_w.as_ref(), &central, &remarks),
+            verdict: Verdict::default(),
             remarks,
             events: records.events,
             participating_share: records.participating_share(),
-            hadron_collision: records.is_hadron_collision(),
+            hadron_collision,
             inter_w_pairs: inter_w.as_ref().and_then(|_| InterWPairs::new(&resamples)),
             envelope: variations::envelopes(&schemes, inter_w.as_ref(), &variations),
             variations,
-            target: method
-                .matched()
-                .map(|matched| TargetResult::new(matched, &sums.models[0].target)),
+            target: matched
+                .map(|matched| TargetResult::new(matched, &sums.models[0].target, share)),
             unweighted,
             schemes,
             inter_w,
-            pair_weight_fit: method.xi().and_then(|_| fitter.pair_weight()),
+            pair_weight_fit: method
+                .xi()
+                .filter(|_| setup.knows_model())
+                .and_then(|_| fitter.pair_weight()),
             parameters: setup,
             inputs,
-        }
+        };
+        report.verdict = Verdict::of(&report, &central);
+        report
+    }
+
+    /// The schemes that the terminal and the page show.
+    fn shown(&self) -> impl Iterator<Item = &Column> + Clone {
+        self.schemes.iter().filter(|column| column.distinct)
+    }
+
+    fn shown_inter_w(&self) -> Option<&Shifts> {
+        self.inter_w.as_ref().filter(|_| self.shown().count() > 1)
     }
 
     fn columns(&self) -> impl Iterator<Item = &Column> + Clone {
-        [&self.unweighted].into_iter().chain(&self.schemes)
+        [&self.unweighted].into_iter().chain(self.shown())
     }
+}
+
+fn left_out(sums: &ReportSums, hadron_collision: bool) -> Option<Remark> {
+    let mut names = Vec::from_iter(sums.missing.iter().copied());
+    names.retain(|&name| hadron_collision || name != slots::HEAVY_FLAVOUR.name);
+    let message =
+        format!("not all parts hold {} with today's bins, so that is left out", names.join(", "));
+    (!names.is_empty()).then(|| Remark::note("left-out", names.len() as u64, message))
+}
+
+/// For a file's own weights, whose header does not hold their target.
+fn unknown_target(setup: &Setup) -> Option<Remark> {
+    let lacking = match setup.central().method.matched() {
+        _ if !setup.knows_model() => "does not record how its weights were made".into(),
+        Some(matched) if matched.target.name.is_empty() => "does not name its target".into(),
+        Some(matched) if matched.bins().is_empty() => {
+            format!("does not hold the values of the target {}", matched.target.name)
+        }
+        _ => return None,
+    };
+    let message =
+        format!("the file {lacking}; to compare the weights with a target, give their --params");
+    Some(Remark::warning("unknown-target", 1, message))
 }

@@ -36,6 +36,7 @@ pub fn version_for(setup: &Setup) -> u32 {
     let is_of_version_3 = central.solution().is_none_or(|solution| solution.sample.is_none())
         && central.method.matched().is_none_or(|matched| !matched.unbalanced);
     match central.method.kind() {
+        _ if setup.from_files.is_some() => 4,
         MethodKind::Clusters | MethodKind::Pairs => 2,
         MethodKind::Matched if is_of_version_3 => 3,
         MethodKind::Matched => 4,

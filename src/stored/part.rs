@@ -156,7 +156,10 @@ fn difference(a: &Setup, b: &Setup) -> Option<String> {
     }
     let records = |setup: &Setup| {
         let names: Vec<_> = setup.weights().into_iter().map(|weight| weight.name).collect();
-        let mut records = vec![format!("weights={}", names.join(","))];
+        let origin = if setup.from_files.is_some() { "read" } else { "computed" };
+        let mut records = vec![format!("weights={} factors={origin}", names.join(","))];
+        records
+            .extend(setup.from_files.iter().flat_map(|own| own.recorded.iter().flatten().cloned()));
         records.extend(setup.new_weights().into_iter().map(|weight| weight.parameters));
         records
     };

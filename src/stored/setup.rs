@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::entries::{ModelEntry, gather};
-use crate::model::{Choices, ClusterEdge, Clusters, Flight, MatchChoices, MethodKind, Model};
+use crate::model::{
+    Choices, ClusterEdge, Clusters, FileWeights, Flight, MatchChoices, MethodKind, Model,
+};
 use crate::model::{ModelChoices, Pairs, Sample, Scheme, Setup, Solution, Span, XiValues, combine};
 
 #[derive(Serialize)]
@@ -38,6 +40,8 @@ struct WrittenSetup<M> {
     schemes: Option<Vec<Scheme>>,
     prefix: Option<String>,
     nominal: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    from_files: Option<FileWeights>,
 }
 
 impl Serialize for Setup {
@@ -69,16 +73,18 @@ impl Serialize for Setup {
         };
         let variations = self.variations().iter().map(variation).collect();
         let fit = self.central().solution().cloned();
-        WrittenSetup { model, fit, variations, schemes, prefix, nominal }.serialize(to)
+        let from_files = self.from_files.clone();
+        WrittenSetup { model, fit, variations, schemes, prefix, nominal, from_files }.serialize(to)
     }
 }
 
 impl<'a> Deserialize<'a> for Setup {
     fn deserialize<D: Deserializer<'a>>(from: D) -> Result<Self, D::Error> {
-        let WrittenSetup { model, fit, mut variations, schemes, prefix, nominal } =
+        let WrittenSetup { model, fit, mut variations, schemes, prefix, nominal, from_files } =
             WrittenSetup::<ModelChoices>::deserialize(from)?;
         variations.insert(0, ModelEntry { fit, ..ModelEntry::default() });
         let choices = Choices { model, schemes, prefix, nominal, ..Choices::default() };
-        Ok(combine(&gather(choices, Sample::default(), variations), &Choices::default()))
+        let stored = gather(choices, Sample::default(), variations);
+        Ok(Self { from_files, ..combine(&stored, &Choices::default()) })
     }
 }

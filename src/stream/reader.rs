@@ -112,8 +112,7 @@ impl BatchReader<'_> {
             self.facts.remarks.about_file(doubt.clone());
         }
         if Mark::find(header, &list.names).is_some() {
-            let message = "events that `unweight` has kept hold the Bose-Einstein correlations already; with further weights the effect would count twice";
-            self.facts.remarks.add(Remark::warning("unweighted", 1, message));
+            self.facts.remarks.add(Remark::warning("unweighted", 1, Mark::WARNING));
         }
     }
 

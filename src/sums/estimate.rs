@@ -15,6 +15,15 @@ impl Estimate {
     pub fn defined(self) -> Option<Self> {
         self.value.is_finite().then_some(self)
     }
+
+    /// A share near 1, for a sentence: with two decimals, unless the error needs more.
+    pub fn to_share(self) -> String {
+        if self.error < 0.02 {
+            self.to_string()
+        } else {
+            format!("{:.2} ± {:.2}", self.value, self.error)
+        }
+    }
 }
 
 /// Rounded to two digits of the error.

@@ -17,4 +17,6 @@ pub use moments::{Moments, Statistics};
 pub use record_counts::{RecordCounts, is_rare};
 pub use run::{Input, RunSums, SampleSums, WeightPlaces};
 pub use traits::TraitSums;
-pub use weight_checks::{MATCHED_COLLAPSE, check_weights, double_counting, is_off, unmet_sources};
+pub use weight_checks::{
+    MATCHED_COLLAPSE, check_weights, double_counting, is_off, unmet_sources, wrong_target,
+};

@@ -36,6 +36,16 @@ pub struct Statistics {
 }
 
 impl Statistics {
+    /// Whether any factor is not 1.
+    pub fn varies(&self) -> bool {
+        self.min < 1.0 || self.max > 1.0
+    }
+
+    /// The effective events with the factors, over those without.
+    pub fn effective_share(&self) -> f64 {
+        self.effective_events / self.nominal_effective_events
+    }
+
     pub fn mean_with_error(&self) -> Estimate {
         Estimate { value: self.mean, error: self.error }
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::TraitSums;
 use crate::model::XiKey;
 use crate::physics::{MesonCounts, RecordFeatures, lifetimes};
 use crate::remarks::{Level, Remark};
@@ -45,6 +46,8 @@ pub struct RecordCounts {
     /// Events with hadrons and no boson, in files whose other events have one.
     lacking_bosons: u64,
     with_hadron_beams: u64,
+    with_lepton_beams: u64,
+    not_pythia6: u64,
     pub with_several_sources: u64,
     one_vertex: u64,
     mislabelled: u64,
@@ -57,6 +60,9 @@ pub struct RecordCounts {
     ignored_statuses: BTreeMap<i32, u64>,
     /// Events whose nominal weight is 0, in files where all are.
     zero_nominal: u64,
+    /// Only for a fit that has stored the same of its own sample.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub traits: Option<Box<TraitSums>>,
 }
 
 fn count_in<K: Ord>(counts: &mut BTreeMap<K, u64>, key: K, count: u64) {
@@ -79,6 +85,8 @@ impl RecordCounts {
             flightless: (features.hadrons && features.flightless).into(),
             lacking_bosons: (features.hadrons && !features.bosons).into(),
             with_hadron_beams: features.hadron_beams.into(),
+            with_lepton_beams: features.lepton_beams.into(),
+            not_pythia6: features.not_pythia6.into(),
             with_several_sources: (counts.sources > 1).into(),
             one_vertex: features.one_vertex.into(),
             mislabelled: features.mislabelled.into(),
@@ -113,6 +121,8 @@ impl RecordCounts {
         self.in_files_without_participants += other.in_files_without_participants;
         self.lacking_bosons += other.lacking_bosons;
         self.with_hadron_beams += other.with_hadron_beams;
+        self.with_lepton_beams += other.with_lepton_beams;
+        self.not_pythia6 += other.not_pythia6;
         self.with_several_sources += other.with_several_sources;
         self.one_vertex += other.one_vertex;
         self.mislabelled += other.mislabelled;
@@ -120,6 +130,9 @@ impl RecordCounts {
         self.pile_up += other.pile_up;
         self.off_shell += other.off_shell;
         self.zero_nominal += other.zero_nominal;
+        if let Some(traits) = &other.traits {
+            self.traits.get_or_insert_default().merge(traits);
+        }
         for (&id, &decays) in &other.unlisted {
             count_in(&mut self.unlisted, id, decays);
         }
@@ -165,6 +178,14 @@ impl RecordCounts {
 
     pub fn is_hadron_collision(&self) -> bool {
         2 * self.with_hadron_beams > self.events
+    }
+
+    pub fn is_lepton_collision(&self) -> bool {
+        2 * self.with_lepton_beams > self.events
+    }
+
+    pub fn may_be_pythia6(&self) -> bool {
+        2 * self.not_pythia6 <= self.events
     }
 
     pub fn has_lep_multiplicity(&self) -> bool {
@@ -243,7 +264,10 @@ impl RecordCounts {
     }
 
     fn remark_on_unlisted(&self) -> Option<Remark> {
-        if self.unlisted.is_empty() {
+        /// An assumed lifetime that decides for fewer than one in this many mesons changes no result.
+        const NEGLIGIBLE: u64 = 1000;
+        let decided = self.mesons_decided_by_unlisted;
+        if decided.saturating_mul(NEGLIGIBLE) <= self.mesons {
             return None;
         }
         let mut by_count: Vec<_> = self.unlisted.iter().collect();
@@ -264,7 +288,6 @@ impl RecordCounts {
                 treatments.push(format!("Taken as {treatment}: {}", ids.join(", ")));
             }
         }
-        let decided = self.mesons_decided_by_unlisted;
         let message = format!(
             "hadrons without a listed lifetime decayed. {}. That decides for {decided} of {} mesons whether they participate; --lifetimes gives values",
             treatments.join(". "),

@@ -8,7 +8,7 @@ use super::{Accumulator, Needs, RecordCounts};
 use crate::event::{Entry, pdg, scramble};
 use crate::format::slots;
 use crate::model::Setup;
-use crate::physics::Engine;
+use crate::physics::{Engine, Profile};
 use crate::remarks::{Remark, Remarks};
 use crate::stream::{Dropped, FileFacts};
 
@@ -27,6 +27,11 @@ impl<A: Accumulator> SampleSums<A> {
 
     pub fn push(&mut self, entry: Entry, engine: &mut Engine, scratch: &mut A::Scratch) {
         self.records.add(engine.selector().counts(0), &engine.features(entry.event), entry.nominal);
+        let has_means = engine.models()[0].solution().is_some_and(|fit| fit.sample.is_some());
+        if A::NEEDS >= Needs::Factors && has_means {
+            let Profile { charged, controls } = engine.profile(0);
+            self.records.traits.get_or_insert_default().add(entry.nominal, *charged, controls);
+        }
         let content = entry.event.final_state_hash();
         self.content_hash = self.content_hash.wrapping_add(content);
         self.fingerprint =
@@ -99,7 +104,10 @@ impl<A: Accumulator> RunSums<A> {
     /// The start of a run, into which its inputs merge.
     pub fn new(setup: &Setup) -> Self {
         // Only a run that computes factors uses the fitted values that these are about.
-        let remarks = if A::NEEDS >= Needs::Factors { setup.remarks.clone() } else { Vec::new() };
+        let mut remarks =
+            if A::NEEDS >= Needs::Factors { setup.remarks.clone() } else { Vec::new() };
+        // Each run judges the target by its own events.
+        remarks.retain(|remark| remark.kind != "wrong-target");
         Self {
             setup: setup.clone(),
             inputs: Vec::new(),

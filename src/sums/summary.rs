@@ -7,8 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{Accumulator, Input, Moments, Needs, RunSums, Statistics, check_weights};
 use crate::PROGRAM;
 use crate::event::Entry;
-use crate::model::Setup;
-use crate::model::{Scheme, Variation};
+use crate::model::{Scheme, Setup, Variation, Weight};
 use crate::physics::Engine;
 use crate::remarks::Remark;
 
@@ -52,6 +51,8 @@ pub struct WeightSummary {
     /// The place among an event's weights, unless that differs between events.
     pub index: Option<usize>,
     pub indices: BTreeSet<usize>,
+    /// False if no event has two sources, and this weight is therefore constant or equal to another.
+    pub distinct: bool,
     #[serde(flatten)]
     pub statistics: Statistics,
 }
@@ -80,9 +81,21 @@ pub struct WeighSummary<'a> {
     pub failures: &'a [Failure],
 }
 
+/// Where no event has two sources, SW+DW stands for all schemes, or else the first one does.
+pub fn is_distinct(scheme: Scheme, schemes: &[Scheme], has_two_sources: bool) -> bool {
+    has_two_sources
+        || scheme == if schemes.contains(&Scheme::Both) { Scheme::Both } else { schemes[0] }
+}
+
 impl<'a> WeighSummary<'a> {
     pub fn of(run: &'a RunSums<WeighSums>) -> Self {
         let RunSums { setup, records, sums, inputs, places, .. } = run;
+        let varies_between_sources = |(weight, moments): (Weight, &Moments)| {
+            weight.scheme == Scheme::Different && moments.statistics().varies()
+        };
+        // Variations, and parts of version 1, have sources that the records do not count.
+        let has_two_sources = records.with_several_sources > 0
+            || setup.weights().into_iter().zip(&sums.moments).any(varies_between_sources);
         let (mut weights, mut checked) = (Vec::new(), Vec::new());
         for (at, (weight, moments)) in setup.weights().into_iter().zip(&sums.moments).enumerate() {
             let indices = places.indices.get(at).cloned().unwrap_or_default();
@@ -92,6 +105,7 @@ impl<'a> WeighSummary<'a> {
                 variation: weight.model.setting,
                 index: if indices.len() == 1 { indices.first().copied() } else { None },
                 indices,
+                distinct: is_distinct(weight.scheme, &setup.schemes, has_two_sources),
                 statistics: moments.statistics(),
             });
             checked.push((weight, moments.statistics()));

@@ -4,6 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use super::Moments;
 use crate::model::{Controls, SampleMeans};
+use crate::remarks::Remark;
+
+/// A mean differs clearly beyond both of these: so many standard errors, and this share of it.
+const SIGMAS: f64 = 5.0;
+const TOLERANCE: f64 = 0.03;
+/// With fewer effective events, one unusual event could pass for another kind of sample.
+const FEWEST_EVENTS: f64 = 10.0;
 
 /// Each trait's name in a parameter file, and what it counts.
 const TRAITS: [(&str, &str); 6] = [
@@ -27,6 +34,33 @@ impl TraitSums {
         {
             moments.add(nominal, value);
         }
+    }
+
+    pub fn merge(&mut self, other: &Self) {
+        self.0.iter_mut().zip(&other.0).for_each(|(moments, other)| moments.merge(other));
+    }
+
+    /// Warns if these events clearly differ from the `fitted` ones, by the first trait that does.
+    pub fn difference_from(&self, fitted: &SampleMeans) -> Option<Remark> {
+        for ((name, counted), moments) in TRAITS.iter().zip(&self.0) {
+            let (own, &[mean, rms]) = (moments.statistics(), fitted.means.get(*name)?);
+            // Counts have long tails, so each sample's spread may be too small for the other.
+            let (events, spread) = (own.nominal_effective_events, rms.max(own.rms));
+            let error = own
+                .error
+                .max(spread / events.sqrt())
+                .hypot(spread / fitted.effective_events.sqrt());
+            if events >= FEWEST_EVENTS
+                && (own.mean - mean).abs() > (SIGMAS * error).max(TOLERANCE * mean)
+            {
+                let message = format!(
+                    "the weights were fitted on another kind of sample: it had {mean:.2} {counted} per event, and these events have {:.2}. They will not give the target here; fit them on events like these",
+                    own.mean
+                );
+                return Some(Remark::warning("other-sample", moments.events, message));
+            }
+        }
+        None
     }
 
     pub fn means(&self) -> SampleMeans {

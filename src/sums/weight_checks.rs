@@ -30,19 +30,21 @@ const DOUBLE_COUNTING_MEAN: f64 = 1.15;
 /// The mean rises with ξ. A ξ further than this above the default may be the cause itself.
 const XI_MARGIN: f64 = 0.03;
 
+const DISTRUST: &str = "Do not trust distributions with these weights";
+
 fn advice(method: MethodKind) -> String {
     let cause = match method {
         MethodKind::Clusters => {
-            "The paper's method is made for LEP multiplicities, and --preset lhc for hadron collisions"
+            "The paper's method is made for LEP multiplicities, and --match lhc for hadron collisions"
         }
         MethodKind::Pairs => {
-            "A sum over pairs spreads with the multiplicity and the strength; --preset lhc is made for pp collisions"
+            "A sum over pairs spreads with the multiplicity and the strength; --match lhc is made for pp collisions"
         }
         MethodKind::Matched => {
             "The target asks too much of this sample, or the weights were fitted on another kind of events"
         }
     };
-    format!("Do not trust distributions with these weights. {cause}")
+    format!("{DISTRUST}. {cause}")
 }
 
 fn has_collapsed(s: &Statistics, method: MethodKind) -> bool {
@@ -79,7 +81,11 @@ pub fn is_off(s: &Statistics) -> bool {
 
 /// PYTHIA 6's own model leaves no mark in the record, and shows only as a large mean.
 pub fn double_counting(records: &RecordCounts, weights: &[(String, Statistics)]) -> Option<Remark> {
-    if records.shifted > 0 || records.has_wrong_momenta() || !records.has_lep_multiplicity() {
+    if records.shifted > 0
+        || records.has_wrong_momenta()
+        || !records.has_lep_multiplicity()
+        || !records.may_be_pythia6()
+    {
         return None;
     }
     let high = weights.iter().filter(|(_, s)| is_off(s) && s.mean > DOUBLE_COUNTING_MEAN);
@@ -117,7 +123,7 @@ fn unmet_keys(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
 
 /// Tells of the events whose group a fit to a target has no classes for.
 pub fn unmet_sources(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
-    let fitted = setup.central().solution()?;
+    let fitted = setup.central().solution().filter(|_| setup.from_files.is_none())?;
     let (count, kind) = match (fitted.one_source.is_empty(), fitted.several_sources.is_empty()) {
         (true, _) if setup.schemes == [Scheme::Different] => return None,
         (true, _) => (records.events - records.with_several_sources, "at most one source"),
@@ -132,6 +138,24 @@ pub fn unmet_sources(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
     (count > 0).then(|| Remark::new(level, "not-tuned", count, message))
 }
 
+/// Tells of a built-in target that describes other collisions than the sample's.
+pub fn wrong_target(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
+    let message = match setup.central().method.matched()?.target.name.as_str() {
+        "lep" if records.is_hadron_collision() => {
+            "the target lep describes e+e− collisions, but these events have hadron beams; --match lhc is made for pp"
+        }
+        "lhc" if records.is_lepton_collision() => {
+            "the target lhc describes pp collisions, but these events have lepton beams; --match lep is made for e+e−"
+        }
+        _ => return None,
+    };
+    Some(Remark::warning("wrong-target", records.events, message))
+}
+
+fn other_sample(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
+    records.traits.as_ref()?.difference_from(setup.central().solution()?.sample.as_ref()?)
+}
+
 /// One warning for each kind of doubt, which names all weights that it concerns.
 pub fn check_weights(
     records: &RecordCounts,
@@ -144,7 +168,11 @@ pub fn check_weights(
     let (mut collapsed, mut huge, mut off) = (Vec::new(), Vec::new(), Vec::new());
     let (mut central, mut methods) = (Vec::new(), Vec::new());
     for (Weight { name, model, .. }, s) in weights {
-        if has_collapsed(s, model.method.kind()) {
+        // Of all methods' limits, those of the matched one suit unknown weights best.
+        if has_collapsed(
+            s,
+            if setup.knows_model() { model.method.kind() } else { MethodKind::Matched },
+        ) {
             collapsed.push(format!("{name} ({:.1})", s.effective_events));
             methods.push(model.method.kind());
         } else if is_huge(s) {
@@ -159,14 +187,18 @@ pub fn check_weights(
         }
     }
     let first_method = MethodKind::ALL.into_iter().find(|method| methods.contains(method));
-    let (events, advice) = (records.events, first_method.map(advice).unwrap_or_default());
-    let shifted = double_counting(records, &central).filter(|_| has_known_mean(setup.central()));
+    let known_advice = first_method.filter(|_| setup.knows_model()).map(advice);
+    let (events, advice) = (records.events, known_advice.unwrap_or(DISTRUST.into()));
+    let shifted = double_counting(records, &central)
+        .filter(|_| setup.knows_model() && has_known_mean(setup.central()));
     let mut remarks = Vec::from_iter(shifted);
     let unless = if remarks.is_empty() && records.shifted == 0 {
         ""
     } else {
         "If the effect does not count twice, "
     };
+    remarks.extend(wrong_target(records, setup));
+    remarks.extend(other_sample(records, setup));
     remarks.extend(unmet_keys(records, setup).or(unmet_sources(records, setup)));
     if !collapsed.is_empty() {
         let message = format!(
@@ -184,10 +216,12 @@ pub fn check_weights(
     }
     if !off.is_empty() {
         let cure = match setup.central().method.kind() {
-            MethodKind::Clusters | MethodKind::Pairs => {
+            MethodKind::Clusters | MethodKind::Pairs if setup.knows_model() => {
                 "`beweight tune` finds the ξ that restores it"
             }
-            MethodKind::Matched => "`beweight tune` on events like these restores it",
+            MethodKind::Clusters | MethodKind::Pairs | MethodKind::Matched => {
+                "`beweight tune` on events like these restores it"
+            }
         };
         let message = format!(
             "the mean factor of {events} events is away from 1 for {}, which changes the cross section. {unless}{cure}",

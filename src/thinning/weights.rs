@@ -1,8 +1,9 @@
 //! What thinning does with each of a file's weights.
 
 use super::Thinning;
-use crate::format::{Fault, Header, Mark, Names, NewWeight, Retained, Thinner, WeightList};
+use crate::format::{Fault, Header, Mark, Names, Retained, Thinner, WeightList};
 use crate::format::{prefix_if_ours, quote};
+use crate::model::recorded_nominal;
 
 impl Thinner for Thinning {
     fn mark(&self) -> Mark {
@@ -41,7 +42,9 @@ impl WeightRoles {
             let found = names.find(name.as_bytes()).filter(|&index| is_ours[index]);
             chosen.push(found.ok_or_else(|| missing(name, names, &is_ours))?);
         }
-        let recorded = header.record_of(&thinning.weights()[0]).and_then(NewWeight::nominal);
+        let recorded = header
+            .record_of(&thinning.weights()[0])
+            .and_then(|weight| recorded_nominal(&weight.parameters));
         let list = match recorded {
             Some(name) if !given.is_wanted => &WeightList::new(names, false, Some(&name))?,
             _ => given,

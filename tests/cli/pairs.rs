@@ -17,7 +17,7 @@ fn a_preset_is_its_flags_and_other_flags_override_it() {
         ("--preset paper", String::new()),
         ("--preset lep", lep.into()),
         ("--params p.toml", format!("{lep} --inter-strength 0.3")),
-        ("--strength 2 --preset lhc", "--method pairs --radius 1.3 --xi 1.38 --strength 2".into()),
+        ("--strength 2 --match lhc", "--method pairs --radius 1.3 --xi 1.38 --strength 2".into()),
         ("--params p.toml --method clusters", "--radius 0.8".into()),
         ("--params p.toml --preset paper", String::new()),
     ] {
@@ -120,7 +120,7 @@ fn parts_of_different_methods_do_not_merge() {
 #[test]
 fn the_report_on_pp_shows_multiplicity_and_no_jets() {
     let scratch = Scratch::with(real(PP));
-    scratch.ok("beweight weigh in --table - --radius 0.3").says(&["--preset lhc"]);
+    scratch.ok("beweight weigh in --table - --radius 0.3").says(&["--match lhc"]);
     scratch.ok("beweight report in --preset lhc -o r.html --json r.json");
     let (page, column) = (scratch.text("r.html"), &scratch.json("r.json")["schemes"][0]);
     assert!(

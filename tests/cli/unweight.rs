@@ -48,8 +48,9 @@ fn only_the_weights_and_their_cross_sections_change() {
         let after = edit(&before, "12 3  2 10 16 7", "15.0 10.0  16.0 7.0");
         let after = edit(&after, "10 1 5 9 20 2 30 3 40 4 50 5 60 6", "20 2 5 9 30 3 50 5 60 6");
         let version = env!("CARGO_PKG_VERSION");
-        let record =
-            format!("T beweight\\|{version}\\|unweighted=BE_SW+DW,BE_SW threshold=4 seed=0\n");
+        let record = format!(
+            "T beweight\\|{version}\\|unweighted=BE_SW+DW,BE_SW threshold=4 seed=0\nT beweight\\|{version}\\|padding, so that the number of run lines is even\nA beweight_unweighted 1\n"
+        );
         let expected = listing("up Default BE_SW IRREG__flag", [record, after]);
         assert_eq!(thin(&scratch, "in --weight BE_SW+DW,BE_SW"), expected.replace('\n', eol));
         let converted = thin(&scratch, "in --to hepmc2");

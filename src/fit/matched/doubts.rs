@@ -3,14 +3,12 @@
 use super::lines::HIGHEST_SLOPE;
 use super::schemes::Found;
 use super::search::{ALPHAS, RADII};
-use crate::model::{Doubt, Matched, Model, Quality, Scheme};
+use crate::model::{Doubt, Matched, Model, Quality, Scheme, has_shape};
 use crate::remarks::Remark;
 use crate::sums::{MATCHED_COLLAPSE, percent};
 
 /// A sample is too small if its events fix the strength less well than this.
 const STRENGTH_ERROR: f64 = 0.1;
-/// A target is out of reach if more than this share of the unweighted χ² is left, beyond chance.
-pub const CHI2_LEFT: f64 = 0.05;
 
 /// A fault that another choice of the user might mend.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,11 +19,8 @@ enum Flaw {
 }
 
 fn misses_target(found: &Found) -> bool {
-    let quality = &found.solution.quality;
-    let (bins, share) = (quality.bins as f64, quality.effective_share[Scheme::Same]);
-    // χ² has the errors of the unweighted events, but the weighted ones scatter more.
-    let by_chance = (bins + 5.0 * (2.0 * bins).sqrt()) / share.max(MATCHED_COLLAPSE);
-    let has_shape = quality.chi2 <= by_chance.max(CHI2_LEFT * found.unweighted_chi2);
+    let Quality { chi2, bins, effective_share, .. } = found.solution.quality;
+    let has_shape = has_shape(chi2, found.unweighted_chi2, bins, effective_share[Scheme::Same]);
     found.reaches_target.is_some_and(|has_strength| !(has_strength && has_shape))
 }
 

@@ -83,20 +83,24 @@ pub fn describe(setup: &Setup) -> Vec<String> {
         };
         let reach =
             quality.reach.zip(quality.reach_error).map(|(value, error)| Estimate { value, error });
-        let strength =
-            reach.map(|reach| format!("{reach} of the target's strength, ")).unwrap_or_default();
+        let strength = reach
+            .map(|reach| format!("{} of the target's strength, ", reach.to_share()))
+            .unwrap_or_default();
         lines
             .push(format!("{title}: {strength}χ² = {:.1} for {} bins", quality.chi2, quality.bins));
+        if let Some([norm, beta, lambda, radius]) = quality.formula {
+            lines.push(format!("  the formula, fitted to the result: λ = {lambda:.3}, R = {radius:.3} fm, N = {norm:.3}, β = {beta:.3}/GeV"));
+        }
         if has_own_fit(model) {
             lines.push(format!(
-                "  The weights' own pair term has R = {radius:.3} fm and α = {alpha:.3}."
+                "  the weights' inner parameters: R = {radius:.3} fm, α = {alpha:.3}"
             ));
         }
         let is_alone = solution.distinct_schemes() == [Scheme::Same];
         for &scheme in if is_alone { solution.distinct_schemes() } else { &setup.schemes } {
             lines.push(format!(
-                "  {:<5}  b = {:.3}, {} effective, {} {}",
-                scheme.name(),
+                "  {}b = {:.3}, {} effective, {} {}",
+                if is_alone { String::new() } else { format!("{:<7}", scheme.name()) },
                 slopes[scheme],
                 percent(quality.effective_share[scheme], 1),
                 percent(quality.zero_share[scheme], 1),

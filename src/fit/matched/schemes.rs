@@ -120,13 +120,16 @@ fn quality(search: &Search, lines: &ByScheme<Line>) -> Quality {
         effective(weights().zip(&line.factors).map(|(w, f)| w * f)) / effective(weights())
     };
     let zeros = |line: &Line| line.factors.iter().filter(|&&factor| factor <= 0.0).count();
-    let pulls = comparison.pulls(&lines[Scheme::Same].factors);
+    let (target, found) =
+        (&search.lines.model.target, comparison.measure(&lines[Scheme::Same].factors));
+    let pulls = target.pulls(&found);
     Quality {
         events: events.len() as u64,
         chi2: chi2(&pulls),
         bins: pulls.len(),
         reach: Some(reach(&pulls, &comparison.unweighted_pulls)).filter(|reach| reach.is_finite()),
         reach_error: search.reach_error(&lines[Scheme::Same]),
+        formula: target.formula().and_then(|formula| formula.measure(&target.bins, &found)),
         effective_share: each(lines, effective_share),
         zero_share: each(lines, |line| zeros(line) as f64 / events.len() as f64),
     }

@@ -59,12 +59,15 @@ pub fn parse(
                     run.own_tools.push(offset..end);
                     let description = String::from_utf8_lossy(rest.last().map_or(&[], |d| d));
                     header.recorded.extend(recorded(&description));
-                    header.mark = header.mark.take().or(Mark::in_description(&description));
+                    header.mark = Mark::in_description(&description).or(header.mark.take());
                 }
                 parts => tools.push(
                     String::from_utf8_lossy(&parts[..parts.len().min(2)].join(&b' ')).into_owned(),
                 ),
             },
+            b'A' if words(line).nth(1) == Some(Mark::ATTRIBUTE.as_bytes()) => {
+                header.mark.get_or_insert_with(Mark::unknown);
+            }
             _ => {}
         }
         run.lines += usize::from(matches!(line[0], b'W' | b'T' | b'A'));
@@ -214,11 +217,13 @@ pub fn write_tools(
         let names: Vec<_> = set.iter().map(|weight| weight.name.as_str()).collect();
         descriptions.push(format!("{LIST_KEY}{} {}", names.join(","), set[0].parameters));
     }
-    if (other_lines + descriptions.len()) % 2 == 1 {
+    let attribute = edits.thinning.map(|_| format!("A {} 1{eol}", Mark::ATTRIBUTE));
+    if (other_lines + descriptions.len() + attribute.iter().len()) % 2 == 1 {
         descriptions.push(PADDING.into());
     }
     for description in descriptions {
         let parts = [TOOL, env!("CARGO_PKG_VERSION"), &description].join(SEPARATOR);
         out.extend_from_slice(format!("T {parts}{eol}").as_bytes());
     }
+    out.extend(attribute.unwrap_or_default().bytes());
 }

@@ -1,6 +1,7 @@
 //! The correlation that a weighted sample must show, and how it is measured.
 
 mod bins;
+mod formula;
 mod pulls;
 mod table;
 
@@ -12,7 +13,8 @@ use super::error::{check_positive, require};
 use super::{Observable, ParameterError, Particles};
 use crate::user_text;
 pub use bins::{Bin, FEWEST_BINS};
-pub use pulls::{chi2, reach};
+pub use formula::Formula;
+pub use pulls::{chi2, has_shape, reach};
 use table::TableError;
 
 /// What is counted, and of which particles. The cuts refer to the z axis of the event's frame.
@@ -81,26 +83,23 @@ impl Target {
     /// The built-in target or the formula of that name, if it is one.
     pub fn named(name: &str) -> Result<Option<Self>, TargetError> {
         let name = name.trim().to_ascii_lowercase();
-        let (power, numbers) = match name.split_once(':').unwrap_or((&name, "")) {
-            ("lep", "") => return Self::of_table("lep", include_str!("lep.csv")).map(Some),
-            ("lhc", "") => return Self::of_table("lhc", include_str!("lhc.csv")).map(Some),
-            ("gauss", numbers) => (2, numbers),
-            ("exp", numbers) => (1, numbers),
-            _ => return Ok(None),
-        };
-        let positive =
-            |text: &str| text.trim().parse().ok().filter(|x: &f64| x.is_finite() && *x > 0.0);
-        let [Some(lambda), Some(radius)] = Vec::from_iter(numbers.split(',').map(positive))[..]
-        else {
-            return Err(TargetError::Formula(name));
-        };
-        let mut bins = Vec::new();
-        for index in 0..25 {
-            let (low, high) = (f64::from(index) / 25.0, f64::from(index + 1) / 25.0);
-            let peak = (-(radius * 0.5 * (low + high) / crate::physics::HBAR_C).powi(power)).exp();
-            bins.push(Bin { low, high, value: 1.0 + lambda * peak, error: 0.0 });
+        match name.trim_end_matches(':') {
+            "lep" => Self::of_table("lep", include_str!("lep.csv")).map(Some),
+            "lhc" => Self::of_table("lhc", include_str!("lhc.csv")).map(Some),
+            _ => Ok(Formula::parse(&name)?.map(|formula| Self {
+                name,
+                free_baseline: true,
+                bins: formula.bins(),
+            })),
         }
-        Ok(Some(Self { name, free_baseline: true, bins }))
+    }
+
+    pub fn digest(&self) -> String {
+        super::words::digest(self.bins.iter().copied().flat_map(<[f64; 4]>::from))
+    }
+
+    pub fn formula(&self) -> Option<Formula> {
+        Formula::parse(&self.name).ok()?
     }
 
     /// How it is measured, unless the user says otherwise.

@@ -54,3 +54,12 @@ pub fn chi2(pulls: &[f64]) -> f64 {
 pub fn reach(pulls: &[f64], unweighted: &[f64]) -> f64 {
     1.0 - pulls.iter().zip(unweighted).map(|(a, b)| a * b).sum::<f64>() / chi2(unweighted)
 }
+
+/// Whether a χ² of such pulls is what chance gives, or else nearly all of the `unweighted` one is gone.
+pub fn has_shape(chi2: f64, unweighted: f64, bins: usize, effective_share: f64) -> bool {
+    /// Large samples resolve more of a target than three parameters can follow.
+    const CHI2_LEFT: f64 = 0.05;
+    // The pulls have the errors of the unweighted events, but the weighted ones scatter more.
+    let by_chance = (bins as f64 + 5.0 * (2.0 * bins as f64).sqrt()) / effective_share.max(0.05);
+    chi2 <= by_chance.max(CHI2_LEFT * unweighted)
+}

@@ -48,6 +48,9 @@ impl Observer {
         self.classes.extend([slots::ALL.slots(0), slots::BY_MULTIPLICITY.slots(multiplicity - 1)]);
         // The first quarks and these jets mean something only in lepton collisions.
         if event.has_hadron_beam() {
+            let is_heavy =
+                event.particles.iter().any(|particle| pdg::is_heavy_hadron(particle.pdg));
+            self.classes.push(slots::HEAVY_FLAVOUR.slots(is_heavy.into()));
             return;
         }
         if let [first, second] = self.bosons.masses[..] {

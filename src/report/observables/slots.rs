@@ -55,7 +55,7 @@ impl Axis {
 /// Classes of events, each with three slots.
 #[derive(Debug, Clone, Copy)]
 pub struct Classes {
-    name: &'static str,
+    pub name: &'static str,
     first: usize,
     pub labels: &'static [&'static str],
 }
@@ -138,7 +138,13 @@ pub const DELTA_WINDOW: f64 = 4.0;
 pub const FOUR_QUARK_LIKE_Q: Axis = Axis::new("four_quark_like_sign_q", DELTA.end(), 50, 0.0, 2.0);
 pub const FOUR_QUARK_UNLIKE_Q: Axis =
     Axis::new("four_quark_unlike_sign_q", FOUR_QUARK_LIKE_Q.end(), 50, 0.0, 2.0);
-pub const SLOTS: usize = FOUR_QUARK_UNLIKE_Q.end();
+/// Hadron collisions, by whether they have a hadron with charm or beauty.
+pub const HEAVY_FLAVOUR: Classes = Classes {
+    name: "by_heavy_flavour",
+    first: FOUR_QUARK_UNLIKE_Q.end(),
+    labels: &["light", "c or b"],
+};
+pub const SLOTS: usize = HEAVY_FLAVOUR.end();
 
 /// All that a variation needs for its λ, R and shifts.
 pub const OF_VARIATIONS: [Range<usize>; 4] =
@@ -173,7 +179,7 @@ pub fn sections(model: usize) -> Vec<Section> {
         let (edges, slots) = (axis.edges(), axis.all_slots());
         sections.push(Section { name: axis.name, edges, labels: &[], slots });
     }
-    for classes in [ALL, FLAVOURS, JETS, BY_MULTIPLICITY] {
+    for classes in [ALL, FLAVOURS, JETS, BY_MULTIPLICITY, HEAVY_FLAVOUR] {
         sections.push(labelled(classes.name, classes.labels, classes.first..classes.end()));
     }
     let slots = FOUR_QUARK_EVENTS..DELTA.first;

@@ -58,7 +58,7 @@ impl Report<'_> {
     pub(super) fn factor_plot(&self) -> Option<Plot> {
         let series =
             |column| points(column, &column.histograms.factor, &column.histograms.factor.values);
-        let series = self.schemes.iter().map(series).collect();
+        let series = self.shown().map(series).collect();
         let panel = Panel { label: "share of events per bin", series, scale: Scale::Logarithmic };
         let edges = &self.unweighted.histograms.factor.edges;
         (self.events > 0)
@@ -73,7 +73,7 @@ impl Report<'_> {
         let categories: Vec<_> =
             classes(&self.unweighted).iter().map(|class| class.label).collect();
         let mut series = Vec::new();
-        for column in &self.schemes {
+        for column in self.shown() {
             let places = (0..).map(|x| f64::from(x) + 0.6 * nudge(column));
             let points = places.zip(classes(column).iter().map(|class| class.mean)).collect();
             series.push(Series { scheme: column.scheme, points, line: Vec::new() });
@@ -89,7 +89,7 @@ impl Report<'_> {
             series.points.retain(|(at, _)| x.contains(at));
             series
         };
-        Panel { label, series: self.schemes.iter().map(series).collect(), scale: Scale::Ratio }
+        Panel { label, series: self.shown().map(series).collect(), scale: Scale::Ratio }
     }
 
     /// A distribution over the unweighted one, with their ratio below.
@@ -131,7 +131,7 @@ impl Report<'_> {
     ) -> Option<Plot> {
         let x = filled_range(pick(&self.unweighted), 0.0)?;
         let mut panel = self.ratio_panel("C(Q) = weighted / unweighted", pick, &x);
-        for (series, column) in panel.series.iter_mut().zip(&self.schemes) {
+        for (series, column) in panel.series.iter_mut().zip(self.shown()) {
             if let Some(fit) = fit(column) {
                 let parameters = [fit.norm, fit.beta, fit.lambda, fit.radius].map(|p| p.value);
                 series.line = curve(Q_RANGE, |q| correlation(q, &parameters).0);

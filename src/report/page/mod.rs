@@ -12,6 +12,7 @@ use plotters::style::RGBColor;
 use crate::model::{MethodKind, Scheme};
 use crate::remarks::Level;
 use crate::report::Report;
+use crate::report::verdict::Verdict;
 use crate::sums::number;
 use html::{escape, section, table};
 use plot::{Plot, colour};
@@ -33,9 +34,12 @@ impl Report<'_> {
             sections.push(section("Factors", text, &[table(self.factor_table())]));
         }
         let method = match self.parameters.central().method.kind() {
+            _ if !self.parameters.knows_model() => {
+                "The file does not record how its weights were made."
+            }
             MethodKind::Clusters => "Method: V. Kartvelishvili and R. Kvatadze, hep-ph/0104314.",
             MethodKind::Matched => {
-                "The matched method is beweight’s own. Its parameters were fitted to the target."
+                "The matched method is beweight’s own. Its parameters were fitted to the target. R and α shape its pair term, and are no measurement of a source."
             }
             MethodKind::Pairs => {
                 "The pair method is beweight’s own. It sums the f(Q) of V. Kartvelishvili and R. Kvatadze, hep-ph/0104314, over all pairs."
@@ -56,18 +60,27 @@ impl Report<'_> {
     }
 
     fn verdict_box(&self) -> String {
-        let findings = self.verdict.findings.iter().map(|finding| {
-            format!("<li>{}</li>\n", escape(finding).replace(" ± ", "&nbsp;±&nbsp;"))
-        });
-        let remarks = self.remarks.iter().map(|remark| {
+        let Verdict { grade, headline, context, table: rows, findings } = &self.verdict;
+        let text = |text: &str| escape(text).replace(" ± ", "&nbsp;±&nbsp;");
+        let grade = format!("{grade:?}").to_lowercase();
+        let mut html =
+            format!("<div class=\"verdict {grade}\"><strong>{}</strong>\n", text(headline));
+        if !context.is_empty() {
+            html += &format!("<p>{}</p>\n", text(&context.join(" ")));
+        }
+        if rows.len() > 1 {
+            html += &table(rows.clone());
+        }
+        for remark in &self.remarks {
             let level = if remark.level == Level::Note { "Note" } else { "Warning" };
-            format!("<li><strong>{level}:</strong> {}.</li>\n", escape(&remark.message))
-        });
-        let items: String = findings.chain(remarks).collect();
-        format!(
-            "<div class=\"verdict {}\"><strong>{}</strong>\n<ul>\n{items}</ul></div>\n",
-            self.verdict.grade, self.verdict.headline
-        )
+            html += &format!("<p><strong>{level}:</strong> {}.</p>\n", escape(&remark.message));
+        }
+        let items =
+            String::from_iter(findings.iter().map(|one| format!("<li>{}</li>\n", text(one))));
+        if !items.is_empty() {
+            html += &format!("<details><summary>In words</summary><ul>\n{items}</ul></details>\n");
+        }
+        html + "</div>\n"
     }
 
     pub(super) fn figure(&self, title: &str, plot: Option<Plot>) -> String {

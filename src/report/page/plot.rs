@@ -73,7 +73,9 @@ impl Panel {
         let mut errors: Vec<_> = points().map(|y| y.error).filter(|error| *error > 1e-12).collect();
         errors.sort_by(f64::total_cmp);
         let typical = errors.get(errors.len() / 2).filter(|_| is_ratio && errors.len() > 40);
-        let shown = points().filter(|y| typical.is_none_or(|typical| y.error <= 6.0 * typical));
+        let is_telling = |y: &Estimate| y.error < 0.5 * (y.value - 1.0).abs();
+        let shown = points()
+            .filter(|y| is_telling(y) || typical.is_none_or(|usual| y.error <= 6.0 * usual));
         let ends = shown.flat_map(|y| [y.value, y.value - y.error, y.value + y.error]);
         let lines = self.series.iter().flat_map(|series| &series.line).map(|(_, y)| *y);
         let anchor = if is_ratio { 1.0 } else { 0.0 };

@@ -44,9 +44,9 @@ impl Report<'_> {
     }
 
     pub(super) fn class_table(&self, title: &str, classes: fn(&Column) -> &[ClassResult]) -> Table {
-        let names = self.schemes.iter().flat_map(|column| [column.name.as_str(), "rms"]);
+        let names = self.shown().flat_map(|column| [column.name.as_str(), "rms"]);
         let row = |(index, class): (usize, &ClassResult)| {
-            let cells = self.schemes.iter().map(|column| &classes(column)[index]);
+            let cells = self.shown().map(|column| &classes(column)[index]);
             let cells =
                 cells.flat_map(|class| [class.mean.to_string(), number(class.rms.value, 2)]);
             [class.label.to_owned(), class.events.to_string()].into_iter().chain(cells).collect()
@@ -59,7 +59,7 @@ impl Report<'_> {
     fn shifted(&self) -> impl Iterator<Item = (String, Option<&Column>, &Shifts)> {
         let columns =
             self.columns().map(|column| (column.name.clone(), Some(column), &column.shifts));
-        columns.chain(self.inter_w.iter().map(|shifts| (INTER_W.into(), None, shifts)))
+        columns.chain(self.shown_inter_w().into_iter().map(|shifts| (INTER_W.into(), None, shifts)))
     }
 
     pub(super) fn multiplicity_table(&self) -> Table {
@@ -132,22 +132,24 @@ impl Report<'_> {
                 [&[name.into(), pairs.into()], &values.map(optional)[..], &[quality]].concat(),
             );
         };
-        self.schemes.iter().for_each(|column| row(&column.name, "like-sign", column.like_sign_fit));
-        if self.target.is_none() {
+        self.shown().for_each(|column| row(&column.name, "like-sign", column.like_sign_fit));
+        if self.parameters.knows_model() && self.parameters.central().method.xi().is_some() {
             row("pair weight (input)", "like-sign", self.pair_weight_fit);
         }
-        self.schemes
-            .iter()
-            .for_each(|column| row(&column.name, "unlike-sign", column.unlike_sign_fit));
+        self.shown().for_each(|column| row(&column.name, "unlike-sign", column.unlike_sign_fit));
         rows
     }
 
     pub(super) fn parameter_table(&self) -> Table {
         let central = self.parameters.central();
+        if !self.parameters.knows_model() {
+            return table(&["parameter", "value"], [vec!["method".into(), "not recorded".into()]]);
+        }
         let (Model { selection, method, .. }, mut rows) = (central, Vec::new());
         let mut row = |name: &str, value: String| rows.push(vec![name.into(), value]);
         row("method", method.kind().name().into());
-        row("R", format!("{} fm", (central.radius() * 1e6).round() / 1e6));
+        let radius = if method.matched().is_some() { "R of the pair term" } else { "R" };
+        row(radius, format!("{} fm", (central.radius() * 1e6).round() / 1e6));
         row("d_max", format!("{} fm", selection.d_max));
         if let Some(xi) = method.xi() {
             row("ξ", list(xi.values.iter().map(|(key, xi)| format!("{} {xi:.4}", key.name()))));
@@ -175,7 +177,9 @@ impl Report<'_> {
                         "balanced",
                         if solution.coefficients.is_some() { "yes" } else { "no" }.into(),
                     );
-                    row("events in the fit", solution.quality.events.to_string());
+                    if solution.quality.events > 0 {
+                        row("events in the fit", solution.quality.events.to_string());
+                    }
                 }
                 row("inter-W strength", matched.inter_strength.to_string());
                 row("negative factors", if matched.signed { "allowed" } else { "none" }.into());

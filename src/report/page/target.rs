@@ -26,11 +26,12 @@ impl TargetResult {
             Observable::LikeSign => ("like-sign pairs, over unweighted", Scale::Ratio),
             Observable::Delta => ("Δ(Q) per bin", Scale::Linear),
         };
-        let series = vec![
-            series(None, |bin| bin.unweighted),
-            series(TARGET, |bin| bin.target),
-            series(WEIGHTED, |bin| bin.weighted),
-        ];
+        // A line is always within the scale, however large the errors of its points are.
+        let mut target = series(TARGET, |bin| bin.target);
+        target.line = target.points.iter().map(|(q, y)| (*q, y.value)).collect();
+        let mut unweighted = series(None, |bin| bin.unweighted);
+        unweighted.line = unweighted.points.drain(..).map(|(q, y)| (q, y.value)).collect();
+        let series = vec![unweighted, target, series(WEIGHTED, |bin| bin.weighted)];
         let range = 0.0..self.bins.last()?.q_high;
         Some(Plot::new("Q (GeV)", range, vec![Panel { label, series, scale }]))
     }
@@ -51,13 +52,13 @@ impl TargetResult {
 
     pub(super) fn to_html(&self) -> String {
         let text = format!(
-            "Pairs from the same source in these events. χ² is {} for {} bins, with the errors of the target and of the weighted sample. \
-             If the weights were fitted on these events, that is the χ² of a fit and no test. \
+            "Pairs from the same source in these events, weighted with SW. χ² is {} for {} bins, with the errors of the target and of the weighted sample; \
+             the fit prints a larger one, which has the errors of the unweighted sample. If the weights were fitted on these events, it is no test. \
              The target says nothing about multiplicity, so the second figure is a property of the weights.",
             number(self.chi2, 1),
             self.compared_bins
         );
-        let legend = [(None, "unweighted"), (TARGET, "target"), (WEIGHTED, "weighted, SW")]
+        let legend = [(None, "unweighted"), (TARGET, "target"), (WEIGHTED, "weighted")]
             .map(|(scheme, name)| legend_entry(scheme, name));
         let by_class =
             format!("Correlation from {} to {} GeV, by multiplicity", CLOSE.low, CLOSE.high);

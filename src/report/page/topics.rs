@@ -35,9 +35,11 @@ impl Report<'_> {
     }
 
     fn variations(&self) -> String {
-        let tables: Vec<_> =
-            self.envelope.iter().map(|envelope| table(self.variation_table(envelope))).collect();
-        let text = "λ and R are those of like-sign pions, and the shifts are from the unweighted sample. The envelope is the largest step down and up from the central model: \
+        let is_shown =
+            |name: &str| self.shown().any(|column| column.name == name) || self.shown().count() > 1;
+        let shown = self.envelope.iter().filter(|envelope| is_shown(&envelope.name));
+        let tables = Vec::from_iter(shown.map(|envelope| table(self.variation_table(envelope))));
+        let text = "λ and R are those of the Gaussian through all like-sign pions above, and the shifts are from the unweighted sample. The envelope is the largest step down and up from the central model: \
              the systematic error from these variations. All rows use the same events, so their errors are correlated.";
         section("Variations", text, &tables)
     }
@@ -62,6 +64,7 @@ impl Report<'_> {
         let parts = [
             self.figure("By charged multiplicity", plot),
             table(self.class_table("charged", |c| &c.by_multiplicity)),
+            table(self.class_table("heaviest quark", |c| &c.by_heavy_flavour)),
         ];
         section("Mean factor against multiplicity", text, &parts)
     }
@@ -74,10 +77,16 @@ impl Report<'_> {
     }
 
     fn correlations(&self) -> String {
+        let caveat = match self.parameters.central().method.matched() {
+            Some(_) => {
+                "This λ and R are not those of a target: they count pions from decays of K_S and Λ and pairs from different sources too, and are not divided by the unlike-sign pairs. "
+            }
+            None => "",
+        };
         let like = self.correlation_plot(|c| &c.histograms.like_sign_q, |c| c.like_sign_fit);
         let unlike = self.correlation_plot(|c| &c.histograms.unlike_sign_q, |c| c.unlike_sign_fit);
         let text = format!(
-            "All final-state charged pion pairs, per event. Lines are N(1 + βQ)(1 + λ exp(−Q²R²)), fitted from 0 to 1 GeV; for unlike-sign pairs R is held at the model’s. \
+            "All final-state charged pion pairs, per event. Lines are N(1 + βQ)(1 + λ exp(−Q²R²)), fitted from 0 to 1 GeV; for unlike-sign pairs R is held at the model’s. {caveat}\
                  Errors come from a jackknife over blocks of events, so they carry the correlations between bins and with the unweighted sample; χ² does not. \
                  “No fit” means fewer than {FEWEST_EVENTS} events, or no peak to fix R."
         );
@@ -126,7 +135,9 @@ impl Report<'_> {
             Some(self.correlations()),
             (!self.envelope.is_empty()).then(|| self.variations()),
             self.unweighted.mean_delta_mev.is_some().then(|| self.jet_mass()),
-            self.inter_w_pairs.as_ref().map(|pairs| self.between_the_ws(pairs)),
+            self.shown_inter_w()
+                .and(self.inter_w_pairs.as_ref())
+                .map(|pairs| self.between_the_ws(pairs)),
             self.unweighted.charged_per_w.is_some().then(|| self.generated_mass()),
             Some(if self.hadron_collision {
                 self.by_multiplicity()

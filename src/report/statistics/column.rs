@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::fits::{CorrelationFit, Fitter, MEV_PER_GEV, MassFit};
 use super::jackknife::{Resamples, Row};
+use super::side_effects::SideEffect;
 use crate::model::Scheme;
 use crate::report::observables::slots::{self, Axis, Classes, per_event, weighted_ratio};
 use crate::sums::{Estimate, Statistics};
@@ -140,11 +141,15 @@ impl Shifts {
 pub struct Column {
     pub name: String,
     pub scheme: Option<Scheme>,
+    /// As in the summary of `weigh`.
+    pub distinct: bool,
     pub factor: Statistics,
     pub rms_error: f64,
     pub by_flavour: Vec<ClassResult>,
     pub by_jets: Vec<ClassResult>,
     pub by_multiplicity: Vec<ClassResult>,
+    pub by_heavy_flavour: Vec<ClassResult>,
+    pub largest_side_effect: Option<SideEffect>,
     pub charged: Estimate,
     pub charged_per_w: Option<Estimate>,
     pub mean_delta_mev: Option<Estimate>,
@@ -180,6 +185,7 @@ impl Column {
         Self {
             name,
             scheme,
+            distinct: true,
             factor,
             rms_error: classes(slots::ALL, column, resamples)
                 .first()
@@ -187,6 +193,8 @@ impl Column {
             by_flavour: classes(slots::FLAVOURS, column, resamples),
             by_jets: classes(slots::JETS, column, resamples),
             by_multiplicity: classes(slots::BY_MULTIPLICITY, column, resamples),
+            by_heavy_flavour: classes(slots::HEAVY_FLAVOUR, column, resamples),
+            largest_side_effect: None,
             charged: resamples.estimate(|sums| charged(sums, column)),
             charged_per_w: resamples.estimate(|sums| per_w(sums, column)).defined(),
             mean_delta_mev: resamples.estimate(|sums| mean_delta(sums, column)).defined(),

@@ -3,7 +3,8 @@
 use serde::Serialize;
 
 use super::jackknife::{Resamples, Row};
-use super::shapes::{Function, Point, breit_wigner, correlation, fit};
+use super::shapes::{breit_wigner, correlation};
+use crate::least_squares::{Function, Point, fit};
 use crate::model::Scheme;
 use crate::report::observables::slots::{self, Axis, column_of, per_event, weighted_ratio};
 use crate::sums::Estimate;

@@ -1,28 +1,10 @@
-//! Least-squares fits of the two shapes that the paper uses.
+//! The two shapes that the paper fits.
 
-use nalgebra::DMatrix;
-
-use crate::least_squares::minimise_exactly;
-use crate::physics::HBAR_C;
-
-#[derive(Debug, Clone, Copy)]
-pub struct Point {
-    pub x: f64,
-    pub y: f64,
-    pub error: f64,
-}
-
-/// A function's value at x, and its derivatives by the parameters.
-pub type Function<const N: usize> = dyn Fn(f64, &[f64; N]) -> (f64, [f64; N]);
+use crate::model::Formula;
 
 /// N(1 + βQ)(1 + λ exp(-Q²R²)), with Q in GeV and R in fm.
-pub fn correlation(q: f64, &[norm, beta, lambda, radius]: &[f64; 4]) -> (f64, [f64; 4]) {
-    let scaled = q / HBAR_C;
-    let gauss = (-(scaled * radius).powi(2)).exp();
-    let (slope, peak) = (1.0 + beta * q, 1.0 + lambda * gauss);
-    let by_lambda = norm * slope * gauss;
-    let by_radius = -2.0 * scaled * scaled * radius * lambda * by_lambda;
-    (norm * slope * peak, [slope * peak, norm * q * peak, by_lambda, by_radius])
+pub fn correlation(q: f64, parameters: &[f64; 4]) -> (f64, [f64; 4]) {
+    Formula::evaluate(2, q, parameters)
 }
 
 /// The relativistic Breit-Wigner h·M²Γ² / ((m² - M²)² + M²Γ²), of height h.
@@ -34,26 +16,10 @@ pub fn breit_wigner(m: f64, &[height, mass, width]: &[f64; 3]) -> (f64, [f64; 3]
     (height * shape, [shape, by_offset * offset_by_mass, -by_offset * offset / width])
 }
 
-/// The parameters at the least χ², and that χ². None if the points do not fix them.
-pub fn fit<const N: usize>(
-    shape: &Function<N>,
-    points: &[Point],
-    start: [f64; N],
-) -> Option<([f64; N], f64)> {
-    if points.len() <= N {
-        return None;
-    }
-    let pulls = |at: &[f64; N]| points.iter().map(|p| (shape(p.x, at).0 - p.y) / p.error).collect();
-    let slopes = |at: &[f64; N], _: &_| {
-        let row = |p: &Point| shape(p.x, at).1.map(|slope| slope / p.error);
-        DMatrix::from_row_iterator(points.len(), N, points.iter().flat_map(row))
-    };
-    minimise_exactly(&pulls, &slopes, start)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::least_squares::{Point, fit};
 
     fn points(xs: impl Iterator<Item = f64>, curve: impl Fn(f64) -> f64) -> Vec<Point> {
         xs.map(|x| Point { x, y: curve(x), error: 0.01 }).collect()

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::jackknife::{Blocks, Row};
-use crate::model::{Matched, Observable, Scheme};
+use super::jackknife::{Blocks, Resamples, Row};
+use crate::model::{Matched, Observable, Scheme, chi2, has_shape, reach};
 use crate::physics::BinCounts;
 use crate::report::observables::slots::column_of;
 use crate::report::observables::target::{CLASSES, EVENTS, TRACKS, bin_slot, class_slot};
@@ -30,6 +30,12 @@ pub struct TargetClass {
 pub struct TargetResult {
     pub name: String,
     pub observable: Observable,
+    /// The share of the target's strength that the weights give.
+    pub reach: Estimate,
+    /// Whether they also follow its shape, by the rule of the fit.
+    pub has_shape: bool,
+    /// For a formula: what a fit of it to the weighted sample gives.
+    pub formula: Option<FormulaResult>,
     pub bins: Vec<TargetBin>,
     /// With the errors of the target and of the weighted sample, over the bins that have a value.
     pub chi2: f64,
@@ -37,18 +43,38 @@ pub struct TargetResult {
     pub by_multiplicity: Vec<TargetClass>,
 }
 
+#[derive(Debug, Serialize)]
+pub struct FormulaResult {
+    pub lambda: Estimate,
+    pub radius: Estimate,
+    pub norm: Estimate,
+    pub beta: Estimate,
+}
+
+fn counts(sums: &[Row], slot: usize, column: usize) -> BinCounts {
+    let [like, unlike, tracks, events] =
+        [slot, slot + 1, TRACKS, EVENTS].map(|at| sums[at][column]);
+    BinCounts { like, unlike, tracks, events }
+}
+
+/// By bin, the errors of the target and of the unweighted sample in quadrature, as in the fit.
+fn errors(model: &Matched, resamples: &Resamples) -> Vec<Option<f64>> {
+    let (observable, mut errors) = (model.definition.observable, Vec::new());
+    for (index, bin) in model.bins().iter().enumerate() {
+        let whole = counts(&resamples.total, bin_slot(index), 0);
+        let own =
+            resamples.estimate(|sums| observable.value(counts(sums, bin_slot(index), 0), whole));
+        errors.push((own.error.is_finite() && own.error > 0.0).then(|| own.error.hypot(bin.error)));
+    }
+    errors
+}
+
 fn value(observable: Observable, sums: &[Row], slot: usize, column: usize) -> f64 {
-    let counts = |column: usize| BinCounts {
-        like: sums[slot][column],
-        unlike: sums[slot + 1][column],
-        tracks: sums[TRACKS][column],
-        events: sums[EVENTS][column],
-    };
-    observable.value(counts(column), counts(0))
+    observable.value(counts(sums, slot, column), counts(sums, slot, 0))
 }
 
 impl TargetResult {
-    pub fn new(model: &Matched, blocks: &Blocks) -> Self {
+    pub fn new(model: &Matched, blocks: &Blocks, effective_share: f64) -> Self {
         let (observable, weighted) = (model.definition.observable, column_of(Scheme::Same));
         let resamples = blocks.resample(bin_slot(model.bins().len()));
         let estimate = |observable, slot, column| {
@@ -57,6 +83,28 @@ impl TargetResult {
         let found: Vec<_> = (0..model.bins().len())
             .map(|bin| estimate(observable, bin_slot(bin), weighted))
             .collect();
+        let (target, errors) = (&model.target, errors(model, &resamples));
+        let measured = |sums: &[Row], column| -> Vec<_> {
+            let with_value = |(bin, error): (usize, &Option<f64>)| {
+                error.map(|error| (value(observable, sums, bin_slot(bin), column), error))
+            };
+            errors.iter().enumerate().map(with_value).collect()
+        };
+        let pulls = |sums: &[Row], column| target.pulls(&measured(sums, column));
+        let reach = resamples.estimate(|sums| reach(&pulls(sums, weighted), &pulls(sums, 0)));
+        let [after, before] = [weighted, 0].map(|column| pulls(&resamples.total, column));
+        let has_shape = has_shape(chi2(&after), chi2(&before), after.len(), effective_share);
+        let formula = target.formula().and_then(|formula| {
+            let fit = |sums: &[Row]| formula.measure(&target.bins, &measured(sums, weighted));
+            let [norm, beta, lambda, radius] =
+                resamples.estimates(|sums| fit(sums).unwrap_or([f64::NAN; 4]));
+            (lambda.value + lambda.error).is_finite().then_some(FormulaResult {
+                lambda,
+                radius,
+                norm,
+                beta,
+            })
+        });
         let wanted = model
             .target
             .values_for(&Vec::from_iter(found.iter().map(|y| Some((y.value, y.error)))));
@@ -83,6 +131,16 @@ impl TargetResult {
             }
         }
         let name = model.target.name.clone();
-        Self { name, observable, bins, chi2, compared_bins, by_multiplicity }
+        Self {
+            name,
+            observable,
+            reach,
+            has_shape,
+            formula,
+            bins,
+            chi2,
+            compared_bins,
+            by_multiplicity,
+        }
     }
 }

@@ -268,13 +268,3 @@ impl<'a> Splitter<'a> {
         self.events.clear();
     }
 }
-
-/// The header of an input's first block, if it has one.
-pub fn first_header(input: impl Read + Send) -> Option<Arc<Header>> {
-    let mut batch = Batch::default();
-    Splitter::new(input, EventRange::default()).ok()?.next(&mut batch).ok()?;
-    match batch.pieces.first()? {
-        (_, Piece::Header(header)) => Some(header.clone()),
-        _ => None,
-    }
-}

@@ -1,0 +1,89 @@
+//! The main results as sentences, for the JSON and for the page's fine print.
+
+use crate::report::Report;
+use crate::report::statistics::column::Column;
+use crate::report::statistics::fits::FEWEST_EVENTS;
+use crate::report::statistics::variations::INTER_W;
+use crate::sums::{Estimate, number, percent};
+
+/// The paper finds no W mass shift beyond this, in MeV.
+const CLAIMED_SHIFT: f64 = 20.0;
+/// Weights that leave a smaller share of the events effective are costly.
+const LOW_SHARE: f64 = 0.5;
+/// Fewer negative factors than this share are not worth a sentence.
+const NEGATIVE_SHARE: f64 = 0.001;
+
+pub fn findings(report: &Report) -> Vec<String> {
+    let acting = Vec::from_iter(report.shown().filter(|column| column.factor.varies()));
+    let mut findings = Vec::from_iter(acting.iter().map(|column| describe(column)));
+    for column in &acting {
+        let effect = column.largest_side_effect.as_ref().map(|effect| effect.to_text());
+        findings.extend(
+            effect.map(|text| format!("{}: the largest side effect is {text}.", column.name)),
+        );
+        findings.extend(describe_cost(column));
+    }
+    let mut shifts =
+        Vec::from_iter(acting.iter().map(|column| (column.name.as_str(), &column.shifts)));
+    shifts.extend(
+        report.shown_inter_w().filter(|_| !acting.is_empty()).map(|shifts| (INTER_W, shifts)),
+    );
+    let generated = shifts.iter().filter_map(|(name, shifts)| Some((*name, shifts.w_mass_mev?)));
+    findings.extend(judge_generated_mass(generated.collect()));
+    let from_jets = shifts
+        .iter()
+        .filter_map(|(name, shifts)| Some(format!("{} MeV for {name}", shifts.jet_mass_mev?)));
+    let listed = Vec::from_iter(from_jets).join(", ");
+    if !listed.is_empty() && report.events >= FEWEST_EVENTS {
+        findings.push(format!(
+            "The W mass from four jets, which is what experiments measure, shifts by {listed}."
+        ));
+    }
+    findings
+}
+
+fn describe_cost(column: &Column) -> Option<String> {
+    let (share, negative, mut costs) =
+        (column.factor.effective_share(), column.factor.negative_share, Vec::new());
+    if share < LOW_SHARE {
+        let (shown, times) = (percent(share, 0), number(1.0 / share, 1));
+        costs.push(format!(
+            "only {shown} of the events are effective, so it takes {times} times as many"
+        ));
+    }
+    if negative > NEGATIVE_SHARE {
+        let shown = percent(negative, 1);
+        costs.push(format!("{shown} of the factors are negative, which likelihood fits and classifiers may not take"));
+    }
+    (!costs.is_empty()).then(|| format!("{}: {}.", column.name, costs.join("; ")))
+}
+
+fn describe(column: &Column) -> String {
+    let fit = column
+        .like_sign_fit
+        .as_ref()
+        .map(|fit| format!("; a Gaussian through all like-sign pions, weighted over unweighted, has λ = {} and R = {} fm", fit.lambda, fit.radius));
+    format!(
+        "{}: the mean factor is {}; the charged multiplicity moves by {}{}.",
+        column.name,
+        column.factor.mean_with_error(),
+        column.shifts.charged,
+        fit.unwrap_or_default()
+    )
+}
+
+fn judge_generated_mass(shifts: Vec<(&str, Estimate)>) -> Option<String> {
+    let (name, largest) =
+        shifts.iter().max_by(|a, b| a.1.value.abs().total_cmp(&b.1.value.abs()))?;
+    let beyond = |sigmas: f64| {
+        shifts.iter().any(|(_, shift)| shift.value.abs() + sigmas * shift.error > CLAIMED_SHIFT)
+    };
+    let judgement = match (beyond(-2.0), beyond(2.0)) {
+        (true, _) => "At two standard deviations, a shift exceeds",
+        (false, true) => "The errors are too large to confirm or refute",
+        (false, false) => "At two standard deviations, all shifts are within",
+    };
+    Some(format!(
+        "The largest shift of the generated W mass is {largest} MeV, for {name}. {judgement} the paper's bound of {CLAIMED_SHIFT} MeV."
+    ))
+}

@@ -1,0 +1,86 @@
+//! The verdict's table, with a row for each weight.
+
+use crate::report::Report;
+use crate::report::statistics::column::Shifts;
+use crate::report::statistics::fits::{CorrelationFit, FEWEST_EVENTS};
+use crate::report::statistics::variations::INTER_W;
+use crate::sums::{Statistics, percent};
+
+const HEADING: [&str; 8] = [
+    "weight",
+    "mean factor",
+    "effective",
+    "negative",
+    "λ, like-sign",
+    "Δn_ch",
+    "ΔM jets, MeV",
+    "largest side effect",
+];
+
+/// Its heading comes first. Columns without any entry are left out.
+pub fn table(report: &Report) -> Vec<Vec<String>> {
+    let mut rows = Vec::new();
+    // Beside a target, a λ of other pairs and another ratio would only confuse.
+    let has_lambda =
+        report.parameters.knows_model() && report.parameters.central().method.matched().is_none();
+    let mut row = |name: String,
+                   factor: Option<Statistics>,
+                   fit: Option<CorrelationFit>,
+                   shifts: &Shifts,
+                   effect| {
+        rows.push([
+            Some(name),
+            factor.map(|factor| factor.mean_with_error().to_string()),
+            factor.map(|factor| percent(factor.effective_share(), 0)),
+            factor
+                .filter(|factor| factor.negative_share >= 5e-4)
+                .map(|factor| percent(factor.negative_share, 1)),
+            fit.filter(|_| has_lambda).map(|fit| fit.lambda.to_string()),
+            shifts.charged.defined().map(|shift| shift.to_string()),
+            shifts
+                .jet_mass_mev
+                .filter(|_| report.events >= FEWEST_EVENTS)
+                .map(|shift| shift.to_string()),
+            effect,
+        ])
+    };
+    for column in report.shown().filter(|_| report.events > 0) {
+        let effect = column
+            .largest_side_effect
+            .as_ref()
+            .map_or("none significant".into(), |effect| effect.to_text());
+        row(
+            column.name.clone(),
+            Some(column.factor),
+            column.like_sign_fit,
+            &column.shifts,
+            Some(effect),
+        );
+    }
+    report
+        .shown_inter_w()
+        .into_iter()
+        .for_each(|shifts| row(INTER_W.into(), None, None, shifts, None));
+    for variation in report.variations.iter().filter(|_| report.events > 0) {
+        for (varied, _) in
+            variation.schemes.iter().zip(&report.schemes).filter(|(_, central)| central.distinct)
+        {
+            row(
+                varied.name.clone(),
+                Some(varied.factor),
+                varied.like_sign_fit,
+                &varied.shifts,
+                None,
+            );
+        }
+        if let Some(shifts) = report.shown_inter_w().and(variation.inter_w.as_ref()) {
+            row(format!("{INTER_W}{}", variation.setting.suffix()), None, None, shifts, None);
+        }
+    }
+    let used =
+        Vec::from_iter((0..HEADING.len()).filter(|&at| rows.iter().any(|row| row[at].is_some())));
+    rows.insert(0, HEADING.map(|title| Some(title.into())));
+    rows.iter()
+        .map(|row| used.iter().map(|&at| row[at].clone().unwrap_or_default()).collect())
+        .collect()
+}
