@@ -56,7 +56,9 @@ pub use api::{
     Unweighted, Weigher, annotate, tune, unweight,
 };
 pub use error::{Error, InputKind};
-pub use model::{ClusterEdge, Flight, MethodKind as Method, Observable, Particles, Preset, XiKey};
+pub use model::{
+    Baseline, ClusterEdge, Flight, MethodKind as Method, Observable, Particles, Preset, XiKey,
+};
 
 /// The program's name and version, as results record them.
 const PROGRAM: &str = concat!("beweight ", env!("CARGO_PKG_VERSION"));

@@ -8,13 +8,15 @@ use serde::{Deserialize, Serialize};
 /// The kind of all remarks about a file's text.
 const FILE: &str = "file";
 /// Every part of a campaign repeats the remarks on its fit, so their counts must not add up.
-const ABOUT_FITS: [&str; 7] = [
+const ABOUT_FITS: [&str; 9] = [
     "at-bound",
+    "baseline",
     "collapsed",
     "maybe-shifted",
     "not-tuned",
     "out-of-reach",
     "stale-xi",
+    "target-table",
     "tuned-on-few",
 ];
 /// Bounds the memory that a file with ever new attribute names can take.

@@ -9,12 +9,18 @@ pub struct TableRow {
     pub cells: Vec<String>,
     pub delimiter: u8,
     pub is_heading: bool,
+    /// The comments since the row before.
+    pub comments: Vec<String>,
 }
 
 /// All rows but comments and empty ones. A `sep=` line or the last heading decides the delimiter.
 pub fn rows(text: &str, is_heading: impl Fn(&[String]) -> bool) -> Vec<TableRow> {
-    let (mut rows, mut known) = (Vec::new(), None);
-    for (line, row) in (1..).zip(text.lines()).filter(|(_, row)| !is_comment(row)) {
+    let (mut rows, mut comments, mut known) = (Vec::new(), Vec::new(), None);
+    for (line, row) in (1..).zip(text.lines()) {
+        if is_comment(row) {
+            comments.push(row.to_owned());
+            continue;
+        }
         if let Some(&[delimiter]) = row.trim_matches('"').strip_prefix("sep=").map(str::as_bytes) {
             known = Some(delimiter);
             continue;
@@ -26,13 +32,14 @@ pub fn rows(text: &str, is_heading: impl Fn(&[String]) -> bool) -> Vec<TableRow>
             known.or(row.trim().bytes().find(|byte| DELIMITERS.contains(byte))).unwrap_or(b',');
         let cells = split(row, delimiter);
         if !cells.is_empty() {
-            rows.push(TableRow { line, cells, delimiter, is_heading: of_heading.is_some() });
+            let (is_heading, comments) = (of_heading.is_some(), std::mem::take(&mut comments));
+            rows.push(TableRow { line, cells, delimiter, is_heading, comments });
         }
     }
     rows
 }
 
-fn split(row: &str, delimiter: u8) -> Vec<String> {
+pub fn split(row: &str, delimiter: u8) -> Vec<String> {
     // A CSV reader takes long to build, and the built-in lifetimes are read at every start.
     let mut cells: Vec<String> = if row.contains('"') {
         let mut reader = csv::ReaderBuilder::new()

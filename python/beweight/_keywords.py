@@ -19,6 +19,7 @@ from . import _core
 MATCH_KEYWORDS = {
     *("match", "match_observable", "match_particles", "match_min_pt", "match_max_eta"),
     *("match_max_q", "match_events", "signed", "unbalanced"),
+    *("match_axis", "match_set", "match_baseline"),
 }
 MODEL_KEYWORDS = {
     *MATCH_KEYWORDS,
@@ -26,7 +27,7 @@ MODEL_KEYWORDS = {
     *("n_max", "cluster_edge", "rapidity_span", "strength", "inter_strength"),
 }
 RUN_KEYWORDS = {"vary", "schemes", "prefix", "nominal"}
-WHOLE_KEYWORDS = {"match_events", "n_max", "seed"}
+WHOLE_KEYWORDS = {"match_events", "match_set", "n_max", "seed"}
 # What the command line stores for an infinite cτ, which JSON cannot hold.
 FOREVER = 1e40
 
@@ -56,7 +57,7 @@ def without_noise(value: Any) -> str:
 def to_target(given: Any) -> Any:
     """From a name, a path, or columns by name as a dict or a DataFrame holds them."""
     if isinstance(given, (str, os.PathLike)):
-        return json.loads(_core.read_target(given, None))
+        return json.loads(_core.find_target(given))
     if not hasattr(given, "keys"):
         raise TypeError(f"match takes a name, a path or a table, not {type(given).__name__}")
     table = io.StringIO()
@@ -64,7 +65,7 @@ def to_target(given: Any) -> Any:
     if len(set(map(len, columns))) > 1:
         raise ValueError("the columns of match have different lengths")
     csv.writer(table).writerows([list(given), *(map(str, row) for row in zip(*columns))])
-    return json.loads(_core.read_target("table", table.getvalue()))
+    return {"name": "table", "text": table.getvalue()}
 
 
 def to_choices(keywords: dict[str, Any]) -> str:
@@ -77,7 +78,8 @@ def to_choices(keywords: dict[str, Any]) -> str:
     model = {name: given.pop(name) for name in MODEL_KEYWORDS & given.keys()}
     match = {name.removeprefix("match_"): model.pop(name) for name in MATCH_KEYWORDS & model.keys()}
     if "match" in match:
-        match["target"] = to_target(match.pop("match"))
+        given["target"] = to_target(match.pop("match"))
+    given |= {name: match.pop(name) for name in ("axis", "set") if name in match}
     model["match"] = match
     if "xi" in model and not isinstance(model["xi"], Mapping):
         given["every_xi"] = model.pop("xi")
@@ -112,13 +114,14 @@ PHRASES = {
     "the bare factors of --table": "the bare factors",
     "--signed": "signed=True",
     "--unbalanced": "unbalanced=True",
+    "--match-set N": "match_set=N",
     "--save-part": "save_part=",
     "--params": "params",
     "--threshold": "threshold",
     "--skip-bad-events": "skip_bad_events=True",
 }
 FLAG = re.compile(
-    r"(?<![^\s(])--([a-z-]+)(?: (lep|lhc|paper|mean|recorded|sampled|delta)\b)?(?![\w/])"
+    r"(?<![^\s(])--([a-z-]+)(?: (lep|lhc|paper|mean|recorded|sampled|delta|free|q-mev|q)\b)?(?![\w/])"
 )
 
 

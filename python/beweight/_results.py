@@ -102,7 +102,8 @@ class Params:
 
     def __repr__(self) -> str:
         if described := _core.Setup(self._toml, "{}").describe():
-            return f"<beweight.Params: {described[0]}>"
+            read_as = self.data["model"]["match"]["target"].get("read_as")
+            return f"<beweight.Params: {'; '.join(filter(None, [described[0], read_as]))}>"
         xi = ", ".join(f"{key}={value:.4f}" for key, value in self.xi.items())
         return f"<beweight.Params: {self.data['model']['method']}, ξ {xi}>"
 

@@ -1,10 +1,11 @@
 use std::path::Path;
 
 use crate::Error;
-use crate::model::{Choices, ClusterEdge, Flight, MethodKind, Preset, Setup, Span, XiKey};
 use crate::model::{
-    Observable, ParameterError, Particles, Stored, Target, combine, resolve, storable_ctau,
+    Baseline, Choices, ClusterEdge, Flight, MethodKind, Observable, ParameterError,
 };
+use crate::model::{Particles, Preset, Setup, Span, Stored, TargetSource, XiKey};
+use crate::model::{combine, resolve, storable_ctau};
 use crate::stored::params;
 
 /// The model. The default is the paper's, and values are checked when they are used. One that the
@@ -26,7 +27,9 @@ pub struct Parameters {
 
 impl PartialEq for Parameters {
     fn eq(&self, other: &Self) -> bool {
-        combine(&self.stored, &self.choices) == combine(&other.stored, &other.choices)
+        let setup =
+            |it: &Self| it.choices.with_target_read().map(|given| combine(&it.stored, &given));
+        setup(self) == setup(other)
     }
 }
 
@@ -71,10 +74,29 @@ impl Parameters {
     /// # Ok::<(), beweight::Error>(())
     /// ```
     pub fn match_target(mut self, target: impl AsRef<Path>) -> Result<Self, Error> {
-        let target =
-            Target::find(target.as_ref()).map_err(|error| Error::Parameter(error.to_string()))?;
-        self.choices.model.matching.target = Some(target);
+        let source = TargetSource::find(target.as_ref()).map_err(ParameterError::from)?;
+        source.check().map_err(ParameterError::from)?;
+        self.choices.target = Some(source);
         Ok(self)
+    }
+
+    /// What the bins of the target's table are, if its heading does not say: `q`, `q2` or `kstar`
+    /// in GeV, or `q-mev` and so on.
+    pub fn match_axis(mut self, axis: &str) -> Result<Self, Error> {
+        self.choices.axis = Some(axis.parse().map_err(Error::Parameter)?);
+        Ok(self)
+    }
+
+    /// Which data set of a table with several, from 1.
+    pub fn match_set(mut self, number: usize) -> Self {
+        self.choices.set = Some(number);
+        self
+    }
+
+    /// Default: [`Baseline::Free`] for a formula, and [`Baseline::Fixed`] for any other target.
+    pub fn match_baseline(mut self, baseline: Baseline) -> Self {
+        self.choices.model.matching.baseline = Some(baseline);
+        self
     }
 
     /// What the target's values are. Default: [`Observable::DoubleRatio`].

@@ -8,10 +8,9 @@ use clap::{Args, value_parser};
 
 use super::inputs::{Inputs, read_settings};
 use super::messages::usage;
-use crate::model::{Choices, ClusterEdge, Flight, MethodKind, ModelChoices, Preset, Scheme, Setup};
-use crate::model::{
-    MatchChoices, Observable, Particles, Span, Stored, Target, Variation, XiKey, resolve,
-};
+use crate::model::{Axis, Baseline, Choices, ClusterEdge, Flight, MatchChoices, MethodKind};
+use crate::model::{ModelChoices, Observable, ParameterError, Particles, Preset, Scheme, Setup};
+use crate::model::{Span, Stored, TargetError, TargetSource, Variation, XiKey, resolve};
 use crate::physics::lifetime_table;
 use crate::stored::params;
 
@@ -105,6 +104,16 @@ struct MatchOptions {
     /// with the columns q_low,q_high,value,error or from HEPData
     #[arg(long = "match", value_name = "TARGET")]
     target: Option<PathBuf>,
+    /// What the table's bins are, if its heading does not say: q, q2 or kstar, in GeV; q-mev and so on
+    #[arg(long, value_name = "AXIS")]
+    match_axis: Option<Axis>,
+    /// Which data set of a table with several, from 1
+    #[arg(long, value_name = "N")]
+    match_set: Option<usize>,
+    /// free fits a factor N(1 + βQ) to the target, for a ratio that is scaled to 1 at high Q [default:
+    /// free for formulas, else fixed]
+    #[arg(long, value_name = "KIND", ignore_case = true, value_parser = one_of(Baseline::ALL, Baseline::name))]
+    match_baseline: Option<Baseline>,
     /// What the target's values are [default: double-ratio]
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(Observable::ALL, Observable::name))]
     match_observable: Option<Observable>,
@@ -132,13 +141,9 @@ struct MatchOptions {
 }
 
 impl MatchOptions {
-    fn choices(&self) -> Result<MatchChoices> {
-        let find = |name: &PathBuf| {
-            Target::find(name)
-                .map_err(|error| if error.is_about_file() { error.into() } else { usage(error) })
-        };
-        Ok(MatchChoices {
-            target: self.target.as_ref().map(find).transpose()?,
+    fn choices(&self) -> MatchChoices {
+        MatchChoices {
+            baseline: self.match_baseline,
             observable: self.match_observable,
             particles: self.match_particles,
             min_pt: self.match_min_pt,
@@ -147,9 +152,14 @@ impl MatchOptions {
             events: self.match_events,
             signed: self.signed.then_some(true),
             unbalanced: self.unbalanced.then_some(true),
-            strength: None,
-        })
+            ..MatchChoices::default()
+        }
     }
+}
+
+/// A fault of a file is no wrong use of the command.
+fn target_error(error: TargetError) -> anyhow::Error {
+    if error.is_about_file() { error.into() } else { usage(error) }
 }
 
 fn parse_xi(text: &str) -> Result<(Option<XiKey>, f64), String> {
@@ -188,7 +198,10 @@ impl ModelOptions {
             Some(path) => read(path, params::parse)?,
             None => Stored::default(),
         };
-        resolve(&stored, &self.choices()?).map_err(usage)
+        resolve(&stored, &self.choices()?).map_err(|error| match error {
+            ParameterError::Unreadable(error) => target_error(error),
+            other => usage(other),
+        })
     }
 
     /// The setup of the first input's own weights, if it has some and no flag chooses a model.
@@ -214,9 +227,18 @@ impl ModelOptions {
                 flight: self.flight,
                 seed: self.seed,
                 sources: if_any(self.sources.clone()),
-                matching: self.matching.choices()?,
+                matching: self.matching.choices(),
                 ..ModelChoices::default()
             },
+            target: self
+                .matching
+                .target
+                .as_deref()
+                .map(TargetSource::find)
+                .transpose()
+                .map_err(target_error)?,
+            axis: self.matching.match_axis,
+            set: self.matching.match_set,
             vary: if_any(self.vary.concat().into_iter().map(Into::into).collect()),
             schemes: if_any(self.schemes.clone()),
             prefix: self.prefix.clone(),

@@ -12,7 +12,7 @@ use super::model::ModelOptions;
 use super::overwrite::OverwriteCheck;
 use super::results::{ResultFile, measure_all};
 use crate::fit::{FitSums, Fitting, describe};
-use crate::model::{Method, Setup};
+use crate::model::{Method, Setup, TABLE_NOTE};
 use crate::stored::params::to_toml;
 use crate::stored::part::Part;
 use crate::sums::{Estimate, RunSums};
@@ -52,7 +52,7 @@ impl Options {
         let mut outputs = inputs.overwrite_check(self.model.files(), self.force);
         let output = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
         let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
-        conclude(&Part::new(measure_all(&inputs, &setup)?), output, part, self.input.quiet)
+        conclude(&Part::new(measure_for_fit(&inputs, &setup)?), output, part, self.input.quiet)
     }
 }
 
@@ -93,7 +93,7 @@ impl FitFirst {
             )));
         }
         let saved = ResultFile::open(self.save_params.as_ref(), "--save-params", outputs)?;
-        let fit = fit(&measure_all(inputs, &setup)?, inputs.quiet);
+        let fit = fit(&measure_for_fit(inputs, &setup)?, inputs.quiet);
         let fitted = fit.to_apply().map_err(|failure| {
             tell(&fit.on_sample, inputs.quiet);
             anyhow!("{failure}, so nothing is written")
@@ -103,6 +103,13 @@ impl FitFirst {
         }
         Ok(fitted.clone())
     }
+}
+
+/// Says first how a table was read, so that the user need not wait for the fit to see a mistake.
+fn measure_for_fit(inputs: &Inputs, setup: &Setup) -> Result<RunSums<FitSums>> {
+    let notes = setup.remarks.iter().filter(|remark| remark.kind == TABLE_NOTE);
+    tell(&Vec::from_iter(notes.cloned()), inputs.quiet);
+    measure_all(inputs, setup)
 }
 
 pub fn conclude(

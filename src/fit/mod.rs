@@ -9,7 +9,7 @@ pub use matched::describe;
 pub use sums::FitSums;
 pub use xi_solver::XiSums;
 
-use crate::model::{Fit, Sample, Setup};
+use crate::model::{Fit, Sample, Setup, TABLE_NOTE};
 use crate::remarks::{Remark, warnings};
 use crate::sums::{RunSums, unmet_sources, wrong_target};
 
@@ -39,7 +39,9 @@ pub struct Fitting {
 impl Fitting {
     pub fn of(run: &RunSums<FitSums>, goes_on: GoesOn) -> Self {
         let sample = Sample { events: run.records.events, files: run.inputs.len() };
-        let mut setup = Setup { remarks: Vec::new(), ..run.setup.clone() };
+        let mut setup = run.setup.clone();
+        // All other remarks are about the earlier fit.
+        setup.remarks.retain(|remark| remark.kind == TABLE_NOTE);
         for model in &mut setup.models {
             model.fit = Some(Fit::new(model, sample));
         }

@@ -5,14 +5,17 @@ use std::collections::BTreeMap;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{
-    ClusterEdge, Flight, MatchChoices, MethodKind, Preset, Scheme, Variation, XiKey, XiValues,
-};
+use super::{Axis, ClusterEdge, Flight, MatchChoices, MethodKind, Preset, Scheme, TableChoices};
+use super::{TargetError, TargetSource, Variation, XiKey, XiValues};
 
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Choices {
     pub model: ModelChoices,
+    /// A target that has yet to be read into `model.matching`, and how to read its table.
+    pub target: Option<TargetSource>,
+    pub axis: Option<Axis>,
+    pub set: Option<usize>,
     /// For the keys that `model.xi` leaves out.
     pub every_xi: Option<f64>,
     /// Variations that are given replace the stored ones.
@@ -97,7 +100,24 @@ impl Parameter {
 impl Choices {
     /// Whether they choose at most the names of weights, and nothing of a model.
     pub fn leave_model_open(&self) -> bool {
-        self.model == ModelChoices::default() && self.every_xi.is_none() && self.vary.is_none()
+        self.model == ModelChoices::default()
+            && self.every_xi.is_none()
+            && self.vary.is_none()
+            && self.target.is_none()
+    }
+
+    pub fn with_target_read(&self) -> Result<Self, TargetError> {
+        let (mut choices, axis, set) = (self.clone(), self.axis, self.set);
+        let matching = &mut choices.model.matching;
+        match choices.target.take() {
+            Some(source) => {
+                matching.target =
+                    Some(source.read(TableChoices { axis, set, max_q: matching.max_q })?)
+            }
+            None if axis.is_some() || set.is_some() => return Err(TargetError::NoTable),
+            None => {}
+        }
+        Ok(choices)
     }
 
     pub fn xi(&self, key: XiKey) -> Option<f64> {

@@ -24,6 +24,8 @@ pub enum ParameterError {
     Unused { parameter: &'static str, method: &'static str },
     #[error("the method matched needs a target; give --match")]
     NoTarget,
+    #[error(transparent)]
+    Unreadable(#[from] super::TargetError),
     #[error("the target {0}: {1}")]
     Target(String, String),
     #[error("the model has no fit to its target; fit it with `beweight tune`")]

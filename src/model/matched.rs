@@ -5,7 +5,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::error::{check_strength, require};
 use super::target::{Bin, Definition, Target};
 use super::words::percent_encoded;
-use super::{MethodKind, ModelChoices, Observable, Parameter, ParameterError, Particles};
+use super::{Baseline, MethodKind, ModelChoices, Observable, Parameter, ParameterError, Particles};
 
 /// The `[model.match]` table of a parameter file.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -16,6 +16,8 @@ pub struct MatchChoices {
     pub min_pt: Option<f64>,
     pub max_eta: Option<f64>,
     pub max_q: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Baseline>,
     pub events: Option<u64>,
     pub signed: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -66,6 +68,7 @@ impl MatchChoices {
             min_pt: self.min_pt.or(lower.min_pt),
             max_eta: self.max_eta.or(lower.max_eta),
             max_q: self.max_q.or(lower.max_q),
+            baseline: self.baseline.or(lower.baseline),
             events: self.events.or(lower.events),
             signed: self.signed.or(lower.signed),
             unbalanced: self.unbalanced.or(lower.unbalanced),
@@ -99,7 +102,9 @@ impl Matched {
     pub(super) fn new(choices: &ModelChoices) -> Self {
         let chosen = &choices.matching;
         let mut target = chosen.target.clone().unwrap_or_default();
-        target.bins.retain(|bin| chosen.max_q.is_none_or(|most| bin.high <= most + 1e-9));
+        target.bins.retain(|bin| chosen.max_q.is_none_or(|most| bin.ends_by(most)));
+        target.free_baseline =
+            chosen.baseline.map_or(target.free_baseline, |it| it == Baseline::Free);
         let usual = target.definition();
         Self {
             definition: Definition {
@@ -138,7 +143,7 @@ impl Matched {
     }
 
     pub(super) fn check(&self) -> Result<(), ParameterError> {
-        if self.target == Target::default() {
+        if self.target.name.is_empty() && self.bins().is_empty() {
             return Err(ParameterError::NoTarget);
         }
         self.target.check(self.definition)?;

@@ -29,17 +29,19 @@ pub use error::ParameterError;
 pub use fit::{Doubt, Fit, Sample, Status, Stored, XiFit, XiFits};
 pub use matched::{MatchChoices, Matched};
 pub use names::{
-    ByScheme, ClusterEdge, Flight, MethodKind, Observable, Particles, Preset, Scheme, XiKey,
+    Baseline, ByScheme, ClusterEdge, Flight, MethodKind, Observable, Particles, Preset, Scheme,
+    XiKey,
 };
 pub use pairs::Pairs;
 pub use recorded::{FileWeights, recorded_nominal};
-pub use resolve::{check, combine, resolve};
+pub use resolve::{TABLE_NOTE, check, combine, resolve};
 pub use selection::Selection;
 pub use setup::{Setup, Weight};
 pub use solution::{
     CONTROLS, ClassOffsets, Coefficients, Controls, Quality, SampleMeans, Solution,
 };
-pub use target::{Bin, Definition, FEWEST_BINS, Formula, Target, chi2, has_shape, reach};
+pub use target::{Axis, Bin, Definition, FEWEST_BINS, Formula, TableChoices, Target, TargetError};
+pub use target::{TargetSource, chi2, has_shape, reach};
 pub use variation::Variation;
 pub use words::{Difference, first_difference};
 pub use xi::{Xi, XiValues};

@@ -38,6 +38,7 @@ named_values!(Flight { Mean: "mean", Sampled: "sampled", Recorded: "recorded" })
 named_values!(MethodKind { Clusters: "clusters", Pairs: "pairs", Matched: "matched" });
 named_values!(Observable { DoubleRatio: "double-ratio", LikeSign: "like-sign", Delta: "delta" });
 named_values!(Particles { Pions: "pions", Primaries: "primaries" });
+named_values!(Baseline { Fixed: "fixed", Free: "free" });
 named_values!(Preset { Paper: "paper", Lep: "lep", Lhc: "lhc" });
 
 /// How an event's factor is built from its participants.
@@ -76,6 +77,17 @@ pub enum Particles {
     Pions,
     /// All charged particles, given the pion's mass.
     Primaries,
+}
+
+/// Whether a target's values stand as they are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Baseline {
+    /// They do.
+    Fixed,
+    /// They take a factor N(1 + βQ), which is fitted. A ratio that was scaled to 1 at high Q needs that.
+    Free,
 }
 
 /// A method with its R, strengths and ξ.

@@ -1,13 +1,20 @@
 //! The one way from choices to models. A parameter file is `stored`; flags and keywords are `given`.
 
 use super::{Choices, Difference, Model, ModelChoices, Parameter, ParameterError, Scheme};
-use super::{Setup, Status, Stored, Variation, Varied};
+use super::{Setup, Status, Stored, Target, Variation, Varied};
 use crate::remarks::Remark;
+
+/// The kind of the note that says how a table was read.
+pub const TABLE_NOTE: &str = "target-table";
 
 /// The models that `given` makes of `stored`, checked, with the warnings that their fits call for.
 pub fn resolve(stored: &Stored, given: &Choices) -> Result<Setup, ParameterError> {
+    let given = &given.with_target_read()?;
     let mut setup = combine(stored, given);
     check(&setup, given)?;
+    if let Some(Target { name, read_as: Some(read_as), .. }) = &given.model.matching.target {
+        setup.remarks.push(Remark::note(TABLE_NOTE, 1, format!("in {name}, {read_as}")));
+    }
     let unfitted = setup.commonly_unfitted();
     if !unfitted.is_empty() {
         let message = format!("--params holds no tuned ξ for {}", unfitted.join(", "));

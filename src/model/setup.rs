@@ -102,11 +102,11 @@ impl Setup {
         }
         let choices = Choices {
             model,
-            every_xi: None,
             vary: Some(vary),
             schemes: Some(self.schemes.clone()),
             prefix: Some(self.prefix.clone()),
             nominal: self.nominal.clone(),
+            ..Choices::default()
         };
         Stored { choices, fits: self.models.iter().filter_map(|model| model.fit.clone()).collect() }
     }

@@ -52,7 +52,7 @@ pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, LifetimesError> {
         })
     };
     let has_heading = letters(text).contains("ctaufm");
-    for TableRow { line, cells: fields, delimiter, is_heading } in
+    for TableRow { line, cells: fields, delimiter, is_heading, .. } in
         spreadsheet::rows(text, |cells| places(cells).is_some())
     {
         let fail = |fault| LifetimesError::Row { line, fault };

@@ -14,7 +14,7 @@ use pyo3::prelude::*;
 
 use crate::cli::edm4hep;
 use crate::format::{Names, WeightList};
-use crate::model::{self, Choices, Target};
+use crate::model::{self, Choices, TargetSource};
 use crate::physics::lifetime_table;
 use crate::stored::params;
 use crate::user_text::{self, SettingsError};
@@ -115,14 +115,10 @@ fn read_params(path: PathBuf) -> PyResult<String> {
     Ok(text)
 }
 
-/// As JSON: the target of that name, or the one in the text of a `table`.
+/// The source of a target, as JSON.
 #[pyfunction]
-fn read_target(name: PathBuf, table: Option<&str>) -> PyResult<String> {
-    let target = match table {
-        Some(text) => Target::of_table(&name.to_string_lossy(), text),
-        None => Target::find(&name),
-    };
-    serde_json::to_string(&target.map_err(value_error)?).map_err(value_error)
+fn find_target(name: PathBuf) -> PyResult<String> {
+    serde_json::to_string(&TargetSource::find(&name).map_err(value_error)?).map_err(value_error)
 }
 
 #[pyfunction]
@@ -162,7 +158,7 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(edm4hep_request, module)?)?;
     module.add_function(wrap_pyfunction!(read_params, module)?)?;
-    module.add_function(wrap_pyfunction!(read_target, module)?)?;
+    module.add_function(wrap_pyfunction!(find_target, module)?)?;
     module.add_function(wrap_pyfunction!(read_lifetimes, module)?)?;
     module.add_function(wrap_pyfunction!(find_nominal, module)?)?;
     module.add_function(wrap_pyfunction!(write_file, module)?)?;

@@ -239,3 +239,19 @@ def test_python_takes_1e5_for_a_count_and_explains_misplaced_factors(pieces):
         beweight.tune(pieces[0], match="lep", match_events=0.5)
     with pytest.raises(TypeError, match="not Factors; a report computes"):
         beweight.report(pieces[0], factors)
+
+
+def test_a_table_that_is_scaled_to_1_gets_the_advice_to_free_its_baseline():
+    scaled = FIXTURES / "records" / "tables" / "normalised-to-one.csv"
+    with pytest.warns(beweight.BeweightWarning) as caught:
+        fixed = beweight.tune(Z8, match=scaled)
+    (advice,) = [str(warning.message) for warning in caught if warning.message.kind == "baseline"]
+    with warnings.catch_warnings(action="error", category=beweight.BeweightWarning):
+        free = beweight.tune(Z8, match=scaled, match_baseline="free")
+        two_sets = beweight.tune(
+            Z8, match=scaled.with_name("two-sets.csv"), match_set=2, match_axis="q"
+        )
+    shares = [one.data["fit"]["quality"]["effective_share"][0] for one in (fixed, free)]
+    assert shares[0] < 0.35 and shares[1] > 0.5
+    assert 'match_baseline="free"' in advice and f"leave {shares[1]:.0%}" in advice
+    assert "in 10 bins" in repr(two_sets)

@@ -3,7 +3,7 @@
 use super::lines::HIGHEST_SLOPE;
 use super::schemes::Found;
 use super::search::{ALPHAS, RADII};
-use crate::model::{Doubt, Matched, Model, Quality, Scheme, has_shape};
+use crate::model::{Doubt, Matched, Model, Quality, Scheme, Target, has_shape};
 use crate::remarks::Remark;
 use crate::sums::{MATCHED_COLLAPSE, percent};
 
@@ -66,6 +66,28 @@ fn describe(flaw: Flaw, found: &Found) -> (&'static str, String) {
     }
 }
 
+/// The effective share of SW in a trial with a free baseline, if that clearly helps.
+fn share_with_free_baseline(
+    matched: &Matched,
+    found: &Found,
+    trial: &dyn Fn(Matched) -> Option<Found>,
+) -> Option<f64> {
+    let (target, own) = (&matched.target, found.solution.quality.effective_share[Scheme::Same]);
+    // Weights pay for the peak with a dip. Only a table that lacks one is worth the trial's time.
+    let tail = &target.bins[target.bins.len() * 3 / 4..];
+    let lacks_dip = tail.iter().map(|bin| bin.value).sum::<f64>() > 0.99 * tail.len() as f64;
+    let is_costly = own < 0.5 || misses_target(found);
+    let is_fixed = !target.free_baseline && found.reaches_target.is_some();
+    (lacks_dip && is_costly && is_fixed).then_some(())?;
+    let free = trial(Matched {
+        target: Target { free_baseline: true, ..target.clone() },
+        ..matched.clone()
+    })?;
+    let share = free.solution.quality.effective_share[Scheme::Same];
+    (!misses_target(&free) && (share > 1.25 * own || misses_target(found) && share > own))
+        .then_some(share)
+}
+
 /// `trial` fits another model on the same events.
 pub fn doubts(
     model: &Model,
@@ -105,6 +127,14 @@ pub fn doubts(
             );
             warn("at-bound", message, &[]);
         }
+    }
+    if let Some(share) = share_with_free_baseline(matched, found, trial) {
+        let (own, share) =
+            (percent(solution.quality.effective_share[Scheme::Same], 0), percent(share, 0));
+        let message = format!(
+            "the table seems to be scaled to 1 at high Q, which weights that keep the multiplicity can hardly give. --match-baseline free fits that scale, and would leave {share} of the events effective in place of {own}"
+        );
+        warn("baseline", message, &[]);
     }
     let own_flaws = flaws(found);
     let tries_signs = !own_flaws.is_empty() && !matched.signed && found.reaches_target.is_some();

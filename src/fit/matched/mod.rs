@@ -41,7 +41,7 @@ pub enum MatchError {
 /// Fits every model of `setup`.
 pub fn fit(setup: &mut Setup, kept: &KeptEvents, goes_on: GoesOn) -> Result<(), MatchError> {
     kept.with(|events| fit_on(setup, events, goes_on))?;
-    setup.remarks = setup.doubts();
+    setup.remarks.extend(setup.doubts());
     Ok(())
 }
 

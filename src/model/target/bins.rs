@@ -2,8 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-/// In GeV. Correlations end far below.
-const HIGHEST_Q: f64 = 10.0;
 /// The three parameters of the fit need one more.
 pub const FEWEST_BINS: usize = 4;
 
@@ -30,15 +28,17 @@ impl From<Bin> for [f64; 4] {
 }
 
 impl Bin {
+    pub fn ends_by(&self, q: f64) -> bool {
+        self.high <= q + 1e-9
+    }
+
     pub fn centre(&self) -> f64 {
         0.5 * (self.low + self.high)
     }
 }
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum BinFault {
-    #[error("Q looks like MeV; give it in GeV")]
-    Mev,
     #[error("the bin from {0} to {1} is empty or begins below 0")]
     Edges(f64, f64),
     #[error("the bin from {0} to {1} needs a finite value, and an error of 0 or more")]
@@ -53,10 +53,8 @@ pub enum BinFault {
 pub fn check(bins: &[Bin]) -> Result<(), (Option<usize>, BinFault)> {
     let mut end = 0.0;
     for (index, &Bin { low, high, value, error }) in bins.iter().enumerate() {
-        let fault = if !(low >= 0.0 && high > low) {
+        let fault = if !(low >= 0.0 && high > low && high.is_finite()) {
             BinFault::Edges(low, high)
-        } else if high > HIGHEST_Q {
-            BinFault::Mev
         } else if low < end - 1e-9 {
             BinFault::Overlap(low, end)
         } else if !(value.is_finite() && error.is_finite() && error >= 0.0) {

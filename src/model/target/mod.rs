@@ -3,19 +3,19 @@
 mod bins;
 mod formula;
 mod pulls;
+mod source;
 mod table;
-
-use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 use super::error::{check_positive, require};
 use super::{Observable, ParameterError, Particles};
-use crate::user_text;
 pub use bins::{Bin, FEWEST_BINS};
 pub use formula::Formula;
 pub use pulls::{chi2, has_shape, reach};
+pub use source::TargetSource;
 use table::TableError;
+pub use table::{Axis, TableChoices};
 
 /// What is counted, and of which particles. The cuts refer to the z axis of the event's frame.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -36,11 +36,14 @@ pub struct Target {
     /// Whether the values still take a factor N(1 + βQ), which is fitted as experiments do.
     #[serde(default)]
     pub free_baseline: bool,
+    /// How its table was read, in words.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub read_as: Option<String>,
     /// By rising Q.
     pub bins: Vec<Bin>,
 }
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum TargetError {
     #[error(
         "{0:?} is no target: write gauss:LAMBDA,R or exp:LAMBDA,R with both above 0, such as gauss:0.5,0.9"
@@ -49,49 +52,42 @@ pub enum TargetError {
     #[error("{0}: no such file, and no target such as lep, lhc, gauss:0.5,0.9 or exp:0.6,1.5")]
     Unknown(String),
     #[error("{0}: {1}")]
-    Text(String, user_text::SettingsError),
+    Text(String, String),
+    #[error("--match-axis and --match-set say how to read a table, but --match names none")]
+    NoTable,
     #[error("{0}: {1}")]
     Table(String, TableError),
 }
 
 impl TargetError {
     pub fn is_about_file(&self) -> bool {
-        !matches!(self, Self::Formula(_))
+        !matches!(self, Self::Formula(_) | Self::NoTable)
     }
 }
 
 impl Target {
-    /// A built-in target, a formula, or the path of a table.
-    pub fn find(name: &Path) -> Result<Self, TargetError> {
-        let shown = name.to_string_lossy().into_owned();
-        if let Some(target) = Self::named(&shown)? {
-            return Ok(target);
-        }
-        if !name.exists() {
-            return Err(TargetError::Unknown(shown));
-        }
-        let text =
-            user_text::read(name).map_err(|error| TargetError::Text(shown.clone(), error))?;
-        Self::of_table(&shown, &String::from_utf8_lossy(&text))
-    }
-
-    pub fn of_table(name: &str, text: &str) -> Result<Self, TargetError> {
-        let bins = table::parse(text).map_err(|error| TargetError::Table(name.into(), error))?;
-        Ok(Self { name: name.into(), free_baseline: false, bins })
+    fn of_table(name: &str, text: &str, choices: TableChoices) -> Result<Self, TargetError> {
+        let (bins, read_as) =
+            table::parse(text, choices).map_err(|error| TargetError::Table(name.into(), error))?;
+        Ok(Self { name: name.into(), free_baseline: false, read_as: Some(read_as), bins })
     }
 
     /// The built-in target or the formula of that name, if it is one.
     pub fn named(name: &str) -> Result<Option<Self>, TargetError> {
         let name = name.trim().to_ascii_lowercase();
-        match name.trim_end_matches(':') {
-            "lep" => Self::of_table("lep", include_str!("lep.csv")).map(Some),
-            "lhc" => Self::of_table("lhc", include_str!("lhc.csv")).map(Some),
-            _ => Ok(Formula::parse(&name)?.map(|formula| Self {
-                name,
-                free_baseline: true,
-                bins: formula.bins(),
-            })),
-        }
+        let (name, text) = match name.trim_end_matches(':') {
+            "lep" => ("lep", include_str!("lep.csv")),
+            "lhc" => ("lhc", include_str!("lhc.csv")),
+            _ => {
+                return Ok(Formula::parse(&name)?.map(|formula| Self {
+                    name,
+                    free_baseline: true,
+                    read_as: None,
+                    bins: formula.bins(),
+                }));
+            }
+        };
+        Ok(Some(Self { read_as: None, ..Self::of_table(name, text, TableChoices::default())? }))
     }
 
     pub fn digest(&self) -> String {
@@ -129,7 +125,7 @@ impl Target {
         }
         let is_ratio = self.bins.iter().filter(|bin| bin.value > 0.3).count() * 2 > self.bins.len();
         match observable {
-            Observable::Delta if self.free_baseline => refuse("a formula describes a ratio, not delta".into()),
+            Observable::Delta if self.free_baseline => refuse("a formula describes a ratio, as does a free baseline, and not delta".into()),
             Observable::DoubleRatio | Observable::LikeSign if !is_ratio => refuse(
                 "its values are far from 1, so they are no ratio; for Δ(Q), give --match-observable delta".into(),
             ),

@@ -1,0 +1,81 @@
+//! Why a table cannot be read, and what its user can do.
+
+use crate::model::target::bins::BinFault;
+
+const AXES: &str =
+    "--match-axis q, q2 or kstar says what the heading means, and q-mev and so on give MeV";
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("{}{fault}", line.map(|line| format!("line {line}: ")).unwrap_or_default())]
+pub struct TableError {
+    pub line: Option<usize>,
+    pub fault: TableFault,
+}
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum TableFault {
+    #[error(
+        "this is {0}, which is not read; the table's page at hepdata.net has it as CSV too, under Download"
+    )]
+    OtherFormat(&'static str),
+    #[error(
+        "no heading names the edges of the bins, or their centres and errors; the columns are q_low,q_high,value,error, or those of HEPData's CSV"
+    )]
+    NoHeading,
+    #[error("the heading has no column for {0}")]
+    NoColumn(&'static str),
+    #[error("the bins have several dimensions; keep only those in Q")]
+    Dimensions,
+    #[error("{problem}; --match-set N picks one of these: {}", sets.join("; "))]
+    Sets { problem: String, sets: Vec<String> },
+    #[error("its axis is {0:?}, which is not Q, Q² or k*; if it is one of those, {AXES}")]
+    Axis(String),
+    #[error("the unit of its axis is {0:?}, but only GeV and MeV are read")]
+    Unit(String),
+    #[error("the unit of the axis {0:?} has another power than its quantity; {AXES}")]
+    Power(String),
+    #[error(
+        "Q looks like MeV, since it reaches {0}; if it is, say so in the heading or by --match-axis q-mev, and otherwise leave out the far bins with --match-max-q"
+    )]
+    LooksLikeMev(f64),
+    #[error("Q ends at {0} GeV, far below any correlation, so its unit cannot be right; {AXES}")]
+    LooksLikeGev(f64),
+    #[error("the column of the value is in doubt: is it {}? Name the right one value", .0.join(" or "))]
+    WhichValue(Vec<String>),
+    #[error("it has several values with errors of their own, {}; keep only the columns of one", .0.join(" and "))]
+    SeveralValues(Vec<String>),
+    #[error("each of {} could be the total error; keep only one", .0.join(" and "))]
+    SeveralTotals(Vec<String>),
+    #[error(
+        "the centres of the bins are not evenly spaced, so their edges are unknown; add the columns q_low and q_high"
+    )]
+    UnevenCentres,
+    #[error("it has {0} cells, but the heading has {1}")]
+    Width(usize, usize),
+    #[error("{0:?} is not a number")]
+    Number(String),
+    #[error("the error {0} is negative")]
+    NegativeError(String),
+    #[error("it has {0} bins up to --match-max-q, and a fit needs more; is the table's Q in GeV?")]
+    AllCut(usize),
+    #[error(transparent)]
+    Bins(#[from] BinFault),
+}
+
+impl TableFault {
+    pub fn at(self, line: usize) -> TableError {
+        TableError { line: Some(line), fault: self }
+    }
+
+    /// Whether the choice of a set, an axis or a range might mend it.
+    pub fn depends_on_choices(&self) -> bool {
+        use TableFault::*;
+        matches!(self, Sets { .. } | Axis(_) | Power(_) | LooksLikeMev(_) | LooksLikeGev(_))
+    }
+}
+
+impl From<TableFault> for TableError {
+    fn from(fault: TableFault) -> Self {
+        Self { line: None, fault }
+    }
+}
