@@ -103,20 +103,29 @@ def ctau(pdg: int) -> float:
     return listed_lifetimes().get(pdg, 1.3 if excited and heavy <= 1 else math.inf)
 
 
-def source_finder(particles: list[Particle]) -> Callable[[int], Source]:
+def source_finder(particles: list[Particle], flying: set[int]) -> Callable[[int], Source]:
     """Step 4, as a function of a particle's index."""
     sources: dict[int, Source] = {}
+
+    def descends_from_a_decay(index: int) -> bool:
+        ancestors = set(particles[index].parents)
+        while more := {i for known in ancestors for i in particles[known].parents} - ancestors:
+            ancestors |= more
+        return any(abs(particles[i].pdg) != 13 for i in ancestors & flying)
 
     def source(index: int) -> Source:
         if index not in sources:
             particle, sources[index] = particles[index], frozenset()
             parents = particle.parents
+            alike = [i for i in parents if particles[i].pdg == particle.pdg]
             if len(parents) == 1 and particles[parents[0]].pdg == 94:
                 entering = particles[parents[0]].parents
-                parents = [i for i in entering if particles[i].pdg == particle.pdg] or parents
-            if abs(particle.pdg) == 24:
-                earlier = [i for i in parents if particles[i].pdg == particle.pdg]
-                sources[index] = source(earlier[0]) if earlier else frozenset([index])
+                alike = [i for i in entering if particles[i].pdg == particle.pdg]
+                parents = alike or parents
+            elif len(alike) == 1 and abs(particle.pdg) in (*range(1, 7), *range(11, 17)):
+                parents = alike
+            if abs(particle.pdg) == 24 and not descends_from_a_decay(index):
+                sources[index] = source(alike[0]) if alike else frozenset([index])
             else:
                 sources[index] = frozenset().union(*map(source, parents))
         return sources[index]
@@ -131,7 +140,7 @@ def select(particles: list[Particle], d_max: float) -> tuple[int, dict[int, list
     flying = {i for i, p in enumerate(particles) if flies(p, i in only_parents)} - copies
     # Sherpa's records have loops, so each entry gets a first value before its parents are asked.
     starts: dict[int, Vector] = {}
-    source = source_finder(particles)
+    source = source_finder(particles, flying)
 
     def start(index: int) -> Vector:
         if index not in starts:

@@ -121,7 +121,8 @@ PHRASES = {
     "--skip-bad-events": "skip_bad_events=True",
 }
 FLAG = re.compile(
-    r"(?<![^\s(])--([a-z-]+)(?: (lep|lhc|paper|mean|recorded|sampled|delta|free|q-mev|q)\b)?(?![\w/])"
+    r"(?<![^\s(])--([a-z-]+)"
+    r"(?: (lep|lhc|paper|mean|recorded|sampled|delta|free|q-mev|q)\b)?(?![\w/])"
 )
 
 

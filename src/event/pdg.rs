@@ -41,6 +41,15 @@ pub fn is_quark(pdg: i32) -> bool {
     (1..=6).contains(&pdg.unsigned_abs())
 }
 
+pub fn is_quark_or_lepton(pdg: i32) -> bool {
+    is_quark(pdg) || (11..=16).contains(&pdg.unsigned_abs())
+}
+
+/// The photon, Z, W or Higgs boson.
+pub fn is_electroweak_boson(pdg: i32) -> bool {
+    (22..=25).contains(&pdg.unsigned_abs())
+}
+
 pub const fn is_muon_or_tau(pdg: i32) -> bool {
     matches!(pdg.unsigned_abs(), MUON | TAU)
 }

@@ -80,7 +80,7 @@ impl Selector {
         self.order.sort(event);
         let order = &self.order;
         self.roles.assign(event, order, &models[0].selection.lifetimes);
-        self.sources.trace(event, order, &models[0].selection.sources)?;
+        self.sources.trace(event, order, &self.roles.of, &models[0].selection.sources)?;
         self.thrust_axis.take();
         self.visible.clear();
         let momentum = |&at: &u32| spatial(frame.momentum(event.particles[at as usize].momentum));

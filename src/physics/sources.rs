@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::EventError;
+use super::roles::Role;
 use crate::event::{EventGraph, NO_VERTEX, VertexOrder, pdg};
 
 /// A set of bosons. Equal sets have equal numbers.
@@ -27,7 +28,7 @@ pub struct Sources {
     numbers: FxHashMap<Arc<[Source]>, Source>,
     /// The source that a boson of some id carries into a vertex.
     entering: FxHashMap<(u32, i32), Source>,
-    /// By vertex and id: the source of a child of entry 94, where that is not the vertex's.
+    /// By vertex and id: the source of a child that continues only some of its parents.
     handed_on: FxHashMap<(u32, i32), Source>,
     distinct: Vec<Source>,
     members: Vec<Source>,
@@ -49,6 +50,7 @@ impl Sources {
         &mut self,
         event: &EventGraph,
         order: &VertexOrder,
+        roles: &[Role],
         boson_ids: &[u32],
     ) -> Result<(), EventError> {
         self.bosons.clear();
@@ -68,10 +70,10 @@ impl Sources {
             {
                 self.inherited(parent.origin, parent.pdg)
             } else {
-                self.gather(event, vertex, boson_ids)?
+                self.gather(event, vertex, roles, boson_ids)?
             };
             if parent.pdg == pdg::SHOWER_SYSTEM {
-                self.hand_on(event, parent.origin, vertex, boson_ids)?;
+                self.hand_on(event, parent.origin, vertex)?;
             }
         }
         Ok(())
@@ -80,24 +82,17 @@ impl Sources {
     /// PYTHIA 6 lets particles of different sources, such as a top's b and W, enter one entry 94
     /// at `start`. Each of its children at `end` continues those of them that have its id.
     #[inline(never)]
-    fn hand_on(
-        &mut self,
-        event: &EventGraph,
-        start: u32,
-        end: u32,
-        boson_ids: &[u32],
-    ) -> Result<(), EventError> {
+    fn hand_on(&mut self, event: &EventGraph, start: u32, end: u32) -> Result<(), EventError> {
         let parents = event.parents_at(start);
         self.spend(parents.len())?;
         let id_of = |parent: u32| event.particles[parent as usize].pdg;
-        let is_plain =
-            |&p: &u32| !is_boson(id_of(p), boson_ids) && self.of(event, p as usize) == self.at(end);
+        let is_plain = |&p: &u32| !self.is_source(p) && self.of(event, p as usize) == self.at(end);
         if parents.iter().all(is_plain) {
             return Ok(());
         }
         for &parent in parents {
             let (key, source) = ((end, id_of(parent)), self.of(event, parent as usize));
-            if is_boson(id_of(parent), boson_ids) {
+            if self.is_source(parent) {
                 self.entering.entry(key).or_insert(source);
             }
             let earlier = self.handed_on.get(&key).copied().unwrap_or(NO_SOURCE);
@@ -120,14 +115,16 @@ impl Sources {
         &mut self,
         event: &EventGraph,
         vertex: u32,
+        roles: &[Role],
         boson_ids: &[u32],
     ) -> Result<Source, EventError> {
         self.distinct.clear();
         let mut last = NO_SOURCE;
         for &parent in event.parents_at(vertex) {
             let id = event.particles[parent as usize].pdg;
-            if is_boson(id, boson_ids) {
-                let source = self.start_or_continue(event, parent);
+            if is_boson(id, boson_ids)
+                && let Some(source) = self.start_or_continue(event, roles, parent)?
+            {
                 self.entering.entry((vertex, id)).or_insert(source);
             }
             let source = self.of(event, parent as usize);
@@ -136,7 +133,33 @@ impl Sources {
                 last = source;
             }
         }
-        if self.distinct.len() > 1 { self.join() } else { Ok(last) }
+        let union = if self.distinct.len() > 1 { self.join()? } else { last };
+        if union != NO_SOURCE {
+            self.continue_fermions(event, vertex, union);
+        }
+        Ok(union)
+    }
+
+    /// Vincia lets quarks of both Ws radiate a photon in one vertex. A quark or lepton with
+    /// exactly one parent of its own id has that parent's source, and not the `union` of all.
+    fn continue_fermions(&mut self, event: &EventGraph, vertex: u32, union: Source) {
+        let parents = event.parents_at(vertex);
+        let id_of = |parent: u32| event.particles[parent as usize].pdg;
+        let mut judged = Vec::new();
+        for &parent in parents {
+            let (id, source) = (id_of(parent), self.of(event, parent as usize));
+            if source != union && pdg::is_quark_or_lepton(id) && !judged.contains(&id) {
+                judged.push(id);
+                if parents.iter().filter(|&&other| id_of(other) == id).count() == 1 {
+                    self.handed_on.insert((vertex, id), source);
+                }
+            }
+        }
+    }
+
+    /// Whether a particle is a boson that starts or continues a source.
+    pub fn is_source(&self, index: u32) -> bool {
+        self.own[index as usize] != NO_SOURCE
     }
 
     pub fn of(&self, event: &EventGraph, index: usize) -> Source {
@@ -201,16 +224,54 @@ impl Sources {
         first != NO_VERTEX && mesons.iter().all(|&meson| of(&mixed_at, meson) == first)
     }
 
-    fn start_or_continue(&mut self, event: &EventGraph, index: u32) -> Source {
+    /// None for a virtual boson in the decay of a hadron or τ, as Herwig writes them.
+    fn start_or_continue(
+        &mut self,
+        event: &EventGraph,
+        roles: &[Role],
+        index: u32,
+    ) -> Result<Option<Source>, EventError> {
         let boson = &event.particles[index as usize];
-        let own = &mut self.own[index as usize];
-        if *own == NO_SOURCE {
-            *own = self.entering.get(&(boson.origin, boson.pdg)).copied().unwrap_or_else(|| {
-                self.bosons.push(index);
-                self.bosons.len() as Source
-            });
+        if !self.is_source(index) {
+            self.own[index as usize] = match self.entering.get(&(boson.origin, boson.pdg)).copied()
+            {
+                Some(source) => source,
+                None if pdg::is_electroweak_boson(boson.pdg)
+                    && self.follows_decay(event, roles, boson.origin)? =>
+                {
+                    return Ok(None);
+                }
+                None => {
+                    self.bosons.push(index);
+                    self.bosons.len() as Source
+                }
+            };
         }
-        *own
+        Ok(Some(self.own[index as usize]))
+    }
+
+    /// Whether a hadron or τ has decayed at a vertex, or at any before it.
+    fn follows_decay(
+        &mut self,
+        event: &EventGraph,
+        roles: &[Role],
+        vertex: u32,
+    ) -> Result<bool, EventError> {
+        let (mut open, mut seen) = (vec![vertex], FxHashSet::default());
+        while let Some(vertex) = open.pop() {
+            for &index in event.parents_at(vertex) {
+                self.spend(1)?;
+                let (parent, role) = (&event.particles[index as usize], roles[index as usize]);
+                let is_tau = parent.pdg.unsigned_abs() == pdg::TAU && role.is(Role::FLYING);
+                if role.is(Role::HADRON) || is_tau {
+                    return Ok(true);
+                }
+                if seen.insert(parent.origin) {
+                    open.push(parent.origin);
+                }
+            }
+        }
+        Ok(false)
     }
 
     fn spend(&mut self, work: usize) -> Result<(), EventError> {

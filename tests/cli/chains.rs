@@ -1,7 +1,7 @@
 //! Records that decay programs, overlays and other steps of a simulation chain have touched.
 //! `fixtures/README.md` lists the right values.
 
-use crate::support::{Scratch, edit, fixture, pair_factor, record};
+use crate::support::{Scratch, edit, fixture, pair_factor, real, record};
 
 const THERMAL_FIST: f64 = 1.79115748547;
 
@@ -69,6 +69,27 @@ fn entry_94_gives_no_b_quark_a_w_as_its_source() {
 }
 
 #[test]
+fn a_photon_between_the_ws_leaves_their_quarks_apart() {
+    let scratch = Scratch::with(real("records/vincia-photon-between-ws.hepmc3"));
+    let table = scratch.table("in");
+    let found = ["mesons", "participants", "sources", "BE_SW", "BE_DW"];
+    let expected = [60.0, 40.0, 2.0, 0.648150336647, 3.47146627266];
+    assert_eq!(found.map(|name| rounded(table.column(name)[0])), expected.map(rounded));
+    assert_eq!(scratch.remarks("in"), [""; 0]);
+}
+
+#[test]
+fn virtual_ws_in_decays_are_no_sources() {
+    let text = real("herwig7-z91.hepmc3");
+    assert!(text.contains(" 24 ") || text.contains(" -24 "));
+    let scratch = Scratch::with(text);
+    let run = scratch.ok("beweight report in -o r.html --json r.json");
+    assert!(!run.stderr.contains("four-fermion"), "{}", run.stderr);
+    assert!(!scratch.text("r.json").contains("W→"));
+    assert_eq!(scratch.remarks("in")[0], "note no-source 6");
+}
+
+#[test]
 fn nominal_weights_that_are_all_0_are_named_as_the_cause() {
     let text = record("nominal-zero.hepmc3");
     assert_eq!(warnings(&text), ["warning zero-nominal 3"]);
@@ -78,7 +99,7 @@ fn nominal_weights_that_are_all_0_are_named_as_the_cause() {
 
 #[test]
 fn momenta_that_give_no_pion_mass_are_named_and_tuning_is_not_advised() {
-    let sound = crate::support::real("pythia8-z91.hepmc3").repeat(8);
+    let sound = real("pythia8-z91.hepmc3").repeat(8);
     let change = |numbers: fn(&mut [String])| {
         let mut text = String::new();
         for line in sound.lines() {

@@ -43,5 +43,5 @@ fn the_fixtures_match_their_tables() {
             compared += 1;
         }
     }
-    assert_eq!(compared, 25);
+    assert_eq!(compared, 27);
 }

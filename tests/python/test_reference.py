@@ -58,10 +58,11 @@ def test_the_executable_gives_the_table(source, flags, path):
         ("r-hadron-status104", [2, 1, 1]),
         ("pythia6-top-entry94", [4, 4, 1.80415296944]),
         ("run-level-n-line", [4, 4, 1.79115748547]),
+        ("vincia-photon-between-ws", [60, 40, 0.648150336647]),
     ],
 )
 def test_the_reference_gives_each_record_its_right_result(name, right):
-    source = FIXTURES / "records" / f"{name}.hepmc3"
+    (source,) = (FIXTURES / "records").glob(f"{name}.hepmc3*")
     printed = subprocess.check_output([sys.executable, ROOT / "scripts" / "reference.py", source])
     row = np.loadtxt(io.BytesIO(printed), delimiter=",", skiprows=1)
     assert row[[2, 3, 5]] == pytest.approx(right, rel=1e-10)

@@ -33,6 +33,7 @@ impl Bosons {
         for (index, particle) in event.particles.iter().enumerate() {
             if matches!(particle.pdg.unsigned_abs(), UP | CHARM)
                 && parent_id(event, particle) == Some(pdg::W as u32)
+                && sources.is_source(event.parents_at(particle.origin)[0])
                 && let Some(quark) = boson_of(index).and_then(|boson| self.up_quarks.get_mut(boson))
             {
                 quark.get_or_insert(particle.pdg.unsigned_abs());
