@@ -103,8 +103,16 @@ def ctau(pdg: int) -> float:
     return listed_lifetimes().get(pdg, 1.3 if excited and heavy <= 1 else math.inf)
 
 
-def source_finder(particles: list[Particle], flying: set[int]) -> Callable[[int], Source]:
+def copies_and_fliers(particles: list[Particle]) -> tuple[set[int], set[int]]:
+    """The indices of the earlier copies, and of the particles that fly."""
+    copies = {i for p in particles for i in p.parents if particles[i].pdg == p.pdg}
+    only_parents = {p.parents[0] for p in particles if len(p.parents) == 1}
+    return copies, {i for i, p in enumerate(particles) if flies(p, i in only_parents)} - copies
+
+
+def source_finder(particles: list[Particle]) -> Callable[[int], Source]:
     """Step 4, as a function of a particle's index."""
+    _, flying = copies_and_fliers(particles)
     sources: dict[int, Source] = {}
 
     def descends_from_a_decay(index: int) -> bool:
@@ -135,12 +143,10 @@ def source_finder(particles: list[Particle], flying: set[int]) -> Callable[[int]
 
 def select(particles: list[Particle], d_max: float) -> tuple[int, dict[int, list[Meson]]]:
     """Steps 2 to 4: the number of candidates, and the participants by species."""
-    copies = {i for p in particles for i in p.parents if particles[i].pdg == p.pdg}
-    only_parents = {p.parents[0] for p in particles if len(p.parents) == 1}
-    flying = {i for i, p in enumerate(particles) if flies(p, i in only_parents)} - copies
+    copies, flying = copies_and_fliers(particles)
     # Sherpa's records have loops, so each entry gets a first value before its parents are asked.
     starts: dict[int, Vector] = {}
-    source = source_finder(particles, flying)
+    source = source_finder(particles)
 
     def start(index: int) -> Vector:
         if index not in starts:

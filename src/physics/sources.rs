@@ -32,6 +32,9 @@ pub struct Sources {
     handed_on: FxHashMap<(u32, i32), Source>,
     distinct: Vec<Source>,
     members: Vec<Source>,
+    /// The vertices that a walk through the ancestors has met, and those that it must still visit.
+    seen: FxHashSet<u32>,
+    open: Vec<u32>,
     work: usize,
 }
 
@@ -119,7 +122,7 @@ impl Sources {
         boson_ids: &[u32],
     ) -> Result<Source, EventError> {
         self.distinct.clear();
-        let mut last = NO_SOURCE;
+        let (mut last, mut some_lack_one) = (NO_SOURCE, false);
         for &parent in event.parents_at(vertex) {
             let id = event.particles[parent as usize].pdg;
             if is_boson(id, boson_ids)
@@ -128,13 +131,16 @@ impl Sources {
                 self.entering.entry((vertex, id)).or_insert(source);
             }
             let source = self.of(event, parent as usize);
-            if source != NO_SOURCE && source != last {
+            if source == NO_SOURCE {
+                some_lack_one = true;
+            } else if source != last {
                 self.distinct.push(source);
                 last = source;
             }
         }
+        let sources_differ = self.distinct.len() + usize::from(some_lack_one) > 1;
         let union = if self.distinct.len() > 1 { self.join()? } else { last };
-        if union != NO_SOURCE {
+        if sources_differ {
             self.continue_fermions(event, vertex, union);
         }
         Ok(union)
@@ -162,6 +168,7 @@ impl Sources {
         self.own[index as usize] != NO_SOURCE
     }
 
+    #[inline]
     pub fn of(&self, event: &EventGraph, index: usize) -> Source {
         match self.own[index] {
             NO_SOURCE => self.inherited(event.particles[index].origin, event.particles[index].pdg),
@@ -257,8 +264,10 @@ impl Sources {
         roles: &[Role],
         vertex: u32,
     ) -> Result<bool, EventError> {
-        let (mut open, mut seen) = (vec![vertex], FxHashSet::default());
-        while let Some(vertex) = open.pop() {
+        self.seen.clear();
+        self.open.clear();
+        self.open.push(vertex);
+        while let Some(vertex) = self.open.pop() {
             for &index in event.parents_at(vertex) {
                 self.spend(1)?;
                 let (parent, role) = (&event.particles[index as usize], roles[index as usize]);
@@ -266,8 +275,8 @@ impl Sources {
                 if role.is(Role::HADRON) || is_tau {
                     return Ok(true);
                 }
-                if seen.insert(parent.origin) {
-                    open.push(parent.origin);
+                if self.seen.insert(parent.origin) {
+                    self.open.push(parent.origin);
                 }
             }
         }

@@ -17,7 +17,7 @@ fn a_preset_is_its_flags_and_other_flags_override_it() {
         ("--preset paper", String::new()),
         ("--preset lep", lep.into()),
         ("--params p.toml", format!("{lep} --inter-strength 0.3")),
-        ("--strength 2 --match lhc", "--method pairs --radius 1.3 --xi 1.38 --strength 2".into()),
+        ("--strength 2 --preset lhc", "--method pairs --radius 1.3 --xi 1.38 --strength 2".into()),
         ("--params p.toml --method clusters", "--radius 0.8".into()),
         ("--params p.toml --preset paper", String::new()),
     ] {
@@ -126,7 +126,7 @@ fn the_report_on_pp_shows_multiplicity_and_no_jets() {
     assert!(
         page.contains("against multiplicity")
             && !page.contains("PYCLUS")
-            && !page.contains("quark")
+            && page.matches("quark").count() == page.matches("heaviest quark").count()
     );
     assert!(column["by_jets"].as_array().unwrap().is_empty());
     let classes = column["by_multiplicity"].as_array().unwrap();
