@@ -1,5 +1,5 @@
-//! Bose-Einstein correlations as event weights, by the method of V. Kartvelishvili and
-//! R. Kvatadze (hep-ph/0104314), or by a sum over pairs that also serves at the LHC.
+//! Bose-Einstein correlations as event weights: fitted to give a measured correlation, or by the
+//! method of V. Kartvelishvili and R. Kvatadze (hep-ph/0104314, "the paper").
 //!
 //! - [`Weigher`] gives the [`Factors`] of one event: an [`Event`] built in memory or yielded by
 //!   a [`Reader`], a [`hepmc2::Event`] or an [`lhef::HEPEUP`].
@@ -31,6 +31,7 @@ mod file_weights;
 mod fit;
 mod format;
 mod least_squares;
+mod local_path;
 #[cfg(feature = "cli")]
 mod merge;
 mod model;

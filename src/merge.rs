@@ -10,7 +10,7 @@ use crate::output::open;
 use crate::report::ReportSums;
 use crate::stored::StoredError;
 use crate::stored::part::{Part, Storable, Unopened};
-use crate::stream::decompress;
+use crate::stream::Unpacker;
 use crate::sums::summary::WeighSums;
 
 pub enum Merged {
@@ -45,7 +45,7 @@ fn read(path: &Path) -> Result<Vec<u8>> {
     const LIMIT: u64 = 256 << 20;
     let mut json = Vec::new();
     let read = open(path)
-        .and_then(decompress)
+        .and_then(|file| Unpacker::default().open(file))
         .and_then(|(reader, _)| reader.take(LIMIT).read_to_end(&mut json));
     read.with_context(|| format!("{}: cannot read it", path.display()))?;
     Ok(json)

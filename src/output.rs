@@ -10,6 +10,7 @@ use std::sync::Mutex;
 
 use tempfile::TempPath;
 
+use crate::local_path;
 use crate::stream::{Codec, Compression, Encoder, lock};
 
 /// The temporary files that exist now, for a signal handler to remove.
@@ -30,7 +31,11 @@ pub fn is_standard_stream(path: &Path) -> bool {
 }
 
 pub fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
-    Ok(if is_standard_stream(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
+    Ok(if is_standard_stream(path) {
+        Box::new(io::stdin())
+    } else {
+        Box::new(local_path::open(path)?)
+    })
 }
 
 pub fn is_stdout(path: &Path) -> bool {
@@ -88,6 +93,7 @@ impl Write for Output {
 
 impl Output {
     pub fn create(path: &Path, overwrite: bool) -> io::Result<Self> {
+        local_path::refuse_url(path)?;
         if is_standard_stream(path) {
             // Rust's own handle would search every batch for newlines.
             return Ok(Self {

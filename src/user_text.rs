@@ -1,13 +1,13 @@
 //! Small text files that users write, as editors, Windows and spreadsheets save them.
 
 use std::ffi::OsStr;
-use std::fs::File;
 use std::io::{self, Read};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use crate::format::detect::foreign;
 use crate::format::without_byte_order_mark;
+use crate::local_path;
 
 const LIMIT: u64 = 256 << 20;
 
@@ -23,7 +23,7 @@ pub enum SettingsError {
 /// stay, since file names need not be Unicode.
 pub fn read(path: &Path) -> Result<Vec<u8>, SettingsError> {
     let mut bytes = Vec::new();
-    let length = File::open(path)?.take(LIMIT).read_to_end(&mut bytes)?;
+    let length = local_path::open(path)?.take(LIMIT).read_to_end(&mut bytes)?;
     let text = with_plain_line_ends(&decode_wide(&bytes).map_or(bytes, String::into_bytes));
     if let Some(what) = foreign(&text) {
         return Err(SettingsError::NotText(what));

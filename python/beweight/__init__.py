@@ -1,7 +1,7 @@
 """Bose-Einstein correlations as event weights, for arrays, generators in memory and files.
 
 events = beweight.Events.from_edm4hep("p8_ee_WW.root")
-params = beweight.tune(events, method="pairs")
+params = beweight.tune(events, match="lep")
 factors = beweight.weigh(events, params)
 factors["BE_SW+DW"]
 """

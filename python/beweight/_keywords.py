@@ -118,6 +118,8 @@ PHRASES = {
     "--save-part": "save_part=",
     "--params": "params",
     "--threshold": "threshold",
+    "--equal": "equal=True",
+    "--allow-truncated": "skip_bad_events=True",
     "--skip-bad-events": "skip_bad_events=True",
 }
 FLAG = re.compile(

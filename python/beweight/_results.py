@@ -57,7 +57,11 @@ class Factors(dict[str, NDArray[np.float64]]):
         return f"<beweight.Factors of {len(self.nominal)} events: {', '.join(self)}>"
 
     def unweight(
-        self, weight: str | list[str] = "BE_SW+DW", threshold: float = 4.0, seed: int = 0
+        self,
+        weight: str | list[str] = "BE_SW+DW",
+        threshold: float = 4.0,
+        seed: int = 0,
+        equal: bool = False,
     ) -> _thinning.Thinned:
         """Which events `beweight unweight` keeps, and their weights.
 
@@ -65,11 +69,14 @@ class Factors(dict[str, NDArray[np.float64]]):
             weight: The name, or the names, of the weights that stay valid.
             threshold: The factor from which every event is kept.
             seed: Decides, together with an event's content, whether it is kept.
+            equal: Repeat the events above the threshold, so that all keep their nominal weight.
 
         Returns:
-            `keep`, true for each kept event; and `weights`, by name the full weights of those.
+            `keep`, which selects the kept events; and `weights`, by name the full weights of those.
         """
-        return _thinning.unweight(self, self.nominal, self._identities, weight, threshold, seed)
+        return _thinning.unweight(
+            self, self.nominal, self._identities, weight, threshold, seed, equal
+        )
 
 
 class Params:
@@ -122,7 +129,8 @@ class Report:
 
     def save(self, path: FilePath) -> None:
         """Writes the page, or the numbers if the name ends in `.json`, or `.json.gz` and so on."""
-        is_json = re.search(r"\.json(\.(gz|gzip|zstd?|bz2|bzip2|xz))?$", os.fspath(path).lower())
+        suffixes = r"\.json(\.(gz|gzip|zstd?|bz2|bzip2|xz)(\.\d+)?)?$"
+        is_json = re.search(suffixes, os.fspath(path).lower())
         _core.write_file(path, (self._json + "\n" if is_json else self.html).encode())
 
     def _repr_html_(self) -> str:

@@ -11,6 +11,8 @@ from typing import Any, TypedDict, Union
 
 from numpy.typing import NDArray
 
+from . import _core
+
 FilePath = Union[str, "os.PathLike[str]"]
 Arrays = dict[str, NDArray[Any]]
 """Flat columns by name, as `_core.Columns` takes them."""
@@ -48,6 +50,7 @@ def warn(message: str, kind: str = "file") -> None:
 
 def matching_files(pattern: FilePath) -> list[FilePath]:
     """The file of that name, or else all that match it, sorted."""
+    _core.refuse_url(pattern)
     name = os.fspath(pattern)
     if os.path.lexists(name) or not any(sign in name for sign in "*?["):
         return [pattern]

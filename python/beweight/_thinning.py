@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._keywords import in_keywords, whole
+from ._keywords import errors_in_keywords, in_keywords, whole
 from ._support import warn
 
 
 class Thinned(NamedTuple):
-    """`keep` is true for each kept event. `weights` holds the full weights of those, by name."""
+    """`events[keep]` are the kept events. `weights` holds the full weights of those, by name.
 
-    keep: NDArray[np.bool_]
+    `keep` is true for each kept event. With `equal` it holds their indices instead, each once for
+    every copy.
+    """
+
+    keep: NDArray[Any]
     weights: dict[str, NDArray[np.float64]]
 
 
@@ -28,17 +32,21 @@ def unweight(
     weight: str | Iterable[str],
     threshold: float,
     seed: int,
+    equal: bool,
 ) -> Thinned:
-    names = [name.strip() for name in weight.split(",")] if isinstance(weight, str) else [*weight]
+    wanted = weight.split(",") if isinstance(weight, str) else [*weight]
+    names = _core.weight_names(wanted, list(factors))
     for name in names:
         if name not in factors:
             raise ValueError(f"no weight is named {name!r}; there are {', '.join(factors)}")
     if not 0 <= seed < 2**64:
         raise ValueError(f"the seed must be from 0 to 2**64 - 1, not {seed}")
-    reals = np.column_stack([nominal, *(factors[name] for name in names)])
-    keep, weights, remarks = _core.unweight(
-        names, threshold, whole("seed", seed), identities, np.ascontiguousarray(reals, np.float64)
-    )
+    reals = np.ascontiguousarray(np.column_stack([nominal, *(factors[name] for name in names)]))
+    with errors_in_keywords():
+        copies, weights, remarks = _core.unweight(
+            names, threshold, whole("seed", seed), equal, identities, reals.astype(np.float64)
+        )
+    keep = np.repeat(np.arange(len(copies)), copies.astype(np.int64)) if equal else copies > 0
     for remark in json.loads(remarks):
         if remark["level"] == "warning":
             warn(in_keywords(remark["message"]), remark["kind"])

@@ -7,7 +7,6 @@ beweight judges its own output. It needs 4 GB in the work directory.
 """
 
 import argparse
-import resource
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,13 +20,10 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 # The defaults of `unweight`. All nominal weights are 1.
 CHOSEN, THRESHOLD = "BE_SW+DW", 4
-# For a chain that ignores weights.
-HIGH_THRESHOLD = 10
 CHARGED = [11, 13, 211, 321, 2212]
 # Of Q, in GeV. The first bins make up the peak.
 EDGES = np.linspace(0, 0.5, 11)
 PEAK_BINS = 3
-TIMINGS = 3
 
 
 @dataclass
@@ -50,6 +46,7 @@ CASES = [
 class Sample:
     """One row for each event."""
 
+    numbers: Array
     weights: Array
     charged: Array
     like: Array
@@ -78,7 +75,7 @@ def read(path: Path, weight: str, in_tracker: bool) -> Sample:
             particles = event.numpy.particles
             charged = np.isin(np.abs(particles.pid[particles.status == 1]), CHARGED).sum()
             pairs = pion_pairs(particles, in_tracker)
-            rows.append((event.weight(weight), charged, *pairs))
+            rows.append((event.event_number, event.weight(weight), charged, *pairs))
     return Sample(*map(np.array, zip(*rows, strict=True)))
 
 
@@ -100,18 +97,19 @@ def ratio(sample: Sample, quantity: str, weights: Array) -> Array:
     return np.asarray(weights @ above / (weights @ below))
 
 
-def spreads(weighted: Sample, threshold: float = THRESHOLD) -> Array:
-    """How much the draw makes each weight w vary: by w²(1 - p)/p, with p = |w|/t below t."""
+def spreads(weighted: Sample, equal: bool = False) -> Array:
+    """How much the draw makes each weight vary. Its last part r, below t, has the chance r/t."""
     sizes = np.abs(weighted.weights)
-    return np.asarray(np.sqrt(sizes * np.maximum(threshold - sizes, 0)))
+    rest = sizes % THRESHOLD if equal else np.minimum(sizes, THRESHOLD)
+    return np.asarray(np.sqrt(rest * (THRESHOLD - rest)))
 
 
-def covariance(weighted: Sample, quantity: str, threshold: float = THRESHOLD) -> Array:
+def covariance(weighted: Sample, quantity: str, equal: bool = False) -> Array:
     """Of thinned minus weighted. The samples share their events, so only the draws vary, each
     by its event's pull on the ratio."""
     above, below = ratio_terms(weighted, quantity)
     pulls = above - ratio(weighted, quantity, weighted.weights) * below
-    terms = spreads(weighted, threshold)[:, None] * pulls / (weighted.weights @ below)
+    terms = spreads(weighted, equal)[:, None] * pulls / (weighted.weights @ below)
     return np.asarray(terms.T @ terms)
 
 
@@ -119,7 +117,7 @@ def effective_share(weights: Array) -> float:
     return float(weights.sum() ** 2 / (weights**2).sum() / len(weights))
 
 
-def compare(weighted: Sample, thinned: Sample, high: Sample) -> dict[str, str]:
+def compare(weighted: Sample, thinned: Sample, equal: Sample) -> dict[str, str]:
     events, total = len(weighted.weights), weighted.weights.sum()
     spread = np.linalg.norm(spreads(weighted))
     cells = {
@@ -127,7 +125,8 @@ def compare(weighted: Sample, thinned: Sample, high: Sample) -> dict[str, str]:
         "effective share, weighted": f"{effective_share(weighted.weights):.1%}",
         "share kept": f"{len(thinned.weights) / events:.1%}",
         "effective share of those": f"{effective_share(thinned.weights):.1%}",
-        f"share kept at t = {HIGH_THRESHOLD}": f"{len(high.weights) / events:.1%}",
+        "`--equal`: share written": f"{len(equal.numbers) / events:.1%}",
+        "`--equal`: copies among those": f"{np.mean(np.diff(equal.numbers) == 0):.1%}",
         "sum of weights, thinned over weighted": (
             f"{thinned.weights.sum() / total:.3f} ± {spread / total:.3f}"
         ),
@@ -135,16 +134,15 @@ def compare(weighted: Sample, thinned: Sample, high: Sample) -> dict[str, str]:
     for quantity, digits in [("peak", 3), ("charged", 2)]:
         plain = ratio(weighted, quantity, np.ones(events)).item()
         unit = plain if quantity == "peak" else 1
-        error, high_error = (
-            np.sqrt(covariance(weighted, quantity, t).item()) / unit
-            for t in (THRESHOLD, HIGH_THRESHOLD)
+        error, equal_error = (
+            np.sqrt(covariance(weighted, quantity, flag).item()) / unit for flag in (False, True)
         )
-        ones, high_ones = (np.ones(len(sample.weights)) for sample in (thinned, high))
+        ones, equal_ones = (np.ones(len(sample.weights)) for sample in (thinned, equal))
         for title, sample, weights, scatter in [
             ("weighted", weighted, weighted.weights, None),
             ("thinned", thinned, thinned.weights, error),
             ("thinned, weights ignored", thinned, ones, error),
-            (f"weights ignored, t = {HIGH_THRESHOLD}", high, high_ones, high_error),
+            ("`--equal`, weights ignored", equal, equal_ones, equal_error),
         ]:
             value = ratio(sample, quantity, weights).item() / unit
             suffix = f" ± {scatter:.{digits}f}" if scatter else ""
@@ -155,38 +153,27 @@ def compare(weighted: Sample, thinned: Sample, high: Sample) -> dict[str, str]:
     return cells
 
 
-def cpu_seconds(*command: object) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run([*map(str, command), "-j", "1"], check=True, stderr=subprocess.DEVNULL)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
 def study(case: Case, args: argparse.Namespace) -> dict[str, str]:
     events = round(case.events * args.scale)
     name = args.work / f"{case.process}-{events}"
     source = generate(
         name.with_suffix(".hepmc3.gz"), case.generator, case.process, "--events", events
     )
-    steps = ("weighted", "thinned", "high")
-    weighted, thinned, high = (name.with_suffix(f".{step}.hepmc3.gz") for step in steps)
-    params = name.with_suffix(".toml")
+    steps = ("weighted", "thinned", "equal")
+    weighted, thinned, equal = (name.with_suffix(f".{step}.hepmc3.gz") for step in steps)
     say(f"{case.title}: weighing and thinning")
-    weigh: list[str | Path] = [BEWEIGHT, "weigh", source, "-f", "-o", weighted]
-    unweight: list[str | Path] = [BEWEIGHT, "unweight", weighted, "-f", "-o", thinned]
-    subprocess.run([*weigh, "--match", case.target, "--save-params", params], check=True)
-    subprocess.run(unweight, check=True)
-    subprocess.run([*unweight[:-1], high, f"--threshold={HIGH_THRESHOLD}"], check=True)
-    in_tracker = case.process == "pp"
-    cells = compare(
-        read(weighted, CHOSEN, in_tracker),
-        *(read(path, "Weight", in_tracker) for path in (thinned, high)),
-    )
-    rounds = [
-        (cpu_seconds(*weigh, "--params", params), cpu_seconds(*unweight)) for _ in range(TIMINGS)
+    commands: list[list[object]] = [
+        ["weigh", source, "--match", case.target, "-o", weighted],
+        ["unweight", weighted, "-o", thinned],
+        ["unweight", weighted, "--equal", "-o", equal],
     ]
-    weighing, thinning = np.min(rounds, axis=0)
-    return cells | {"CPU time, `unweight` over `weigh`": f"{thinning / weighing:.2f}"}
+    for command in commands:
+        subprocess.run([BEWEIGHT, *map(str, command), "--force"], check=True)
+    in_tracker = case.process == "pp"
+    return compare(
+        read(weighted, CHOSEN, in_tracker),
+        *(read(path, "Weight", in_tracker) for path in (thinned, equal)),
+    )
 
 
 def main() -> None:

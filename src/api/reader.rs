@@ -1,4 +1,3 @@
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
@@ -36,7 +35,7 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// Reads a file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::new(File::open(path).map_err(Error::Read)?)
+        Self::new(crate::local_path::open(path.as_ref()).map_err(Error::Read)?)
     }
 
     /// Reads any stream.

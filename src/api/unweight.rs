@@ -3,19 +3,23 @@ use std::io::{Read, Write};
 use crate::Error;
 use crate::format::Format;
 use crate::remarks::warnings;
-use crate::stream::{Compression, EventRange, Sink};
-use crate::thinning::Thinning;
+use crate::stream::{Compression, EventRange, Sink, peek_header};
+use crate::thinning::{Thinning, full_names};
 
 /// How [`unweight`] thins. The default is that of `beweight unweight`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct UnweightOptions {
-    /// The weights that stay valid; the first becomes the nominal. Default: `BE_SW+DW`.
+    /// The weights that stay valid, by name or by scheme; the first becomes the nominal.
+    /// Default: `BE_SW+DW`.
     pub weights: Vec<String>,
     /// The factor from which every event is kept. Default: 4.
     pub threshold: f64,
     /// Decides, together with an event's content, whether it is kept. Default: 0.
     pub seed: u64,
+    /// Whether to repeat the events above the threshold, so that all keep the generator's own
+    /// weights. Default: no.
+    pub equal: bool,
     /// The weight that the factors multiply. Default: as the file records it, or found by name.
     pub nominal: Option<String>,
     /// Whether to write HepMC3 whatever the input is, which LHE input needs. Default: no.
@@ -28,6 +32,7 @@ impl Default for UnweightOptions {
             weights: vec!["BE_SW+DW".into()],
             threshold: 4.0,
             seed: 0,
+            equal: false,
             nominal: None,
             to_hepmc3: false,
         }
@@ -42,6 +47,8 @@ pub struct Unweighted {
     pub events: u64,
     /// The number of those that are in the output.
     pub kept: u64,
+    /// The number of events in the output, with every copy counted.
+    pub written: u64,
     /// The warnings that the command line would print.
     pub warnings: Vec<String>,
 }
@@ -62,12 +69,14 @@ pub fn unweight(
     mut output: impl Write + Send,
     options: &UnweightOptions,
 ) -> Result<Unweighted, Error> {
-    let thinning = Thinning::new(options.weights.clone(), options.threshold, options.seed)
+    let (header, input) = peek_header(input);
+    let names = full_names(&options.weights, header.as_ref().map_or(&[], |h| &h.names.list));
+    let thinning = Thinning::new(names, options.threshold, options.seed, options.equal)
         .map_err(|error| Error::Parameter(error.to_string()))?;
     let sink = Some(Sink { writer: &mut output, compression: Compression::default() });
     let (target, nominal) =
         (options.to_hepmc3.then_some(Format::Hepmc3), options.nominal.as_deref());
     let (sums, facts) = thinning.copy(input, EventRange::default(), sink, target, nominal)?;
     let warnings = warnings([sums.remarks(&thinning), facts.remarks.to_list()].concat());
-    Ok(Unweighted { events: sums.events(), kept: sums.kept(), warnings })
+    Ok(Unweighted { events: sums.events(), kept: sums.kept(), written: sums.written, warnings })
 }

@@ -3,15 +3,12 @@
 use anyhow::Result;
 use clap::Args;
 
-use super::copying::copy_all;
+use super::copying::{copy_all, copy_events};
 use super::inputs::{InputOptions, Reader};
 use super::messages::{count, say, tell};
+use super::resume;
 use super::rewrite::RewriteOptions;
-use crate::event_loop::FileJob;
-use crate::format::Edits;
-use crate::model::Setup;
 use crate::stream::Sink;
-use crate::sums::Copying;
 
 /// Change the format or compression of event files, without weighing
 ///
@@ -30,14 +27,16 @@ pub struct Options {
 
 impl Options {
     pub fn run(self) -> Result<()> {
-        let setup = &Setup::default();
+        self.output.require_events()?;
+        let inputs = self.input.resolve()?;
+        let mut outputs = inputs.overwrite_check(std::iter::empty(), self.output.force);
+        let plan = self.output.plan(&inputs.files, &mut outputs)?;
+        resume::check(&plan.skipped, &[], inputs.quiet)?;
         let target = self.output.to.or(self.output.format_by_suffix());
-        let edits = Edits { target, ..Edits::default() };
         let convert = |input: &mut Reader, range, sink: Option<Sink>| {
-            let job = FileJob { edits: edits.clone(), ..FileJob::new(setup, range) };
-            job.run(Copying {}, "", input, sink, |_| Ok(()))
+            Ok(((), copy_events(input, range, sink, target)?))
         };
-        let copied = copy_all(&self.input, &self.output, &edits, convert, drop)?;
+        let copied = copy_all(&inputs, &self.output, &plan, target, convert, |_, ()| {})?;
         if copied.files > 0 && !self.input.quiet {
             let (events, files) = (count(copied.events, "event"), count(copied.files, "file"));
             say(&format!("{events} written to {files}"));

@@ -10,6 +10,7 @@ use clap::{Parser, value_parser};
 use super::inputs::expand;
 use super::messages::usage;
 use super::model::ModelOptions;
+use super::output_names::place_all;
 use super::overwrite::OverwriteCheck;
 use crate::model::Setup;
 use crate::stream::Codec;
@@ -37,6 +38,9 @@ struct Options {
     /// Write the factors of each NAME.root to NAME.beweight.root in this directory
     #[arg(long, value_name = "DIR")]
     out_dir: Option<PathBuf>,
+    /// In --out-dir, repeat each input's folders from where the inputs' paths part
+    #[arg(long, requires = "out_dir", conflicts_with = "output")]
+    keep_dirs: bool,
     /// Write CSV in place of a tree
     #[arg(long)]
     csv: bool,
@@ -76,7 +80,8 @@ type Matches<'a> = &'a dyn Fn(&Path) -> Result<Vec<PathBuf>>;
 
 /// The request, or the exit code once the user has been told why there is none.
 pub fn parse(arguments: Vec<OsString>, matches: Matches) -> Result<(Request, Setup), u8> {
-    Options::parse_from(arguments).check(matches).map_err(|error| super::fail(&error))
+    let checked = super::parse(arguments).and_then(|options: Options| options.check(matches));
+    checked.map_err(|error| super::fail(&error))
 }
 
 impl Options {
@@ -99,7 +104,7 @@ impl Options {
         }
         let suffix = self.output.as_ref().and_then(|path| path.extension()).unwrap_or_default();
         let csv = self.csv || suffix.eq_ignore_ascii_case("csv");
-        let is_compressed = Codec::ALL[1..].iter().any(|codec| suffix == codec.suffix());
+        let is_compressed = self.output.as_ref().is_some_and(|o| Codec::of_path(o) != Codec::None);
         if is_compressed || (csv && suffix == "root") {
             let written = if csv { "plain CSV" } else { "a ROOT file, or with --csv plain CSV" };
             return Err(usage(format!(
@@ -109,14 +114,16 @@ impl Options {
         }
         let read = files.iter().chain(&lists).map(PathBuf::as_path).chain(self.model.files());
         let mut outputs = OverwriteCheck::new(read, self.force);
+        let name = |file: &PathBuf| {
+            let stem = PathBuf::from(file.file_stem().unwrap_or_default());
+            stem.with_added_extension(if csv { "beweight.csv" } else { "beweight.root" })
+        };
+        let paths = match &self.out_dir {
+            Some(dir) => place_all(&files, files.iter().map(name).collect(), dir, self.keep_dirs)?,
+            None => Vec::from_iter(self.output.clone()),
+        };
         let mut jobs = Vec::new();
-        for file in &files {
-            let mut name = PathBuf::from(file.file_stem().unwrap_or_default());
-            name.add_extension(if csv { "beweight.csv" } else { "beweight.root" });
-            let output = self
-                .output
-                .clone()
-                .unwrap_or_else(|| self.out_dir.clone().unwrap_or_default().join(name));
+        for (file, output) in files.iter().zip(paths) {
             if super::output::is_stream(&output) {
                 return Err(usage(format!(
                     "{} is no regular file, which the output must be",

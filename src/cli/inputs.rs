@@ -16,6 +16,7 @@ use super::messages::{Exit, count, tell, usage};
 use super::output::{is_standard_stream, is_stream, open};
 use super::overwrite::OverwriteCheck;
 use crate::format::Header;
+use crate::local_path::refuse_url;
 use crate::remarks::Remark;
 use crate::stream::{EventRange, Stoppable, for_each_in_order, lock, peek_header};
 use crate::sums::summary::Failure;
@@ -25,7 +26,7 @@ use crate::{Error, InputKind};
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
 pub struct InputOptions {
-    /// HepMC3, HepMC2 or LHE files, plain or compressed; - is stdin, and @LIST a file of names
+    /// HepMC3, HepMC2 or LHE files, plain, compressed or in a tarball; - is stdin, and @LIST a file of names
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Leave out the first N events of each file
@@ -67,6 +68,11 @@ pub fn expand(arguments: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
         files.extend(names_in_list(&text));
         if files.len() == before {
             bail!("{}: the list names no file", list.display());
+        }
+        for file in &files[before..] {
+            refuse_url(file).map_err(|error| {
+                usage(format!("{}: {}: {error}", list.display(), file.display()))
+            })?;
         }
         lists.push(list);
     }
@@ -123,13 +129,26 @@ pub struct Failures(pub Vec<Failure>, usize);
 
 impl Failures {
     pub fn into_result(self) -> Result<()> {
-        let errors: Vec<_> = self.0.into_iter().map(|failure| failure.error).collect();
-        let (list, files) = (errors.join("\n  "), count(self.1 as u64, "file"));
-        match (errors.len(), self.1) {
-            (0, _) => Ok(()),
-            (1, 1) => bail!("{list}"),
-            (failed, _) => bail!("{failed} of {files} failed:\n  {list}"),
+        let Self(failures, files) = self;
+        let Some(first) = failures.first() else { return Ok(()) };
+        let failed = format!("{} of {} failed", failures.len(), count(files as u64, "file"));
+        if files == 1 {
+            bail!("{}", first.error);
         }
+        if failures.len() == files && failures.iter().all(|other| cause(other) == cause(first)) {
+            bail!("{failed}, all like the first:\n  {}", first.error);
+        }
+        let errors: Vec<_> = failures.iter().map(|failure| &failure.error[..]).collect();
+        bail!("{failed}:\n  {}", errors.join("\n  "))
+    }
+}
+
+/// The message without the file's name and the place in it.
+fn cause(Failure { file, error }: &Failure) -> &str {
+    let rest = error.strip_prefix(file).and_then(|rest| rest.strip_prefix(": ")).unwrap_or(error);
+    match rest.split_once(": ") {
+        Some((place, cause)) if place.starts_with("line ") => cause,
+        _ => rest,
     }
 }
 

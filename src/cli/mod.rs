@@ -10,6 +10,7 @@ mod inputs;
 mod merge;
 mod messages;
 mod model;
+mod output_names;
 mod overwrite;
 mod report;
 mod results;
@@ -22,20 +23,29 @@ mod unweight;
 mod weigh;
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
-use clap::{Parser, Subcommand};
+use anyhow::Result;
+use clap::{ArgMatches, Parser, Subcommand};
 
+use crate::local_path::refuse_url;
 use crate::output;
-use messages::{Exit, say};
+use messages::{Exit, say, usage};
 
 /// Adds Bose-Einstein correlations to simulated events, as event weights
 ///
 /// Reads HepMC3, HepMC2 and LHE files and writes them back with a named weight for each scheme:
-/// SW (mesons from the same W), DW (from different Ws) and SW+DW. The method is that of
-/// Kartvelishvili and Kvatadze, hep-ph/0104314.
+/// SW (mesons from the same W), DW (from different Ws) and SW+DW.
 #[derive(Parser)]
 #[command(name = "beweight", version, max_term_width = 100)]
-#[command(after_help = "Example:\n  beweight weigh events.hepmc3.gz -o weighted.hepmc3.gz")]
+#[command(
+    after_help = "Recommended: fit weights that give a measured correlation, such as lep or lhc
+  beweight weigh events.hepmc3.gz --match lep -o weighted.hepmc3.gz
+  beweight report weighted.hepmc3.gz -o report.html
+
+The default: the method of Kartvelishvili and Kvatadze, hep-ph/0104314 (\"the paper\")
+  beweight weigh events.hepmc3.gz -o weighted.hepmc3.gz"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -56,20 +66,40 @@ enum Command {
 
 /// Runs the program, and returns its exit code.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let command = Cli::parse_from(arguments).command;
-    let result =
-        signals::clean_up_on_signals().map_err(anyhow::Error::from).and_then(|()| match command {
-            Command::Weigh(options) => options.run(),
-            Command::Tune(options) => options.run(),
-            Command::Report(options) => options.run(),
-            Command::Unweight(options) => options.run(),
-            Command::Merge(options) => options.run(),
-            Command::Convert(options) => options.run(),
-            Command::Info(options) => options.run(),
-            Command::Completions(options) => options.run(),
-            Command::Man(options) => options.run(),
-        });
-    result.map_or_else(|error| fail(&error), |()| 0)
+    parse(arguments).and_then(run).map_or_else(|error| fail(&error), |()| 0)
+}
+
+fn run(Cli { command }: Cli) -> Result<()> {
+    signals::clean_up_on_signals()?;
+    match command {
+        Command::Weigh(options) => options.run(),
+        Command::Tune(options) => options.run(),
+        Command::Report(options) => options.run(),
+        Command::Unweight(options) => options.run(),
+        Command::Merge(options) => options.run(),
+        Command::Convert(options) => options.run(),
+        Command::Info(options) => options.run(),
+        Command::Completions(options) => options.run(),
+        Command::Man(options) => options.run(),
+    }
+}
+
+/// Ends the process for help and for clap's own errors.
+fn parse<P: Parser>(arguments: impl IntoIterator<Item = OsString>) -> Result<P> {
+    let matches = P::command().get_matches_from(arguments);
+    refuse_urls(matches.subcommand().map_or(&matches, |(_, of_command)| of_command))?;
+    Ok(P::from_arg_matches(&matches)?)
+}
+
+/// Looks at every argument that is a path, before any work starts.
+fn refuse_urls(matches: &ArgMatches) -> Result<()> {
+    for id in matches.ids() {
+        let Ok(Some(paths)) = matches.try_get_many::<PathBuf>(id.as_str()) else { continue };
+        for path in paths {
+            refuse_url(path).map_err(|error| usage(format!("{}: {error}", path.display())))?;
+        }
+    }
+    Ok(())
 }
 
 /// Tells why a run ends, and returns the exit code for that.

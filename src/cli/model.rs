@@ -34,37 +34,37 @@ pub struct ModelOptions {
     /// Take the model from a file that `tune` wrote; flags override it
     #[arg(long, value_name = "FILE")]
     params: Option<PathBuf>,
-    /// The method with its R, strength and ξ: the paper's, or pairs for LEP or the LHC; other flags
-    /// override it [default: paper]
-    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(Preset::ALL, Preset::name))]
+    /// The paper's method, or the pair method with fixed parameters for LEP or the LHC, which
+    /// --match supersedes; other flags override it [default: paper]
+    #[arg(long, hide_short_help = true, value_name = "NAME", ignore_case = true, value_parser = one_of(Preset::ALL, Preset::name))]
     preset: Option<Preset>,
     /// The paper's product over clusters, or a sum over all pairs [default: clusters]
-    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(MethodKind::ALL, MethodKind::name))]
+    #[arg(long, hide_short_help = true, value_name = "NAME", ignore_case = true, value_parser = one_of(MethodKind::ALL, MethodKind::name))]
     method: Option<MethodKind>,
-    /// Source radius R, in fm [default: 0.9]
+    /// The paper's source radius R, in fm [default: 0.9]
     #[arg(long, value_name = "FM", allow_negative_numbers = true)]
     radius: Option<f64>,
     /// Mesons produced nearer to the origin than this participate, in fm [default: 10]
     #[arg(long, value_name = "FM", allow_negative_numbers = true)]
     d_max: Option<f64>,
-    /// Clusters: most mesons in one, 2 to 8 [default: 4]
+    /// The most mesons in one of the paper's clusters, 2 to 8 [default: 4]
     #[arg(long, value_name = "N")]
     n_max: Option<usize>,
-    /// The central model's ξ for all events, or KEY=VALUE for single, sw, dw or sw+dw [default:
-    /// single=1.125,sw=1.048,dw=1.008,sw+dw=1.094] [for pairs: single=1.12,sw=1.12,dw=1.18]
+    /// The paper's ξ for all events, or KEY=VALUE for single, sw, dw or sw+dw [default:
+    /// single=1.125,sw=1.048,dw=1.008,sw+dw=1.094]
     #[arg(long, value_name = "[KEY=]VALUE", value_delimiter = ',', value_parser = parse_xi, allow_negative_numbers = true)]
     xi: Vec<(Option<XiKey>, f64)>,
-    /// Clusters: whether the meson that crosses the rapidity limit stays in [default: inclusive]
+    /// Whether the meson that crosses the rapidity limit stays in its cluster [default: inclusive]
     #[arg(long, value_name = "RULE", ignore_case = true, value_parser = one_of(ClusterEdge::ALL, ClusterEdge::name))]
     cluster_edge: Option<ClusterEdge>,
-    /// Clusters: the rapidity limit is this over the participants of a species; inf is none
+    /// A cluster's rapidity limit is this over the participants of a species; inf is none
     /// [default: 6]
     #[arg(long, value_name = "Y", allow_negative_numbers = true)]
     rapidity_span: Option<f64>,
     /// Pairs: multiplies every pair's term [default: 1]
-    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    #[arg(long, hide_short_help = true, value_name = "S", allow_negative_numbers = true)]
     strength: Option<f64>,
-    /// Pairs and --match: multiplies the terms of pairs from different Ws [default: 1]
+    /// With --match: the strength between the Ws, over that inside one [default: 1]
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     inter_strength: Option<f64>,
     /// How far ancestors fly: their mean lifetime, a random one, or as the file's vertices say

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use super::messages::{count, say, tell};
-use crate::format::{Mark, NewWeight};
+use crate::format::{Mark, NewWeight, Thinner};
 use crate::model::first_difference;
 use crate::remarks::Remark;
 use crate::stream::first_header;
@@ -17,8 +17,8 @@ pub fn check(skipped: &[PathBuf], wanted: &[NewWeight], quiet: bool) -> Result<(
     check_each(skipped, quiet, |path| check_parameters(path, wanted))
 }
 
-pub fn check_thinned(skipped: &[PathBuf], wanted: &Mark, quiet: bool) -> Result<()> {
-    check_each(skipped, quiet, |path| check_mark(path, wanted))
+pub fn check_thinned(skipped: &[PathBuf], wanted: &impl Thinner, quiet: bool) -> Result<()> {
+    check_each(skipped, quiet, |path| check_mark(path, &wanted.mark()))
 }
 
 fn check_each(

@@ -9,7 +9,8 @@ use clap::Args;
 use super::inputs::input_error;
 use super::messages::{usage, write_error};
 use super::model::one_of;
-use super::output::{Output, is_standard_stream};
+use super::output::Output;
+use super::output_names::{Name, output_name, place_all};
 use super::overwrite::OverwriteCheck;
 use crate::Error;
 use crate::format::Format;
@@ -27,6 +28,9 @@ pub struct RewriteOptions {
     /// Write each input to this directory, under its own name
     #[arg(long, value_name = "DIR")]
     out_dir: Option<PathBuf>,
+    /// In --out-dir, repeat each input's folders from where the inputs' paths part
+    #[arg(long, requires = "out_dir", conflicts_with = "output")]
+    keep_dirs: bool,
     /// Convert to this format [default: that of the input]
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = one_of(TARGETS, Format::name))]
     pub to: Option<Format>,
@@ -46,7 +50,7 @@ pub struct RewriteOptions {
 }
 
 pub struct Destination {
-    path: PathBuf,
+    pub path: PathBuf,
     compression: Compression,
     overwrite: bool,
 }
@@ -63,9 +67,16 @@ impl RewriteOptions {
         self.output.is_some() || self.out_dir.is_some()
     }
 
+    pub fn require_events(&self) -> Result<()> {
+        if !self.writes_events() {
+            return Err(usage("nothing would be written; give -o FILE or --out-dir DIR"));
+        }
+        Ok(())
+    }
+
     /// The HepMC version that the suffix of `-o` names.
     pub fn format_by_suffix(&self) -> Option<Format> {
-        let name = without_codec(self.output.as_ref()?);
+        let name = Name::of(self.output.as_ref()?).stem;
         TARGETS
             .into_iter()
             .find(|format| name.extension().is_some_and(|suffix| suffix == format.name()))
@@ -74,7 +85,12 @@ impl RewriteOptions {
     /// Warns if the suffix of `-o` promises another format than the input's `formats` gave.
     pub fn check_suffix(&self, target: Option<Format>, formats: &[Format]) -> Option<Remark> {
         let (path, written) = (self.output.as_ref()?, target.or(formats.first().copied())?);
-        let misleading = match without_codec(path).extension()?.to_str()? {
+        let name = Name::of(path);
+        if name.is_tar {
+            let message = format!("{} is an event file, and no tarball", path.display());
+            return Some(Remark::warning("file", 1, message));
+        }
+        let misleading = match name.stem.extension()?.to_str()? {
             "hepmc" => written == Format::Lhe,
             suffix @ ("hepmc2" | "hepmc3" | "lhe") => suffix != written.name(),
             _ => false,
@@ -88,20 +104,22 @@ impl RewriteOptions {
     }
 
     pub fn plan(&self, inputs: &[PathBuf], outputs: &mut OverwriteCheck) -> Result<Plan> {
-        if self.output.is_some() && inputs.len() > 1 {
-            let count = inputs.len();
-            return Err(usage(format!("-o takes one input, not {count}; use --out-dir DIR")));
-        }
+        let paths = match (&self.output, &self.out_dir, inputs.len()) {
+            (Some(path), _, 1) => vec![path.clone()],
+            (Some(_), _, count) => {
+                return Err(usage(format!("-o takes one input, not {count}; use --out-dir DIR")));
+            }
+            (None, Some(folder), _) => {
+                let names = inputs.iter().map(|input| output_name(input, self.to, self.compress));
+                place_all(inputs, names.collect::<Result<_>>()?, folder, self.keep_dirs)?
+            }
+            (None, None, _) => {
+                let targets = inputs.iter().map(|_| None).collect();
+                return Ok(Plan { targets, skipped: Vec::new() });
+            }
+        };
         let mut plan = Plan::default();
-        for input in inputs {
-            let path = match (&self.output, &self.out_dir) {
-                (Some(path), _) => path.clone(),
-                (None, Some(folder)) => folder.join(self.name_for(input)?),
-                (None, None) => {
-                    plan.targets.push(None);
-                    continue;
-                }
-            };
+        for (input, path) in inputs.iter().zip(paths) {
             let codec = self.compress.unwrap_or_else(|| Codec::of_path(&path));
             let compression = Compression::new(codec, self.level).map_err(usage)?;
             if self.output.is_some() && self.level.is_some() && compression.is_none() {
@@ -119,38 +137,13 @@ impl RewriteOptions {
                 plan.targets.push(Some(Destination { path, compression, overwrite: self.force }));
             }
         }
-        if let Some(folder) = &self.out_dir {
+        for target in plan.targets.iter().flatten().filter(|_| self.out_dir.is_some()) {
+            let folder = target.path.parent().unwrap_or(&target.path);
             fs::create_dir_all(folder)
                 .with_context(|| format!("{}: cannot make the directory", folder.display()))?;
         }
         Ok(plan)
     }
-
-    /// The input's name, with the suffixes that `--to` and `--compress` call for.
-    fn name_for(&self, input: &Path) -> Result<PathBuf> {
-        let name = input.file_name().filter(|_| !is_standard_stream(input)).map(Path::new);
-        let name = name.ok_or_else(|| {
-            usage(format!("{} has no name for --out-dir; use -o", input.display()))
-        })?;
-        let mut output = without_codec(name);
-        let old_suffix = name.extension().filter(|_| output != name);
-        if let Some(format) = self.to {
-            if output.extension().is_some_and(|old| {
-                ["hepmc", "hepmc2", "hepmc3", "lhe"].iter().any(|s| old.eq_ignore_ascii_case(s))
-            }) {
-                output.set_extension("");
-            }
-            output.add_extension(format.name());
-        }
-        output.add_extension(
-            self.compress.map(|codec| codec.suffix().as_ref()).or(old_suffix).unwrap_or_default(),
-        );
-        Ok(output)
-    }
-}
-
-fn without_codec(path: &Path) -> PathBuf {
-    if Codec::of_path(path) == Codec::None { path.to_owned() } else { path.with_extension("") }
 }
 
 /// Runs `copy` from `input` into its target, which appears only if that succeeds.

@@ -25,9 +25,9 @@ use crate::sums::{Accumulator, RunSums, number, percent};
 /// file stays as it is, unless --to asks for another format.
 #[derive(Args)]
 #[command(after_help = "Examples:
-  beweight weigh events.hepmc3.gz -o weighted.hepmc3.gz --table factors.csv
+  beweight weigh ww.hepmc3.gz --match lep -o weighted.hepmc3.gz
   beweight weigh run*.hepmc.gz --params params.toml --out-dir weighted
-  beweight weigh ww.hepmc3.gz --match lep -o weighted.hepmc3.gz")]
+  beweight weigh events.hepmc3.gz -o weighted.hepmc3.gz --table factors.csv")]
 pub struct Options {
     #[command(flatten)]
     input: InputOptions,

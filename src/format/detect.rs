@@ -57,6 +57,11 @@ pub fn find_block(text: &[u8], at_end: bool) -> Result<Outside, Fault> {
     Ok(Outside::Nothing { cut_header })
 }
 
+/// Whether the bytes could be a log, with its colours and progress bars.
+pub fn is_plain_text(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| !byte.is_ascii_control() || b"\t\n\r\x0c\x1a\x1b".contains(byte))
+}
+
 pub(super) fn is_hepmc_event_line(line: &[u8]) -> bool {
     let numbers = words(line).skip(1).take(3).filter(|word| parse_real(word).is_some()).count();
     matches!(words(line).next(), Some(b"E" | b"V" | b"P")) && numbers == 3

@@ -23,8 +23,9 @@ impl Mark {
         Self(format!("{}unknown", Self::KEY))
     }
 
-    pub fn new(weights: &[String], threshold: f64, seed: u64) -> Self {
-        Self(format!("{}{} threshold={threshold} seed={seed}", Self::KEY, weights.join(",")))
+    pub fn new(weights: &[String], threshold: f64, seed: u64, equal: bool) -> Self {
+        let (names, equal) = (weights.join(","), if equal { " equal=yes" } else { "" });
+        Self(format!("{}{names} threshold={threshold} seed={seed}{equal}", Self::KEY))
     }
 
     /// The weight that has become the nominal one.
@@ -52,9 +53,12 @@ impl Mark {
     pub fn find(header: &Header, names: &Names) -> Option<Self> {
         header.mark.clone().or_else(|| {
             let name = names.list.iter().find(|name| Self::is_name(name))?;
-            let words =
+            let mut words =
                 String::from_utf8_lossy(&name[Self::IRREGULAR.len()..]).replace("__and=", ",");
-            Some(Self(words.replace("__threshold=", " threshold=").replace("__seed=", " seed=")))
+            for key in ["threshold", "seed", "equal"] {
+                words = words.replace(&format!("__{key}="), &format!(" {key}="));
+            }
+            Some(Self(words))
         })
     }
 }

@@ -122,6 +122,11 @@ fn find_target(name: PathBuf) -> PyResult<String> {
 }
 
 #[pyfunction]
+fn refuse_url(path: PathBuf) -> PyResult<()> {
+    crate::local_path::refuse_url(&path).map_err(|error| os_error(&path.to_string_lossy(), &error))
+}
+
+#[pyfunction]
 fn read_lifetimes(path: PathBuf) -> PyResult<std::collections::BTreeMap<u32, f64>> {
     lifetime_table::parse(&read_settings(&path)?)
         .map_err(|error| value_error(format!("{}: {error}", path.display())))
@@ -159,6 +164,8 @@ fn _core(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(edm4hep_request, module)?)?;
     module.add_function(wrap_pyfunction!(read_params, module)?)?;
     module.add_function(wrap_pyfunction!(find_target, module)?)?;
+    module.add_function(wrap_pyfunction!(refuse_url, module)?)?;
+    module.add_function(wrap_pyfunction!(thinning::weight_names, module)?)?;
     module.add_function(wrap_pyfunction!(read_lifetimes, module)?)?;
     module.add_function(wrap_pyfunction!(find_nominal, module)?)?;
     module.add_function(wrap_pyfunction!(write_file, module)?)?;

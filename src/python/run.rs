@@ -1,6 +1,5 @@
 //! One call of `weigh`, `tune` or `report`: it takes batches of columns and text files in turn.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -139,7 +138,7 @@ impl<A: Finish> AnyRun for RunOf<A> {
 
     fn add_file(&mut self, path: &Path, stop: &AtomicBool) -> PyResult<FlatRows> {
         let name = path.to_string_lossy();
-        let file = File::open(path).map_err(|error| os_error(&name, &error))?;
+        let file = crate::local_path::open(path).map_err(|error| os_error(&name, &error))?;
         let input = Stoppable(file, || stop.load(Ordering::Relaxed));
         let mut rows = FlatRows::default();
         let with_draw_hashes = A::NEEDS == Needs::Factors;

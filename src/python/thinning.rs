@@ -4,11 +4,16 @@ use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 use super::value_error;
-use crate::thinning::Thinning;
-use crate::thinning::memory::WeighedEvent;
+use crate::thinning::memory::{Choice, WeighedEvent};
+use crate::thinning::{Thinning, full_names};
 
-/// Whether each event is kept; the weights of the kept ones, row by row; the remarks as JSON.
-type Choice<'py> = (Bound<'py, PyArray1<bool>>, Bound<'py, PyArray1<f64>>, String);
+/// How often each event is written; the weights of those, row by row; the remarks as JSON.
+type Arrays<'py> = (Bound<'py, PyArray1<u64>>, Bound<'py, PyArray1<f64>>, String);
+
+#[pyfunction]
+pub fn weight_names(wanted: Vec<String>, known: Vec<String>) -> Vec<String> {
+    full_names(&wanted, &Vec::from_iter(known.into_iter().map(String::into_bytes)))
+}
 
 /// A row of `identities` holds an event's number, its draw hash, and whether it opens a file and
 /// a block. A row of `reals` holds its nominal weight, then its factor for each of `names`.
@@ -18,10 +23,11 @@ pub fn unweight<'py>(
     names: Vec<String>,
     threshold: f64,
     seed: u64,
+    equal: bool,
     identities: PyReadonlyArray2<i64>,
     reals: PyReadonlyArray2<f64>,
-) -> PyResult<Choice<'py>> {
-    let thinning = Thinning::new(names, threshold, seed).map_err(value_error)?;
+) -> PyResult<Arrays<'py>> {
+    let thinning = Thinning::new(names, threshold, seed, equal).map_err(value_error)?;
     let (identities, reals) = (identities.as_slice()?.as_chunks().0, reals.as_slice()?);
     let rows = reals.chunks(1 + thinning.weights().len());
     if rows.len() != identities.len() || !reals.iter().all(|value| value.is_finite()) {
@@ -33,7 +39,7 @@ pub fn unweight<'py>(
         let (nominal, factors) = (row[0], &row[1..]);
         events.push(WeighedEvent { number, draw_hash, opens_file, opens_block, nominal, factors });
     }
-    let (keep, weights, sums) = thinning.choose(&events);
+    let Choice { copies, weights, sums } = thinning.choose(&events).map_err(value_error)?;
     let remarks = serde_json::to_string(&sums.remarks(&thinning)).map_err(value_error)?;
-    Ok((PyArray1::from_vec(py, keep), PyArray1::from_vec(py, weights), remarks))
+    Ok((PyArray1::from_vec(py, copies), PyArray1::from_vec(py, weights), remarks))
 }

@@ -2,7 +2,8 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use super::codec::{Codec, decompress};
+use super::codec::Codec;
+use super::unpack::{Lookahead, Unpacker};
 
 /// A reader that fails once its function says that the run has ended.
 pub struct Stoppable<R, F>(pub R, pub F);
@@ -23,15 +24,17 @@ pub enum Flow {
 }
 
 pub struct Decompressed<'a> {
-    reader: Box<dyn Read + Send + 'a>,
+    reader: Lookahead<'a>,
+    pub unpacker: Unpacker,
     pub codec: Codec,
     pub flow: Flow,
 }
 
 impl<'a> Decompressed<'a> {
-    pub fn new(reader: impl Read + Send + 'a) -> io::Result<Self> {
-        let (reader, codec) = decompress(reader)?;
-        Ok(Self { reader, codec, flow: Flow::Open })
+    pub fn new(reader: impl Read + Send + 'a, accepts_cut: bool) -> io::Result<Self> {
+        let unpacker = Unpacker::new(accepts_cut);
+        let (reader, codec) = unpacker.open(reader)?;
+        Ok(Self { reader, unpacker, codec, flow: Flow::Open })
     }
 
     /// Whether all the text there is has been read.
@@ -57,6 +60,9 @@ impl<'a> Decompressed<'a> {
     /// Why reading failed, if it did.
     pub fn failure(&self) -> Option<String> {
         match (&self.flow, self.codec) {
+            (Flow::Failed(error), _) if error.kind() == ErrorKind::Unsupported => {
+                Some(error.to_string())
+            }
             (Flow::Failed(error), codec)
                 if codec == Codec::None || error.raw_os_error().is_some() =>
             {

@@ -1,10 +1,8 @@
 //! zstd, bzip2 and xz, which need the feature `codecs`.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, Write};
 
 pub use implementation::*;
-
-pub type Decoder<'a> = Box<dyn Read + Send + 'a>;
 
 /// An encoder that writes into a buffer. Dropped after an error, it would otherwise close its
 /// stream, and an incomplete output would look whole.
@@ -20,6 +18,7 @@ mod implementation {
     use liblzma::stream::{Check, Filters, LzmaOptions, Stream};
 
     use super::*;
+    use crate::stream::unpack::{Decoder, Lookahead, Member};
 
     /// Event text has no long repeats, so a larger window only costs memory.
     const WINDOW_BITS: u32 = 20;
@@ -44,19 +43,37 @@ mod implementation {
         liblzma::write::XzEncoder<Vec<u8>>
     );
 
-    pub fn zstd_decoder<'a>(input: impl BufRead + Send + 'a) -> io::Result<Decoder<'a>> {
-        let mut decoder = zstd::Decoder::with_buffer(input)?;
+    impl<'a> Member<'a> for zstd::Decoder<'static, Lookahead<'a>> {
+        fn into_rest(self: Box<Self>) -> Lookahead<'a> {
+            self.finish()
+        }
+    }
+
+    impl<'a> Member<'a> for bzip2::bufread::BzDecoder<Lookahead<'a>> {
+        fn into_rest(self: Box<Self>) -> Lookahead<'a> {
+            self.into_inner()
+        }
+    }
+
+    impl<'a> Member<'a> for liblzma::bufread::XzDecoder<Lookahead<'a>> {
+        fn into_rest(self: Box<Self>) -> Lookahead<'a> {
+            self.into_inner()
+        }
+    }
+
+    pub fn zstd_decoder<'a>(input: Lookahead<'a>) -> io::Result<Decoder<'a>> {
+        let mut decoder = zstd::Decoder::with_buffer(input)?.single_frame();
         // Admits what `zstd --long` writes.
         decoder.window_log_max(if usize::BITS > 32 { 31 } else { 30 })?;
         Ok(Box::new(decoder))
     }
 
-    pub fn bzip2_decoder<'a>(input: impl BufRead + Send + 'a) -> io::Result<Decoder<'a>> {
-        Ok(Box::new(bzip2::bufread::MultiBzDecoder::new(input)))
+    pub fn bzip2_decoder<'a>(input: Lookahead<'a>) -> io::Result<Decoder<'a>> {
+        Ok(Box::new(bzip2::bufread::BzDecoder::new(input)))
     }
 
-    pub fn xz_decoder<'a>(input: impl BufRead + Send + 'a) -> io::Result<Decoder<'a>> {
-        Ok(Box::new(liblzma::bufread::XzDecoder::new_multi_decoder(input)))
+    pub fn xz_decoder<'a>(input: Lookahead<'a>) -> io::Result<Decoder<'a>> {
+        Ok(Box::new(liblzma::bufread::XzDecoder::new(input)))
     }
 
     pub fn zstd_packer(level: u32) -> io::Result<Box<dyn Packer>> {

@@ -10,6 +10,10 @@ pub struct EventRange {
 }
 
 impl EventRange {
+    pub(super) fn accepts_cut(self) -> bool {
+        self.allow_truncated || self.skip_bad_events
+    }
+
     pub(super) fn starts_after(self, index: u64) -> bool {
         index < self.skip
     }

@@ -1,6 +1,6 @@
 //! The draw that decides the fate of an event.
 
-use super::Thinning;
+use super::{MOST_COPIES, Thinning, ThinningError};
 use crate::event::{EventGraph, scramble};
 
 /// A hash of the final state, or 0 if there is none. Momenta count in GeV and in single
@@ -36,27 +36,38 @@ impl Lot {
     }
 }
 
-/// A lot that is kept, with the probability `size / threshold`.
+/// A lot that is kept. A factor as large as `size` becomes `new_size`.
 #[derive(Debug, Clone, Copy)]
 pub struct Fate {
     size: f64,
-    threshold: f64,
+    new_size: f64,
+    /// How often each of its events is written.
+    pub copies: u64,
 }
 
 impl Fate {
-    /// A factor over the probability. In this order, the largest becomes exactly the threshold.
+    /// In this order, the largest factor becomes exactly `new_size`.
     pub fn scale(self, factor: f64) -> f64 {
-        if self.size < self.threshold { factor / self.size * self.threshold } else { factor }
+        if self.size == self.new_size { factor } else { factor / self.size * self.new_size }
     }
 }
 
 impl Thinning {
-    pub fn draw(&self, lot: Lot) -> Option<Fate> {
+    pub fn draw(&self, lot: Lot) -> Result<Option<Fate>, ThinningError> {
         let threshold = self.threshold;
         // Events without a final state would all get one draw, so they are not left to chance.
         let size = if lot.hash == 0 && lot.largest > 0.0 { threshold } else { lot.largest };
         let bits = scramble(lot.hash ^ scramble(self.seed));
-        let uniform = (bits >> 11) as f64 / (1u64 << 53) as f64;
-        (uniform * threshold < size).then_some(Fate { size, threshold })
+        let drawn = (bits >> 11) as f64 / (1u64 << 53) as f64 * threshold;
+        if !self.equal {
+            let fate = Fate { size, new_size: size.max(threshold), copies: 1 };
+            return Ok((drawn < size).then_some(fate));
+        }
+        let certain = (size / threshold).floor();
+        if certain > MOST_COPIES {
+            return Err(ThinningError::Copies(size));
+        }
+        let copies = certain as u64 + u64::from(drawn < size - certain * threshold);
+        Ok((copies > 0).then_some(Fate { size, new_size: 1.0, copies }))
     }
 }

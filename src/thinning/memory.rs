@@ -2,7 +2,7 @@
 
 use super::draw::Lot;
 use super::groups::{Grouping, lot_of};
-use super::{Thinning, ThinningSums};
+use super::{Thinning, ThinningError, ThinningSums};
 
 pub struct WeighedEvent<'a> {
     pub number: i64,
@@ -14,9 +14,16 @@ pub struct WeighedEvent<'a> {
     pub factors: &'a [f64],
 }
 
+pub struct Choice {
+    /// How often each event is written.
+    pub copies: Vec<u64>,
+    /// The chosen weights of what is written, row by row.
+    pub weights: Vec<f64>,
+    pub sums: ThinningSums,
+}
+
 impl Thinning {
-    /// Whether each event is kept, the chosen weights of the kept ones row by row, and the sums.
-    pub fn choose(&self, events: &[WeighedEvent]) -> (Vec<bool>, Vec<f64>, ThinningSums) {
+    pub fn choose(&self, events: &[WeighedEvent]) -> Result<Choice, ThinningError> {
         let mut grouping = Grouping::default();
         for (index, event) in (0..).zip(events) {
             if event.opens_file || event.opens_block {
@@ -25,11 +32,11 @@ impl Thinning {
             grouping.add_event(index, Some(event.number));
         }
         grouping.end_block();
-        let (mut keep, mut weights, mut sums) = (Vec::new(), Vec::new(), ThinningSums::new(self));
+        let (mut copies, mut weights, mut sums) = (Vec::new(), Vec::new(), ThinningSums::new(self));
         sums.counts = grouping.counts;
-        while keep.len() < events.len() {
+        while copies.len() < events.len() {
             let members =
-                &events[keep.len()..lot_of(keep.len() as u64, &grouping.groups).end as usize];
+                &events[copies.len()..lot_of(copies.len() as u64, &grouping.groups).end as usize];
             let mut lot = Lot::default();
             for event in members {
                 // As in a file, where a nominal weight of 0 hides the factors.
@@ -38,16 +45,17 @@ impl Thinning {
             if members[0].opens_file {
                 sums.close_file();
             }
-            let fate = self.draw(lot);
+            let fate = self.draw(lot)?;
             sums.add_lot(members[0].number, fate);
             for &WeighedEvent { nominal, factors, .. } in members {
-                keep.push(fate.is_some());
+                copies.push(fate.map_or(0, |kept| kept.copies));
                 sums.add_event(nominal, factors, fate);
-                if let Some(kept) = fate {
+                let Some(kept) = fate else { continue };
+                for _ in 0..kept.copies {
                     weights.extend(factors.iter().map(|&factor| nominal * kept.scale(factor)));
                 }
             }
         }
-        (keep, weights, sums)
+        Ok(Choice { copies, weights, sums })
     }
 }

@@ -11,6 +11,10 @@ mod weights;
 
 pub use draw::draw_hash;
 pub use sums::ThinningSums;
+pub use weights::full_names;
+
+/// More copies of one event would mean a mistake, and fill the disk.
+const MOST_COPIES: f64 = 1000.0;
 
 #[derive(Debug, thiserror::Error)]
 pub enum ThinningError {
@@ -22,23 +26,39 @@ pub enum ThinningError {
     Name(String),
     #[error("the weight {0} is chosen twice")]
     Twice(String),
+    #[error("--equal takes one weight, since copies can stand for only one")]
+    EqualForSeveral,
+    #[error(
+        "--equal would write this event over {MOST_COPIES} times, since its factor is {0}; raise --threshold, or use --match for milder factors"
+    )]
+    Copies(f64),
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize)]
 pub struct Thinning {
     /// The chosen weights, of which the first becomes the nominal. They need no escaping.
     weights: Vec<String>,
     threshold: f64,
     seed: u64,
+    /// Whether copies, not larger weights, stand for the factors above the threshold.
+    equal: bool,
 }
 
 impl Thinning {
-    pub fn new(weights: Vec<String>, threshold: f64, seed: u64) -> Result<Self, ThinningError> {
+    pub fn new(
+        weights: Vec<String>,
+        threshold: f64,
+        seed: u64,
+        equal: bool,
+    ) -> Result<Self, ThinningError> {
         if !(threshold.is_finite() && threshold > 0.0) {
             return Err(ThinningError::Threshold(threshold));
         }
         if weights.is_empty() {
             return Err(ThinningError::NoWeight);
+        }
+        if equal && weights.len() > 1 {
+            return Err(ThinningError::EqualForSeveral);
         }
         let allowed = |c: char| c.is_ascii_alphanumeric() || "=_.+-".contains(c);
         for (index, name) in weights.iter().enumerate() {
@@ -49,10 +69,14 @@ impl Thinning {
                 return Err(ThinningError::Twice(name.clone()));
             }
         }
-        Ok(Self { weights, threshold, seed })
+        Ok(Self { weights, threshold, seed, equal })
     }
 
     pub fn weights(&self) -> &[String] {
         &self.weights
+    }
+
+    pub fn is_equal(&self) -> bool {
+        self.equal
     }
 }

@@ -16,7 +16,7 @@ const NOTABLE_SHARE: f64 = 0.01;
 pub struct ChosenSums {
     /// The moments of F in all events.
     pub given: Moments,
-    /// The moments of F over the probability, in the kept events.
+    /// The moments of the new F in the kept events, each with all its copies.
     pub kept: Moments,
     /// Σ|wF| of the kept events; the parts of it above the threshold and below 0.
     size: f64,
@@ -49,7 +49,10 @@ struct Ends {
 
 #[derive(Debug, Clone)]
 pub struct ThinningSums {
-    threshold: f64,
+    /// What most factors become: the threshold, or 1 where there are copies.
+    usual: f64,
+    /// The kept events and their copies.
+    pub written: u64,
     pub weights: Vec<ChosenSums>,
     pub counts: GroupCounts,
     /// Events whose factor is taken as 1.
@@ -62,7 +65,8 @@ pub struct ThinningSums {
 impl ThinningSums {
     pub fn new(thinning: &Thinning) -> Self {
         Self {
-            threshold: thinning.threshold,
+            usual: if thinning.equal { 1.0 } else { thinning.threshold },
+            written: 0,
             weights: vec![ChosenSums::default(); thinning.weights().len()],
             counts: GroupCounts::default(),
             without_factor: 0,
@@ -79,15 +83,21 @@ impl ThinningSums {
         self.weights[0].kept.events
     }
 
+    /// The share of the written events that repeat the one before.
+    pub fn share_of_copies(&self) -> f64 {
+        (self.written - self.kept()) as f64 / self.written as f64
+    }
+
     pub fn add_event(&mut self, nominal: f64, factors: &[f64], fate: Option<Fate>) {
+        self.written += fate.map_or(0, |kept| kept.copies);
         for (sums, &factor) in self.weights.iter_mut().zip(factors) {
             sums.given.add(nominal, factor);
             let Some(kept) = fate else { continue };
-            let scaled = kept.scale(factor);
+            let (scaled, nominal) = (kept.scale(factor), nominal * kept.copies as f64);
             sums.kept.add(nominal, scaled);
             sums.size += (nominal * scaled).abs();
-            sums.above += nominal.abs() * (scaled.abs() - self.threshold).max(0.0);
-            sums.lacking += nominal.abs() * (self.threshold - scaled.abs()).max(0.0);
+            sums.above += nominal.abs() * (scaled.abs() - self.usual).max(0.0);
+            sums.lacking += nominal.abs() * (self.usual - scaled.abs()).max(0.0);
             sums.negative += nominal.abs() * (-scaled).max(0.0);
         }
     }
@@ -119,6 +129,7 @@ impl ThinningSums {
             sums.negative += other.negative;
             sums.lacking += other.lacking;
         }
+        self.written += other.written;
         self.counts.groups += other.counts.groups;
         self.counts.unnumbered += other.counts.unnumbered;
         self.without_factor += other.without_factor;
@@ -171,9 +182,8 @@ impl ThinningSums {
         let mut causes = Vec::new();
         if above > VISIBLE_SHARE {
             let share = percent(above, 1);
-            causes.push(format!(
-                "{share} of the sum lies above the threshold, which a higher one mends"
-            ));
+            causes
+                .push(format!("{share} of the sum lies above the threshold, which --equal mends"));
         }
         // With the wrong sign they are off by twice their size.
         if 2.0 * negative > VISIBLE_SHARE {
@@ -193,7 +203,7 @@ impl ThinningSums {
             return Some(Remark::warning("unequal-weights", self.kept(), message));
         }
         let message = format!(
-            "the {} of the sum above the threshold lies in the most correlated events. A chain that ignores weights needs a higher --threshold, or it shows a weaker correlation",
+            "the {} of the sum above the threshold lies in the most correlated events. A chain that ignores weights needs --equal, or it shows a weaker correlation",
             percent(above, 1)
         );
         (above > NOTABLE_SHARE).then(|| Remark::note("unequal-weights", self.kept(), message))

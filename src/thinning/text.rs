@@ -14,7 +14,7 @@ use crate::physics::PileUp;
 use crate::stream::{
     Batch, BatchReader, BatchWorker, EventRange, FileFacts, Item, Piece, Position,
 };
-use crate::stream::{Sink, Splitter, transfer, write_item};
+use crate::stream::{Sink, Splitter, transfer, write_again, write_item};
 
 impl Thinning {
     /// `target` is the format to convert to, and `nominal` the weight that the factors multiply.
@@ -153,6 +153,9 @@ impl BatchWorker for Worker<'_> {
                 Some(kept) => {
                     let weights = judge.new_weights(&reader, &roles, kept)?;
                     write_item(rewriter, &reader, &item, &weights, patch)?;
+                    if kept.copies > 1 {
+                        write_again(rewriter, &reader, &item, &weights, kept.copies - 1, patch)?;
+                    }
                 }
                 None => write_item(rewriter, &reader, &Item::LeftOut, &[], patch)?,
             }
@@ -241,7 +244,9 @@ impl Judge<'_> {
                 }
             }
         }
-        Ok(self.thinning.draw(lot))
+        self.thinning
+            .draw(lot)
+            .map_err(|error| reader.blame(&Fault::unsuitable(0, error.to_string())))
     }
 
     /// A value for each weight that stays.

@@ -7,7 +7,7 @@ use crate::model::recorded_nominal;
 
 impl Thinner for Thinning {
     fn mark(&self) -> Mark {
-        Mark::new(&self.weights, self.threshold, self.seed)
+        Mark::new(&self.weights, self.threshold, self.seed, self.equal)
     }
 
     fn retained(&self, header: &Header, given: &WeightList) -> Result<Retained, Fault> {
@@ -23,7 +23,7 @@ pub struct WeightRoles {
     pub chosen: Vec<usize>,
     /// The generator's weights, and the chosen ones but for the first, in their order.
     pub staying: Vec<usize>,
-    /// The staying weights that are flags or bare ratios, and keep their values.
+    /// The staying weights that are flags, constants or bare ratios, and keep their values.
     pub irregular: Vec<usize>,
     /// Warnings about what had to be guessed.
     pub doubts: Vec<String>,
@@ -66,7 +66,7 @@ impl WeightRoles {
             if is_ours[index] || index == nominal {
                 continue;
             }
-            if name.trim_ascii().to_ascii_uppercase().starts_with(b"IRREG") {
+            if is_irregular(name) {
                 irregular.push(index);
             } else if prefix_if_ours(name).is_some() {
                 doubts.push(format!(
@@ -77,6 +77,35 @@ impl WeightRoles {
         }
         Ok(Self { nominal, chosen, staying, irregular, doubts })
     }
+}
+
+/// Users divide by Sherpa's normalisation, so scaling it would cancel the factor.
+fn is_irregular(name: &[u8]) -> bool {
+    let name = name.trim_ascii().to_ascii_uppercase();
+    let bare = name.strip_prefix(b"EXTRA__").unwrap_or(&name);
+    name.starts_with(b"IRREG") || bare == b"WEIGHTNORMALISATION"
+}
+
+/// The weights that the user means, of those that are `known`. A scheme, as `--schemes` spells it,
+/// gets the one prefix that it has there, or else the usual one.
+pub fn full_names(wanted: &[String], known: &[Vec<u8>]) -> Vec<String> {
+    let mut names = Vec::new();
+    for name in wanted.iter().map(|name| name.trim()) {
+        let scheme = name.to_ascii_uppercase();
+        let is_known = known.iter().any(|other| other == name.as_bytes());
+        if is_known || prefix_if_ours(scheme.as_bytes()) != Some(b"") {
+            names.push(name.to_owned());
+            continue;
+        }
+        let has_scheme = |other: &&Vec<u8>| {
+            prefix_if_ours(other).is_some_and(|prefix| other[prefix.len()..] == *scheme.as_bytes())
+        };
+        names.push(match Vec::from_iter(known.iter().filter(has_scheme))[..] {
+            [only] => String::from_utf8_lossy(only).into(),
+            _ => format!("BE_{scheme}"),
+        });
+    }
+    names
 }
 
 /// HepMC2 and converted files record nothing, so a name also counts if its prefix is the usual

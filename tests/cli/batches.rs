@@ -116,3 +116,55 @@ fn a_batch_resumes_only_with_its_own_parameters() {
         .ok("beweight weigh in -o out; beweight weigh in -o out --skip-existing")
         .says(&["record no parameters"]);
 }
+
+#[test]
+fn urls_are_refused_wherever_a_path_is_taken() {
+    let scratch = Scratch::with(small("hepmc3"));
+    scratch.write("list", "in\nroot://host//eos/in\n");
+    for arguments in [
+        "weigh in --out-dir URL",
+        "weigh in -o URL",
+        "weigh in --table URL",
+        "weigh in -o out --params URL",
+        "weigh in -o out --lifetimes URL",
+        "weigh URL -o out",
+        "weigh @list --out-dir out",
+        "tune in --match URL",
+        "tune in --save-part URL",
+        "report in --json URL",
+        "unweight in -o out --summary URL",
+        "convert in -o root:/host/eos/out",
+        "merge URL",
+        "info URL",
+    ] {
+        let line = format!("beweight {}", arguments.replace("URL", "root://host//eos/out"));
+        scratch.fails(2, &line).says(&["root:/", "this is a URL", "xrdcp"]);
+    }
+    scratch
+        .ok("beweight convert in --out-dir ./root://host && beweight convert in --out-dir run:/1");
+    assert_eq!(scratch.text("root:/host/in"), scratch.text("run:/1/in"));
+}
+
+#[test]
+fn inputs_of_one_name_keep_their_folders_below_the_output_directory() {
+    let scratch = Scratch::with("");
+    scratch.write("Events/run_01/ev", small("lhe"));
+    scratch.write("Events/run_02/more/ev", small("hepmc3"));
+    let files = "Events/run_01/ev Events/run_02/more/ev";
+    scratch.fails(2, &format!("beweight weigh {files} --out-dir out")).says(&["--keep-dirs"]);
+    scratch.ok(&format!(
+        "beweight convert {files} --out-dir out --keep-dirs && diff -r Events out
+        cd Events/run_02/more && beweight convert ../../run_01/ev $PWD/../more/ev --out-dir ../../../up --keep-dirs"
+    ));
+    scratch.ok("diff -r Events out && diff -r Events up");
+    let twice = scratch.fails(2, "beweight convert in ./in --out-dir twice --keep-dirs");
+    assert!(!twice.says(&["would both be written"]).stderr.contains("--keep-dirs"));
+}
+
+#[test]
+fn an_error_of_all_files_is_said_once() {
+    let scratch = Scratch::with(small("hepmc3"));
+    scratch.write("other", small("hepmc2"));
+    let run = scratch.ends(1, "cp in third && beweight unweight in other third --out-dir out");
+    assert_eq!(run.says(&["3 of 3 files failed"]).stderr.matches("weigh it first").count(), 1);
+}

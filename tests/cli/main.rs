@@ -11,6 +11,7 @@ mod matching;
 mod merging;
 mod messages;
 mod ordinary;
+mod packed;
 mod pairs;
 mod records;
 mod reference;

@@ -306,3 +306,71 @@ fn the_library_thins_as_the_command_does() {
         told.says(&[&format!("{} of 6 events kept", done.kept)]);
     }
 }
+
+#[test]
+fn equal_weights_repeat_an_event_by_its_factor() {
+    // At the threshold 4: twice for sure, once for sure with its sign, and never.
+    let weights = ["2 3 16", "2 3 -8", "2 3 0"];
+    let events = weights.iter().enumerate().map(|(id, weights)| event(id, id, weights));
+    let scratch = Scratch::with(listing("Weight up BE_SW+DW", events));
+    let thinned = thin(&scratch, "in --equal");
+    let expected = [event(0, 0, "2.0 3.0"), event(0, 0, "2.0 3.0"), event(1, 1, "-2.0 -3.0")];
+    assert!(thinned.ends_with(&format!("{}{END}", expected.concat())), "{thinned}");
+    assert!(thinned.contains("seed=0 equal=yes"));
+    let run = scratch.ok("beweight unweight in --equal --to hepmc2 -o two");
+    run.says(&["2 of 3 events kept", "3 written", "33.3% are copies"]);
+    assert_eq!(lines(&scratch.text("two"), "E ").len(), 3);
+    scratch.ok("beweight unweight in --equal --to hepmc2 -o two --skip-existing");
+    scratch.fails(1, "beweight unweight in -o two --skip-existing").says(&["seed=0 equal=yes"]);
+    scratch.fails(2, "beweight unweight in --equal --weight SW,DW -o out").says(&["one weight"]);
+    let run = scratch.fails(1, "beweight unweight in --equal --threshold 0.001 -o out");
+    run.says(&["line 4", "over 1000 times"]);
+}
+
+#[test]
+fn equal_weights_keep_the_expectation_and_the_draw() {
+    let scratch = Scratch::with(halves(0..2000, |id| id));
+    assert_eq!(ids(&thin(&scratch, "in --equal")), ids(&thin(&scratch, "in")));
+    // F/t = 2.5, so that the total is 5000 ± 22.
+    let written = ids(&thin(&scratch, "in --equal --threshold 0.8"));
+    assert!(written.len().abs_diff(5000) < 90, "{}", written.len());
+    assert!(written.chunk_by(|a, b| a == b).all(|copies| (2..=3).contains(&copies.len())));
+}
+
+#[test]
+fn sherpas_normalisation_is_not_scaled() {
+    for name in ["EXTRA__WeightNormalisation", "WeightNormalisation"] {
+        let names = format!("Weight {name} EXTRA__NTrials BE_SW+DW");
+        let scratch = Scratch::with(listing(&names, [event(1, 1, "2 7 3 10")]));
+        assert_eq!(lines(&thin(&scratch, "in"), "W ")[1], "10.0 7.0 15.0");
+    }
+}
+
+#[test]
+fn schemes_name_the_weights_under_any_prefix() {
+    for prefix in ["BE_", "HBT_", ""] {
+        let names = format!("Weight {prefix}SW {prefix}SW+DW");
+        let scratch = Scratch::with(listing(&names, [event(1, 1, "1 5 6")]));
+        let by_name = thin(&scratch, &format!("in --weight {prefix}SW,{prefix}SW+DW"));
+        assert_eq!(lines(&by_name, "W ")[1], "5.0 6.0");
+        assert_eq!(thin(&scratch, "- <in --weight SW,sw+dw"), by_name);
+    }
+}
+
+#[test]
+fn the_summary_counts_the_events_of_every_output() {
+    let scratch = Scratch::with(halves(0..40, |id| id));
+    scratch.write("more", halves(40..100, |id| id));
+    scratch.ok("beweight unweight in --equal --threshold 0.8 --out-dir out");
+    let flags = "--equal --threshold 0.8 --out-dir out --skip-existing --summary s";
+    scratch.ends(1, &format!("beweight unweight in missing more {flags}"));
+    let summary = scratch.json("s");
+    let outputs = summary["outputs"].as_array().unwrap();
+    assert_eq!(outputs.len(), 2);
+    for (output, file) in outputs.iter().zip(["out/in", "out/more"]) {
+        assert_eq!(output["file"], file);
+        assert_eq!(output["events"], ids(&scratch.text(file)).len());
+    }
+    assert_eq!((&summary["events"], &summary["version"]), (&60.into(), &1.into()));
+    assert_eq!(summary["failures"][0]["file"], "missing");
+}

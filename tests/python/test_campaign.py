@@ -3,9 +3,12 @@
 import json
 import subprocess
 import sys
+import tarfile
 import tomllib
 
-from support import BEWEIGHT, ROOT, assert_same_numbers, report, run
+import pytest
+import yaml
+from support import BEWEIGHT, ROOT, assert_same_numbers, read_events, report, run
 
 
 def test_parts_merge_in_any_order_and_in_stages(ww, pieces, tmp_path):
@@ -55,6 +58,36 @@ def test_the_workflow_matches_in_one_job_on_some_files(pieces, tmp_path):
     expected = run("tune", pieces[0], pieces[2], "--match", "lep", "-o", "-").stdout.decode()
     assert (tmp_path / "campaign/params.toml").read_text() == expected
     assert json.loads((tmp_path / "campaign/report.json").read_text())["target"]["name"] == "lep"
+
+
+def test_the_workflow_takes_tarballs_of_one_name_and_no_urls(pieces, tmp_path):
+    for run_name, piece in zip(["run_01", "run_02"], pieces, strict=False):
+        (tmp_path / run_name).mkdir()
+        with tarfile.open(tmp_path / run_name / "ev.tar.gz.1", "w:gz", compresslevel=1) as tarball:
+            tarball.add(piece, "events")
+    settings = ["inputs=run_*/ev*", f"beweight={BEWEIGHT}", "unweight_flags=--equal"]
+    workflow = [sys.executable, "-m", "snakemake", "-s", ROOT / "scripts/campaign/Snakefile"]
+    thinned = tmp_path / "campaign/unweighted/run_02/ev.gz.1"
+    workflow += [thinned, "--cores", "2", "--config", *settings]
+    subprocess.run(workflow, cwd=tmp_path, check=True)
+    (tmp_path / "thinned.hepmc3.gz").symlink_to(thinned)
+    weights = [event.weights[0] for event in read_events(tmp_path / "thinned.hepmc3.gz")]
+    counts = json.loads((tmp_path / "campaign/counts/run_02/ev.gz.1.json").read_text())
+    assert weights == [1] * counts["outputs"][0]["events"] and len(weights) > 100
+    done = subprocess.run([*workflow, "out=root://host//eos"], cwd=tmp_path, capture_output=True)
+    assert done.returncode and b"is a URL" in done.stderr + done.stdout
+
+
+@pytest.mark.parametrize("cluster", ["slurm", "htcondor"])
+def test_the_profiles_have_what_real_clusters_needed(cluster):
+    profile = yaml.safe_load(
+        (ROOT / f"scripts/campaign/profiles/{cluster}/config.yaml").read_text()
+    )
+    assert profile["retries"] == 2
+    if cluster == "slurm":
+        assert profile["slurm-status-command"] == "squeue"
+    else:
+        assert "FileSystemDomain" in profile["default-resources"]["requirements"]
 
 
 def test_flags_with_blanks_reach_jobs_that_lose_their_quotes(pieces, tmp_path):

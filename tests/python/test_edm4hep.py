@@ -130,6 +130,17 @@ def test_bad_inputs_are_named_and_leave_nothing(tmp_path):
     assert "beweight-edm4hep" in done.stderr
 
 
+def test_inputs_of_one_name_keep_their_folders_and_urls_are_refused(tmp_path):
+    folders, out = [tmp_path / "run_01", tmp_path / "run_02"], tmp_path / "out"
+    for folder in folders:
+        folder.mkdir()
+    sources = [write(folder / "ev.root") for folder in folders]
+    assert "--keep-dirs" in command(*sources, "--out-dir", out, code=2)
+    command(*sources, "--out-dir", out, "--keep-dirs")
+    assert all((out / folder.name / "ev.beweight.root").is_file() for folder in folders)
+    assert "is a URL" in command(sources[0], "--out-dir", "root://host//eos", code=2)
+
+
 def test_a_terminal_gets_a_progress_bar(tmp_path):
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 80))

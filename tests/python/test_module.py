@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import awkward as ak
 import beweight
@@ -301,4 +302,25 @@ def test_the_packages_command_is_the_rust_program(tmp_path):
     for name, code in [("INT", 130), ("TERM", 143)]:
         line = f"beweight weigh - -o out < <(sleep 5 2>&-) & {wait}; kill -{name} $!; wait $!"
         assert both(line) == code
+    assert not list(tmp_path.iterdir())
+
+
+def test_urls_are_refused_wherever_a_path_is_taken(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    source, params = (
+        FIXTURES / "pythia8-ww161.hepmc3.gz",
+        beweight.Params.load(FIXTURES / "stored/v1/params.toml"),
+    )
+    for url in ["root://host//eos/x*", Path("root://host//eos/x")]:
+        for use in [
+            beweight.weigh,
+            beweight.Events.from_edm4hep,
+            beweight.Params.load,
+            params.save,
+            lambda url: beweight.merge([url]),
+            lambda url: beweight.tune(source, match=url),
+            lambda url: beweight.weigh(source, lifetimes=url),
+        ]:
+            with pytest.raises((OSError, ValueError), match="this is a URL"):
+                use(url)
     assert not list(tmp_path.iterdir())

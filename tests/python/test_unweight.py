@@ -177,7 +177,7 @@ def test_python_keeps_joined_files_apart_and_refuses_wrong_choices(pieces, tmp_p
     with pytest.raises(ValueError, match="threshold must be positive"):
         factors.unweight(threshold=0)
     with pytest.raises(ValueError, match="there are BE_SW, BE_DW"):
-        factors.unweight("SW")
+        factors.unweight("HBT_SW")
 
 
 def test_python_gives_the_commands_warnings(pieces, tmp_path):
@@ -188,3 +188,29 @@ def test_python_gives_the_commands_warnings(pieces, tmp_path):
         beweight.weigh(source).unweight()
     found = [f"warning: {w.message}" for w in caught if w.message.kind == "equal-numbers"]
     assert len(found) == 1 and found[0] in told.splitlines()
+
+
+def test_equal_weights_keep_every_sum_but_for_the_threshold(made_up, tmp_path):
+    path, x, given = made_up
+    events = thin(path, tmp_path, "--equal", "--weight", "SW", "--threshold", 0.7)
+    numbers, factors = np.array([event.event_number for event in events]), 2.5 - 3 * x
+    for name in ("up", "Weight"):
+        own = given[name][numbers] * np.sign(factors[numbers])
+        assert [event.weight(name) for event in events] == list(own)
+    wanted, copies = np.abs(factors) / 0.7, np.bincount(numbers, minlength=EVENTS)
+    assert (np.abs(copies - wanted) < 1).all() and (np.diff(numbers) >= 0).all()
+    bins, rest = (10 * x).astype(int), wanted % 1
+    shifts, variances = np.bincount(bins, copies - wanted), np.bincount(bins, rest * (1 - rest))
+    assert (np.abs(shifts) < 4 * np.sqrt(variances)).all()
+
+
+@pytest.mark.filterwarnings("ignore::beweight.BeweightWarning")
+def test_python_makes_the_commands_copies(pieces, tmp_path):
+    run("weigh", pieces[0], "-o", tmp_path / "weighted")
+    events = thin(tmp_path / "weighted", tmp_path, "--equal", "--threshold", 1)
+    factors = beweight.weigh(pieces[0])
+    keep, weights = factors.unweight("sw+dw", threshold=1, equal=True)
+    assert list(factors.numbers[keep]) == [event.event_number for event in events]
+    assert len(set(keep)) < len(keep) and list(weights["BE_SW+DW"]) == [1] * len(keep)
+    with pytest.raises(ValueError, match="equal=True takes one weight"):
+        factors.unweight("SW,DW", equal=True)

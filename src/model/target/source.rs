@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::table::TableFault;
 use super::{TableChoices, Target, TargetError};
+use crate::local_path::refuse_url;
 use crate::user_text;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -22,6 +23,7 @@ impl TargetSource {
         if Target::named(&name)?.is_some() {
             return Ok(Self { name, text: None });
         }
+        refuse_url(path).map_err(|error| TargetError::Text(name.clone(), error.to_string()))?;
         if !path.exists() {
             return Err(TargetError::Unknown(name));
         }

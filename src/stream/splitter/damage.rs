@@ -2,15 +2,11 @@
 
 use std::ops::Range;
 
-use super::{Batch, Flow, Piece, Splitter, Step};
+use super::{Batch, Codec, Flow, Piece, Splitter, Step};
 use crate::format::{Fault, Header, Stretch};
 use crate::{Error, InputKind};
 
 impl Splitter<'_> {
-    fn accepts_cut(&self) -> bool {
-        self.range.allow_truncated || self.range.skip_bad_events
-    }
-
     /// The events of a group have a meaning only together.
     pub(super) fn may_drop(&self, group: &[Range<usize>]) -> bool {
         self.range.skip_bad_events && group.len() == 1
@@ -40,7 +36,7 @@ impl Splitter<'_> {
             batch.remarks.about_file("the closing line is missing; if a job was killed between two events, the rest is lost");
         }
         self.take(batch, len, Piece::Text);
-        self.end_block(batch, self.accepts_cut());
+        self.end_block(batch, self.range.accepts_cut());
         self.in_block = false;
     }
 
@@ -56,13 +52,15 @@ impl Splitter<'_> {
             let event = self.header.as_ref().map(|header| (header.format, self.index));
             let fault = Fault::new(len.saturating_sub(1), "the file is cut off");
             batch.cut_event = Some(batch.error(batch.len, &fault, event));
-        } else if self.accepts_cut() {
+        } else if self.range.accepts_cut() {
             batch.remarks.about_file(
                 "the file is cut off; its complete events are kept and the rest is dropped",
             );
         } else {
             let what = match self.source.flow {
-                Flow::Cut => format!("the {} stream", self.source.codec.name()),
+                Flow::Cut if self.source.codec != Codec::None => {
+                    format!("the {} stream", self.source.codec.name())
+                }
                 _ => "the file".to_owned(),
             };
             let detail = fault.map(|fault| format!(" ({})", fault.cause())).unwrap_or_default();

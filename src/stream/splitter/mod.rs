@@ -45,7 +45,7 @@ pub struct Splitter<'a> {
 impl<'a> Splitter<'a> {
     pub fn new(input: impl Read + Send + 'a, range: EventRange) -> Result<Self, Error> {
         Ok(Self {
-            source: Decompressed::new(input).map_err(Error::Read)?,
+            source: Decompressed::new(input, range.accepts_cut()).map_err(Error::Read)?,
             range,
             carry: Vec::new(),
             header: None,
@@ -93,6 +93,7 @@ impl<'a> Splitter<'a> {
         if batch.pieces.is_empty() {
             return self.error.take().map_or(Ok(false), Err);
         }
+        batch.remarks.merge(self.source.unpacker.take_warnings());
         self.carry.extend_from_slice(&batch.buffer[batch.len..filled]);
         self.lines += bytecount::count(batch.text(), b'\n') as u64;
         Ok(true)

@@ -1,0 +1,112 @@
+//! Tarballs, numbered suffixes, and what follows a compressed stream.
+
+use crate::support::{FORMATS, REAL, Scratch, gunzip, real, small};
+
+const CODECS: [&str; 4] = ["gzip", "zstd", "bzip2", "xz"];
+
+#[test]
+fn a_tarballs_members_count_as_joined_files() {
+    for name in REAL {
+        let scratch = Scratch::with(real(name));
+        scratch.ok("cat in in in >joined && beweight weigh joined -o expected
+            long=folder/$(printf 'x%.0s' {1..150}) && mkdir folder && cp in $long && gzip <in >b.gz
+            cp in c && echo attributes >._c
+            tar czf gnu --format=gnu folder b.gz ._c c && tar cf pax --format=pax folder b.gz c
+            tar cf one c && cat one one one >three");
+        for tarball in ["gnu", "pax", "three", "- <gnu"] {
+            let run = scratch.ok(&format!("beweight weigh {tarball} -o -"));
+            assert!(run.stdout == scratch.bytes("expected"), "{name} in {tarball}");
+            assert!(!run.stderr.contains("tarball"), "{}", run.stderr);
+        }
+    }
+}
+
+#[test]
+fn other_members_are_named_and_left_out() {
+    let scratch = Scratch::with(small("hepmc3"));
+    scratch.ok("echo done >log && ln -s in link && head -c 900 /dev/zero >table
+        tar czf mixed log table in link && tar czf none log table");
+    let run = scratch.ok("beweight convert mixed -o -");
+    run.says(&["\"log\" is no event file", "\"table\" is no event file", "\"link\" is a link"]);
+    assert_eq!(run.stdout, scratch.bytes("in"));
+    scratch.fails(1, "beweight convert none -o out").says(&["none: ", "no member of this tarball"]);
+}
+
+#[test]
+fn a_tarball_that_is_cut_or_damaged_is_refused() {
+    let text = real(REAL[0]);
+    let scratch = Scratch::with(&text);
+    scratch.ok("cp in second && tar cf whole in second && gzip <whole >packed");
+    let (whole, first_end) = (scratch.bytes("whole"), 512 + text.len().next_multiple_of(512));
+    // In a member, between the members, in a header, and in the second member.
+    for length in [first_end / 2, first_end, first_end + 100, first_end + 2000] {
+        scratch.write("cut", &whole[..length]);
+        scratch.fails(1, "beweight weigh cut -o out").says(&["cut off", "--allow-truncated"]);
+        let events = scratch.table("cut --allow-truncated").rows.len();
+        assert_eq!(events == 6, length >= first_end, "{length}");
+    }
+    let mut packed = scratch.bytes("packed");
+    let checksum = packed.len() - 8;
+    packed[checksum] ^= 1;
+    scratch.write("packed", packed);
+    scratch.fails(1, "beweight weigh packed -o out").says(&["gzip stream is damaged"]);
+    let mut damaged = whole;
+    damaged[first_end + 1] ^= 1;
+    scratch.write("damaged", damaged);
+    scratch.fails(1, "beweight weigh damaged -o out").says(&["checksum"]);
+}
+
+#[test]
+fn outputs_keep_their_compression_and_number_and_name_no_tarball() {
+    let scratch = Scratch::with(small("hepmc2"));
+    scratch.ok(
+        "gzip <in >ev.hepmc.gz.1 && tar czf HEPMC.1._01.tar.gz.1 in && tar czf b.hepmc.tgz in
+        cp in plain.7 && beweight convert ev* HEP* b.* plain.7 --out-dir same
+        beweight convert ev* HEP* plain.7 --to hepmc3 --compress xz --out-dir other",
+    );
+    let packed = ["HEPMC.1._01.hepmc2.gz.1", "b.hepmc.gz", "ev.hepmc.gz.1"];
+    for name in packed {
+        assert_eq!(gunzip(&scratch.bytes(&format!("same/{name}"))), small("hepmc2"));
+    }
+    assert_eq!(scratch.text("same/plain.7"), small("hepmc2"));
+    let other = Vec::from_iter(scratch.list("other"));
+    assert_eq!(other, ["HEPMC.1._01.hepmc3.xz.1", "ev.hepmc3.xz.1", "plain.7.hepmc3.xz"]);
+    scratch.ok("beweight convert in -o out.tar.gz.2").says(&["is an event file, and no tarball"]);
+    assert_eq!(gunzip(&scratch.bytes("out.tar.gz.2")), small("hepmc2"));
+}
+
+#[test]
+fn text_after_a_whole_stream_is_left_out_with_a_warning() {
+    for (format, codec) in FORMATS.into_iter().cycle().zip(CODECS) {
+        let scratch = Scratch::with(small(format));
+        scratch.ok(&format!(
+            "beweight convert in --compress {codec} -o one && cat in in >both
+            (cat one one; echo 'Job finished at 12:00') >logged"
+        ));
+        let run = scratch.ok("beweight convert logged -o -");
+        run.says(&[&format!("warning: text follows the {codec} stream")]);
+        assert_eq!(run.stdout, scratch.bytes("both"));
+    }
+}
+
+#[test]
+fn what_may_be_a_further_member_needs_the_flag() {
+    for codec in CODECS {
+        let scratch = Scratch::with(small("hepmc3"));
+        scratch.ok(&format!(
+            "beweight convert in --compress {codec} -o one
+            (cat one; printf X; tail -c +2 one) >damaged && (cat one; echo log; cat one) >between
+            (cat one; head -c 1 one) >begun && cat one in >events"
+        ));
+        for name in ["damaged", "between", "begun"] {
+            scratch
+                .fails(1, &format!("beweight convert {name} -o out"))
+                .says(&["--allow-truncated"]);
+            let run = scratch.ok(&format!("beweight convert {name} --allow-truncated -o -"));
+            let text = String::from_utf8_lossy(&run.says(&["warning: "]).stdout);
+            assert_eq!(text.trim_end(), small("hepmc3").trim_end(), "{codec} {name}");
+        }
+        let run = scratch.fails(1, "beweight convert events --allow-truncated -o out");
+        run.says(&["with events in plain text"]);
+    }
+}
