@@ -14,7 +14,7 @@ fn stored() -> Scratch {
 
 #[test]
 fn a_parameter_file_of_any_version_gives_its_weights() {
-    for version in ["v1", "v2", "v3"] {
+    for version in ["v1", "v2", "v3", "v4"] {
         let scratch = stored_as(version);
         let found = scratch.table("in --params params.toml");
         let expected = Table::parse(&scratch.bytes("factors.csv"));
@@ -68,17 +68,21 @@ fn version_2_parts_open_whole_but_do_not_mix_with_other_rules() {
 }
 
 #[test]
-fn version_3_parts_open_whole() {
-    let scratch = stored_as("v3");
-    scratch
-        .ok("beweight merge weigh.json -o s.json && beweight merge report.json.gz --json r.json");
-    let factors = Table::parse(&scratch.bytes("factors.csv")).column("BE_SW");
-    let mean = scratch.json("s.json")["weights"][0]["mean"].as_f64().unwrap();
-    assert!((mean - factors.iter().sum::<f64>() / 6.0).abs() < 1e-9);
-    scratch.ok("beweight report in --params params.toml --json new.json");
-    let [old, new] = ["r.json", "new.json"]
-        .map(|name| scratch.json(name)["target"]["bins"][5]["weighted"]["value"].as_f64().unwrap());
-    assert!((old - new).abs() < 1e-9);
+fn parts_of_matched_models_open_whole() {
+    for version in ["v3", "v4"] {
+        let scratch = stored_as(version);
+        scratch.ok(
+            "beweight merge weigh.json -o s.json && beweight merge report.json.gz --json r.json",
+        );
+        let factors = Table::parse(&scratch.bytes("factors.csv")).column("BE_SW");
+        let mean = scratch.json("s.json")["weights"][0]["mean"].as_f64().unwrap();
+        assert!((mean - factors.iter().sum::<f64>() / 6.0).abs() < 1e-9);
+        scratch.ok("beweight report in --params params.toml --json new.json");
+        let [old, new] = ["r.json", "new.json"].map(|name| {
+            scratch.json(name)["target"]["bins"][5]["weighted"]["value"].as_f64().unwrap()
+        });
+        assert!((old - new).abs() < 1e-9);
+    }
 }
 
 #[test]
