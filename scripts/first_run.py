@@ -23,7 +23,7 @@ EVENTS, SEED = 5000, 1
 # PYTHIA's statuses of the beams, and of the quarks that the Z decays to.
 BEAM, HARD_QUARK = 12, 23
 TAU = 15
-WINDOW = "1180,880"
+WINDOW = "1180,900"
 
 
 def event_text(number: int, record: Any) -> str:

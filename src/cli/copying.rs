@@ -56,7 +56,7 @@ pub fn copy_all<R: Send>(
         collect(index, result);
         files += 1;
         events += facts.events;
-        remarks.extend(output.check_suffix(format, &facts.formats));
+        remarks.extend(output.check_formats(format, &facts.formats));
         remarks.merge(facts.remarks);
         dropped.extend(facts.dropped.remark(&inputs.files[index].to_string_lossy()));
         Ok(())

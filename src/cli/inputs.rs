@@ -64,6 +64,7 @@ pub fn expand(arguments: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
             files.push(argument.clone());
             continue;
         };
+        refuse_url(&list).map_err(|error| usage(format!("{}: {error}", list.display())))?;
         let (text, before) = (read_settings(&list)?, files.len());
         files.extend(names_in_list(&text));
         if files.len() == before {

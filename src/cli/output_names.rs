@@ -26,17 +26,21 @@ impl Name {
     pub fn of(path: &Path) -> Self {
         let mut stem = PathBuf::from(path.file_name().unwrap_or_default());
         let mut take = |is_wanted: &dyn Fn(&str) -> bool| {
-            let suffix = stem.extension().unwrap_or_default().to_owned();
-            if suffix.is_empty() || !is_wanted(&suffix.to_string_lossy().to_ascii_lowercase()) {
-                return OsString::new();
-            }
-            stem.set_extension("");
-            suffix
+            let suffix = stem.extension()?.to_owned();
+            is_wanted(&suffix.to_string_lossy().to_ascii_lowercase()).then(|| {
+                stem.set_extension("");
+                suffix
+            })
         };
-        let number = take(&|suffix| suffix.bytes().all(|byte| byte.is_ascii_digit()));
-        let is_tgz = !take(&|suffix| suffix == "tgz").is_empty();
-        let codec = if is_tgz { "gz".into() } else { take(&|s| Codec::of_suffix(s).is_some()) };
-        let is_tar = is_tgz || !take(&|suffix| suffix == "tar").is_empty();
+        let mut numbers = Vec::new();
+        while let Some(number) = take(&|suffix| suffix.parse::<u64>().is_ok()) {
+            numbers.insert(0, number);
+        }
+        let number = numbers.join(".".as_ref());
+        let is_tgz = take(&|suffix| suffix == "tgz").is_some();
+        let codec = take(&|suffix| !is_tgz && Codec::of_suffix(suffix).is_some());
+        let codec = if is_tgz { "gz".into() } else { codec.unwrap_or_default() };
+        let is_tar = is_tgz || take(&|suffix| suffix == "tar").is_some();
         if codec.is_empty() && !is_tar && !has_format(&stem) {
             // In `events.1` the number is the name's own.
             stem.add_extension(&number);

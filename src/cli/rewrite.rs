@@ -82,8 +82,15 @@ impl RewriteOptions {
             .find(|format| name.extension().is_some_and(|suffix| suffix == format.name()))
     }
 
-    /// Warns if the suffix of `-o` promises another format than the input's `formats` gave.
-    pub fn check_suffix(&self, target: Option<Format>, formats: &[Format]) -> Option<Remark> {
+    /// Warns if an input with these `formats` gave a file that is not what its readers expect.
+    pub fn check_formats(&self, target: Option<Format>, formats: &[Format]) -> Option<Remark> {
+        if let ([first, second, ..], None, true) = (formats, target, self.writes_events()) {
+            let (first, second) = (first.title(), second.title());
+            let message = format!(
+                "an input joins {first} and {second}, and so does its output. Other programs read only the first of those; --to hepmc3 gives one format"
+            );
+            return Some(Remark::warning("file", 1, message));
+        }
         let (path, written) = (self.output.as_ref()?, target.or(formats.first().copied())?);
         let name = Name::of(path);
         if name.is_tar {

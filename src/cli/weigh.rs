@@ -91,12 +91,12 @@ impl Options {
             })?;
             Ok((run, facts.formats, rows))
         };
-        let (mut run, mut formats) = (RunSums::new(&setup), Vec::new());
+        let mut run = RunSums::new(&setup);
         // A skipped file is still read if a table or summary has to cover the whole batch.
         let chosen = inputs.all().filter(|&index| has_results || targets[index].is_some());
-        let failures = inputs.process(chosen, weigh, |(file, found, rows)| {
+        let failures = inputs.process(chosen, weigh, |(file, formats, rows)| {
             run.merge(file);
-            formats = found;
+            run.remarks.extend(self.output.check_formats(target, &formats));
             rows.zip(table.as_mut()).map_or(Ok(()), |(rows, table)| rows.append_to(table))
         })?;
         if run.inputs.is_empty() {
@@ -104,7 +104,6 @@ impl Options {
         }
 
         table.map(ResultFile::finish).transpose()?;
-        run.remarks.extend(self.output.check_suffix(self.output.to, &formats));
         let whole = Part::new(run);
         if failures.0.is_empty() {
             part.map(|file| file.write_part(&whole)).transpose()?;

@@ -62,6 +62,13 @@ pub fn is_plain_text(bytes: &[u8]) -> bool {
     bytes.iter().all(|byte| !byte.is_ascii_control() || b"\t\n\r\x0c\x1a\x1b".contains(byte))
 }
 
+/// Whether some line belongs to an event, as far as the bytes are text.
+pub fn has_event_line(bytes: &[u8]) -> bool {
+    let text = &bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())];
+    lines(text, 0)
+        .any(|(_, line)| is_hepmc_event_line(line) || is_lhe_event_line(line.trim_ascii()))
+}
+
 pub(super) fn is_hepmc_event_line(line: &[u8]) -> bool {
     let numbers = words(line).skip(1).take(3).filter(|word| parse_real(word).is_some()).count();
     matches!(words(line).next(), Some(b"E" | b"V" | b"P")) && numbers == 3

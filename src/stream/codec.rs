@@ -32,8 +32,8 @@ impl Codec {
     /// Looks past the number that Rucio appends to a name.
     pub fn of_path(path: &Path) -> Self {
         let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-        let bare = name.trim_end_matches(|c: char| c.is_ascii_digit()).strip_suffix('.');
-        let suffix = bare.unwrap_or(&name).rsplit_once('.').unwrap_or_default().1;
+        let is_number = |part: &&str| part.parse::<u64>().is_ok();
+        let suffix = name.split('.').skip(1).filter(|part| !is_number(part)).last().unwrap_or("");
         Self::of_suffix(if suffix == "tgz" { "gz" } else { suffix }).unwrap_or_default()
     }
 

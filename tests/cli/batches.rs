@@ -134,6 +134,7 @@ fn urls_are_refused_wherever_a_path_is_taken() {
         "report in --json URL",
         "unweight in -o out --summary URL",
         "convert in -o root:/host/eos/out",
+        "weigh @URL -o out",
         "merge URL",
         "info URL",
     ] {

@@ -149,7 +149,7 @@ fn every_subcommand_has_an_example_a_man_page_and_completions() {
 #[test]
 fn the_defaults_in_the_help_are_the_real_ones() {
     let scratch = Scratch::with(real(REAL[0]));
-    let help = String::from_utf8(scratch.ok("beweight weigh -h").stdout).unwrap();
+    let help = String::from_utf8(scratch.ok("beweight weigh --help").stdout).unwrap();
     let flags = [
         "--radius",
         "--d-max",

@@ -24,12 +24,48 @@ fn a_tarballs_members_count_as_joined_files() {
 #[test]
 fn other_members_are_named_and_left_out() {
     let scratch = Scratch::with(small("hepmc3"));
-    scratch.ok("echo done >log && ln -s in link && head -c 900 /dev/zero >table
-        tar czf mixed log table in link && tar czf none log table");
+    scratch.write("banner.txt", small("lhe").split("<event>").next().unwrap());
+    scratch.ok("head -2 in >log && ln -s in link && head -c 900 /dev/zero >table
+        seq 9999 | gzip | head -c 2000 >cut.gz || true
+        tar czf mixed banner.txt table in cut.gz link log && tar czf none log table");
     let run = scratch.ok("beweight convert mixed -o -");
-    run.says(&["\"log\" is no event file", "\"table\" is no event file", "\"link\" is a link"]);
+    for (level, name) in [
+        ("note", "banner.txt"),
+        ("note", "log"),
+        ("warning", "table"),
+        ("warning", "cut.gz"),
+        ("warning", "link"),
+    ] {
+        run.says(&[&format!("{level}: the tarball's member \"{name}\" ")]);
+    }
     assert_eq!(run.stdout, scratch.bytes("in"));
     scratch.fails(1, "beweight convert none -o out").says(&["none: ", "no member of this tarball"]);
+}
+
+#[test]
+fn a_bad_member_is_named_and_takes_no_other_along() {
+    let scratch = Scratch::with(real(REAL[0]));
+    scratch.ok("gzip <in >whole && head -c 50000 whole >cut.gz && (printf XX; tail -c +3 whole) >bad.hepmc.gz
+        sed '9s/.*/nonsense/' in >wrong
+        tar cf first cut.gz in && tar cf last in cut.gz && tar cf start bad.hepmc.gz in && tar cf line in wrong");
+    for flag in ["", "--allow-truncated", "--skip-bad-events"] {
+        let run = scratch.fails(1, &format!("beweight weigh first {flag} -o out"));
+        run.says(&["\"cut.gz\" is cut off, and others follow"]);
+    }
+    assert!((7..12).contains(&scratch.table("last --allow-truncated").rows.len()));
+    scratch.fails(1, "beweight weigh start -o out").says(&["\"bad.hepmc.gz\" cannot be read"]);
+    assert_eq!(scratch.table("start --allow-truncated").rows.len(), 6);
+    scratch
+        .fails(1, "beweight weigh line -o out")
+        .says(&["line 9 of the tarball's member \"wrong\""]);
+}
+
+#[test]
+fn an_output_of_several_formats_gets_a_warning() {
+    let scratch = Scratch::with(small("hepmc3"));
+    scratch.write("old", small("hepmc2"));
+    scratch.ok("tar cf both in old && beweight weigh both in --out-dir a").says(&["--to hepmc3"]);
+    assert!(!scratch.ok("beweight weigh both --to hepmc3 -o b").stderr.contains("joins"));
 }
 
 #[test]
@@ -71,8 +107,8 @@ fn outputs_keep_their_compression_and_number_and_name_no_tarball() {
     assert_eq!(scratch.text("same/plain.7"), small("hepmc2"));
     let other = Vec::from_iter(scratch.list("other"));
     assert_eq!(other, ["HEPMC.1._01.hepmc3.xz.1", "ev.hepmc3.xz.1", "plain.7.hepmc3.xz"]);
-    scratch.ok("beweight convert in -o out.tar.gz.2").says(&["is an event file, and no tarball"]);
-    assert_eq!(gunzip(&scratch.bytes("out.tar.gz.2")), small("hepmc2"));
+    scratch.ok("beweight convert in -o out.tar.gz.2.3").says(&["is an event file, and no tarball"]);
+    assert_eq!(gunzip(&scratch.bytes("out.tar.gz.2.3")), small("hepmc2"));
 }
 
 #[test]

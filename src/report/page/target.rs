@@ -51,10 +51,12 @@ impl TargetResult {
     }
 
     pub(super) fn to_html(&self) -> String {
-        let text = format!(
-            "Pairs from the same source in these events, weighted with SW. χ² is {} for {} bins, with the errors of the target and of the weighted sample; \
-             the fit prints a larger one, which has the errors of the unweighted sample. If the weights were fitted on these events, it is no test. \
-             The target says nothing about multiplicity, so the second figure is a property of the weights.",
+        let text = "The target beside the pairs from one source in these events, weighted with SW. \
+             If the weights were fitted on these events, their agreement is no test. \
+             The target says nothing about multiplicity, so the second figure is a property of the weights.";
+        let agreement = format!(
+            "<p>χ² is {} for {} bins, with the errors of the target and of the weighted sample. \
+             The fit’s own χ² has the smaller errors of the unweighted sample.</p>\n",
             number(self.chi2, 1),
             self.compared_bins
         );
@@ -64,6 +66,6 @@ impl TargetResult {
             format!("Correlation from {} to {} GeV, by multiplicity", CLOSE.low, CLOSE.high);
         let by_q = draw("Target and sample", &legend.concat(), self.by_q());
         let figures = [by_q, draw(&by_class, &legend[2], self.by_class())];
-        section(&format!("The target: {}", escape(&self.name)), &text, &figures)
+        section(&format!("The target: {}", escape(&self.name)), text, &figures) + &agreement
     }
 }

@@ -74,7 +74,8 @@ impl Splitter<'_> {
         Ok(Step::Done)
     }
 
-    /// Adds the failure of the stream to a fault in its text, if that is the true cause.
+    /// Adds the failure of the stream to a fault in its text, if that is the true cause; and the
+    /// place in a tarball.
     pub fn explain(&mut self, mut error: Error) -> Error {
         if let Error::Input { cause, source, kind, .. } = &mut error
             && let Some(damage) = self.source.damage_ahead()
@@ -86,6 +87,11 @@ impl Splitter<'_> {
             if let Flow::Failed(failure) = std::mem::replace(&mut self.source.flow, Flow::Ended) {
                 *source = Some(failure);
             }
+        }
+        if let Error::Input { line, cause, .. } = &mut error
+            && let Some(place) = self.source.unpacker.locate(*line)
+        {
+            *cause = format!("{cause} (at {place})");
         }
         error
     }

@@ -93,7 +93,7 @@ impl<'a> Splitter<'a> {
         if batch.pieces.is_empty() {
             return self.error.take().map_or(Ok(false), Err);
         }
-        batch.remarks.merge(self.source.unpacker.take_warnings());
+        batch.remarks.merge(self.source.unpacker.take_remarks());
         self.carry.extend_from_slice(&batch.buffer[batch.len..filled]);
         self.lines += bytecount::count(batch.text(), b'\n') as u64;
         Ok(true)

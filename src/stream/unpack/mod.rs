@@ -12,17 +12,24 @@ pub use members::{Decoder, Member};
 
 use super::codec::Codec;
 use super::lock;
-use crate::format::detect::{self, Outside};
-use crate::remarks::Remarks;
+use crate::format::detect;
+use crate::remarks::{Remark, Remarks};
 
 /// Batch scripts sometimes compress a file twice, and a tarball may hold compressed files.
 const MOST_LAYERS: usize = 5;
 
-/// Its clones, one for each layer, share the warnings.
+struct MemberStart {
+    lines_before: u64,
+    title: String,
+}
+
+/// Its clones, one for each layer, share what they find.
 #[derive(Clone, Default)]
 pub struct Unpacker {
     accepts_cut: bool,
-    warnings: Arc<Mutex<Remarks>>,
+    remarks: Arc<Mutex<Remarks>>,
+    /// The event files of a tarball, as far as they are read.
+    members: Arc<Mutex<Vec<MemberStart>>>,
 }
 
 impl Unpacker {
@@ -35,12 +42,23 @@ impl Unpacker {
         self.peel(Lookahead::new(source), MOST_LAYERS)
     }
 
-    pub fn take_warnings(&self) -> Remarks {
-        std::mem::take(&mut lock(&self.warnings))
+    pub fn take_remarks(&self) -> Remarks {
+        std::mem::take(&mut lock(&self.remarks))
+    }
+
+    /// Where a line of the unpacked text is in a tarball, if the input is one.
+    pub fn locate(&self, line: u64) -> Option<String> {
+        let members = lock(&self.members);
+        let member = members.iter().rfind(|member| member.lines_before < line)?;
+        Some(format!("line {} of {}", line - member.lines_before, member.title))
+    }
+
+    fn tell(&self, remark: Remark) {
+        lock(&self.remarks).add(remark);
     }
 
     fn warn(&self, message: String) {
-        lock(&self.warnings).about_file(message);
+        lock(&self.remarks).about_file(message);
     }
 
     fn peel<'a>(
@@ -83,7 +101,7 @@ impl Unpacker {
         let refuse = |why| {
             Err(io::Error::new(ErrorKind::Unsupported, format!("other data follows {what}{why}")))
         };
-        if holds_events(head) {
+        if detect::has_event_line(head) {
             return refuse(", with events in plain text; joined files must be packed alike");
         }
         if !is_text && !self.accepts_cut {
@@ -106,14 +124,4 @@ impl Unpacker {
 fn at_start(codec: Codec, error: &io::Error) -> io::Error {
     let cause = format!("the {} stream is damaged or cut off at its start ({error})", codec.name());
     io::Error::new(error.kind(), cause)
-}
-
-/// Whether a text that starts so has a listing, or the remains of one.
-fn holds_events(head: &[u8]) -> bool {
-    let text = &head[..memchr::memchr(0, head).unwrap_or(head.len())];
-    match detect::find_block(text, true) {
-        Ok(Outside::Block(..)) => true,
-        Ok(Outside::Nothing { cut_header }) => cut_header.is_some(),
-        Err(_) => detect::is_plain_text(text),
-    }
 }

@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex};
 
 use tar::EntryType;
 
-use super::{Lookahead, Unpacker, holds_events};
+use super::{Lookahead, MemberStart, Unpacker};
 use crate::format::{detect, quote};
+use crate::remarks::{Level, Remark};
 use crate::stream::lock;
 
 pub const BLOCK: usize = 512;
@@ -38,11 +39,40 @@ struct Entry {
     kind: EntryType,
 }
 
+impl Entry {
+    fn base_name(&self) -> String {
+        let last = self.name.rsplit(|&byte| byte == b'/').next().unwrap_or_default();
+        String::from_utf8_lossy(last).to_ascii_lowercase()
+    }
+
+    /// macOS puts a file's attributes beside it, under a name that starts with `._`.
+    fn is_bookkeeping(&self) -> bool {
+        self.kind.is_dir()
+            || self.kind.is_pax_global_extensions()
+            || self.base_name().starts_with("._")
+    }
+
+    fn is_named_like_events(&self) -> bool {
+        let name = self.base_name();
+        name.contains(".hepmc") || name.contains(".lhe")
+    }
+
+    fn title(&self) -> String {
+        format!("the tarball's member {}", quote(&self.name))
+    }
+}
+
+fn refusal(cause: String) -> io::Error {
+    io::Error::new(ErrorKind::Unsupported, cause)
+}
+
 pub struct Tarball<'a> {
     window: Window<'a>,
     /// The bytes from the current member's end to the next block.
     padding: u64,
-    current: Option<Lookahead<'a>>,
+    current: Option<(Entry, Lookahead<'a>)>,
+    /// Those of all members so far.
+    lines: u64,
     unpacker: Unpacker,
     /// How many more layers a member may have.
     layers: usize,
@@ -51,46 +81,76 @@ pub struct Tarball<'a> {
 impl<'a> Tarball<'a> {
     pub fn new(source: Lookahead<'a>, unpacker: Unpacker, layers: usize) -> io::Result<Self> {
         let window = Window(Arc::new(Mutex::new(source.take(0))));
-        let mut tarball = Self { window, padding: 0, current: None, unpacker, layers };
-        let first = tarball.next_event_file().map_err(|error| {
-            io::Error::new(
-                error.kind(),
-                format!("the tarball fails before its first event ({error})"),
-            )
+        let mut tarball = Self { window, padding: 0, current: None, lines: 0, unpacker, layers };
+        tarball.advance().map_err(|error| match error.kind() {
+            ErrorKind::Unsupported => error,
+            kind => {
+                io::Error::new(kind, format!("the tarball fails before its first event ({error})"))
+            }
         })?;
-        let none = || io::Error::other("no member of this tarball is a HepMC3, HepMC2 or LHE file");
-        tarball.current = Some(first.ok_or_else(none)?);
+        if tarball.current.is_none() {
+            return Err(refusal(
+                "no member of this tarball has HepMC3, HepMC2 or LHE events".into(),
+            ));
+        }
         Ok(tarball)
     }
 
-    fn next_event_file(&mut self) -> io::Result<Option<Lookahead<'a>>> {
-        while let Some(Entry { name, kind }) = self.next_entry()? {
-            // macOS puts a file's attributes beside it, under such a name.
-            let is_attributes = name
-                .rsplit(|&byte| byte == b'/')
-                .next()
-                .is_some_and(|last| last.starts_with(b"._"));
-            if kind.is_dir() || kind.is_pax_global_extensions() || is_attributes {
-                continue;
+    /// Makes the next event file the current one.
+    fn advance(&mut self) -> io::Result<()> {
+        self.current = None;
+        while let Some(entry) = self.next_entry()? {
+            if let Some(member) = self.open_if_events(&entry)? {
+                let start = MemberStart { lines_before: self.lines, title: entry.title() };
+                lock(&self.unpacker.members).push(start);
+                self.current = Some((entry, member));
+                break;
             }
-            if kind.is_gnu_sparse() {
-                let cause = format!("the tarball's member {} is sparse; unpack it", quote(&name));
-                return Err(io::Error::new(ErrorKind::Unsupported, cause));
-            }
-            let packed = Lookahead::new(self.window.clone());
-            let (mut member, _) = self.unpacker.peel(packed, self.layers)?;
+        }
+        Ok(())
+    }
+
+    fn open_if_events(&mut self, entry: &Entry) -> io::Result<Option<Lookahead<'a>>> {
+        if entry.is_bookkeeping() {
+            return Ok(None);
+        }
+        if entry.kind.is_gnu_sparse() {
+            return Err(refusal(format!("{} is sparse; unpack it", entry.title())));
+        }
+        let inner = Unpacker { members: Arc::default(), ..self.unpacker.clone() };
+        let mut is_text = false;
+        if let Ok((mut member, _)) = inner.peel(Lookahead::new(self.window.clone()), self.layers) {
             let head = member.peek(LONGEST_BANNER);
-            if holds_events(head) || head.len() == LONGEST_BANNER && detect::is_plain_text(head) {
+            is_text = detect::is_plain_text(head);
+            if detect::has_event_line(head) || is_text && head.len() == LONGEST_BANNER {
                 return Ok(Some(member));
             }
-            if let Some(failure) = member.failure {
-                return Err(failure);
-            }
-            let what = if kind.is_file() { "no event file" } else { "a link or a device" };
-            self.unpacker
-                .warn(format!("the tarball's member {} is {what}, and is left out", quote(&name)));
+            is_text &= member.failure.is_none();
         }
+        // A fault of the archive itself comes first.
+        io::copy(&mut self.window, &mut io::sink())?;
+        let may_be_events = entry.is_named_like_events();
+        if may_be_events && !is_text && !self.unpacker.accepts_cut {
+            let title = entry.title();
+            return Err(refusal(format!(
+                "{title} cannot be read; --allow-truncated leaves it out"
+            )));
+        }
+        let what = if entry.kind.is_file() { "has no events" } else { "is a link or a device" };
+        let is_harmless = is_text && entry.kind.is_file() && !may_be_events;
+        let level = if is_harmless { Level::Note } else { Level::Warning };
+        let message = format!("{} {what}, and is left out", entry.title());
+        self.unpacker.tell(Remark::new(level, "file", 1, message));
         Ok(None)
+    }
+
+    /// A compressed member that is cut off must not pass for the end, if others follow.
+    fn after_cut(&mut self, title: &str, cut: io::Error) -> io::Error {
+        if self.advance().is_err() || self.current.is_none() {
+            return cut;
+        }
+        lock(&self.unpacker.members).pop();
+        refusal(format!("{title} is cut off, and others follow; unpack it, and rescue it alone"))
     }
 
     /// Moves the window on to the next member.
@@ -125,12 +185,19 @@ impl<'a> Tarball<'a> {
 
 impl Read for Tarball<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let Some(member) = &mut self.current {
-            let count = member.read(buffer)?;
-            if count > 0 || buffer.is_empty() {
-                return Ok(count);
+        while let Some((entry, member)) = &mut self.current {
+            match member.read(buffer) {
+                Ok(0) if !buffer.is_empty() => self.advance()?,
+                Ok(count) => {
+                    self.lines += bytecount::count(&buffer[..count], b'\n') as u64;
+                    return Ok(count);
+                }
+                Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
+                    let title = entry.title();
+                    return Err(self.after_cut(&title, error));
+                }
+                Err(error) => return Err(error),
             }
-            self.current = self.next_event_file()?;
         }
         Ok(0)
     }
