@@ -2,8 +2,9 @@
 
     scripts/python scripts/benchmarks/matching.py
 
-The fit's 300,000 and 600,000 pp events are one file of 3000, named again and again. Times are the
-processor's, of one thread, and medians of rounds in which the jobs take turns.
+The fit's 300,000 pp events are one file of 3000, named again and again. The fit is timed by the
+clock, on two threads, so the machine must be idle. Weighing is timed by the processor, on one
+thread, as the median of rounds in which the jobs take turns.
 """
 
 import argparse
@@ -11,20 +12,40 @@ import os
 import statistics
 import subprocess
 import sys
+import time
+from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
-from common.project import BEWEIGHT, TARGET, build, generate, markdown_table
+from common.project import BEWEIGHT, ROOT, TARGET, build, generate, markdown_table
+
+ATLAS_CUTS = ["--match-min-pt=0.1", "--match-max-eta=2.5"]
 
 
-def cost(command: list[object]) -> tuple[float, float]:
-    """Seconds, and peak memory in MB."""
-    process = subprocess.Popen(
-        [BEWEIGHT, *map(str, command), "-qj1"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    )
+class Cost(NamedTuple):
+    processor_seconds: float
+    clock_seconds: float
+    megabytes: float
+
+
+def cost(command: list[object], threads: int = 1) -> Cost:
+    start, words = time.monotonic(), [str(BEWEIGHT), *map(str, command), f"-qj{threads}"]
+    process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"{command[:2]} failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6
+    megabytes = usage.ru_maxrss * 1024 / 1e6
+    return Cost(usage.ru_utime + usage.ru_stime, time.monotonic() - start, megabytes)
+
+
+def lhc_in_200_bins() -> str:
+    """Each bin is cut into ten, which keep its value and together its error."""
+    rows = ["q_low,q_high,value,error"]
+    for line in (ROOT / "src/model/target/lhc.csv").read_text().splitlines()[3:]:
+        low, high, value, error = map(float, line.split(","))
+        edges = [round(low + (high - low) * part / 10, 6) for part in range(11)]
+        rows += [f"{a},{b},{value},{error * 10**0.5}" for a, b in pairwise(edges)]
+    return "\n".join(rows)
 
 
 def main() -> None:
@@ -43,31 +64,29 @@ def main() -> None:
             ["weigh", source, "-o", "/dev/null", *model]
             for model in (["--params", params], ["--method=pairs"])
         ]
-        rounds = [[cost(list(job))[0] for job in jobs] for _ in range(args.rounds)]
+        rounds = [[cost(list(job)).processor_seconds for job in jobs] for _ in range(args.rounds)]
         ratio = statistics.median(matched / pairs for matched, pairs in rounds)
         rows.append([f"{name}: `weigh --params` over `--method pairs`", f"{ratio:.2f}"])
 
-    # As many bins as ATLAS's table has. Each takes memory in every kept event.
+    fine = args.work / "match-fine.csv"
+    fine.write_text(lhc_in_200_bins())
+    # The worst case: it has no dip, so the fit misses it and makes two trials for its advice.
     wide = args.work / "match-wide.csv"
     bins = [f"{k / 100},{(k + 1) / 100},{1 + 0.3 / (1 + (k / 12) ** 2)},0.01" for k in range(200)]
     wide.write_text("\n".join(["q_low,q_high,value,error", *bins]))
-    reading = cost(["info", "--json", *[pp] * 100])[0]
-    rows.append(["reading 300,000 pp events", f"{reading:.0f} s"])
-    for name, target, copies in [
-        ("`lhc`", "lhc", 100),
-        ("200 bins", wide, 100),
-        ("200 bins", wide, 200),
-    ]:
-        seconds, megabytes = cost(
-            ["tune", *[pp] * copies, "--match", target, "--match-particles=primaries"]
-        )
-        added = seconds - reading * copies / 100
-        rows.append(
-            [
-                f"{name}, {3000 * copies:,} events: added by the fit",
-                f"{added:.0f} s, {megabytes:.0f} MB",
-            ]
-        )
+    files = [pp] * 100
+    reading = cost(["info", "--json", *files], 2).clock_seconds
+    rows.append(["reading 300,000 pp events", f"{reading:.1f} s"])
+    fits: dict[str, list[object]] = {
+        "`lhc`": ["lhc"],
+        "`lhc` in 200 bins": [fine, "--match-particles=primaries", *ATLAS_CUTS],
+        "200 bins that are out of reach, without cuts": [wide, "--match-particles=primaries"],
+        "`lhc`, keeping a tenth of the events": ["lhc", "--match-events=30000"],
+    }
+    for name, flags in fits.items():
+        _, seconds, megabytes = cost(["tune", *files, "--match", *flags], 2)
+        added = f"{seconds / reading:.1f} times the reading, or {seconds - reading:.1f} s more"
+        rows.append([f"the fit to {name}", f"{added}; {megabytes:.0f} MB"])
     print(markdown_table(["job", "result"], rows))
 
 
