@@ -5,6 +5,7 @@ mod chains;
 mod choices;
 mod damage;
 mod faults;
+mod first_run;
 mod fits;
 mod losses;
 mod matching;

@@ -14,16 +14,17 @@ from support import BEWEIGHT, ROOT, read_events
 
 def test_the_tutorial_runs(tmp_path):
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(), re.S)
-    (tmp_path / "scripts").symlink_to(ROOT / "scripts")
+    for folder in ("scripts", "fixtures"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
     path = os.pathsep.join(
         [str(BEWEIGHT.parent), str(Path(sys.executable).parent), os.environ["PATH"]]
     )
     shell = ["bash", "-euo", "pipefail", "-c", "".join(blocks)]
     subprocess.run(shell, cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
     for result in [
-        "for-simulation.hepmc3",
+        "thinned.hepmc3",
         "report.html",
-        "tuned.hepmc.gz",
+        "weighted/b.hepmc3.gz",
         "campaign/report.html",
     ]:
         assert (tmp_path / "tutorial" / result).stat().st_size > 0
@@ -34,7 +35,7 @@ def test_the_python_page_runs(tmp_path):
     command = [sys.executable, "-c", "".join(blocks)]
     lines = subprocess.check_output(command, cwd=tmp_path, text=True).splitlines()
     assert float(lines[0].split()[-1]) == pytest.approx(1, abs=0.002)
-    assert "3000" in lines
+    assert "5000" in lines
     x = 0.9 * 0.1 / 0.1973269804
     assert float(lines[-1].strip("[]")) == pytest.approx(1 + math.cos(x) / math.cosh(1.125 * x))
     assert "four jets" in (tmp_path / "report.html").read_text()
@@ -45,7 +46,7 @@ def test_the_manuals_parameter_file_is_read(tmp_path):
     (tmp_path / "p.toml").write_text(block)
     source = ROOT / "fixtures" / "pythia8-z91.hepmc3.gz"
     command = [BEWEIGHT, "weigh", source, "--params", tmp_path / "p.toml", "--table", "-"]
-    assert "BE_SW__METHOD=pairs" in subprocess.check_output(command, text=True)
+    assert "BE_SW__R=1.2" in subprocess.check_output(command, text=True)
 
 
 @pytest.mark.parametrize("program", ["pythia6", "pythia8"])
