@@ -131,7 +131,7 @@ def small_samples(case: Case, work: Path) -> dict[str, str]:
     _, *in_200 = many_fits(case, FINE_FITS, fine, in_fine_bins(case.target), work)
     scatter = own_scatter(*found[2:])
     return {
-        f"{small} events: fits": str(len(printed)),
+        "fits, and the events of each": f"{len(printed)}, {small}",
         "mean peak over the target's": mean_cell(found[0], found[1], case.tested),
         "mean reach": mean_cell(found[2], found[3], case.tested),
         "scatter of the reach": show(scatter, scatter / np.sqrt(2 * (len(printed) - 1))),
