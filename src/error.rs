@@ -1,6 +1,9 @@
 //! The library's one error type.
 
 use std::io;
+use std::path::PathBuf;
+
+use crate::remarks::Advice;
 
 /// Why an event or a file could not be weighed.
 #[derive(Debug, thiserror::Error)]
@@ -22,7 +25,7 @@ pub enum Error {
         index: Option<u64>,
         /// The number that the file gives that event.
         number: Option<i64>,
-        /// What is wrong there.
+        /// What is wrong in that line.
         cause: String,
         /// The kind of the fault, for programs.
         kind: InputKind,
@@ -35,7 +38,18 @@ pub enum Error {
     /// The output could not be written.
     #[error("cannot write the output: {0}")]
     Write(#[source] io::Error),
+    /// A file that was given by its path has a fault.
+    #[error("{}: {error}", path.display())]
+    #[non_exhaustive]
+    File {
+        /// The path of that input or output.
+        path: PathBuf,
+        /// What is wrong with the file.
+        error: Box<Error>,
+    },
 }
+
+pub const ALLOW_TRUNCATED: Advice = Advice::Switch("allow-truncated");
 
 /// What kind of fault an [`Error::Input`] is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,11 +57,11 @@ pub enum Error {
 pub enum InputKind {
     /// The text breaks its format's rules, or cannot be read.
     Malformed,
-    /// It stops in the middle of something.
+    /// The text stops in the middle of an event or a header.
     CutOff,
-    /// It has one of the weights that were to be added.
+    /// The input has one of the weights that were to be added.
     AlreadyWeighed,
-    /// It is sound, but cannot be weighed as asked.
+    /// The input is sound, but cannot be weighed as asked.
     Unsuitable,
 }
 

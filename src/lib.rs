@@ -3,9 +3,11 @@
 //!
 //! - [`Weigher`] gives the [`Factors`] of one event: an [`Event`] built in memory or yielded by
 //!   a [`Reader`], a [`hepmc2::Event`] or an [`lhef::HEPEUP`].
-//! - [`annotate`] copies a HepMC3, HepMC2 or LHE stream and adds the weights; [`unweight`] thins it.
-//! - [`tune`] fits a model on some events: ξ, so that the mean factor is 1, or all of it, so that
-//!   they show [a measured correlation](Parameters::match_target).
+//! - [`weigh_file`] copies a HepMC3, HepMC2 or LHE file and adds the weights, and [`annotate`] does
+//!   that for a stream. [`convert_file`] changes a format, and [`unweight`] thins weighted events.
+//! - [`tune`] and [`tune_files`] fit a model on some events: ξ, so that the mean factor is 1, or
+//!   all of it, so that they show [a measured correlation](Parameters::match_target).
+//! - [`report()`] and [`report_files`] show what the weights do to a sample.
 //! - [`Parameters`] holds the model; its default is the paper's.
 //!
 //! Momenta are in GeV, model lengths in fm.
@@ -13,52 +15,48 @@
 //! With `default-features = false` the crate builds without the command line. The feature
 //! `codecs` then adds zstd, bzip2 and xz to gzip.
 //!
-//! To read the source, start at `event_loop.rs`; `docs/design.md` maps the other modules.
+//! To read the source, start at `job/mod.rs`; `docs/design.md` maps the other modules.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 // The front ends use parts of the core that the library alone does not.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+#![cfg_attr(
+    any(not(feature = "cli"), all(test, feature = "python")),
+    allow(dead_code, unused_imports)
+)]
 
 mod api;
-mod bits;
 #[cfg(feature = "cli")]
 mod cli;
 mod error;
 mod event;
 mod event_loop;
-mod file_weights;
+mod files;
 mod fit;
 mod format;
-mod least_squares;
-mod local_path;
-#[cfg(feature = "cli")]
-mod merge;
+mod job;
 mod model;
-#[cfg(feature = "cli")]
-mod output;
+mod numerics;
 mod physics;
-#[cfg(feature = "python")]
+// Its entry point would make the unit tests compile the whole program.
+#[cfg(all(feature = "python", not(test)))]
 mod python;
 mod remarks;
-#[cfg(feature = "cli")]
 mod report;
-#[cfg(test)]
-mod simd_levels;
-mod spreadsheet;
 mod stored;
 mod stream;
 mod sums;
 mod thinning;
-mod user_text;
 
 pub use api::{
-    Event, Factors, MatchFit, Parameters, Particle, Reader, Summary, Tuned, UnweightOptions,
-    Unweighted, Weigher, annotate, tune, unweight,
+    Event, Factors, FileOptions, MatchFit, Parameters, Particle, Reader, Remark, Report, Summary,
+    Tuned, UnweightOptions, Unweighted, Weigher, annotate, convert_file, report, report_files,
+    tune, tune_files, unweight, weigh_file,
 };
 pub use error::{Error, InputKind};
 pub use model::{
-    Baseline, ClusterEdge, Flight, MethodKind as Method, Observable, Particles, Preset, XiKey,
+    Baseline, ClusterEdge, Flight, MethodKind as Method, Observable, Particles, Preset, Scheme,
+    XiKey,
 };
 
 /// The program's name and version, as results record them.

@@ -5,17 +5,16 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from . import _core
-from ._core import Command
-from ._keywords import as_list, errors_in_keywords, in_keywords, to_choices
+from ._feed import Feed, protect
+from ._keywords import as_list, to_choices
 from ._results import Factors, Params, Report
-from ._run import Reading, Run, protect, warnings_of
 from ._sources import Source, is_pipe
-from ._support import FilePath, matching_files, warn
+from ._support import FilePath, matching_files
 
 
 def to_setup(
@@ -35,40 +34,35 @@ def to_setup(
     return _core.Setup(None if params is None else str(params), to_choices(model))
 
 
-def setup_of_weighted(events: Source, model: dict[str, Any]) -> _core.Setup | None:
-    """That of the first file's own weights. A pipe cannot be looked into beforehand."""
-    first = events[0] if isinstance(events, (list, tuple)) and events else events
-    if not isinstance(first, (str, os.PathLike)):
-        return None
-    path = matching_files(first)[0]
-    return _core.Setup.of_weighted(path, to_choices(model)) if os.path.isfile(path) else None
-
-
-def fit_first(setup: _core.Setup, events: Source, reading: Reading) -> _core.Setup:
-    """`match=` implies the fit. Its warnings come with those of the run that follows."""
-    if isinstance(events, Iterator) or any(
-        map(is_pipe, events if isinstance(events, (list, tuple)) else [events])
-    ):
+def run(
+    job: str,
+    events: Source,
+    params: Params | FilePath | None,
+    save_part: FilePath | None,
+    model: dict[str, Any],
+    reading: tuple[int | None, str | None, int | None, bool],
+) -> Any:
+    """`reading` holds the threads, the collection, max_events and skip_bad_events."""
+    setup = to_setup(params, model, save_part)
+    items = events if isinstance(events, (list, tuple)) else [events]
+    comes_once = isinstance(events, Iterator) or any(map(is_pipe, items))
+    if job != "tune" and setup.fits_first and comes_once:
         raise ValueError(
             "match= reads the events twice, but these come only once; make a list of them, or take "
             "two steps: params = beweight.tune(some, match=...), then weigh(events, params)"
         )
-    outcome = Run(Command.Tune, setup, reading).over(events)
-    outcome.to_hand_over()
-    return outcome.to_apply()
+    feed = Feed(events, *reading, model.get("nominal") is not None, save_part)
+    result = to_result(*_core.run(job, setup, feed, save_part))
+    if job != "weigh":
+        return result
+    integers, reals = (np.concatenate(column) for column in zip(*feed.rows))
+    return Factors(setup.names, integers, reals, result)
 
 
-def conclude(outcome: _core.Outcome, save_part: FilePath | None) -> Any:
-    """Saves the part, warns, and returns the result."""
-    if save_part is not None and outcome.part is not None:
-        _core.write_file(save_part, outcome.part)
-    for remark in warnings_of(outcome):
-        warn(in_keywords(remark["message"]), remark["kind"])
-    if outcome.command == Command.Tune:
-        return Params(outcome.to_hand_over().to_toml())
-    if outcome.command == Command.Report:
-        return Report(outcome.html, outcome.text)
-    return json.loads(outcome.text)
+def to_result(job: str, text: str, page: str) -> Any:
+    if job == "weigh":
+        return json.loads(text)
+    return Params(text) if job == "tune" else Report(page, text)
 
 
 def weigh(
@@ -98,23 +92,8 @@ def weigh(
             `match="lep"`, `radius=0.6`, `xi={"dw": 1.0}` or `vary={"radius": [0.6, 1.2]}`.
             `match` also takes a table as a dict or DataFrame. It fits first, so it reads twice.
     """
-    reading = Reading(
-        threads,
-        collection,
-        max_events,
-        skip_bad_events,
-        model.get("nominal") is not None,
-        save_part,
-    )
-    with errors_in_keywords():
-        setup = to_setup(params, model, save_part)
-        if model.get("match") is not None:
-            setup = fit_first(setup, events, reading)
-        run = Run(Command.Weigh, setup, reading)
-        rows = [(np.zeros(0, np.int64), np.zeros(0)), *run.rows(events)]
-        summary = conclude(run.finish(save_part is not None), save_part)
-    integers, reals = (np.concatenate(column) for column in zip(*rows))
-    return Factors(setup.names, integers, reals, summary)
+    reading = (threads, collection, max_events, skip_bad_events)
+    return cast(Factors, run("weigh", events, params, save_part, model, reading))
 
 
 def tune(
@@ -135,21 +114,8 @@ def tune(
     Raises:
         ValueError: if nothing can be fitted. The part is saved all the same.
     """
-    reading = Reading(
-        threads,
-        collection,
-        max_events,
-        skip_bad_events,
-        model.get("nominal") is not None,
-        save_part,
-    )
-    with errors_in_keywords():
-        setup = to_setup(params, model, save_part)
-        if save_part is not None:
-            setup.check_fit_has_parts()
-        outcome = Run(Command.Tune, setup, reading).over(events, save_part is not None)
-        fitted: Params = conclude(outcome, save_part)
-    return fitted
+    reading = (threads, collection, max_events, skip_bad_events)
+    return cast(Params, run("tune", events, params, save_part, model, reading))
 
 
 def report(
@@ -167,23 +133,8 @@ def report(
 
     Without `params` and model keywords, it takes the weights that a weighted file has.
     """
-    reading = Reading(
-        threads,
-        collection,
-        max_events,
-        skip_bad_events,
-        model.get("nominal") is not None,
-        save_part,
-    )
-    with errors_in_keywords():
-        setup = to_setup(params, model, save_part)
-        if model.get("match") is not None:
-            setup = fit_first(setup, events, reading)
-        elif params is None:
-            setup = setup_of_weighted(events, model) or setup
-        outcome = Run(Command.Report, setup, reading).over(events, save_part is not None)
-        result: Report = conclude(outcome, save_part)
-    return result
+    reading = (threads, collection, max_events, skip_bad_events)
+    return cast(Report, run("report", events, params, save_part, model, reading))
 
 
 def merge(parts: FilePath | Iterable[FilePath], *, save_part: FilePath | None = None) -> Any:
@@ -195,5 +146,4 @@ def merge(parts: FilePath | Iterable[FilePath], *, save_part: FilePath | None = 
     paths = [path for pattern in as_list(parts) for path in matching_files(pattern)]
     for path in paths:
         protect(path, save_part)
-    with errors_in_keywords():
-        return conclude(_core.merge(paths, save_part is not None), save_part)
+    return to_result(*_core.merge(paths, Feed([]), save_part))

@@ -8,20 +8,19 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from . import _core, _edm4hep
 from ._events import Events
+from ._feed import Feed
 from ._results import Factors, Params
-from ._run import Reading, Run, warnings_of
 from ._support import Arrays, matching_files, require
 
 TREE = "beweight"
+Write = Callable[[Arrays], None]
 
 
 def say(text: str) -> None:
@@ -46,15 +45,31 @@ def batches(path: Path, collection: str | None, quiet: bool) -> Iterator[Events]
             bar.update(len(batch))
 
 
-def tables(run: Run, names: list[str], events: Iterable[Events]) -> Iterator[Arrays]:
-    """One for each batch, after an empty one that gives the names."""
-    yield Factors(names, np.zeros(0, np.int64), np.zeros(0), {}).table
-    done = 0
-    for integers, reals in run.rows(events):
-        table = Factors(names, integers, reals, {}).table
-        table["index"] += done
-        done += len(table["index"])
-        yield table
+class CommandFeed(Feed):
+    """Prints its warnings, and writes the factors of each batch as soon as they are known."""
+
+    is_command = True
+
+    def __init__(self, paths: list[Path], request: dict[str, Any], told: set[str]) -> None:
+        options = request["collection"], request["quiet"]
+        super().__init__((b for path in paths for b in batches(path, *options)), request["threads"])
+        self.told, self.done = told, 0
+
+    def write_to(self, write: Write, names: list[str]) -> None:
+        self.write, self.names = write, names
+        # An empty table gives the names of the columns.
+        self.take(*self.rows[0])
+
+    def take(self, integers: Any, reals: Any) -> None:
+        table = Factors(self.names, integers, reals, {}).table
+        table["index"] += self.done
+        self.done += len(table["index"])
+        self.write(table)
+
+    def warn(self, message: str, kind: str) -> None:
+        if message not in self.told:
+            self.told.add(message)
+            say(f"warning: {message}")
 
 
 @contextmanager
@@ -71,28 +86,42 @@ def whole_or_nothing(target: Path) -> Iterator[Path]:
         temporary.unlink(missing_ok=True)
 
 
-def write_csv(path: Path, parts: Iterable[Arrays]) -> None:
-    with path.open("w", newline="") as file:
+@contextmanager
+def csv_writer(path: Path, params: str) -> Iterator[Write]:
+    def write(table: Arrays) -> None:
         writer = csv.writer(file, lineterminator="\n")
-        for number, table in enumerate(parts):
-            if number == 0:
-                writer.writerow(table)
-            writer.writerows(zip(*(column.tolist() for column in table.values())))
+        if file.tell() == 0:
+            writer.writerow(table)
+        writer.writerows(zip(*(column.tolist() for column in table.values())))
+
+    with path.open("w", newline="") as file:
+        yield write
 
 
-def write_tree(path: Path, parts: Iterable[Arrays], params: str) -> None:
+@contextmanager
+def tree_writer(path: Path, params: str) -> Iterator[Write]:
+    def write(table: Arrays) -> None:
+        branches = {branch_name(name): column for name, column in table.items()}
+        if trees:
+            trees[0].extend(branches)
+        else:
+            trees.append(file.mktree(TREE, {name: row.dtype for name, row in branches.items()}))
+
+    trees: list[Any] = []
     with path.open("w+b") as stream, require("uproot", "edm4hep").recreate(stream) as file:
         file["beweight_params"] = params
-        for number, table in enumerate(parts):
-            branches = {branch_name(name): column for name, column in table.items()}
-            if number == 0:
-                tree = file.mktree(TREE, {name: column.dtype for name, column in branches.items()})
-            else:
-                tree.extend(branches)
+        yield write
 
 
-def show(outcome: _core.Outcome, source: Path, target: Path) -> None:
-    summary = json.loads(outcome.text)
+def show_fit(setup: _core.Setup) -> None:
+    params = Params(setup.to_toml())
+    tuned = [k for k, found in params.data.get("tuning", {}).items() if found["status"] == "tuned"]
+    values = ", ".join(f"{key}={params.xi[key]:.4f}" for key in tuned)
+    for line in setup.describe() or [f"tuned ξ: {values}"]:
+        say(line)
+
+
+def show(summary: dict[str, Any], source: Path, target: Path) -> None:
     say(f"{source}: {summary['events']} events written to {target}")
     for weight in summary["weights"]:
         if weight["distinct"] and weight["mean"] is not None and weight["error"] is not None:
@@ -105,60 +134,31 @@ def show(outcome: _core.Outcome, source: Path, target: Path) -> None:
             say(f"note: {remark['message']}")
 
 
-def warn_once(outcome: _core.Outcome, told: set[str]) -> None:
-    for remark in warnings_of(outcome):
-        if remark["message"] not in told:
-            told.add(remark["message"])
-            say(f"warning: {remark['message']}")
-
-
 def work(request: dict[str, Any], setup: _core.Setup) -> int:
     for package in ("uproot", "tqdm"):
         require(package, "edm4hep")
-    collection, quiet = request["collection"], request["quiet"]
-    reading, told = Reading(request["threads"]), set[str]()
-    jobs = [(Path(source), Path(target)) for source, target in request["jobs"]]
-    if request["tune"]:
+    jobs, told = [(Path(source), Path(target)) for source, target in request["jobs"]], set[str]()
+    if setup.fits_first:
         for source, _ in jobs:
             source.stat()
-        every_batch = (batch for source, _ in jobs for batch in batches(source, collection, quiet))
-        outcome = Run(_core.Command.Tune, setup, reading).over(every_batch)
-        warn_once(outcome, told)
-        try:
-            setup = outcome.to_apply()
-        except ValueError as error:
-            raise ValueError(f"{error}, so nothing is written") from error
-        params = Params(setup.to_toml())
-        if request["save_params"]:
-            params.save(request["save_params"])
-        if not quiet:
-            tuned = [
-                k
-                for k, found in params.data.get("tuning", {}).items()
-                if found["status"] == "tuned"
-            ]
-            values = ", ".join(f"{key}={params.xi[key]:.4f}" for key in tuned)
-            for line in setup.describe() or [f"tuned ξ: {values}"]:
-                say(line)
-    failures = 0
+        every_file = CommandFeed([source for source, _ in jobs], request, told)
+        setup = _core.prepare(setup, every_file, request["save_params"])
+        if not request["quiet"]:
+            show_fit(setup)
+    failures, writer = 0, csv_writer if request["csv"] else tree_writer
     for source, target in jobs:
-        run = Run(_core.Command.Weigh, setup, reading)
+        feed = CommandFeed([source], request, told)
         try:
-            parts = tables(run, setup.names, batches(source, collection, quiet))
-            with whole_or_nothing(target) as temporary:
-                if request["csv"]:
-                    write_csv(temporary, parts)
-                else:
-                    write_tree(temporary, parts, setup.to_toml())
+            with whole_or_nothing(target) as temporary, writer(temporary, setup.to_toml()) as write:
+                feed.write_to(write, setup.names)
+                _, summary, _ = _core.run("weigh", setup, feed, None)
         except (OSError, ValueError) as error:
             named = isinstance(error, OSError) or str(error).startswith(str(source))
             say(f"error: {error}" if named else f"error: {source}: {error}")
             failures += 1
             continue
-        outcome = run.finish()
-        warn_once(outcome, told)
-        if not quiet:
-            show(outcome, source, target)
+        if not request["quiet"]:
+            show(json.loads(summary), source, target)
     return 1 if failures else 0
 
 

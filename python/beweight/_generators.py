@@ -19,14 +19,17 @@ def from_hepmc(events: Iterable[Any], nominal: str | None) -> tuple[Arrays, list
     pyhepmc = require("pyhepmc", "hepmc")
     rows: list[Arrays] = []
     places: dict[tuple[str, ...], int] = {}
-    links, marked = 0, []
+    links, marked, run_info, is_marked = 0, [], None, False
     for event in [events] if isinstance(events, pyhepmc.GenEvent) else events:
         names = tuple(event.run_info.weight_names) if event.run_info else ()
-        marked.append(bool(event.run_info) and _marks.in_run_info(event.run_info))
+        if event.run_info is not run_info:
+            run_info = event.run_info
+            is_marked = bool(run_info) and _marks.in_run_info(run_info)
+        marked.append(is_marked)
         if names not in places:
             places[names], doubt = _core.find_nominal([*names] or ["Weight"], nominal)
             if doubt:
-                warn(doubt.replace("--nominal", "nominal="))
+                warn(doubt)
         data = pyhepmc.GenEventData()
         event.write_data(data)
         weights = list(data.weights)

@@ -1,4 +1,4 @@
-"""From keywords to the engine's choices, and from the flags in its messages back to keywords."""
+"""From keywords to the engine's choices."""
 
 from __future__ import annotations
 
@@ -7,9 +7,7 @@ import io
 import json
 import math
 import os
-import re
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -104,53 +102,3 @@ def to_choices(keywords: dict[str, Any]) -> str:
         if isinstance(value, float) and not math.isfinite(value) and name != "rapidity_span":
             raise ValueError(f"{name} must be finite, not {value}")
     return json.dumps({"model": model, **given}, allow_nan=False, default=lambda x: x.tolist())
-
-
-# The engine words its messages for the command line, and parts store them so.
-PHRASES = {
-    "`beweight tune`": "beweight.tune",
-    "--tune": "beweight.tune",
-    "the flags change": "the keywords change",
-    "the bare factors of --table": "the bare factors",
-    "--signed": "signed=True",
-    "--unbalanced": "unbalanced=True",
-    "--match-set N": "match_set=N",
-    "--save-part": "save_part=",
-    "--params": "params",
-    "--threshold": "threshold",
-    "--equal": "equal=True",
-    "--allow-truncated": "skip_bad_events=True",
-    "--skip-bad-events": "skip_bad_events=True",
-}
-FLAG = re.compile(
-    r"(?<![^\s(])--([a-z-]+)"
-    r"(?: (lep|lhc|paper|mean|recorded|sampled|delta|free|q-mev|q)\b)?(?![\w/])"
-)
-
-
-def in_keywords(message: str) -> str:
-    def keyword(flag: re.Match[str]) -> str:
-        name = flag[1].replace("-", "_")
-        if name not in MODEL_KEYWORDS | RUN_KEYWORDS:
-            return flag[0]
-        return f'{name}="{flag[2]}"' if flag[2] else f"{name}="
-
-    for phrase, ours in PHRASES.items():
-        message = re.sub(rf"(?<!\S){re.escape(phrase)}(?![\w/-])", ours, message)
-    message = FLAG.sub(keyword, message)
-    for name in MODEL_KEYWORDS:
-        # The engine names a parameter as its flag does, but for the dashes in front.
-        message = re.sub(
-            rf"^{name.replace('_', '-')}(?= must)|(?<=use ){name.replace('_', '-')}$", name, message
-        )
-    return message
-
-
-@contextmanager
-def errors_in_keywords() -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        if type(error) is ValueError:
-            error.args = (in_keywords(str(error)),)
-        raise

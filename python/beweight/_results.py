@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import html
 import json
-import os
-import re
 from typing import Any
 
 import numpy as np
@@ -129,8 +127,7 @@ class Report:
 
     def save(self, path: FilePath) -> None:
         """Writes the page, or the numbers if the name ends in `.json`, or `.json.gz` and so on."""
-        suffixes = r"\.json(\.(gz|gzip|zstd?|bz2|bzip2|xz)(\.\d+)?)?$"
-        is_json = re.search(suffixes, os.fspath(path).lower())
+        is_json = _core.format_suffix(path) == "json"
         _core.write_file(path, (self._json + "\n" if is_json else self.html).encode())
 
     def _repr_html_(self) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._keywords import errors_in_keywords, in_keywords, whole
+from ._keywords import whole
 from ._support import warn
 
 
@@ -41,13 +40,10 @@ def unweight(
             raise ValueError(f"no weight is named {name!r}; there are {', '.join(factors)}")
     if not 0 <= seed < 2**64:
         raise ValueError(f"the seed must be from 0 to 2**64 - 1, not {seed}")
-    reals = np.ascontiguousarray(np.column_stack([nominal, *(factors[name] for name in names)]))
-    with errors_in_keywords():
-        copies, weights, remarks = _core.unweight(
-            names, threshold, whole("seed", seed), equal, identities, reals.astype(np.float64)
-        )
+    columns = np.column_stack([nominal, *(factors[name] for name in names)])
+    reals = np.ascontiguousarray(columns, np.float64)
+    copies, weights = _core.unweight(
+        warn, names, threshold, whole("seed", seed), equal, identities, reals
+    )
     keep = np.repeat(np.arange(len(copies)), copies.astype(np.int64)) if equal else copies > 0
-    for remark in json.loads(remarks):
-        if remark["level"] == "warning":
-            warn(in_keywords(remark["message"]), remark["kind"])
     return Thinned(keep, dict(zip(names, weights.reshape(-1, len(names)).T.copy())))

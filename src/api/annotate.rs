@@ -1,14 +1,11 @@
 use std::io::{Read, Write};
 
-use super::Parameters;
-use crate::Error;
-use crate::event_loop::FileJob;
-use crate::remarks::warnings;
-use crate::stream::{Compression, EventRange, Sink};
-use crate::sums::summary::{WeighSummary, WeighSums};
-use crate::sums::{Accumulator, RunSums};
+use super::messages::{public, warnings};
+use super::{Parameters, Remark};
+use crate::sums::summary::WeighSummary;
+use crate::{Error, job, remarks};
 
-/// What [`annotate`] found.
+/// What a weighing or a conversion has found.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Summary {
@@ -18,6 +15,19 @@ pub struct Summary {
     pub means: Vec<(String, f64)>,
     /// The warnings that the command line would print.
     pub warnings: Vec<String>,
+    /// Those warnings and the notes, each with its kind.
+    pub remarks: Vec<Remark>,
+}
+
+impl Summary {
+    pub(super) fn new(events: u64, remarks: &[remarks::Remark]) -> Self {
+        Self { events, means: Vec::new(), warnings: warnings(remarks), remarks: public(remarks) }
+    }
+
+    pub(super) fn of(WeighSummary { events, weights, remarks, .. }: WeighSummary) -> Self {
+        let means = weights.into_iter().map(|weight| (weight.name, weight.statistics.mean));
+        Self { means: means.collect(), ..Self::new(events, &remarks) }
+    }
 }
 
 /// Copies HepMC3, HepMC2 or LHE text and adds the weights `BE_SW`, `BE_DW` and `BE_SW+DW`, as
@@ -39,16 +49,8 @@ pub struct Summary {
 /// ```
 pub fn annotate(
     input: impl Read + Send,
-    mut output: impl Write + Send,
+    output: impl Write + Send,
     parameters: &Parameters,
 ) -> Result<Summary, Error> {
-    let setup = &parameters.fitted_setup()?;
-    let mut job = FileJob::new(setup, EventRange::default());
-    job.edits.weights = setup.new_weights();
-    let sink = Sink { writer: &mut output, compression: Compression::default() };
-    let mut run = RunSums::new(setup);
-    run.merge(job.run(WeighSums::new(setup), "", input, Some(sink), |_| Ok(()))?.0);
-    let WeighSummary { events, weights, remarks, .. } = WeighSummary::of(&run);
-    let means = weights.into_iter().map(|weight| (weight.name, weight.statistics.mean)).collect();
-    Ok(Summary { events, means, warnings: warnings(remarks) })
+    job::weigh::stream(input, output, &parameters.fitted()?.setup).map(Summary::of)
 }

@@ -3,8 +3,12 @@
 mod adapters;
 mod annotate;
 mod event;
+mod files;
+mod messages;
 mod parameters;
 mod reader;
+mod report;
+mod sample;
 pub mod stages;
 mod tune;
 mod unweight;
@@ -12,8 +16,11 @@ mod weigher;
 
 pub use annotate::{Summary, annotate};
 pub use event::{Event, Particle};
+pub use files::{FileOptions, convert_file, weigh_file};
+pub use messages::Remark;
 pub use parameters::Parameters;
 pub use reader::Reader;
-pub use tune::{MatchFit, Tuned, tune};
+pub use report::{Report, report, report_files};
+pub use tune::{MatchFit, Tuned, tune, tune_files};
 pub use unweight::{UnweightOptions, Unweighted, unweight};
 pub use weigher::{Factors, Weigher};

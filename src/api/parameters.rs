@@ -1,11 +1,13 @@
 use std::path::Path;
 
+use super::messages::public_error;
 use crate::Error;
+use crate::job::fit::Request;
 use crate::model::{
     Baseline, Choices, ClusterEdge, Flight, MethodKind, Observable, ParameterError,
 };
-use crate::model::{Particles, Preset, Setup, Span, Stored, TargetSource, XiKey};
-use crate::model::{combine, resolve, storable_ctau};
+use crate::model::{Particles, Preset, Scheme, Span, Stored, TargetSource, Variation, XiKey};
+use crate::model::{combine, storable_ctau};
 use crate::stored::params;
 
 /// The model. The default is the paper's, and values are checked when they are used. One that the
@@ -21,45 +23,47 @@ use crate::stored::params;
 #[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct Parameters {
-    stored: Stored,
+    stored: Option<Stored>,
     choices: Choices,
 }
 
 impl PartialEq for Parameters {
     fn eq(&self, other: &Self) -> bool {
-        let setup =
-            |it: &Self| it.choices.with_target_read().map(|given| combine(&it.stored, &given));
+        let setup = |it: &Self| {
+            let stored = it.stored.clone().unwrap_or_default();
+            it.choices.with_target_read().map(|given| combine(&stored, &given))
+        };
         setup(self) == setup(other)
     }
 }
 
 impl Parameters {
     pub(super) fn of(stored: Stored) -> Self {
-        Self { stored, choices: Choices::default() }
+        Self { stored: Some(stored), choices: Choices::default() }
     }
 
-    pub(super) fn setup(&self) -> Result<Setup, Error> {
-        Ok(resolve(&self.stored, &self.choices)?)
+    /// The library never fits unasked, since a batch needs one fit for all its files.
+    pub(super) fn request(&self) -> Result<Request, Error> {
+        let request =
+            Request::new(self.stored.as_ref(), &self.choices, false).map_err(public_error)?;
+        Ok(Request { fits_first: false, ..request })
     }
 
-    /// The setup, if it is ready to weigh with.
-    pub(super) fn fitted_setup(&self) -> Result<Setup, Error> {
-        let setup = self.setup()?;
-        match setup.check_fitted() {
-            Ok(()) => Ok(setup),
+    /// The request, if it is ready to weigh with.
+    pub(super) fn fitted(&self) -> Result<Request, Error> {
+        let request = self.request()?;
+        match request.setup.check_fitted() {
             Err(ParameterError::NotFitted) => Err(Error::Parameter(
                 "the model has no fit to its target; take the parameters that `tune` returns"
                     .into(),
             )),
-            Err(error) => {
-                Err(Error::Parameter(error.to_string().replace("`beweight tune`", "`tune`")))
-            }
+            checked => Ok(checked.map(|()| request)?),
         }
     }
 
     /// The text of a parameter file, with all that [`tune`](crate::tune) has fitted.
     pub fn to_toml(&self) -> Result<String, Error> {
-        params::to_toml(&self.setup()?).map_err(|error| Error::Parameter(error.to_string()))
+        params::to_toml(&self.request()?.setup).map_err(|error| Error::Parameter(error.to_string()))
     }
 
     /// Chooses weights that give a measured correlation: `lep`, `lhc`, `gauss:λ,R`, `exp:λ,R`, or
@@ -148,8 +152,8 @@ impl Parameters {
         self
     }
 
-    /// Reads the text of a file that `beweight tune` wrote. [`annotate`](crate::annotate) also
-    /// writes its variations; a [`Weigher`](crate::Weigher) uses its central model.
+    /// Reads the text of a file that `beweight tune` wrote. The file's schemes and
+    /// variations come with it.
     ///
     /// ```
     /// use beweight::Parameters;
@@ -245,6 +249,32 @@ impl Parameters {
     /// The PDG ids of the bosons that start a source. Default: 24.
     pub fn sources(mut self, pdg_ids: &[i32]) -> Self {
         self.choices.model.sources = Some(pdg_ids.to_vec());
+        self
+    }
+
+    /// The schemes that files and reports get a weight for. Default: all three.
+    pub fn schemes(mut self, schemes: &[Scheme]) -> Self {
+        self.choices.schemes = Some(schemes.to_vec());
+        self
+    }
+
+    /// Adds models with one parameter at other values, spelt as for `--vary`: `radius=0.6,1.2`.
+    /// They replace the variations of a parameter file.
+    pub fn vary(mut self, setting: &str) -> Result<Self, Error> {
+        let variations = Variation::parse_list(setting)?;
+        self.choices.vary.get_or_insert_default().extend(variations.into_iter().map(Into::into));
+        Ok(self)
+    }
+
+    /// The start of the new weights' names. Default: `BE_`.
+    pub fn prefix(mut self, prefix: &str) -> Self {
+        self.choices.prefix = Some(prefix.into());
+        self
+    }
+
+    /// The weight of a file that the factors multiply. Default: found by its name, as Rivet does.
+    pub fn nominal(mut self, name: &str) -> Self {
+        self.choices.nominal = Some(name.into());
         self
     }
 

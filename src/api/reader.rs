@@ -2,9 +2,9 @@ use std::io::Read;
 use std::path::Path;
 
 use super::Event;
+use super::messages::warnings;
 use crate::Error;
 use crate::format::{Depth, Parser};
-use crate::remarks::warnings;
 use crate::stream::{Batch, BatchReader, EventRange, FileFacts, Position, Splitter};
 
 /// Yields the events of a HepMC3, HepMC2 or LHE file, plain or compressed, in bounded memory.
@@ -35,7 +35,7 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// Reads a file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::new(crate::local_path::open(path.as_ref()).map_err(Error::Read)?)
+        Self::new(crate::files::local_path::open(path.as_ref()).map_err(Error::Read)?)
     }
 
     /// Reads any stream.
@@ -52,7 +52,7 @@ impl<'a> Reader<'a> {
 
     /// What was doubtful in the text so far, such as a missing footer. Ask after the last event.
     pub fn warnings(&self) -> Vec<String> {
-        warnings(self.facts.remarks.to_list())
+        warnings(&self.facts.remarks.to_list())
     }
 
     fn read(&mut self) -> Result<Option<Event>, Error> {

@@ -3,28 +3,23 @@
 use super::Reader;
 use crate::Error;
 use crate::event::{EventGraph, VertexOrder};
-use crate::event_loop::FileJob;
 use crate::format::Format;
+use crate::job;
 use crate::model::Setup;
 use crate::physics::Engine;
 use crate::stream::{Compression, EventRange, Sink};
-use crate::sums::Copying;
 
 /// Checks a file as `convert` does, and counts its events.
 pub fn parse(input: &[u8]) -> Result<u64, Error> {
-    let setup = Setup::default();
-    let job = FileJob::new(&setup, EventRange::default());
-    Ok(job.run(Copying {}, "", input, None, |_| Ok(()))?.1.events)
+    Ok(job::convert::stream(input, EventRange::default(), None, None)?.events)
 }
 
 /// The text converted to HepMC3, and to HepMC2.
 pub fn convert(input: &[u8]) -> [Result<Vec<u8>, Error>; 2] {
     [Format::Hepmc3, Format::Hepmc2].map(|target| {
-        let (setup, mut output) = (Setup::default(), Vec::new());
-        let mut job = FileJob::new(&setup, EventRange::default());
-        job.edits.target = Some(target);
+        let mut output = Vec::new();
         let sink = Sink { writer: &mut output, compression: Compression::default() };
-        job.run(Copying {}, "", input, Some(sink), |_| Ok(()))?;
+        job::convert::stream(input, EventRange::default(), Some(sink), Some(target))?;
         Ok(output)
     })
 }

@@ -1,14 +1,12 @@
 use std::borrow::Borrow;
+use std::path::Path;
 
-use super::{Event, Parameters};
+use super::messages::{public, public_error, warnings};
+use super::sample::{InMemory, Silent, files};
+use super::{Event, Parameters, Remark};
 use crate::Error;
-use crate::event::{Entry, EventGraph, VertexOrder};
-use crate::event_loop::{EventLoop, Harvest};
-use crate::fit::{FitSums, Fitting};
+use crate::job::{self, Results, Sample};
 use crate::model::{Scheme, XiKey};
-use crate::remarks::warnings;
-use crate::stream::FileFacts;
-use crate::sums::{Accumulator, RunSums};
 
 /// What [`tune`] found.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,6 +20,8 @@ pub struct Tuned {
     pub matched: Option<MatchFit>,
     /// The warnings that the command line would print, such as why a key has no value.
     pub warnings: Vec<String>,
+    /// Those warnings and the notes, each with its kind.
+    pub remarks: Vec<Remark>,
 }
 
 /// The fit of the scheme SW to a target.
@@ -63,24 +63,18 @@ pub fn tune(
     events: impl IntoIterator<Item = impl Borrow<Event>>,
     parameters: &Parameters,
 ) -> Result<Tuned, Error> {
-    let setup = &parameters.setup()?;
-    let (mut event_loop, mut harvest) =
-        (EventLoop::<FitSums>::new(setup), Harvest::new(FitSums::new(setup)));
-    let (mut graph, mut order) = (EventGraph::default(), VertexOrder::default());
-    for (index, event) in (0..).zip(events) {
-        let blame = |error: Error| Error::Event(format!("event at index {index}: {error}"));
-        let nominal = event.borrow().nominal_weight();
-        if !nominal.is_finite() {
-            return Err(blame(Error::Event("the nominal weight is not finite".into())));
-        }
-        event.borrow().fill(&mut graph, &mut order).map_err(blame)?;
-        event_loop
-            .step(Entry { event: &graph, index, nominal }, &mut harvest)
-            .map_err(|error| blame(error.into()))?;
-    }
-    let run = RunSums::of_input(setup, "", harvest.sums, &FileFacts::default());
-    let fit = Fitting::of(&run, &|| true);
-    let fitted = fit.to_hand_over().map_err(|failure| Error::Event(fit.explain(failure)))?;
+    tune_on(&InMemory::new(events), parameters)
+}
+
+/// Fits the model as [`tune`] does, on all events of some files.
+pub fn tune_files(paths: &[impl AsRef<Path>], parameters: &Parameters) -> Result<Tuned, Error> {
+    tune_on(&files(paths), parameters)
+}
+
+fn tune_on(sample: &impl Sample, parameters: &Parameters) -> Result<Tuned, Error> {
+    let found = job::fit::tune(sample, &parameters.request()?.setup, Results::default(), &Silent);
+    let Some(fit) = found.map_err(public_error)? else { unreachable!("no part was asked for") };
+    let (fitted, remarks) = (&fit.setup, fit.remarks());
     let attempts = fitted.central_xi_fits().into_iter();
     let xi = attempts.filter_map(|(key, found)| Some((key, found.xi?, found.error?))).collect();
     let matched = fitted.central().solution().map(|fit| MatchFit {
@@ -92,5 +86,5 @@ pub fn tune(
         strength_error: fit.quality.reach_error.unwrap_or(f64::NAN),
     });
     let parameters = Parameters::of(fitted.to_stored());
-    Ok(Tuned { parameters, xi, matched, warnings: warnings(fit.remarks()) })
+    Ok(Tuned { parameters, xi, matched, warnings: warnings(&remarks), remarks: public(&remarks) })
 }

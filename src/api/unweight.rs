@@ -1,10 +1,11 @@
 use std::io::{Read, Write};
 
+use super::Remark;
+use super::messages::{public, public_error, warnings};
 use crate::Error;
 use crate::format::Format;
-use crate::remarks::warnings;
+use crate::job::thin;
 use crate::stream::{Compression, EventRange, Sink, peek_header};
-use crate::thinning::{Thinning, full_names};
 
 /// How [`unweight`] thins. The default is that of `beweight unweight`.
 #[derive(Debug, Clone, PartialEq)]
@@ -51,6 +52,8 @@ pub struct Unweighted {
     pub written: u64,
     /// The warnings that the command line would print.
     pub warnings: Vec<String>,
+    /// Those warnings and the notes, each with its kind.
+    pub remarks: Vec<Remark>,
 }
 
 /// Thins weighted events, as `beweight unweight` does. Input and output are as for
@@ -70,13 +73,20 @@ pub fn unweight(
     options: &UnweightOptions,
 ) -> Result<Unweighted, Error> {
     let (header, input) = peek_header(input);
-    let names = full_names(&options.weights, header.as_ref().map_or(&[], |h| &h.names.list));
-    let thinning = Thinning::new(names, options.threshold, options.seed, options.equal)
-        .map_err(|error| Error::Parameter(error.to_string()))?;
+    let UnweightOptions { ref weights, threshold, seed, equal, .. } = *options;
+    let thinning =
+        thin::choose(weights, threshold, seed, equal, || header).map_err(public_error)?;
     let sink = Some(Sink { writer: &mut output, compression: Compression::default() });
     let (target, nominal) =
         (options.to_hepmc3.then_some(Format::Hepmc3), options.nominal.as_deref());
     let (sums, facts) = thinning.copy(input, EventRange::default(), sink, target, nominal)?;
-    let warnings = warnings([sums.remarks(&thinning), facts.remarks.to_list()].concat());
-    Ok(Unweighted { events: sums.events(), kept: sums.kept(), written: sums.written, warnings })
+    let all = [sums.remarks(&thinning), facts.remarks.to_list()].concat();
+    let (warnings, remarks) = (warnings(&all), public(&all));
+    Ok(Unweighted {
+        events: sums.events(),
+        kept: sums.kept(),
+        written: sums.written,
+        warnings,
+        remarks,
+    })
 }

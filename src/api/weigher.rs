@@ -1,11 +1,12 @@
 use super::adapters::{fill_from_hepeup, fill_from_hepmc2};
 use super::event::check_finite;
+use super::messages::warnings;
 use super::{Event, Parameters};
 use crate::Error;
 use crate::event::{EventGraph, VertexOrder};
 use crate::format::LheGraph;
+use crate::model::Setup;
 use crate::physics::{Engine, MesonCounts, PileUp};
-use crate::remarks::warnings;
 
 /// An event's bare factors. Multiply the event's nominal weight by one of them.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -13,9 +14,9 @@ use crate::remarks::warnings;
 pub struct Factors {
     /// Only mesons from the same source are correlated.
     pub sw: f64,
-    /// Only mesons from different sources are.
+    /// Only mesons from different sources are correlated.
     pub dw: f64,
-    /// All are.
+    /// All mesons are correlated, whatever their source.
     pub sw_dw: f64,
     /// The number of mesons of the nine species.
     pub mesons: usize,
@@ -29,7 +30,9 @@ pub struct Factors {
 #[derive(Debug)]
 pub struct Weigher {
     pile_up: PileUp,
-    engine: Engine,
+    setup: Setup,
+    /// The engine of the central model alone, and one for all models.
+    engines: [Engine; 2],
     warnings: Vec<String>,
     event: EventGraph,
     order: VertexOrder,
@@ -39,11 +42,12 @@ pub struct Weigher {
 impl Weigher {
     /// Fails if a parameter is out of range.
     pub fn new(parameters: &Parameters) -> Result<Self, Error> {
-        let setup = parameters.fitted_setup()?;
+        let setup = parameters.fitted()?.setup;
         Ok(Self {
             pile_up: PileUp::default(),
-            engine: Engine::new(&setup.models[..1]),
-            warnings: warnings(setup.remarks),
+            engines: [&setup.models[..1], &setup.models].map(Engine::new),
+            warnings: warnings(&setup.remarks),
+            setup,
             event: EventGraph::default(),
             order: VertexOrder::default(),
             graph: LheGraph::default(),
@@ -117,12 +121,26 @@ impl Weigher {
         self.factors()
     }
 
+    /// Each weight that [`weigh_file`](crate::weigh_file) would add, by name, with its bare factor:
+    /// the chosen schemes of the central model, then those of each variation.
+    pub fn weigh_variations(&mut self, event: &Event) -> Result<Vec<(String, f64)>, Error> {
+        event.fill(&mut self.event, &mut self.order)?;
+        let factors = self.run(1)?.factors().to_vec();
+        let values = factors.iter().flat_map(|model| self.setup.schemes.iter().map(|&s| model[s]));
+        Ok(self.setup.weights().into_iter().map(|weight| weight.name).zip(values).collect())
+    }
+
+    fn run(&mut self, engine: usize) -> Result<&Engine, Error> {
+        let (event, engine) = (self.pile_up.remove(&self.event), &mut self.engines[engine]);
+        engine.analyse(event)?;
+        engine.weigh(event)?;
+        Ok(engine)
+    }
+
     fn factors(&mut self) -> Result<Factors, Error> {
-        let event = self.pile_up.remove(&self.event);
-        self.engine.analyse(event)?;
-        self.engine.weigh(event)?;
-        let [sw, dw, sw_dw] = self.engine.factors()[0].0;
-        let MesonCounts { mesons, participants, sources } = self.engine.selector().counts(0);
+        let engine = self.run(0)?;
+        let [sw, dw, sw_dw] = engine.factors()[0].0;
+        let MesonCounts { mesons, participants, sources } = engine.selector().counts(0);
         Ok(Factors { sw, dw, sw_dw, mesons, participants, sources })
     }
 }

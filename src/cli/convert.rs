@@ -1,14 +1,12 @@
 //! `beweight convert`
 
-use anyhow::Result;
 use clap::Args;
 
-use super::copying::{copy_all, copy_events};
-use super::inputs::{InputOptions, Reader};
-use super::messages::{count, say, tell};
-use super::resume;
-use super::rewrite::RewriteOptions;
-use crate::stream::Sink;
+use super::inputs::InputOptions;
+use super::outputs::OutputOptions;
+use super::terminal::Terminal;
+use crate::job::{Result, convert};
+use crate::sums::count;
 
 /// Change the format or compression of event files, without weighing
 ///
@@ -22,26 +20,20 @@ pub struct Options {
     #[command(flatten)]
     input: InputOptions,
     #[command(flatten)]
-    output: RewriteOptions,
+    output: OutputOptions,
 }
 
 impl Options {
     pub fn run(self) -> Result<()> {
-        self.output.require_events()?;
-        let inputs = self.input.resolve()?;
-        let mut outputs = inputs.overwrite_check(std::iter::empty(), self.output.force);
-        let plan = self.output.plan(&inputs.files, &mut outputs)?;
-        resume::check(&plan.skipped, &[], inputs.quiet)?;
-        let target = self.output.to.or(self.output.format_by_suffix());
-        let convert = |input: &mut Reader, range, sink: Option<Sink>| {
-            Ok(((), copy_events(input, range, sink, target)?))
-        };
-        let copied = copy_all(&inputs, &self.output, &plan, target, convert, |_, ()| {})?;
-        if copied.files > 0 && !self.input.quiet {
+        let (force, outputs) = (self.output.force, self.output.required()?);
+        let terminal = &Terminal::new(self.input.quiet);
+        let (inputs, mut check) = self.input.resolve(terminal, &[], force)?;
+        let copied = convert::files(&inputs, outputs.plan(&inputs.files, &mut check)?)?;
+        if copied.files > 0 {
             let (events, files) = (count(copied.events, "event"), count(copied.files, "file"));
-            say(&format!("{events} written to {files}"));
+            terminal.inform(&format!("{events} written to {files}"));
         }
-        tell(&copied.remarks, self.input.quiet);
+        terminal.tell(&copied.remarks);
         copied.failures.into_result()
     }
 }

@@ -4,16 +4,13 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
 use clap::{Parser, value_parser};
 
 use super::inputs::expand;
-use super::messages::usage;
 use super::model::ModelOptions;
-use super::output_names::place_all;
-use super::overwrite::OverwriteCheck;
-use crate::model::Setup;
-use crate::stream::Codec;
+use crate::files::output::is_stream;
+use crate::job::{OverwriteCheck, Result, fit, place_all, usage};
+use crate::stream::{Codec, FileName};
 
 /// Give each event of EDM4hep ROOT files its Bose-Einstein factors
 ///
@@ -69,7 +66,6 @@ pub struct Request {
     pub jobs: Vec<(PathBuf, PathBuf)>,
     pub collection: Option<String>,
     pub csv: bool,
-    pub tune: bool,
     pub save_params: Option<PathBuf>,
     pub threads: usize,
     pub quiet: bool,
@@ -79,16 +75,18 @@ pub struct Request {
 type Matches<'a> = &'a dyn Fn(&Path) -> Result<Vec<PathBuf>>;
 
 /// The request, or the exit code once the user has been told why there is none.
-pub fn parse(arguments: Vec<OsString>, matches: Matches) -> Result<(Request, Setup), u8> {
+pub fn parse(
+    arguments: Vec<OsString>,
+    matches: Matches,
+) -> std::result::Result<(Request, fit::Request), u8> {
     let checked = super::parse(arguments).and_then(|options: Options| options.check(matches));
     checked.map_err(|error| super::fail(&error))
 }
 
 impl Options {
-    fn check(self, matches: Matches) -> Result<(Request, Setup)> {
-        let setup = self.model.setup()?;
-        let tune = self.model.fits_first(self.tune, self.save_params.is_some(), &setup)?;
-        if setup.nominal.is_some() {
+    fn check(self, matches: Matches) -> Result<(Request, fit::Request)> {
+        let model = self.model.to_apply(self.tune, &self.save_params)?;
+        if model.setup.nominal.is_some() {
             return Err(usage(
                 "--nominal is for text files; here the nominal is EventHeader.weight",
             ));
@@ -104,7 +102,8 @@ impl Options {
         }
         let suffix = self.output.as_ref().and_then(|path| path.extension()).unwrap_or_default();
         let csv = self.csv || suffix.eq_ignore_ascii_case("csv");
-        let is_compressed = self.output.as_ref().is_some_and(|o| Codec::of_path(o) != Codec::None);
+        let is_compressed =
+            self.output.as_ref().is_some_and(|o| FileName::of(o).codec() != Codec::None);
         if is_compressed || (csv && suffix == "root") {
             let written = if csv { "plain CSV" } else { "a ROOT file, or with --csv plain CSV" };
             return Err(usage(format!(
@@ -112,8 +111,7 @@ impl Options {
                 suffix.display()
             )));
         }
-        let read = files.iter().chain(&lists).map(PathBuf::as_path).chain(self.model.files());
-        let mut outputs = OverwriteCheck::new(read, self.force);
+        let mut outputs = OverwriteCheck::new(&[&files, &lists, &self.model.files()], self.force);
         let name = |file: &PathBuf| {
             let stem = PathBuf::from(file.file_stem().unwrap_or_default());
             stem.with_added_extension(if csv { "beweight.csv" } else { "beweight.root" })
@@ -124,22 +122,22 @@ impl Options {
         };
         let mut jobs = Vec::new();
         for (file, output) in files.iter().zip(paths) {
-            if super::output::is_stream(&output) {
+            if is_stream(&output) {
                 return Err(usage(format!(
                     "{} is no regular file, which the output must be",
                     output.display()
                 )));
             }
             outputs.reserve(&output, &file.to_string_lossy())?;
-            outputs.allow_writing(&output, "--force overwrites it")?;
+            outputs.allow_writing(&output, false)?;
             jobs.push((file.clone(), output));
         }
         if let Some(path) = &self.save_params {
             outputs.reserve(path, "--save-params")?;
-            outputs.allow_writing(path, "--force overwrites it")?;
+            outputs.allow_writing(path, false)?;
         }
         let Self { collection, save_params, quiet, .. } = self;
         let threads = self.threads.map_or(0, usize::from);
-        Ok((Request { jobs, collection, csv, tune, save_params, threads, quiet }, setup))
+        Ok((Request { jobs, collection, csv, save_params, threads, quiet }, model))
     }
 }

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
 use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 
 use super::Cli;
-use super::results::print;
+use super::terminal::print;
+use crate::job::{JobError, Result};
 
 /// Print the completion script for a shell
 #[derive(Args)]
@@ -41,11 +41,12 @@ impl Man {
         if let Some(folder) = &self.out_dir {
             let written = std::fs::create_dir_all(folder)
                 .and_then(|()| clap_mangen::generate_to(Cli::command(), folder));
-            return written
-                .with_context(|| format!("{}: cannot write the pages", folder.display()));
+            return written.map_err(|error| {
+                JobError::failed(format!("{}: cannot write the pages: {error}", folder.display()))
+            });
         }
         let mut page = Vec::new();
-        clap_mangen::Man::new(Cli::command()).render(&mut page)?;
+        clap_mangen::Man::new(Cli::command()).render(&mut page).map_err(JobError::failed)?;
         print(&page)
     }
 }

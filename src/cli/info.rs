@@ -2,16 +2,15 @@
 
 use std::path::Path;
 
-use anyhow::Result;
 use clap::Args;
 use serde::Serialize;
 
-use super::inputs::{InputOptions, Reader, input_error};
-use super::messages::printable;
-use super::results::print;
+use super::inputs::InputOptions;
+use super::terminal::{Terminal, print, printable};
 use crate::PROGRAM;
 use crate::event_loop::FileJob;
 use crate::format::{Format, WeightList};
+use crate::job::{JobError, Reader, Result};
 use crate::model::Setup;
 use crate::remarks::Remark;
 use crate::stream::FileFacts;
@@ -139,30 +138,35 @@ impl FileInfo {
 
 impl Options {
     pub fn run(self) -> Result<()> {
-        let inputs = self.input.resolve()?;
+        let terminal = Terminal::new(self.input.quiet);
+        let (inputs, _) = self.input.resolve(&terminal, &[], false)?;
         let setup = Setup::default();
         let job = FileJob::new(&setup, inputs.range);
         let inspect = |_, path: &Path, input: &mut Reader| {
             let name = path.to_string_lossy();
             let (run, facts) = job
                 .run(Inspecting {}, &name, input, None, |_| Ok(()))
-                .map_err(|error| input_error(path, error))?;
+                .map_err(|error| JobError::input(path, error))?;
             Ok(FileInfo::new(name.into(), &facts, &run.records, run.remarks()))
         };
         let mut files = Vec::new();
-        let failures = inputs.process(inputs.all(), inspect, |file| {
-            files.push(file);
-            Ok(())
-        })?;
+        let failures = inputs.process(
+            |_| true,
+            inspect,
+            |file| {
+                files.push(file);
+                Ok(())
+            },
+        )?;
         let text = if self.json {
             let listing = Listing {
                 format: "beweight-info",
                 version: 1,
                 program: PROGRAM,
                 files: &files,
-                failures: &failures.0,
+                failures: &failures.to_list(),
             };
-            format!("{}\n", serde_json::to_string_pretty(&listing)?)
+            format!("{}\n", serde_json::to_string_pretty(&listing).map_err(JobError::failed)?)
         } else {
             files.iter().map(FileInfo::to_text).collect()
         };

@@ -2,16 +2,14 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
 use clap::Args;
 
 use super::inputs::expand;
-use super::messages::usage;
-use super::overwrite::OverwriteCheck;
-use super::results::ResultFile;
+use super::outputs::open_results;
+use super::terminal::Terminal;
 use super::{report, tune, weigh};
-use crate::merge::{Merged, merge};
-use crate::sums::summary::WeighSummary;
+use crate::job::merge::{Outcome, merge};
+use crate::job::{OverwriteCheck, Result, usage};
 
 /// Join partial sums into what one run over all their files gives
 ///
@@ -46,25 +44,16 @@ pub struct Options {
 impl Options {
     pub fn run(self) -> Result<()> {
         let (paths, lists) = expand(&self.parts)?;
-        let mut outputs =
-            OverwriteCheck::new(paths.iter().chain(&lists).map(PathBuf::as_path), self.force);
-        let output = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
-        let json = ResultFile::open(self.json.as_ref(), "--json", &mut outputs)?;
-        let saved = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
-        match merge(&paths)? {
-            Merged::Report(_) if output.is_none() && json.is_none() && saved.is_none() => {
-                Err(usage("nothing would be written; give -o report.html or --json FILE"))
-            }
-            Merged::Report(whole) => report::conclude(&whole, [output, json, saved], self.quiet),
-            _ if json.is_some() => Err(usage("--json is for the parts of a report; use -o")),
-            Merged::Tune(whole) => tune::conclude(&whole, output, saved, self.quiet),
-            Merged::Weigh(whole) => {
-                saved.map(|file| file.write_part(&whole)).transpose()?;
-                let summary = WeighSummary::of(&whole.run);
-                output.map(|file| file.write_json(&summary)).transpose()?;
-                weigh::show(&summary, self.quiet);
-                Ok(())
-            }
+        let mut check = OverwriteCheck::new(&[&paths, &lists], self.force);
+        let results = open_results(&self.output, &self.json, &self.save_part, &mut check)?;
+        let is_silent = self.output.is_none() && self.json.is_none() && self.save_part.is_none();
+        let terminal = &Terminal::new(self.quiet);
+        match merge(&paths, results, terminal)? {
+            Outcome::Report(_) if is_silent => return Err(usage(report::NOTHING_TO_WRITE)),
+            Outcome::Report(found) => found.iter().for_each(|found| report::show(found, terminal)),
+            Outcome::Tune(fit) => tune::require_complete(fit)?,
+            Outcome::Weigh(summary) => weigh::show(&summary, terminal),
         }
+        Ok(())
     }
 }

@@ -1,23 +1,17 @@
 //! The command line: a module per subcommand, and the options and messages that they share.
 
 mod convert;
-mod copying;
 #[cfg(feature = "python")]
 pub mod edm4hep;
 mod help_files;
 mod info;
 mod inputs;
 mod merge;
-mod messages;
 mod model;
-mod output_names;
-mod overwrite;
+mod outputs;
 mod report;
-mod results;
-mod resume;
-mod rewrite;
 mod signals;
-mod table;
+mod terminal;
 mod tune;
 mod unweight;
 mod weigh;
@@ -25,12 +19,10 @@ mod weigh;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use anyhow::Result;
 use clap::{ArgMatches, Parser, Subcommand};
 
-use crate::local_path::refuse_url;
-use crate::output;
-use messages::{Exit, say, usage};
+use crate::job::{JobError, Result};
+use terminal::say;
 
 /// Adds Bose-Einstein correlations to simulated events, as event weights
 ///
@@ -70,7 +62,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 }
 
 fn run(Cli { command }: Cli) -> Result<()> {
-    signals::clean_up_on_signals()?;
+    signals::clean_up_on_signals().map_err(JobError::failed)?;
     match command {
         Command::Weigh(options) => options.run(),
         Command::Tune(options) => options.run(),
@@ -88,7 +80,7 @@ fn run(Cli { command }: Cli) -> Result<()> {
 fn parse<P: Parser>(arguments: impl IntoIterator<Item = OsString>) -> Result<P> {
     let matches = P::command().get_matches_from(arguments);
     refuse_urls(matches.subcommand().map_or(&matches, |(_, of_command)| of_command))?;
-    Ok(P::from_arg_matches(&matches)?)
+    P::from_arg_matches(&matches).map_err(JobError::failed)
 }
 
 /// Looks at every argument that is a path, before any work starts.
@@ -96,21 +88,21 @@ fn refuse_urls(matches: &ArgMatches) -> Result<()> {
     for id in matches.ids() {
         let Ok(Some(paths)) = matches.try_get_many::<PathBuf>(id.as_str()) else { continue };
         for path in paths {
-            refuse_url(path).map_err(|error| usage(format!("{}: {error}", path.display())))?;
+            inputs::require_local(path, "")?;
         }
     }
     Ok(())
 }
 
 /// Tells why a run ends, and returns the exit code for that.
-fn fail(error: &anyhow::Error) -> u8 {
-    let code = match error.downcast_ref() {
-        Some(Exit::ClosedPipe { files_lost }) => {
+fn fail(error: &JobError) -> u8 {
+    let message = match error {
+        JobError::Write { files_lost, .. } if error.is_closed_pipe() => {
             return if *files_lost { 141 } else { 0 };
         }
-        Some(Exit::Usage(_)) => 2,
-        None => 1,
+        JobError::Fit { fit, to_apply } => fit.loss(*to_apply),
+        _ => error.message().to_string(),
     };
-    say(&format!("error: {error:#}"));
-    code
+    say(&format!("error: {message}"));
+    if let JobError::Usage(_) = error { 2 } else { 1 }
 }

@@ -1,18 +1,16 @@
 //! The flags that choose the model, shared by `weigh`, `tune` and `report`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 
-use super::inputs::{Inputs, read_settings};
-use super::messages::usage;
+use crate::job::fit::Request;
+use crate::job::{Result, settings, usage};
 use crate::model::{Axis, Baseline, Choices, ClusterEdge, Flight, MatchChoices, MethodKind};
-use crate::model::{ModelChoices, Observable, ParameterError, Particles, Preset, Scheme, Setup};
-use crate::model::{Span, Stored, TargetError, TargetSource, Variation, XiKey, resolve};
-use crate::physics::lifetime_table;
-use crate::stored::params;
+use crate::model::{ModelChoices, Observable, ParameterError, Particles, Preset, Scheme};
+use crate::model::{Span, TargetSource, Variation, XiKey};
+use crate::remarks::message;
 
 /// A parser for a fixed set of names, which help and completions then list.
 pub fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
@@ -157,12 +155,7 @@ impl MatchOptions {
     }
 }
 
-/// A fault of a file is no wrong use of the command.
-fn target_error(error: TargetError) -> anyhow::Error {
-    if error.is_about_file() { error.into() } else { usage(error) }
-}
-
-fn parse_xi(text: &str) -> Result<(Option<XiKey>, f64), String> {
+fn parse_xi(text: &str) -> std::result::Result<(Option<XiKey>, f64), String> {
     let (key, value) = match text.split_once('=') {
         None => (None, text),
         Some((name, value)) => {
@@ -174,45 +167,35 @@ fn parse_xi(text: &str) -> Result<(Option<XiKey>, f64), String> {
 
 impl ModelOptions {
     /// The files that these flags read.
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.params.iter().chain(&self.lifetimes).chain(&self.matching.target).map(PathBuf::as_path)
+    pub fn files(&self) -> Vec<PathBuf> {
+        [&self.params, &self.lifetimes, &self.matching.target]
+            .into_iter()
+            .flatten()
+            .cloned()
+            .collect()
     }
 
-    /// Whether a command is to fit before it weighs: `--match` implies that.
-    pub fn fits_first(&self, tune: bool, saves_params: bool, setup: &Setup) -> Result<bool> {
-        let fits = tune || self.matching.target.is_some();
-        if !fits {
-            let file = self.params.as_ref().map(|path| format!("{}: ", path.display()));
-            let advise =
-                |error| usage(format!("{}{error}, or add --tune", file.unwrap_or_default()));
-            setup.check_fitted().map_err(advise)?;
+    pub fn request(&self, tune: bool) -> Result<Request> {
+        let stored = self.params.as_deref().map(settings::read_params).transpose()?;
+        Request::new(stored.as_ref().map(|(_, stored)| stored), &self.choices()?, tune)
+    }
+
+    /// For a command that weighs, which needs a fit that holds or the order to make one.
+    pub fn to_apply(&self, tune: bool, save_params: &Option<PathBuf>) -> Result<Request> {
+        let request = self.request(tune)?;
+        let file = self.params.as_ref().map(|path| format!("{}: ", path.display()));
+        match request.setup.check_fitted() {
+            _ if request.fits_first => Ok(request),
+            Err(error) => {
+                Err(usage(message!("{}{error}, or add --tune", file.unwrap_or_default())))
+            }
+            Ok(()) if save_params.is_some() => Err(usage("--save-params needs --tune or --match")),
+            Ok(()) => Ok(request),
         }
-        if saves_params && !fits {
-            return Err(usage("--save-params needs --tune or --match"));
-        }
-        Ok(fits)
-    }
-
-    pub fn setup(&self) -> Result<Setup> {
-        let stored = match &self.params {
-            Some(path) => read(path, params::parse)?,
-            None => Stored::default(),
-        };
-        resolve(&stored, &self.choices()?).map_err(|error| match error {
-            ParameterError::Unreadable(error) => target_error(error),
-            other => usage(other),
-        })
-    }
-
-    /// The setup of the first input's own weights, if it has some and no flag chooses a model.
-    pub fn setup_of_weighted(&self, inputs: &Inputs) -> Option<Setup> {
-        // Files that flags name may be pipes, which must not be read a second time.
-        self.files().next().is_none().then_some(())?;
-        let given = self.choices().ok().filter(Choices::leave_model_open)?;
-        Setup::of_weighted(&*inputs.first_header()?, &given)
     }
 
     fn choices(&self) -> Result<Choices> {
+        let target = self.matching.target.as_deref().map(TargetSource::find).transpose();
         let mut choices = Choices {
             model: ModelChoices {
                 preset: self.preset,
@@ -230,13 +213,7 @@ impl ModelOptions {
                 matching: self.matching.choices(),
                 ..ModelChoices::default()
             },
-            target: self
-                .matching
-                .target
-                .as_deref()
-                .map(TargetSource::find)
-                .transpose()
-                .map_err(target_error)?,
+            target: target.map_err(ParameterError::from)?,
             axis: self.matching.match_axis,
             set: self.matching.match_set,
             vary: if_any(self.vary.concat().into_iter().map(Into::into).collect()),
@@ -255,7 +232,7 @@ impl ModelOptions {
             }
         }
         if let Some(path) = &self.lifetimes {
-            choices.model.lifetimes = read(path, lifetime_table::parse)?;
+            choices.model.lifetimes = settings::read_lifetimes(path)?;
         }
         Ok(choices)
     }
@@ -263,9 +240,4 @@ impl ModelOptions {
 
 fn if_any<T>(list: Vec<T>) -> Option<Vec<T>> {
     if list.is_empty() { None } else { Some(list) }
-}
-
-fn read<T, E: std::fmt::Display>(path: &Path, parse: fn(&str) -> Result<T, E>) -> Result<T> {
-    let bytes = read_settings(path)?;
-    parse(&String::from_utf8_lossy(&bytes)).map_err(|cause| anyhow!("{}: {cause}", path.display()))
 }

@@ -2,16 +2,18 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
 use clap::Args;
 
 use super::inputs::InputOptions;
-use super::messages::{columns, say, tell, usage};
 use super::model::ModelOptions;
-use super::results::{ResultFile, measure_all};
+use super::outputs::open_results;
+use super::terminal::{Terminal, columns};
 use super::tune::FitFirst;
-use crate::report::{Report, ReportSums};
-use crate::stored::part::Part;
+use crate::job::report::report;
+use crate::job::{Result, usage};
+use crate::report::Report;
+
+pub const NOTHING_TO_WRITE: &str = "nothing would be written; give -o report.html or --json FILE";
 
 /// Show what the weights do to a sample, as one HTML page
 ///
@@ -45,41 +47,25 @@ pub struct Options {
 impl Options {
     pub fn run(self) -> Result<()> {
         if self.output.is_none() && self.json.is_none() && self.save_part.is_none() {
-            return Err(usage("nothing would be written; give -o report.html or --json FILE"));
+            return Err(usage(NOTHING_TO_WRITE));
         }
-        let setup = self.model.setup()?;
-        let inputs = self.input.resolve()?;
-        let mut outputs = inputs.overwrite_check(self.model.files(), self.force);
-        let page = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
-        let json = ResultFile::open(self.json.as_ref(), "--json", &mut outputs)?;
-        let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
-        let own = if self.fit.tune { None } else { self.model.setup_of_weighted(&inputs) };
-        let setup = self.fit.apply(&self.model, own.unwrap_or(setup), &inputs, &mut outputs)?;
-        conclude(&Part::new(measure_all(&inputs, &setup)?), [page, json, part], self.input.quiet)
+        let request = self.model.to_apply(self.fit.tune, &self.fit.save_params)?;
+        let terminal = &Terminal::new(self.input.quiet);
+        let (inputs, mut check) = self.input.resolve(terminal, &self.model.files(), self.force)?;
+        let results = open_results(&self.output, &self.json, &self.save_part, &mut check)?;
+        let save_params = self.fit.open(&request, &inputs, &mut check)?;
+        if let Some(found) = report(&inputs, request, save_params, results, terminal)? {
+            show(&found, terminal);
+        }
+        Ok(())
     }
 }
 
-pub fn conclude(
-    whole: &Part<ReportSums>,
-    [page, json, part]: [Option<ResultFile>; 3],
-    quiet: bool,
-) -> Result<()> {
-    part.map(|file| file.write_part(whole)).transpose()?;
-    if page.is_none() && json.is_none() {
-        tell(&whole.run.remarks(), quiet);
-        return Ok(());
+pub fn show(Report { verdict, remarks, .. }: &Report, terminal: &Terminal) {
+    terminal.inform(&verdict.headline);
+    verdict.context.iter().for_each(|line| terminal.inform(line));
+    if verdict.table.len() > 1 {
+        terminal.inform(&columns(&verdict.table));
     }
-    let report = Report::of(&whole.run);
-    page.map(|file| file.write(report.to_html().as_bytes())).transpose()?;
-    json.map(|file| file.write_json(&report)).transpose()?;
-    if !quiet {
-        let verdict = &report.verdict;
-        say(&verdict.headline);
-        verdict.context.iter().for_each(|line| say(line));
-        if verdict.table.len() > 1 {
-            say(&columns(&verdict.table));
-        }
-    }
-    tell(&report.remarks, quiet);
-    Ok(())
+    terminal.tell(remarks);
 }

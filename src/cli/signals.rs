@@ -6,8 +6,8 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::signal_name;
 
-use super::messages::say;
-use super::output::abandon_all;
+use super::terminal::say;
+use crate::files::output::abandon_all;
 
 /// Under nohup SIGHUP is ignored, and must stay so. Without /proc, a terminal is the best sign.
 fn hangup_is_ignored() -> bool {

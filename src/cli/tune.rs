@@ -2,20 +2,19 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
 
-use super::inputs::{InputOptions, Inputs};
-use super::messages::{columns, count, say, tell, usage};
+use super::inputs::InputOptions;
 use super::model::ModelOptions;
-use super::overwrite::OverwriteCheck;
-use super::results::{ResultFile, measure_all};
-use crate::fit::{FitSums, Fitting, describe};
-use crate::model::{Method, Setup, TABLE_NOTE};
-use crate::stored::params::to_toml;
-use crate::stored::part::Part;
-use crate::sums::{Estimate, RunSums};
+use super::outputs::open_results;
+use super::terminal::{Terminal, columns, say};
+use crate::files::output::is_stream;
+use crate::fit::{Fitting, describe};
+use crate::job::fit::{Request, tune};
+use crate::job::{Inputs, JobError, OverwriteCheck, Result, ResultFile, usage};
+use crate::model::{Method, Setup};
+use crate::remarks::Kind;
+use crate::sums::Estimate;
 
 /// Fit a model: the ξ at which the mean factor is 1, or with --match weights that give a target
 ///
@@ -44,16 +43,18 @@ pub struct Options {
 
 impl Options {
     pub fn run(self) -> Result<()> {
-        let setup = self.model.setup()?;
-        if self.save_part.is_some() {
-            setup.check_fit_has_parts().map_err(usage)?;
-        }
-        let inputs = self.input.resolve()?;
-        let mut outputs = inputs.overwrite_check(self.model.files(), self.force);
-        let output = ResultFile::open(self.output.as_ref(), "-o", &mut outputs)?;
-        let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
-        conclude(&Part::new(measure_for_fit(&inputs, &setup)?), output, part, self.input.quiet)
+        let setup = self.model.request(true)?.setup;
+        let terminal = &Terminal::new(self.input.quiet);
+        let (inputs, mut check) = self.input.resolve(terminal, &self.model.files(), self.force)?;
+        let results = open_results(&self.output, &None, &self.save_part, &mut check)?;
+        require_complete(tune(&inputs, &setup, results, terminal)?)
     }
+}
+
+/// A partial fit is written, but the exit code tells of it.
+pub fn require_complete(fit: Option<Fitting>) -> Result<()> {
+    fit.and_then(|fit| fit.shortfall)
+        .map_or(Ok(()), |partial| Err(JobError::Failed(partial.message())))
 }
 
 /// The flags with which `weigh` and `report` tune before their own work.
@@ -65,23 +66,19 @@ pub struct FitFirst {
     pub tune: bool,
     /// Keep what --tune or --match finds, for --params
     #[arg(long, value_name = "FILE")]
-    save_params: Option<PathBuf>,
+    pub save_params: Option<PathBuf>,
 }
 
 impl FitFirst {
-    /// The setup to work with, once the doubts about it have been told.
-    pub fn apply(
+    /// The file of `--save-params`, once it is known that the inputs can be read twice if need be.
+    pub fn open(
         &self,
-        model: &ModelOptions,
-        setup: Setup,
+        request: &Request,
         inputs: &Inputs,
-        outputs: &mut OverwriteCheck,
-    ) -> Result<Setup> {
-        if !model.fits_first(self.tune, self.save_params.is_some(), &setup)? {
-            tell(&setup.remarks, inputs.quiet);
-            return Ok(setup);
-        }
-        if let Some(pipe) = inputs.first_pipe() {
+        check: &mut OverwriteCheck,
+    ) -> Result<Option<ResultFile>> {
+        let pipe = inputs.files.iter().find(|path| is_stream(path) || *path == "/dev/stdin");
+        if let Some(pipe) = pipe.filter(|_| request.fits_first) {
             let (pipe, flag) = (pipe.display(), if self.tune { "--tune" } else { "--match" });
             let steps = if self.tune {
                 "use `beweight tune` and --params"
@@ -92,74 +89,14 @@ impl FitFirst {
                 "{flag} reads its inputs twice, but {pipe} is a pipe; write the events to a file, or {steps}"
             )));
         }
-        let saved = ResultFile::open(self.save_params.as_ref(), "--save-params", outputs)?;
-        let fit = fit(&measure_for_fit(inputs, &setup)?, inputs.quiet);
-        let fitted = fit.to_apply().map_err(|failure| {
-            tell(&fit.on_sample, inputs.quiet);
-            anyhow!("{failure}, so nothing is written")
-        })?;
-        if let Some(file) = saved {
-            file.write(to_toml(fitted)?.as_bytes())?;
-        }
-        Ok(fitted.clone())
+        ResultFile::open(&self.save_params, "--save-params", check)
     }
 }
 
-/// Says first how a table was read, so that the user need not wait for the fit to see a mistake.
-fn measure_for_fit(inputs: &Inputs, setup: &Setup) -> Result<RunSums<FitSums>> {
-    let notes = setup.remarks.iter().filter(|remark| remark.kind == TABLE_NOTE);
-    tell(&Vec::from_iter(notes.cloned()), inputs.quiet);
-    measure_all(inputs, setup)
-}
-
-pub fn conclude(
-    whole: &Part<FitSums>,
-    output: Option<ResultFile>,
-    part: Option<ResultFile>,
-    quiet: bool,
-) -> Result<()> {
-    let run = &whole.run;
-    // A part alone need not be large enough to tune.
-    let only_part = output.is_none() && part.is_some();
-    part.map(|file| file.write_part(whole)).transpose()?;
-    if !quiet {
-        let files = count(run.inputs.len() as u64, "file");
-        say(&format!("{} in {files}", count(run.records.events, "event")));
-    }
-    if only_part {
-        tell(&run.remarks(), quiet);
-        return Ok(());
-    }
-    let fit = fit(run, quiet);
-    tell(&fit.on_sample, quiet);
-    let fitted = fit
-        .to_hand_over()
-        .map_err(|failure| anyhow!("{failure}, so no parameter file is written"))?;
-    if let Some(output) = output {
-        output.write(to_toml(fitted)?.as_bytes())?;
-    }
-    fit.shortfall.map_or(Ok(()), |partial| Err(partial.into()))
-}
-
-/// Fits, and shows its progress and its result.
-fn fit(run: &RunSums<FitSums>, quiet: bool) -> Fitting {
-    let style = ProgressStyle::with_template("{spinner} fitting, step {pos}");
-    let steps = if quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
-    steps.set_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
-    let fit = Fitting::of(run, &|| {
-        steps.inc(1);
-        true
-    });
-    steps.finish_and_clear();
-    show(&fit.setup, quiet);
-    fit
-}
-
-fn show(fitted: &Setup, quiet: bool) {
-    // XiFit would hide this, so it comes before the values.
-    let shifted = fitted.remarks.iter().filter(|remark| remark.kind == "maybe-shifted");
-    tell(&Vec::from_iter(shifted.cloned()), quiet);
-    if !quiet {
+pub fn show(Fitting { setup: fitted, on_fit, .. }: &Fitting, terminal: &Terminal) {
+    // A tuned ξ hides that the effect counts twice, so that warning comes before the values.
+    terminal.tell(on_fit.iter().filter(|remark| remark.kind == Kind::MaybeShifted));
+    if !terminal.quiet {
         match &fitted.central().method {
             Method::Matched(_) => describe(fitted).iter().for_each(|line| say(line)),
             Method::Clusters(_) => show_xi(fitted, false),
@@ -168,7 +105,7 @@ fn show(fitted: &Setup, quiet: bool) {
             }
         }
     }
-    tell(&fitted.remarks, quiet);
+    terminal.tell(on_fit);
 }
 
 fn show_xi(fitted: &Setup, is_scaled: bool) {

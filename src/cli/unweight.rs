@@ -1,25 +1,15 @@
 //! `beweight unweight`
 
-use std::borrow::Cow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::Result;
 use clap::Args;
-use serde::Serialize;
 
-use super::copying::{copy_all, copy_events};
-use super::inputs::{InputOptions, Inputs, Reader, input_error};
-use super::messages::{columns, count, say, tell, usage};
-use super::output::open;
-use super::results::ResultFile;
-use super::resume;
-use super::rewrite::{Plan, RewriteOptions};
-use crate::remarks::Remark;
-use crate::stream::{EventRange, Sink};
-use crate::sums::percent;
-use crate::sums::summary::Failure;
-use crate::thinning::{Thinning, ThinningSums, full_names};
-use crate::{Error, PROGRAM};
+use super::inputs::InputOptions;
+use super::outputs::OutputOptions;
+use super::terminal::{Terminal, columns, say};
+use crate::job::{Result, ResultFile, Sample, thin};
+use crate::sums::{count, percent};
+use crate::thinning::{Thinning, ThinningSums};
 
 /// Thin a weighted sample to fewer events of nearly equal weight, for detector simulation
 ///
@@ -56,108 +46,27 @@ pub struct Options {
     #[command(flatten)]
     input: InputOptions,
     #[command(flatten)]
-    output: RewriteOptions,
-}
-
-/// What `--summary` writes. The counts are of this run; `outputs` has the skipped files too.
-#[derive(Serialize)]
-struct Summary<'a> {
-    format: &'static str,
-    version: u32,
-    program: &'static str,
-    #[serde(flatten)]
-    thinning: &'a Thinning,
-    events: u64,
-    kept: u64,
-    written: u64,
-    outputs: Vec<Written<'a>>,
-    remarks: &'a [Remark],
-    failures: &'a [Failure],
-}
-
-#[derive(Serialize)]
-struct Written<'a> {
-    input: Cow<'a, str>,
-    file: Cow<'a, str>,
-    events: u64,
+    output: OutputOptions,
 }
 
 impl Options {
     pub fn run(self) -> Result<()> {
-        self.output.require_events()?;
-        let inputs = self.input.resolve()?;
-        let header = inputs.first_header();
-        let names = full_names(&self.weight, header.as_ref().map_or(&[], |h| &h.names.list));
-        let thinning =
-            &Thinning::new(names, self.threshold, self.seed, self.equal).map_err(usage)?;
-        let mut outputs = inputs.overwrite_check(std::iter::empty(), self.output.force);
-        let plan = self.output.plan(&inputs.files, &mut outputs)?;
-        let summary_file = ResultFile::open(self.summary.as_ref(), "--summary", &mut outputs)?;
-        resume::check_thinned(&plan.skipped, thinning, inputs.quiet)?;
-
-        let (target, nominal) = (self.output.to, self.nominal.as_deref());
-        let thin = |input: &mut Reader, range, sink: Option<Sink>| {
-            thinning.copy(input, range, sink, target, nominal)
-        };
-        let (mut sums, mut written) = (ThinningSums::new(thinning), vec![None; inputs.files.len()]);
-        let copied = copy_all(&inputs, &self.output, &plan, target, thin, |index, file| {
-            written[index] = Some(file.written);
-            sums.merge(&file);
+        let (force, outputs) = (self.output.force, self.output.required()?);
+        let terminal = &Terminal::new(self.input.quiet);
+        let (inputs, mut check) = self.input.resolve(terminal, &[], force)?;
+        let thinning = thin::choose(&self.weight, self.threshold, self.seed, self.equal, || {
+            inputs.first_header()
         })?;
-        let mut remarks = copied.remarks;
-        if copied.files > 0 {
-            remarks = [sums.remarks(thinning), remarks].concat();
-            if !inputs.quiet {
-                show(thinning, &sums, copied.files);
-            }
-            tell(&remarks, inputs.quiet);
+        let plan = outputs.plan(&inputs.files, &mut check)?;
+        let summary = ResultFile::open(&self.summary, "--summary", &mut check)?;
+        let (sums, copied) =
+            thin::files(&inputs, &thinning, self.nominal.as_deref(), &plan, summary)?;
+        if copied.files > 0 && !terminal.quiet {
+            show(&thinning, &sums, copied.files);
         }
-        if let Some(file) = summary_file.filter(|_| copied.files > 0 || !plan.skipped.is_empty()) {
-            file.write_json(&Summary {
-                format: "beweight-unweight-summary",
-                version: 1,
-                program: PROGRAM,
-                thinning,
-                events: sums.events(),
-                kept: sums.kept(),
-                written: sums.written,
-                outputs: list_outputs(&inputs, &plan, &written)?,
-                remarks: &remarks,
-                failures: &copied.failures.0,
-            })?;
-        }
+        terminal.tell(&copied.remarks);
         copied.failures.into_result()
     }
-}
-
-/// `written` has a count for each input that this run has thinned.
-fn list_outputs<'a>(
-    inputs: &'a Inputs,
-    plan: &'a Plan,
-    written: &[Option<u64>],
-) -> Result<Vec<Written<'a>>> {
-    let (mut outputs, mut skipped) = (Vec::new(), plan.skipped.iter());
-    for ((input, target), &written) in inputs.files.iter().zip(&plan.targets).zip(written) {
-        let (file, events) = match (target, written) {
-            (Some(target), Some(events)) => (&target.path, events),
-            (Some(_), None) => continue,
-            (None, _) => {
-                let Some(file) = skipped.next() else { continue };
-                (file, count_events(file).map_err(|error| input_error(file, error))?)
-            }
-        };
-        outputs.push(Written {
-            input: input.to_string_lossy(),
-            file: file.to_string_lossy(),
-            events,
-        });
-    }
-    Ok(outputs)
-}
-
-fn count_events(path: &Path) -> Result<u64, Error> {
-    let mut input = open(path).map_err(Error::Read)?;
-    Ok(copy_events(&mut input, EventRange::default(), None, None)?.events)
 }
 
 fn show(thinning: &Thinning, sums: &ThinningSums, files: u64) {

@@ -1,23 +1,18 @@
 //! `beweight weigh`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::Result;
 use clap::Args;
 
-use super::inputs::{InputOptions, Reader};
-use super::messages::{columns, count, say, tell, usage};
+use super::inputs::InputOptions;
 use super::model::ModelOptions;
-use super::results::ResultFile;
-use super::resume;
-use super::rewrite::{Plan, RewriteOptions, write_events};
-use super::table::{self, CsvRows};
+use super::outputs::OutputOptions;
+use super::terminal::{Terminal, columns, say};
 use super::tune::FitFirst;
-use crate::event_loop::FileJob;
-use crate::format::Edits;
-use crate::stored::part::Part;
-use crate::sums::summary::{WeighSummary, WeighSums, WeightSummary};
-use crate::sums::{Accumulator, RunSums, number, percent};
+use crate::job::{Result, ResultFile, Results, usage, weigh};
+use crate::remarks::Kind;
+use crate::sums::summary::{WeighSummary, WeightSummary};
+use crate::sums::{count, number, percent};
 
 /// Add the weights BE_SW, BE_DW and BE_SW+DW to event files
 ///
@@ -32,7 +27,7 @@ pub struct Options {
     #[command(flatten)]
     input: InputOptions,
     #[command(flatten)]
-    output: RewriteOptions,
+    output: OutputOptions,
     /// Recompute weights that the file already has
     #[arg(long)]
     replace: bool,
@@ -58,65 +53,34 @@ impl Options {
     pub fn run(self) -> Result<()> {
         let has_results =
             self.table.is_some() || self.summary.is_some() || self.save_part.is_some();
-        if !self.output.writes_events() && !has_results {
+        let (force, outputs) = (self.output.force, self.output.given());
+        if !outputs.writes_events() && !has_results {
             return Err(usage(
                 "nothing would be written; give -o FILE, --out-dir DIR, --table FILE or --summary FILE",
             ));
         }
-        let setup = self.model.setup()?;
-        let inputs = self.input.resolve()?;
-        let mut outputs = inputs.overwrite_check(self.model.files(), self.output.force);
-        let Plan { targets, skipped } = self.output.plan(&inputs.files, &mut outputs)?;
-        let mut table = ResultFile::open(self.table.as_ref(), "--table", &mut outputs)?;
-        let summary_file = ResultFile::open(self.summary.as_ref(), "--summary", &mut outputs)?;
-        let part = ResultFile::open(self.save_part.as_ref(), "--save-part", &mut outputs)?;
-
-        let setup = self.fit.apply(&self.model, setup, &inputs, &mut outputs)?;
-        resume::check(&skipped, &setup.new_weights(), self.input.quiet)?;
-        inputs.warn_of_missing();
-        let (replace, for_pythia, target) = (self.replace, self.for_pythia, self.output.to);
-        let edits =
-            Edits { weights: setup.new_weights(), replace, for_pythia, target, thinning: None };
-        let job = FileJob { edits, ..FileJob::new(&setup, inputs.range) };
-        if let Some(table) = &mut table {
-            table.append(table::heading(&job.edits.weights).as_bytes())?;
-        }
-        let weigh = |index: usize, path: &Path, input: &mut Reader| {
-            let name = path.to_string_lossy();
-            let mut rows = self.table.as_ref().map(|_| CsvRows::new(&name));
-            let (run, facts) = write_events(path, targets[index].as_ref(), has_results, |sink| {
-                job.run(WeighSums::new(&setup), &name, input, sink, |batch| {
-                    rows.as_mut().map_or(Ok(()), |rows| rows.add(batch))
-                })
-            })?;
-            Ok((run, facts.formats, rows))
+        let request = self.model.to_apply(self.fit.tune, &self.fit.save_params)?;
+        let terminal = &Terminal::new(self.input.quiet);
+        let (inputs, mut check) = self.input.resolve(terminal, &self.model.files(), force)?;
+        let plan = outputs.plan(&inputs.files, &mut check)?;
+        let options = weigh::Options {
+            replace: self.replace,
+            for_pythia: self.for_pythia,
+            table: ResultFile::open(&self.table, "--table", &mut check)?,
+            results: Results {
+                json: ResultFile::open(&self.summary, "--summary", &mut check)?,
+                part: ResultFile::open(&self.save_part, "--save-part", &mut check)?,
+                ..Results::default()
+            },
+            save_params: self.fit.open(&request, &inputs, &mut check)?,
         };
-        let mut run = RunSums::new(&setup);
-        // A skipped file is still read if a table or summary has to cover the whole batch.
-        let chosen = inputs.all().filter(|&index| has_results || targets[index].is_some());
-        let failures = inputs.process(chosen, weigh, |(file, formats, rows)| {
-            run.merge(file);
-            run.remarks.extend(self.output.check_formats(target, &formats));
-            rows.zip(table.as_mut()).map_or(Ok(()), |(rows, table)| rows.append_to(table))
-        })?;
-        if run.inputs.is_empty() {
-            return failures.into_result();
-        }
-
-        table.map(ResultFile::finish).transpose()?;
-        let whole = Part::new(run);
-        if failures.0.is_empty() {
-            part.map(|file| file.write_part(&whole)).transpose()?;
-        }
-        let mut summary = WeighSummary::of(&whole.run);
-        summary.failures = &failures.0;
-        summary_file.map(|file| file.write_json(&summary)).transpose()?;
-        show(&summary, self.input.quiet);
+        let (summary, failures) = weigh::files(&inputs, request, &plan, options)?;
+        summary.iter().for_each(|summary| show(summary, terminal));
         failures.into_result()
     }
 }
 
-pub fn show(summary: &WeighSummary, quiet: bool) {
+pub fn show(summary: &WeighSummary, terminal: &Terminal) {
     let row = |weight: &WeightSummary| {
         let statistics = &weight.statistics;
         vec![
@@ -129,7 +93,7 @@ pub fn show(summary: &WeighSummary, quiet: bool) {
             percent(statistics.negative_share, 1),
         ]
     };
-    if !quiet {
+    if !terminal.quiet {
         let mesons = match summary.participating_share {
             share if share.is_finite() => format!("{:.1}% of mesons participate", 100.0 * share),
             _ => "no mesons".into(),
@@ -145,10 +109,10 @@ pub fn show(summary: &WeighSummary, quiet: bool) {
                 .to_vec();
         let shown = summary.weights.iter().filter(|weight| weight.distinct);
         say(&columns(&Vec::from_iter([heading].into_iter().chain(shown.map(row)))));
-        let is_explained = summary.remarks.iter().any(|remark| remark.kind == "no-source");
+        let is_explained = summary.remarks.iter().any(|remark| remark.kind == Kind::NoSource);
         if !is_explained && summary.weights.iter().any(|weight| !weight.distinct) {
             say("  No event has two sources, so DW is 1 and SW equals SW+DW.");
         }
     }
-    tell(&summary.remarks, quiet);
+    terminal.tell(&summary.remarks);
 }

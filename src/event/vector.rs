@@ -1,5 +1,8 @@
 //! Three- and four-vectors as plain arrays.
 
+/// ħc in GeV fm.
+pub const HBAR_C: f64 = 0.197_326_980_4;
+
 use std::array::from_fn;
 
 pub type ThreeVector = [f64; 3];

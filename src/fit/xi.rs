@@ -3,9 +3,10 @@
 use super::sums::XiCurves;
 use super::xi_solver::RELIABLE;
 use super::{Shortfall, XiSums};
-use crate::model::{Doubt, Scheme, Setup, Status, Xi, XiFit, XiFits, XiKey};
-use crate::remarks::{Level, Remark};
-use crate::sums::{RecordCounts, double_counting, is_rare};
+use crate::model::{FitWarning, Scheme, Setup, Status, Xi, XiFit, XiFits, XiKey};
+use crate::remarks::thresholds::is_rare;
+use crate::remarks::{Kind, Level, Remark};
+use crate::sums::{RecordCounts, count, double_counting};
 
 pub fn fit(setup: &mut Setup, curves: &XiCurves, records: &RecordCounts) -> Option<Shortfall> {
     let mut central = None;
@@ -21,9 +22,9 @@ pub fn fit(setup: &mut Setup, curves: &XiCurves, records: &RecordCounts) -> Opti
     }
     let all = setup.xi_fits().into_iter().map(|(label, ..)| label).collect();
     let shifted = maybe_shifted(setup, &curves[0], records).map(|remark| (remark, all));
-    for (remark, about) in shifted.into_iter().chain(doubts(setup, records.events)) {
+    for (remark, about) in shifted.into_iter().chain(warnings(setup, records.events)) {
         if let (Level::Warning, Some(fit)) = (remark.level, &mut setup.models[0].fit) {
-            fit.doubts.push(Doubt::new(remark.clone(), about));
+            fit.warnings.push(FitWarning::new(remark.clone(), about));
         }
         setup.remarks.push(remark);
     }
@@ -64,7 +65,7 @@ fn maybe_shifted(setup: &Setup, by_key: &[XiSums; 4], records: &RecordCounts) ->
 }
 
 /// What went wrong or is not to be trusted, each with the labels of the ξ that it concerns.
-fn doubts(setup: &Setup, all_events: u64) -> Vec<(Remark, Vec<String>)> {
+fn warnings(setup: &Setup, all_events: u64) -> Vec<(Remark, Vec<String>)> {
     let (mut remarks, mut unsure, mut strays) = (Vec::new(), Vec::new(), Vec::new());
     for (label, key, attempt) in setup.xi_fits() {
         let events = attempt.events;
@@ -75,10 +76,9 @@ fn doubts(setup: &Setup, all_events: u64) -> Vec<(Remark, Vec<String>)> {
         } else if let Some(reason) = &attempt.reason
             && attempt.status != Status::NoEvents
         {
-            let plural = if events == 1 { "" } else { "s" };
-            let message = format!("{label} ({events} event{plural}) is not tuned; {reason}");
+            let message = format!("{label} ({}) is not tuned; {reason}", count(events, "event"));
             let level = if stray { Level::Note } else { Level::Warning };
-            remarks.push((Remark::new(level, "not-tuned", events, message), vec![label]));
+            remarks.push((Remark::new(level, Kind::NotTuned, events, message), vec![label]));
         }
     }
     for (level, labels) in [(Level::Warning, unsure), (Level::Note, strays)] {
@@ -87,7 +87,7 @@ fn doubts(setup: &Setup, all_events: u64) -> Vec<(Remark, Vec<String>)> {
                 "too few effective events (under {RELIABLE}) to trust ξ or its error on other samples, for {}",
                 labels.join(", ")
             );
-            remarks.push((Remark::new(level, "tuned-on-few", all_events, message), labels));
+            remarks.push((Remark::new(level, Kind::TunedOnFew, all_events, message), labels));
         }
     }
     remarks

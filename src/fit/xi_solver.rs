@@ -11,7 +11,7 @@ use crate::sums::{Moments, Statistics};
 /// Nodes in the interpolating polynomial.
 const ORDER: usize = 8;
 /// With fewer effective events no ξ is given; with fewer than `RELIABLE` it comes with a warning.
-pub const FEWEST_EVENTS: f64 = 20.0;
+pub const FEWEST_TO_TUNE: f64 = 20.0;
 pub const RELIABLE: f64 = 1000.0;
 /// The most by which a polynomial of lower order may disagree about the mean.
 const INTERPOLATION_TOLERANCE: f64 = 1e-4;
@@ -115,9 +115,9 @@ impl XiSums {
         }
         .statistics();
         let effective = statistics.effective_events;
-        if effective.is_nan() || effective < FEWEST_EVENTS {
+        if effective.is_nan() || effective < FEWEST_TO_TUNE {
             let reason = format!(
-                "the mean is 1 at ξ = {xi:.3}, but only {effective:.1} carry it, and at least {FEWEST_EVENTS} are needed"
+                "the mean is 1 at ξ = {xi:.3}, but only {effective:.1} carry it, and at least {FEWEST_TO_TUNE} are needed"
             );
             return fail(Status::TooFewEvents, reason);
         }

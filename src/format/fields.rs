@@ -23,7 +23,7 @@ pub struct Kinematics {
 #[derive(Debug, Default)]
 pub struct Position {
     pub value: FourVector,
-    /// As in [`Kinematics`].
+    /// Where the numbers stand, if they form a row that can be copied; otherwise empty.
     pub row: Range<usize>,
 }
 

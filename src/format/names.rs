@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Mark;
 use super::fault::{Fault, quote};
+use crate::remarks::{Advice, Message, message};
 
 /// Weight names as bytes, since headers need not be UTF-8.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -63,7 +64,7 @@ pub struct WeightList {
     /// Whether the user has named it.
     pub is_wanted: bool,
     /// A warning, if the nominal is in doubt.
-    pub doubt: Option<String>,
+    pub doubt: Option<Message>,
 }
 
 impl WeightList {
@@ -74,7 +75,7 @@ impl WeightList {
         wanted: Option<&str>,
     ) -> Result<Self, Fault> {
         let name = |index: usize| quote(&names.list[index]);
-        let mut doubt = None;
+        let (mut doubt, choice) = (None, Advice::Option("nominal"));
         let nominal = match (wanted, names.nominal_candidates().as_slice()) {
             (Some(wanted), _) => names.find(wanted.as_bytes()).ok_or_else(|| {
                 let known: Vec<_> = (0..names.list.len().min(8)).map(name).collect();
@@ -88,10 +89,11 @@ impl WeightList {
                 let others =
                     names.places_of(|name| prefix_if_ours(name).is_none() && !Mark::is_name(name));
                 if let [first, _, ..] = others[..] {
-                    doubt = Some(format!(
-                        "none of the {} weights has a standard name, so the nominal weight is a guess: {} is used, and --nominal chooses another",
-                        others.len(),
-                        name(first)
+                    doubt = Some(message!(
+                        "none of the {} weights has a standard name, so the nominal weight is a guess: {} is used, and {} chooses another",
+                        others.len().to_string(),
+                        name(first),
+                        choice
                     ));
                 }
                 others.first().copied().unwrap_or(0)
@@ -99,8 +101,9 @@ impl WeightList {
             (None, &[only]) => only,
             (None, &[first, second, ..]) => {
                 let (taken, other) = (name(first), name(second));
-                doubt = Some(format!(
-                    "both {taken} and {other} could be the nominal weight; {taken} is used, and --nominal chooses another"
+                doubt = Some(message!(
+                    "both {taken} and {other} could be the nominal weight; {taken} is used, and {} chooses another",
+                    choice
                 ));
                 first
             }

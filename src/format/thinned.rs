@@ -73,7 +73,7 @@ impl fmt::Display for Mark {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Retained {
     pub nominal: usize,
-    /// In their order.
+    /// The weights that stay, in their order.
     pub staying: Vec<usize>,
 }
 

@@ -7,6 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{Axis, ClusterEdge, Flight, MatchChoices, MethodKind, Preset, Scheme, TableChoices};
 use super::{TargetError, TargetSource, Variation, XiKey, XiValues};
+use crate::remarks::{Advice, Message, message};
 
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -80,10 +81,10 @@ pub enum Parameter {
 }
 
 impl Parameter {
-    pub fn name(self) -> &'static str {
-        match self {
+    pub fn name(self) -> Message {
+        let name = match self {
             Self::Preset => "a preset",
-            Self::Match => "--match or its options",
+            Self::Match => return message!("{} or its options", Advice::Option("match")),
             Self::Method => "method",
             Self::Radius => "radius",
             Self::NMax => "n-max",
@@ -93,7 +94,8 @@ impl Parameter {
             Self::XiOfBoth => "xi sw+dw",
             Self::Strength => "strength",
             Self::InterStrength => "inter-strength",
-        }
+        };
+        Advice::Parameter(name).into()
     }
 }
 

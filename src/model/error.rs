@@ -1,72 +1,88 @@
 //! Why a model cannot be used.
 
+use crate::remarks::{Advice, Message, message};
+
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("{}", self.message())]
 pub enum ParameterError {
-    #[error("{name} must be {expected}, not {found}")]
-    OutOfRange { name: String, expected: &'static str, found: f64 },
-    #[error("sources must be one or more PDG ids other than 0")]
+    OutOfRange { name: Message, expected: &'static str, found: f64 },
     NoSources,
-    #[error("expected NAME=VALUE, such as radius=0.6")]
     NoSetting,
-    #[error(
-        "{0:?} cannot be varied; method, radius, d-max, flight, n-max, cluster-edge, rapidity-span, strength and inter-strength can"
-    )]
     CannotVary(String),
-    #[error("{value:?} is not a value of {name}")]
     UnknownValue { name: String, value: String },
-    #[error(
-        "the prefix {0:?} may hold only ASCII letters, digits and = _ . + -, and not start with = + -"
-    )]
     Prefix(String),
-    #[error("the weight {0} is asked for twice")]
     WeightTwice(String),
-    #[error("the method {method} does not use {parameter}")]
-    Unused { parameter: &'static str, method: &'static str },
-    #[error("the method matched needs a target; give --match")]
+    Unused { parameter: Message, method: &'static str },
     NoTarget,
-    #[error(transparent)]
     Unreadable(#[from] super::TargetError),
-    #[error("the target {0}: {1}")]
-    Target(String, String),
-    #[error("the model has no fit to its target; fit it with `beweight tune`")]
+    Target(String, Message),
     NotFitted,
-    #[error("the stored fit has no solution for the scheme {0}; fit it with `beweight tune`")]
     Unsolved(&'static str),
-    #[error("the stored fit has no variation {0}; fit it with `beweight tune`")]
     VariationNotFitted(String),
-    #[error(
-        "the fit was made for {fitted}, but the model has been changed since, to {now}; fit it with `beweight tune`"
-    )]
     Changed { fitted: String, now: String },
-    #[error("a fit to a target has no parts; run it as one job, on as many files as it needs")]
     NoParts,
-    #[error("no scheme is chosen")]
     NoScheme,
 }
 
-impl From<ParameterError> for crate::Error {
-    fn from(error: ParameterError) -> Self {
-        Self::Parameter(error.to_string())
+impl ParameterError {
+    pub fn message(&self) -> Message {
+        let refit = |cause: String| message!("{cause}; fit it with {}", Advice::Tune);
+        match self.clone() {
+            Self::OutOfRange { name, expected, found } => {
+                message!("{} must be {expected}, not {found}", name)
+            }
+            Self::NoSources => "sources must be one or more PDG ids other than 0".into(),
+            Self::NoSetting => "expected NAME=VALUE, such as radius=0.6".into(),
+            Self::CannotVary(name) => message!(
+                "{name:?} cannot be varied; method, radius, d-max, flight, n-max, cluster-edge, rapidity-span, strength and inter-strength can"
+            ),
+            Self::UnknownValue { name, value } => message!("{value:?} is not a value of {name}"),
+            Self::Prefix(prefix) => message!(
+                "the prefix {prefix:?} may hold only ASCII letters, digits and = _ . + -, and not start with = + -"
+            ),
+            Self::WeightTwice(name) => message!("the weight {name} is asked for twice"),
+            Self::Unused { parameter, method } => {
+                message!("the method {method} does not use {}", parameter)
+            }
+            Self::NoTarget => {
+                message!("the method matched needs a target; give {}", Advice::Option("match"))
+            }
+            Self::Unreadable(error) => error.message(),
+            Self::Target(name, cause) => message!("the target {name}: {}", cause),
+            Self::NotFitted => refit("the model has no fit to its target".into()),
+            Self::Unsolved(scheme) => {
+                refit(format!("the stored fit has no solution for the scheme {scheme}"))
+            }
+            Self::VariationNotFitted(setting) => {
+                refit(format!("the stored fit has no variation {setting}"))
+            }
+            Self::Changed { fitted, now } => refit(format!(
+                "the fit was made for {fitted}, but the model has been changed since, to {now}"
+            )),
+            Self::NoParts => {
+                "a fit to a target has no parts; run it as one job, on as many files as it needs"
+                    .into()
+            }
+            Self::NoScheme => "no scheme is chosen".into(),
+        }
     }
 }
 
 pub fn require(
     holds: bool,
-    name: &str,
+    name: &'static str,
     expected: &'static str,
     found: f64,
 ) -> Result<(), ParameterError> {
-    if holds {
-        Ok(())
-    } else {
-        Err(ParameterError::OutOfRange { name: name.into(), expected, found })
-    }
+    let error =
+        || ParameterError::OutOfRange { name: Advice::Parameter(name).into(), expected, found };
+    if holds { Ok(()) } else { Err(error()) }
 }
 
-pub fn check_positive(name: &str, value: f64) -> Result<(), ParameterError> {
+pub fn check_positive(name: &'static str, value: f64) -> Result<(), ParameterError> {
     require(value.is_finite() && value > 0.0, name, "a finite number above 0", value)
 }
 
-pub fn check_strength(name: &str, value: f64) -> Result<(), ParameterError> {
+pub fn check_strength(name: &'static str, value: f64) -> Result<(), ParameterError> {
     require(value.is_finite() && value >= 0.0, name, "a finite number of 0 or more", value)
 }

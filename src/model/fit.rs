@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Choices, Difference, Model, Solution, Variation, XiKey, first_difference};
-use crate::remarks::Remark;
+use crate::remarks::{Advice, Kind, Message, Remark};
 
 pub type XiFits = BTreeMap<XiKey, XiFit>;
 
@@ -27,7 +27,7 @@ pub struct Fit {
     pub xi: XiFits,
     /// The result of a fit to a target.
     pub solution: Option<Solution>,
-    pub doubts: Vec<Doubt>,
+    pub warnings: Vec<FitWarning>,
 }
 
 /// The events that a fit has read.
@@ -40,8 +40,8 @@ pub struct Sample {
 /// A warning of a fit, which every run that applies the fit repeats.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Doubt {
-    pub kind: String,
+pub struct FitWarning {
+    pub kind: Kind,
     pub count: u64,
     pub message: String,
     /// The [labels](Model::label) of the ξ or schemes that it concerns; empty if it concerns all.
@@ -66,14 +66,23 @@ impl Fit {
     }
 }
 
-impl Doubt {
+impl FitWarning {
+    pub const SIGNED: Advice = Advice::Switch("signed");
+    pub const MAX_Q: Advice = Advice::Option("match-max-q");
+    pub const FREE_BASELINE: Advice = Advice::Value("match-baseline", "free");
+
     pub fn new(warning: Remark, about: Vec<String>) -> Self {
         let Remark { kind, count, message, .. } = warning;
-        Self { kind: kind.into(), count, message: message.into(), about }
+        Self { kind, count, message: message.to_string(), about }
     }
 
     pub fn to_remark(&self) -> Remark {
-        Remark::warning(self.kind.clone(), self.count, self.message.clone())
+        let advice = [Self::SIGNED, Self::MAX_Q, Self::FREE_BASELINE];
+        Remark::warning(
+            self.kind.clone(),
+            self.count,
+            Message::restored(self.message.clone(), &advice),
+        )
     }
 }
 

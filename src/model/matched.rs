@@ -3,7 +3,7 @@
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::error::{check_strength, require};
-use super::target::{Bin, Definition, Target};
+use super::targets::{Bin, Definition, Target};
 use super::words::percent_encoded;
 use super::{Baseline, MethodKind, ModelChoices, Observable, Parameter, ParameterError, Particles};
 
@@ -24,7 +24,7 @@ pub struct MatchChoices {
     pub unbalanced: Option<bool>,
     #[serde(deserialize_with = "target_or_name")]
     pub target: Option<Target>,
-    /// Only a variation sets it.
+    /// The strength relative to the target's, which only a variation sets.
     #[serde(skip)]
     pub strength: Option<f64>,
 }
@@ -80,18 +80,18 @@ impl MatchChoices {
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Matched {
-    /// Within the range of Q that was asked for.
+    /// The target, cut to the range of Q that was asked for.
     pub target: Target,
     pub definition: Definition,
-    /// The most that the fit keeps.
+    /// The most events that the fit keeps.
     pub events: u64,
     /// Whether factors may be negative.
     pub signed: bool,
     /// Whether a new fit leaves out the controls.
     pub unbalanced: bool,
-    /// Relative to the one that the target calls for.
+    /// The strength, relative to the one that the target calls for.
     pub strength: f64,
-    /// κ.
+    /// κ, the strength between sources relative to that within one.
     pub inter_strength: f64,
 }
 

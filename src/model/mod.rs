@@ -16,7 +16,7 @@ mod resolve;
 mod selection;
 mod setup;
 mod solution;
-mod target;
+mod targets;
 mod variation;
 mod words;
 mod xi;
@@ -26,7 +26,7 @@ use std::fmt;
 pub use choices::{Choices, ModelChoices, Parameter, Span, Varied, storable_ctau};
 pub use clusters::{Clusters, Grouping, LARGEST_CLUSTER};
 pub use error::ParameterError;
-pub use fit::{Doubt, Fit, Sample, Status, Stored, XiFit, XiFits};
+pub use fit::{Fit, FitWarning, Sample, Status, Stored, XiFit, XiFits};
 pub use matched::{MatchChoices, Matched};
 pub use names::{
     Baseline, ByScheme, ClusterEdge, Flight, MethodKind, Observable, Particles, Preset, Scheme,
@@ -34,14 +34,14 @@ pub use names::{
 };
 pub use pairs::Pairs;
 pub use recorded::{FileWeights, recorded_nominal};
-pub use resolve::{TABLE_NOTE, check, combine, resolve};
+pub use resolve::{check, combine, resolve};
 pub use selection::Selection;
 pub use setup::{Setup, Weight};
 pub use solution::{
     CONTROLS, ClassOffsets, Coefficients, Controls, Quality, SampleMeans, Solution,
 };
-pub use target::{Axis, Bin, Definition, FEWEST_BINS, Formula, TableChoices, Target, TargetError};
-pub use target::{TargetSource, chi2, has_shape, reach};
+pub use targets::{Axis, Bin, Definition, FEWEST_BINS, Formula, TableChoices, Target, TargetError};
+pub use targets::{TargetSource, chi2, has_shape, reach};
 pub use variation::Variation;
 pub use words::{Difference, first_difference};
 pub use xi::{Xi, XiValues};

@@ -50,7 +50,7 @@ pub enum MethodKind {
     Clusters,
     /// This project's own: one plus a sum over all pairs. Its factors can be negative.
     Pairs,
-    /// Also its own: a sum over pairs that is fitted to give a measured correlation.
+    /// This project's own: a sum over pairs that is fitted to give a measured correlation.
     /// [`Parameters::match_target`](crate::Parameters::match_target) chooses it.
     Matched,
 }
@@ -84,9 +84,9 @@ pub enum Particles {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Baseline {
-    /// They do.
+    /// The values are matched as they are given.
     Fixed,
-    /// They take a factor N(1 + βQ), which is fitted. A ratio that was scaled to 1 at high Q needs that.
+    /// The values take a factor N(1 + βQ), which is fitted. A ratio that was scaled to 1 at high Q needs that.
     Free,
 }
 
@@ -105,23 +105,27 @@ pub enum Preset {
 
 /// Which mesons may trade places.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[non_exhaustive]
 pub enum Scheme {
+    /// SW: mesons from the same source.
     #[serde(rename = "SW")]
     Same,
+    /// DW: mesons from different sources.
     #[serde(rename = "DW")]
     Different,
+    /// SW+DW: all mesons.
     #[serde(rename = "SW+DW")]
     Both,
 }
 
 impl Scheme {
     /// One scheme for each ξ that an event with so many sources uses.
-    pub fn per_xi_key(sources: usize) -> &'static [Self] {
+    pub(crate) fn per_xi_key(sources: usize) -> &'static [Self] {
         if sources <= 1 { &[Self::Same] } else { &Self::ALL }
     }
 
     /// The ξ that this scheme uses in an event with so many sources.
-    pub fn xi_key(self, sources: usize) -> XiKey {
+    pub(crate) fn xi_key(self, sources: usize) -> XiKey {
         match self {
             _ if sources <= 1 => XiKey::Single,
             Self::Same => XiKey::Sw,
@@ -170,9 +174,9 @@ pub enum XiKey {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum ClusterEdge {
-    /// It still belongs to the cluster.
+    /// The meson still belongs to the cluster.
     Inclusive,
-    /// It opens the next cluster.
+    /// The meson opens the next cluster.
     Strict,
 }
 
@@ -181,7 +185,7 @@ pub enum ClusterEdge {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Flight {
-    /// Each lives for its mean lifetime.
+    /// Each ancestor lives for its mean lifetime.
     Mean,
     /// Each proper time is drawn from an exponential.
     Sampled,

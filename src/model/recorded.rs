@@ -16,7 +16,7 @@ pub struct FileWeights {
 }
 
 impl FileWeights {
-    /// Otherwise the setup's models are mere defaults.
+    /// Whether the header records every weight's model. If not, the setup's models are mere defaults.
     pub fn knows_model(&self) -> bool {
         self.recorded.iter().all(Option::is_some)
     }

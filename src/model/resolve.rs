@@ -2,10 +2,9 @@
 
 use super::{Choices, Difference, Model, ModelChoices, Parameter, ParameterError, Scheme};
 use super::{Setup, Status, Stored, Target, Variation, Varied};
-use crate::remarks::Remark;
+use crate::remarks::{Advice, Kind, Remark, message};
 
-/// The kind of the note that says how a table was read.
-pub const TABLE_NOTE: &str = "target-table";
+const PARAMS: Advice = Advice::Option("params");
 
 /// The models that `given` makes of `stored`, checked, with the warnings that their fits call for.
 pub fn resolve(stored: &Stored, given: &Choices) -> Result<Setup, ParameterError> {
@@ -13,16 +12,16 @@ pub fn resolve(stored: &Stored, given: &Choices) -> Result<Setup, ParameterError
     let mut setup = combine(stored, given);
     check(&setup, given)?;
     if let Some(Target { name, read_as: Some(read_as), .. }) = &given.model.matching.target {
-        setup.remarks.push(Remark::note(TABLE_NOTE, 1, format!("in {name}, {read_as}")));
+        setup.remarks.push(Remark::note(Kind::TargetTable, 1, format!("in {name}, {read_as}")));
     }
     let unfitted = setup.commonly_unfitted();
     if !unfitted.is_empty() {
-        let message = format!("--params holds no tuned ξ for {}", unfitted.join(", "));
-        setup.remarks.push(Remark::warning("not-tuned", 1, message));
+        let message = message!("{} holds no tuned ξ for {}", PARAMS, unfitted.join(", "));
+        setup.remarks.push(Remark::warning(Kind::NotTuned, 1, message));
     }
     setup.remarks.extend(stale_xi(stored, given, &setup));
     setup.remarks.extend(borrowed_xi(&stored.choices, &setup));
-    setup.remarks.extend(setup.doubts());
+    setup.remarks.extend(setup.fit_warnings());
     Ok(setup)
 }
 
@@ -143,17 +142,24 @@ fn stale_xi(stored: &Stored, given: &Choices, setup: &Setup) -> Option<Remark> {
     }
     let keys = stale.join(", ");
     let is_edited = earlier.models.iter().any(|model| change(model).is_some());
-    let cause = if is_edited { "an edit changes" } else { "the flags change" };
+    let cause =
+        if is_edited { "an edit changes".into() } else { message!("{} change", Advice::Options) };
     let detail = changed.map(|Difference(fitted, now)| format!(", from {fitted} to {now}"));
     let message = if replaced && detail.is_none() {
-        format!("--preset replaces the tuned ξ of {keys} in --params; leave it out to keep them")
+        message!(
+            "{} replaces the tuned ξ of {keys} in {}; leave it out to keep them",
+            Advice::Option("preset"),
+            PARAMS
+        )
     } else {
         let detail = detail.unwrap_or_default();
-        format!(
-            "{cause} the model that ξ in --params was tuned for{detail}, which leaves {keys} stale; tune again"
+        message!(
+            "{} the model that ξ in {} was tuned for{detail}, which leaves {keys} stale; tune again",
+            cause,
+            PARAMS
         )
     };
-    Some(Remark::warning("stale-xi", 1, message))
+    Some(Remark::warning(Kind::StaleXi, 1, message))
 }
 
 fn borrowed_xi(stored: &Choices, setup: &Setup) -> Option<Remark> {
@@ -165,9 +171,10 @@ fn borrowed_xi(stored: &Choices, setup: &Setup) -> Option<Remark> {
             borrowed.push(setting.to_string());
         }
     }
-    let message = format!(
-        "{} will use the ξ of the central model, which need not give a mean of 1; --tune finds one for each variation",
-        borrowed.join(", ")
+    let message = message!(
+        "{} will use the ξ of the central model, which need not give a mean of 1; {} finds one for each variation",
+        borrowed.join(", "),
+        Advice::Switch("tune")
     );
-    (!borrowed.is_empty()).then(|| Remark::warning("not-tuned", borrowed.len() as u64, message))
+    (!borrowed.is_empty()).then(|| Remark::warning(Kind::NotTuned, borrowed.len() as u64, message))
 }

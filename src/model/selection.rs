@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::error::{check_positive, require};
+use super::error::check_positive;
 use super::words::digest;
 use super::{Flight, ModelChoices, ParameterError};
 use crate::event::pdg;
@@ -50,8 +50,11 @@ impl Selection {
         if self.sources.is_empty() || self.sources.contains(&0) {
             return Err(ParameterError::NoSources);
         }
-        for (id, &ctau) in &self.lifetimes {
-            require(ctau >= 0.0, &format!("the cτ of {id}"), "0 or more", ctau)?;
+        if let Some((id, &found)) =
+            self.lifetimes.iter().find(|(_, ctau)| ctau.is_nan() || **ctau < 0.0)
+        {
+            let name = format!("the cτ of {id}").into();
+            return Err(ParameterError::OutOfRange { name, expected: "0 or more", found });
         }
         Ok(())
     }

@@ -19,7 +19,7 @@ pub struct Setup {
     /// The name of the nominal weight, if the user chose it.
     pub nominal: Option<String>,
     pub from_files: Option<FileWeights>,
-    /// Doubts about their fitted values, which every run that uses those must tell.
+    /// The remarks on the fitted values, which every run that uses those values must tell.
     pub remarks: Vec<Remark>,
 }
 
@@ -200,15 +200,16 @@ impl Setup {
     }
 
     /// The warnings of the fits, as far as they concern a ξ or a scheme that is in use.
-    pub fn doubts(&self) -> Vec<Remark> {
+    pub fn fit_warnings(&self) -> Vec<Remark> {
         let mut used = Vec::from_iter(self.xi_fits().into_iter().map(|(label, ..)| label));
         // A common ξ without a fit gets a warning of its own when the choices are resolved.
         used.retain(|label| !self.commonly_unfitted().contains(label));
         used.extend(self.weights().iter().map(|weight| weight.model.label(weight.scheme.name())));
         let mut remarks = Vec::new();
-        for doubt in self.models.iter().flat_map(|model| &model.fit).flat_map(|fit| &fit.doubts) {
-            if doubt.about.is_empty() || doubt.about.iter().any(|label| used.contains(label)) {
-                remarks.push(doubt.to_remark());
+        for warning in self.models.iter().flat_map(|model| &model.fit).flat_map(|fit| &fit.warnings)
+        {
+            if warning.about.is_empty() || warning.about.iter().any(|label| used.contains(label)) {
+                remarks.push(warning.to_remark());
             }
         }
         remarks

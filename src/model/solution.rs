@@ -24,7 +24,7 @@ pub struct Solution {
     /// The classes of events with at most one source, and with more.
     pub one_source: Vec<ClassOffsets>,
     pub several_sources: Vec<ClassOffsets>,
-    /// An unbalanced fit has none.
+    /// The coefficients of the controls, which an unbalanced fit lacks.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coefficients: Option<Coefficients>,
     /// The schemes that nobody had asked for, and whose offsets could not be found.
@@ -52,7 +52,7 @@ pub struct SampleMeans {
     pub means: BTreeMap<String, [f64; 2]>,
 }
 
-/// On the events that the fit kept.
+/// How well the fit does on the events that it kept.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Quality {

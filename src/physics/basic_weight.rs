@@ -4,9 +4,7 @@ use std::array::from_fn;
 
 use super::elementary::{cosine, decay};
 use super::xi_grid::{Curve, LOWEST, NODES, PER_OCTAVE};
-
-/// ħc in GeV fm.
-pub const HBAR_C: f64 = 0.197_326_980_4;
+use crate::event::vector::HBAR_C;
 
 /// What f(Q) is at every ξ.
 #[derive(Debug, Clone, Copy)]

@@ -163,7 +163,7 @@ mod tests {
         let input = std::fs::read("fixtures/pythia8-ww161.hepmc3.gz").unwrap();
         for event in crate::api::stages::graphs(&input).unwrap() {
             let mut results = Vec::new();
-            for level in crate::simd_levels::all() {
+            for level in crate::numerics::simd_levels::all() {
                 // Models that share an engine are all matched, or none is.
                 for models in [&models[..2], &models[2..]] {
                     let mut engine = Engine { level, ..Engine::new(models) };

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::files::spreadsheet::{self, TableRow, letters};
 use crate::model::storable_ctau;
-use crate::spreadsheet::{self, TableRow, letters};
 
 const COLUMNS: &str = "the columns are pdg,name,ctau_fm";
 

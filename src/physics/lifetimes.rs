@@ -59,7 +59,7 @@ mod tests {
 
     #[test]
     fn the_omega_has_the_lifetime_of_its_width() {
-        let expected = crate::physics::HBAR_C / 8.68e-3;
+        let expected = crate::event::vector::HBAR_C / 8.68e-3;
         assert!((ctau(&BTreeMap::new(), 223) / expected - 1.0).abs() < 1e-5);
     }
 

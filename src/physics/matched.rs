@@ -7,11 +7,11 @@ use fearless_simd::{Level, dispatch};
 use super::Profile;
 use super::elementary::{cosine, decay, logarithm};
 use super::pairs::PairSums;
+use crate::event::vector::HBAR_C;
 use crate::model::{ByScheme, ClassOffsets, Controls, Matched, Scheme, Solution};
-use crate::physics::HBAR_C;
 
 /// In GeV. Pairs from here on do not count.
-const REACH: f64 = 2.0;
+const MAX_Q: f64 = 2.0;
 
 /// g(Q) = cos(tan(απ/2) x) exp(-x), with x = (RQ/ħc)^(2α).
 #[derive(Debug, Clone, Copy)]
@@ -86,7 +86,7 @@ pub fn dot(coefficients: &Controls, controls: &Controls) -> f64 {
 #[inline(always)]
 fn sum_kernel(pairs: &mut PairSums, kernel: Kernel) -> [f64; 2] {
     pairs.sum_terms(
-        REACH * REACH,
+        MAX_Q * MAX_Q,
         #[inline(always)]
         |_, q2| kernel.at(q2),
     )
@@ -104,7 +104,7 @@ const STEP: f64 = 0.125;
 pub fn spectra(pairs: &mut PairSums) -> [Spectrum; 2] {
     let mut spectra = [[0.0; NODES]; 2];
     pairs.for_each_lot(|kind, lot| {
-        for &q2 in lot.iter().filter(|&&q2| q2 < REACH * REACH) {
+        for &q2 in lot.iter().filter(|&&q2| q2 < MAX_Q * MAX_Q) {
             let place = 0.5 * logarithm((q2 / (LOWEST_Q * LOWEST_Q)).max(1.0)) / STEP;
             let (first, t) = (place as usize, place - f64::from(place as u32));
             // Lagrange's weights for the nodes at -1, 0, 1 and 2.

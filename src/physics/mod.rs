@@ -21,7 +21,6 @@ mod sources;
 mod thrust;
 pub mod xi_grid;
 
-pub use basic_weight::HBAR_C;
 pub use correlation::{BinCounts, Tracks};
 pub use engine::Engine;
 pub use error::EventError;

@@ -2,9 +2,10 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::basic_weight::{BasicWeight, HBAR_C};
+use super::basic_weight::BasicWeight;
 use super::selection::{Participant, Participants};
 use super::xi_grid::{Curve, LOWEST, NODES};
+use crate::event::vector::HBAR_C;
 use crate::event::vector::{add, q_of, q2};
 use crate::model::{ByScheme, Pairs, Scheme};
 
@@ -55,15 +56,15 @@ impl PairSums {
         }
     }
 
-    /// Sums a term of each pair whose Q² is below `reach`, for [`SAME`] and for [`DIFFERENT`].
+    /// Sums a term of each pair whose Q² is below `max_q2`, for [`SAME`] and for [`DIFFERENT`].
     #[inline(always)]
-    pub(super) fn sum_terms(&mut self, reach: f64, term: impl Fn(usize, f64) -> f64) -> [f64; 2] {
+    pub(super) fn sum_terms(&mut self, max_q2: f64, term: impl Fn(usize, f64) -> f64) -> [f64; 2] {
         let mut sums = [[0.0; LANES]; 2];
         self.for_each_lot(
             #[inline(always)]
             |kind, lot| {
-                if reach.is_finite() {
-                    keep_below(lot, reach);
+                if max_q2.is_finite() {
+                    keep_below(lot, max_q2);
                 }
                 for value in lot.iter_mut() {
                     *value = term(kind, *value);

@@ -23,9 +23,9 @@ pub struct Participant {
 
 #[derive(Debug, Default)]
 pub struct Participants {
-    /// Each in the event's order.
+    /// The mesons of each species, in the event's order.
     pub by_species: [Vec<Participant>; SPECIES.len()],
-    /// The different ones.
+    /// The different sources that they have.
     pub sources: Vec<Source>,
 }
 

@@ -89,7 +89,7 @@ mod tests {
         let mut momenta = Vec::new();
         for i in 1..200 {
             momenta.push([1.0, 2.3, 5.7].map(|step| (step * f64::from(i * i)).sin()));
-            for level in crate::simd_levels::all() {
+            for level in crate::numerics::simd_levels::all() {
                 assert_eq!(search(level, &momenta), thrust_axis(&momenta), "{level:?}");
             }
         }

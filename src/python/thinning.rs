@@ -3,12 +3,12 @@
 use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 
-use super::value_error;
+use super::messages::{keywords, value_error, warn_of};
 use crate::thinning::memory::{Choice, WeighedEvent};
 use crate::thinning::{Thinning, full_names};
 
-/// How often each event is written; the weights of those, row by row; the remarks as JSON.
-type Arrays<'py> = (Bound<'py, PyArray1<u64>>, Bound<'py, PyArray1<f64>>, String);
+/// How often each event is written, and the weights of those, row by row.
+type Arrays<'py> = (Bound<'py, PyArray1<u64>>, Bound<'py, PyArray1<f64>>);
 
 #[pyfunction]
 pub fn weight_names(wanted: Vec<String>, known: Vec<String>) -> Vec<String> {
@@ -19,7 +19,7 @@ pub fn weight_names(wanted: Vec<String>, known: Vec<String>) -> Vec<String> {
 /// a block. A row of `reals` holds its nominal weight, then its factor for each of `names`.
 #[pyfunction]
 pub fn unweight<'py>(
-    py: Python<'py>,
+    warn: &Bound<'py, PyAny>,
     names: Vec<String>,
     threshold: f64,
     seed: u64,
@@ -40,6 +40,6 @@ pub fn unweight<'py>(
         events.push(WeighedEvent { number, draw_hash, opens_file, opens_block, nominal, factors });
     }
     let Choice { copies, weights, sums } = thinning.choose(&events).map_err(value_error)?;
-    let remarks = serde_json::to_string(&sums.remarks(&thinning)).map_err(value_error)?;
-    Ok((PyArray1::from_vec(py, copies), PyArray1::from_vec(py, weights), remarks))
+    warn_of(warn, &sums.remarks(&thinning), keywords)?;
+    Ok((PyArray1::from_vec(warn.py(), copies), PyArray1::from_vec(warn.py(), weights)))
 }

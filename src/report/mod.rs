@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use crate::PROGRAM;
 use crate::model::{Method, Scheme, Setup, Weight};
-use crate::remarks::Remark;
+use crate::remarks::{Advice, Kind, Remark, message};
 use crate::sums::summary::is_distinct;
 use crate::sums::{Input, RunSums, check_weights};
 use observables::slots;
@@ -24,9 +24,9 @@ use statistics::variations::{self, Envelope, VariationResult};
 pub use sums::ReportSums;
 use verdict::Verdict;
 
-/// What `--json` writes, and all that the page shows.
+/// All that the page shows, which is also the report's JSON.
 #[derive(Debug, Serialize)]
-pub struct Report<'a> {
+pub struct Report {
     format: &'static str,
     version: u32,
     program: &'static str,
@@ -48,17 +48,17 @@ pub struct Report<'a> {
     /// The fit to the correlation that goes in.
     pair_weight_fit: Option<CorrelationFit>,
     #[serde(serialize_with = "if_known")]
-    parameters: &'a Setup,
-    inputs: &'a [Input],
+    parameters: Setup,
+    inputs: Vec<Input>,
 }
 
 /// The defaults that stand in for an unknown model must not pass for that model.
-fn if_known<S: serde::Serializer>(setup: &&Setup, to: S) -> Result<S::Ok, S::Error> {
+fn if_known<S: serde::Serializer>(setup: &Setup, to: S) -> Result<S::Ok, S::Error> {
     setup.knows_model().then_some(setup).serialize(to)
 }
 
-impl<'a> Report<'a> {
-    pub fn of(run: &'a RunSums<ReportSums>) -> Self {
+impl Report {
+    pub fn of(run: &RunSums<ReportSums>) -> Self {
         let RunSums { setup, records, sums, inputs, .. } = run;
         let resamples = sums.resample(0);
         let method = &setup.central().method;
@@ -71,10 +71,9 @@ impl<'a> Report<'a> {
             }
         };
         let hadron_collision = records.is_hadron_collision();
-        // Variations, and parts of version 1, have sources that the records do not count.
-        let has_two_sources = records.with_several_sources > 0
-            || (0..setup.models.len())
-                .any(|model| sums.statistics(model, Some(Scheme::Different)).varies());
+        let of_dw =
+            (0..setup.models.len()).map(|model| sums.statistics(model, Some(Scheme::Different)));
+        let has_two_sources = records.has_two_sources(of_dw);
         let with_negative = may_be_negative && !sums.missing.contains(slots::NEGATIVE_FACTOR.name);
         let column = |name: String, scheme: Option<Scheme>| {
             Column::new(name, scheme, sums.statistics(0, scheme), with_negative, &fitter)
@@ -106,7 +105,7 @@ impl<'a> Report<'a> {
         remarks.extend(left_out(sums, hadron_collision));
         remarks.extend(unknown_target(setup));
         // A fit's own warning of a collapse may be about a variation.
-        let of_run = remarks.iter().filter(|remark| remark.kind != "collapsed").cloned();
+        let of_run = remarks.iter().filter(|remark| remark.kind != Kind::Collapsed).cloned();
         let central = Vec::from_iter(of_run.chain(check_weights(records, setup, of_central)));
         let shows_target = setup.from_files.is_none() || setup.schemes != [Scheme::Different];
         let share = sums.statistics(0, Some(Scheme::Same)).effective_share();
@@ -133,10 +132,10 @@ impl<'a> Report<'a> {
                 .xi()
                 .filter(|_| setup.knows_model())
                 .and_then(|_| fitter.pair_weight()),
-            parameters: setup,
-            inputs,
+            parameters: setup.clone(),
+            inputs: inputs.clone(),
         };
-        report.verdict = Verdict::of(&report, &central);
+        report.verdict = Verdict::of(&report, records, &central);
         report
     }
 
@@ -159,7 +158,7 @@ fn left_out(sums: &ReportSums, hadron_collision: bool) -> Option<Remark> {
     names.retain(|&name| hadron_collision || name != slots::HEAVY_FLAVOUR.name);
     let message =
         format!("not all parts hold {} with today's bins, so that is left out", names.join(", "));
-    (!names.is_empty()).then(|| Remark::note("left-out", names.len() as u64, message))
+    (!names.is_empty()).then(|| Remark::note(Kind::LeftOut, names.len() as u64, message))
 }
 
 /// For a file's own weights, whose header does not hold their target.
@@ -172,7 +171,9 @@ fn unknown_target(setup: &Setup) -> Option<Remark> {
         }
         _ => return None,
     };
-    let message =
-        format!("the file {lacking}; to compare the weights with a target, give their --params");
-    Some(Remark::warning("unknown-target", 1, message))
+    let message = message!(
+        "the file {lacking}; to compare the weights with a target, give their {}",
+        Advice::Option("params")
+    );
+    Some(Remark::warning(Kind::UnknownTarget, 1, message))
 }

@@ -8,7 +8,7 @@ use super::observables::target::bin_slot;
 use super::statistics::jackknife::{BLOCKS, Row};
 use super::sums::ReportSums;
 use crate::model::Setup;
-use crate::remarks::Remark;
+use crate::remarks::{Kind, Remark};
 use crate::stored::StoredError;
 use crate::stored::part::Storable;
 use crate::sums::{Accumulator, Moments, RunSums};
@@ -124,7 +124,7 @@ impl Storable for ReportSums {
             return;
         }
         let message = "the variations are left out, since only some parts hold them";
-        a.remarks.add(Remark::note("left-out", 1, message));
+        a.remarks.add(Remark::note(Kind::LeftOut, 1, message));
         for run in [a, b] {
             run.setup.models.truncate(1);
             run.sums.models.truncate(1);

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{Choices, Doubt, Fit, Sample, Solution, Stored, Variation, Varied};
+use crate::model::{Choices, Fit, FitWarning, Sample, Solution, Stored, Variation, Varied};
 use crate::model::{XiFits, XiValues, combine};
 
 /// One model's own ξ and its fit. For the central model, a file has these keys at its top.
@@ -20,7 +20,7 @@ pub struct ModelEntry {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fit: Option<Solution>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub warning: Vec<Doubt>,
+    pub warning: Vec<FitWarning>,
 }
 
 fn required<'a, D: serde::Deserializer<'a>>(from: D) -> Result<Option<Variation>, D::Error> {
@@ -29,14 +29,14 @@ fn required<'a, D: serde::Deserializer<'a>>(from: D) -> Result<Option<Variation>
 
 impl ModelEntry {
     pub fn of_fit(fit: Option<&Fit>) -> Self {
-        let Some(Fit { made_for, xi, solution, doubts, .. }) = fit.cloned() else {
+        let Some(Fit { made_for, xi, solution, warnings, .. }) = fit.cloned() else {
             return Self::default();
         };
         Self {
             made_for: Some(made_for),
             tuning: xi,
             fit: solution,
-            warning: doubts,
+            warning: warnings,
             ..Self::default()
         }
     }
@@ -49,14 +49,14 @@ pub fn gather(choices: Choices, sample: Sample, entries: Vec<ModelEntry>) -> Sto
     let vary = Some(entries.iter().filter_map(varied).collect());
     let mut stored = Stored { choices: Choices { vary, ..choices }, fits: Vec::new() };
     for (model, entry) in combine(&stored, &Choices::default()).models.iter().zip(entries) {
-        let ModelEntry { setting, made_for, tuning: xi, fit: solution, warning: doubts, .. } =
+        let ModelEntry { setting, made_for, tuning: xi, fit: solution, warning: warnings, .. } =
             entry;
         if solution.is_some() || !xi.is_empty() {
             // Versions before 4 do not say, so their fits count as made for the file's own models.
             // They have no controls, which `--unbalanced` may say but need not.
             let own = || model.signature().replace("unbalanced=false", "unbalanced=*");
             let made_for = made_for.unwrap_or_else(own);
-            stored.fits.push(Fit { setting, made_for, sample, xi, solution, doubts });
+            stored.fits.push(Fit { setting, made_for, sample, xi, solution, warnings });
         }
     }
     stored

@@ -2,6 +2,7 @@
 
 use crate::PROGRAM;
 use crate::model::{MethodKind, ParameterError, Setup};
+use crate::remarks::Message;
 
 #[derive(Debug, thiserror::Error)]
 pub enum StoredError {
@@ -27,6 +28,12 @@ pub enum StoredError {
     OtherGrid,
     #[error("the sums are too large to save: some factors are beyond all measure")]
     NotFinite,
+}
+
+impl StoredError {
+    pub fn message(&self) -> Message {
+        if let Self::Parameter(error) = self { error.message() } else { self.to_string().into() }
+    }
 }
 
 /// The oldest version of parameter files and parts that holds a setup, so that as many releases

@@ -5,9 +5,11 @@ use serde::{Deserialize, Serialize};
 use super::entries::{ModelEntry, gather};
 use super::error::{StoredError, check_stamp, version_for};
 use crate::PROGRAM;
-use crate::model::{Choices, Doubt, ModelChoices, Sample, Scheme, Setup, Solution, Stored, Varied};
+use crate::files::user_text::with_plain_line_ends;
+use crate::model::{
+    Choices, FitWarning, ModelChoices, Sample, Scheme, Setup, Solution, Stored, Varied,
+};
 use crate::model::{XiFits, check, combine};
-use crate::user_text::with_plain_line_ends;
 
 const FORMAT: &str = "beweight-params";
 const VERSION: u32 = 4;
@@ -27,7 +29,7 @@ struct File {
     tuning: XiFits,
     fit: Option<Solution>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    warning: Vec<Doubt>,
+    warning: Vec<FitWarning>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     variation: Vec<ModelEntry>,
 }

@@ -11,7 +11,7 @@ use crate::PROGRAM;
 use crate::fit::{FitSums, XiSums};
 use crate::model::{Setup, XiFits, first_difference};
 use crate::physics::xi_grid::{NODES, node};
-use crate::remarks::Remark;
+use crate::remarks::{Kind, Remark};
 use crate::sums::summary::WeighSums;
 use crate::sums::{Accumulator, RunSums};
 
@@ -137,7 +137,7 @@ impl<A: Storable> Part<A> {
             (_, theirs) => {
                 self.rules = self.rules.take().or(theirs);
                 let message = "some parts are from an older release, which did not record its rules. Its factors differ for status-11 hadrons, unlisted excited hadrons, beams without status 4, wrong unit labels, pile-up, decays with an unusual status and PYTHIA 6's top quarks; if your events have those, make these parts again";
-                self.run.remarks.add(Remark::warning("older-part", 1, message));
+                self.run.remarks.add(Remark::warning(Kind::OlderPart, 1, message));
             }
         }
         add_xi_fits(&mut self.run.setup, other.run.setup.central_xi_fits());

@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 
 use super::error::StoredError;
 use crate::model::Setup;
-use crate::remarks::Remark;
+use crate::remarks::{Kind, Remark};
 use crate::sums::{Input, Moments, RecordCounts, RunSums, WeightPlaces};
 
 #[derive(Deserialize)]
@@ -38,13 +38,13 @@ pub fn migrate<S>(
 ) -> Result<RunSums<S>, StoredError> {
     let Totals { setup, inputs, census, notices, sums } = serde_json::from_str(totals)?;
     let mut places = WeightPlaces::default();
-    // Only the parts of `weigh` had these.
+    // Only the parts of `weigh` recorded where the weights stand.
     if let Ok(Weights { weights, nominals }) = serde_json::from_str(sums.get()) {
         places.nominal_names = nominals;
         places.indices = weights.into_iter().map(|weight| weight.indices).collect();
     }
     let remarks: Vec<_> =
-        notices.into_iter().map(|(text, count)| Remark::warning("file", count, text)).collect();
+        notices.into_iter().map(|(text, count)| Remark::warning(Kind::File, count, text)).collect();
     let sums = migrate_sums(sums, &setup)?;
     Ok(RunSums { setup, inputs, records: census, places, remarks: remarks.into(), sums })
 }

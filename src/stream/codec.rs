@@ -1,7 +1,7 @@
 //! The kinds of compression, and how names and contents tell them.
 
+use std::io;
 use std::ops::RangeInclusive;
-use std::path::Path;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Codec {
@@ -29,14 +29,6 @@ impl Codec {
         Self::ALL[1..].iter().copied().find(is_named)
     }
 
-    /// Looks past the number that Rucio appends to a name.
-    pub fn of_path(path: &Path) -> Self {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-        let is_number = |part: &&str| part.parse::<u64>().is_ok();
-        let suffix = name.split('.').skip(1).filter(|part| !is_number(part)).last().unwrap_or("");
-        Self::of_suffix(if suffix == "tgz" { "gz" } else { suffix }).unwrap_or_default()
-    }
-
     /// How a member starts, as far as that is fixed.
     pub(super) fn magic(self) -> &'static [u8] {
         [&b""[..], b"\x1f\x8b", b"\x28\xb5\x2f\xfd", b"BZh", b"\xfd7zXZ\0"][self as usize]
@@ -57,6 +49,26 @@ impl Codec {
     fn levels(self) -> (RangeInclusive<u32>, u32) {
         [(0..=0, 0), (1..=12, 1), (1..=22, 3), (1..=9, 9), (0..=9, 6)][self as usize].clone()
     }
+}
+
+/// Why unpacking cannot go on, as a whole sentence. Any other error of a decoder means damage.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Refusal(String);
+
+impl Refusal {
+    pub fn error(cause: String) -> io::Error {
+        io::Error::other(Self(cause))
+    }
+
+    pub fn is(error: &io::Error) -> bool {
+        error.get_ref().is_some_and(|inner| inner.is::<Self>())
+    }
+}
+
+#[cfg(not(feature = "codecs"))]
+pub fn missing<A, T>(_: A) -> io::Result<T> {
+    Err(Refusal::error("zstd, bzip2 and xz need the feature `codecs` of beweight".into()))
 }
 
 #[derive(Debug, Clone, Copy, Default)]

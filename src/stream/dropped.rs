@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
-use crate::remarks::Remark;
+use crate::remarks::{Kind, Remark};
 
 /// Bounds the memory that a file damaged throughout can take.
 const MOST_PLACES: usize = 10;
@@ -39,6 +39,6 @@ impl Dropped {
             self.events,
             self.places.join("; ")
         );
-        (!self.is_empty()).then(|| Remark::warning("dropped-events", self.events, message))
+        (!self.is_empty()).then(|| Remark::warning(Kind::DroppedEvents, self.events, message))
     }
 }

@@ -6,7 +6,7 @@ use flate2::{Compress, Crc, FlushCompress};
 
 use super::codec::{Codec, Compression};
 use super::deflate::FastDeflate;
-use super::other_codecs::{Packer, bzip2_packer, xz_packer, zstd_packer};
+use super::packers::{Packer, bzip2_packer, xz_packer, zstd_packer};
 
 /// No name, no time stamp, unknown system.
 const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];

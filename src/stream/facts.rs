@@ -13,7 +13,7 @@ pub struct FileFacts {
     pub events: u64,
     pub dropped: Dropped,
     pub blocks: u64,
-    /// The different ones, up to a few.
+    /// The different formats, generators and lists of weights, up to a few of each.
     pub formats: Vec<Format>,
     pub generators: Vec<String>,
     pub weight_lists: Vec<Arc<WeightList>>,

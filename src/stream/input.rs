@@ -2,15 +2,16 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use super::codec::Codec;
+use super::codec::{Codec, Refusal};
 use super::unpack::{Lookahead, Unpacker};
 
-/// A reader that fails once its function says that the run has ended.
-pub struct Stoppable<R, F>(pub R, pub F);
+/// A reader that tells its function how many bytes each read gave, and fails once that returns true.
+pub struct Watched<R, F>(pub R, pub F);
 
-impl<R: Read, F: Fn() -> bool> Read for Stoppable<R, F> {
+impl<R: Read, F: Fn(usize) -> bool> Read for Watched<R, F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        if self.1() { Err(io::Error::other("the run has ended")) } else { self.0.read(buffer) }
+        let count = self.0.read(buffer)?;
+        if self.1(count) { Err(io::Error::other("the run has ended")) } else { Ok(count) }
     }
 }
 
@@ -60,9 +61,7 @@ impl<'a> Decompressed<'a> {
     /// Why reading failed, if it did.
     pub fn failure(&self) -> Option<String> {
         match (&self.flow, self.codec) {
-            (Flow::Failed(error), _) if error.kind() == ErrorKind::Unsupported => {
-                Some(error.to_string())
-            }
+            (Flow::Failed(error), _) if Refusal::is(error) => Some(error.to_string()),
             (Flow::Failed(error), codec)
                 if codec == Codec::None || error.raw_os_error().is_some() =>
             {

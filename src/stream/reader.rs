@@ -7,7 +7,7 @@ use super::batch::{Batch, Piece};
 use super::facts::FileFacts;
 use crate::event::Entry;
 use crate::format::{Fault, Header, Mark, Parser, WeightList};
-use crate::remarks::Remark;
+use crate::remarks::{Kind, Remark};
 use crate::{Error, InputKind};
 
 /// What the reader has come to. Only a writer cares for more than events.
@@ -112,7 +112,7 @@ impl BatchReader<'_> {
             self.facts.remarks.about_file(doubt.clone());
         }
         if Mark::find(header, &list.names).is_some() {
-            self.facts.remarks.add(Remark::warning("unweighted", 1, Mark::WARNING));
+            self.facts.remarks.add(Remark::warning(Kind::Unweighted, 1, Mark::WARNING));
         }
     }
 

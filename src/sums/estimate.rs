@@ -16,6 +16,11 @@ impl Estimate {
         self.value.is_finite().then_some(self)
     }
 
+    /// How far it surely is from `reference`: the distance, less two standard deviations.
+    pub fn least_distance(self, reference: f64) -> f64 {
+        (self.value - reference).abs() - 2.0 * self.error
+    }
+
     /// A share near 1, for a sentence: with two decimals, unless the error needs more.
     pub fn to_share(self) -> String {
         if self.error < 0.02 {
@@ -55,4 +60,8 @@ pub fn number(value: f64, decimals: usize) -> String {
 
 pub fn percent(share: f64, decimals: usize) -> String {
     if share.is_finite() { format!("{}%", number(100.0 * share, decimals)) } else { "–".into() }
+}
+
+pub fn count(number: u64, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

@@ -9,10 +9,10 @@ use crate::physics::{Engine, MesonCounts};
 pub struct EventRow {
     pub index: u64,
     pub number: i64,
-    /// As the central model counts them.
+    /// The mesons, as the central model counts them.
     pub counts: MesonCounts,
     pub nominal: f64,
-    /// 0 unless the run asks for it.
+    /// The hash for thinning, or 0 unless the run asks for it.
     pub draw_hash: u64,
     pub opens_block: bool,
 }

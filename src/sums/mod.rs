@@ -6,17 +6,15 @@ mod factor_table;
 mod moments;
 mod record_counts;
 mod run;
+mod sample_statistics;
 pub mod summary;
-mod traits;
 mod weight_checks;
 
 pub use accumulator::{Accumulator, Copying, Inspecting, Needs};
-pub use estimate::{Estimate, number, percent};
+pub use estimate::{Estimate, count, number, percent};
 pub use factor_table::FactorTable;
 pub use moments::{Moments, Statistics};
-pub use record_counts::{RecordCounts, is_rare};
+pub use record_counts::RecordCounts;
 pub use run::{Input, RunSums, SampleSums, WeightPlaces};
-pub use traits::TraitSums;
-pub use weight_checks::{
-    MATCHED_COLLAPSE, check_weights, double_counting, is_off, unmet_sources, wrong_target,
-};
+pub use sample_statistics::SampleStatistics;
+pub use weight_checks::{check_weights, double_counting, is_off, unmet_sources, wrong_target};

@@ -4,13 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::TraitSums;
+use super::{SampleStatistics, Statistics};
 use crate::model::XiKey;
 use crate::physics::{MesonCounts, RecordFeatures, lifetimes};
-use crate::remarks::{Level, Remark};
+use crate::remarks::thresholds::{is_common, is_most, is_rare};
+use crate::remarks::{Advice, Kind, Level, Message, Remark, message};
 
-/// What concerns less than one in this many events or mesons is only a note.
-const RARE: u64 = 100;
 /// Healthy samples have a quarter of their mesons or more within d_max; this is one in twenty.
 const HARDLY_ANY: u64 = 20;
 /// Per event. Z decays have about 32, and hadronic WW events 65.
@@ -18,10 +17,6 @@ const MESONS_AT_LEP: std::ops::Range<u64> = 10..100;
 /// Bounds the memory that a file with ever new ids or statuses can take.
 const MOST_KEYS: usize = 1000;
 const SHOWN_IDS: usize = 12;
-
-pub fn is_rare(count: u64, events: u64) -> bool {
-    count.saturating_mul(RARE) < events
-}
 
 /// Counts of events, unless named otherwise. Parts of version 1 lack the later ones.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -61,8 +56,8 @@ pub struct RecordCounts {
     /// Events whose nominal weight is 0, in files where all are.
     zero_nominal: u64,
     /// Only for a fit that has stored the same of its own sample.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub traits: Option<Box<TraitSums>>,
+    #[serde(rename = "traits", skip_serializing_if = "Option::is_none")]
+    pub statistics: Option<Box<SampleStatistics>>,
 }
 
 fn count_in<K: Ord>(counts: &mut BTreeMap<K, u64>, key: K, count: u64) {
@@ -130,8 +125,8 @@ impl RecordCounts {
         self.pile_up += other.pile_up;
         self.off_shell += other.off_shell;
         self.zero_nominal += other.zero_nominal;
-        if let Some(traits) = &other.traits {
-            self.traits.get_or_insert_default().merge(traits);
+        if let Some(statistics) = &other.statistics {
+            self.statistics.get_or_insert_default().merge(statistics);
         }
         for (&id, &decays) in &other.unlisted {
             count_in(&mut self.unlisted, id, decays);
@@ -149,7 +144,7 @@ impl RecordCounts {
         let has_mesons = self.mesons > 0 || self.ignored_statuses.is_empty();
         self.in_files_without_history = all_if(hadronic && self.with_history == 0 && has_mesons);
         self.in_files_without_bosons = all_if(hadronic && self.with_bosons == 0);
-        self.in_files_without_flight = all_if(2 * self.flightless > self.with_hadrons);
+        self.in_files_without_flight = all_if(is_most(self.flightless, self.with_hadrons));
         self.in_files_without_participants =
             all_if(self.mesons > 1 && HARDLY_ANY * self.participants < self.mesons);
         self.zero_nominal = all_if(self.zero_nominal == self.events);
@@ -168,24 +163,29 @@ impl RecordCounts {
             XiKey::Single => self.with_hadrons.saturating_sub(self.with_several_sources),
             _ => self.with_several_sources,
         };
-        (count.saturating_mul(RARE) > self.events).then_some(count)
+        is_common(count, self.events).then_some(count)
     }
 
     /// With wrong momenta the factors mean nothing, and no advice on them helps.
     pub fn has_wrong_momenta(&self) -> bool {
-        2 * self.off_shell > self.with_hadrons
+        is_most(self.off_shell, self.with_hadrons)
+    }
+
+    /// Variations, and parts of version 1, have sources that only the factors of DW tell of.
+    pub fn has_two_sources(&self, mut of_dw: impl Iterator<Item = Statistics>) -> bool {
+        self.with_several_sources > 0 || of_dw.any(|factors| factors.varies())
     }
 
     pub fn is_hadron_collision(&self) -> bool {
-        2 * self.with_hadron_beams > self.events
+        is_most(self.with_hadron_beams, self.events)
     }
 
     pub fn is_lepton_collision(&self) -> bool {
-        2 * self.with_lepton_beams > self.events
+        is_most(self.with_lepton_beams, self.events)
     }
 
     pub fn may_be_pythia6(&self) -> bool {
-        2 * self.not_pythia6 <= self.events
+        !is_most(self.not_pythia6, self.events)
     }
 
     pub fn has_lep_multiplicity(&self) -> bool {
@@ -196,56 +196,65 @@ impl RecordCounts {
     pub fn remarks(&self, boson: &str) -> Vec<Remark> {
         use Level::{Note, Warning};
         let mut remarks = Vec::new();
-        let mut tell = |level, kind, count: u64, text: &str| {
+        let mut tell = |level, kind, count: u64, text: Message| {
             if count > 0 {
-                let message = format!("{count} of {} events {text}", self.events);
+                let message = message!("{count} of {} events {}", self.events.to_string(), text);
                 remarks.push(Remark::new(level, kind, count, message));
             }
         };
         let unless_rare = |count: u64| if is_rare(count, self.events) { Note } else { Warning };
 
-        let text = "have no hadrons, so all their factors are 1. This looks like a parton-level file: shower and hadronise it first";
-        tell(Warning, "no-hadrons", self.in_files_without_hadrons, text);
-        let text = "have no decay history, so d_max does nothing and every meson participates. Write the full event record, with decayed hadrons";
-        tell(Warning, "no-history", self.in_files_without_history, text);
-        let text = "are in files in which almost no mesons participate (under 5%), so their factors hardly differ from 1. Look for a long-lived particle that the mesons descend from, such as a beam whose status is not 4";
-        tell(Warning, "few-participants", self.in_files_without_participants, text);
-        let text = "have a momentum unit that contradicts the mass of their pions. The factors follow the mass; the label stays, and other programs will trust it";
-        tell(Warning, "wrong-unit", self.mislabelled, text);
-        let text = "have charged pions whose four-momenta do not give a pion's mass, so their Q and their factors are wrong. Check the order of px, py, pz and E, their unit, and that the masses are not 0";
-        tell(unless_rare(self.off_shell), "off-shell", self.off_shell, text);
-        let text = "hold pile-up. The first collision is taken as the signal, and the others are left out of the factors. To be sure of that, weigh before the overlay";
-        tell(Warning, "pile-up", self.pile_up, text);
-        let text = "are in files whose nominal weight is always 0, so all their new weights are 0 too. Choose another with --nominal, or use the bare factors of --table";
-        tell(Warning, "zero-nominal", self.zero_nominal, text);
-
-        let text = format!(
-            "have no {boson} in the record, as in Z decays: DW is 1 and SW+DW equals SW. --sources names other bosons"
+        let text = "have no hadrons, so all their factors are 1. This looks like a parton-level file: shower and hadronise it first".into();
+        tell(Warning, Kind::NoHadrons, self.in_files_without_hadrons, text);
+        let text = "have no decay history, so d_max does nothing and every meson participates. Write the full event record, with decayed hadrons".into();
+        tell(Warning, Kind::NoHistory, self.in_files_without_history, text);
+        let text = "are in files in which almost no mesons participate (under 5%), so their factors hardly differ from 1. Look for a long-lived particle that the mesons descend from, such as a beam whose status is not 4".into();
+        tell(Warning, Kind::FewParticipants, self.in_files_without_participants, text);
+        let text = "have a momentum unit that contradicts the mass of their pions. The factors follow the mass; the label stays, and other programs will trust it".into();
+        tell(Warning, Kind::WrongUnit, self.mislabelled, text);
+        let text = "have charged pions whose four-momenta do not give a pion's mass, so their Q and their factors are wrong. Check the order of px, py, pz and E, their unit, and that the masses are not 0".into();
+        tell(unless_rare(self.off_shell), Kind::OffShell, self.off_shell, text);
+        let text = "hold pile-up. The first collision is taken as the signal, and the others are left out of the factors. To be sure of that, weigh before the overlay".into();
+        tell(Warning, Kind::PileUp, self.pile_up, text);
+        let text = message!(
+            "are in files whose nominal weight is always 0, so all their new weights are 0 too. Choose another with {}, or use {}",
+            Advice::Option("nominal"),
+            Advice::BareFactors
         );
-        tell(Note, "no-source", self.in_files_without_bosons, &text);
-        let text = format!(
+        tell(Warning, Kind::ZeroNominal, self.zero_nominal, text);
+
+        let text = message!(
+            "have no {boson} in the record, as in Z decays: DW is 1 and SW+DW equals SW. {} names other bosons",
+            Advice::Option("sources")
+        );
+        tell(Note, Kind::NoSource, self.in_files_without_bosons, text);
+        let text = message!(
             "have no {boson} in the record although others do, as in four-fermion samples. They got DW = 1 for that reason, and their SW equals SW+DW"
         );
-        tell(unless_rare(self.lacking_bosons), "some-without-source", self.lacking_bosons, &text);
-        let text = format!(
+        tell(unless_rare(self.lacking_bosons), Kind::SomeWithoutSource, self.lacking_bosons, text);
+        let text = message!(
             "have all their mesons from one vertex that both {boson}s feed, as Sherpa writes them, so the record cannot tell the {boson}s apart. Only SW+DW has a meaning there: SW equals it, and DW is 1"
         );
-        tell(unless_rare(self.one_vertex), "one-vertex", self.one_vertex, &text);
+        tell(unless_rare(self.one_vertex), Kind::OneVertex, self.one_vertex, text);
         let text = if is_rare(self.mixed, self.events) {
-            format!(
+            message!(
                 "have a string that mixes both {boson}s. Its mesons count as a source of their own"
             )
         } else {
-            format!(
+            message!(
                 "have strings that mix both {boson}s, as colour reconnection makes them. Their mesons count as a source of their own; SW+DW is the scheme that depends least on this"
             )
         };
-        tell(unless_rare(self.mixed), "mixed-sources", self.mixed, &text);
+        tell(unless_rare(self.mixed), Kind::MixedSources, self.mixed, text);
 
-        let text = "have momenta already shifted by PYTHIA's own Bose-Einstein model (status 99), so the effect would count twice. Generate with HadronLevel:BoseEinstein = off";
-        tell(Warning, "already-shifted", self.shifted, text);
-        let text = "have no fm-scale vertices, so --flight recorded lets the products of ω, φ and η′ participate. Use --flight mean";
-        tell(Warning, "no-fm-vertices", self.in_files_without_flight, text);
+        let text = "have momenta already shifted by PYTHIA's own Bose-Einstein model (status 99), so the effect would count twice. Generate with HadronLevel:BoseEinstein = off".into();
+        tell(Warning, Kind::AlreadyShifted, self.shifted, text);
+        let text = message!(
+            "have no fm-scale vertices, so {} lets the products of ω, φ and η′ participate. Use {}",
+            Advice::Value("flight", "recorded"),
+            Advice::Value("flight", "mean")
+        );
+        tell(Warning, Kind::NoFmVertices, self.in_files_without_flight, text);
         remarks.extend(self.remark_on_statuses());
         remarks.extend(self.remark_on_unlisted());
         remarks
@@ -260,7 +269,7 @@ impl RecordCounts {
             Vec::from_iter(shown).join(" or ")
         );
         let level = if is_rare(ignored, self.mesons) { Level::Note } else { Level::Warning };
-        (ignored > 0).then(|| Remark::new(level, "unknown-status", ignored, message))
+        (ignored > 0).then(|| Remark::new(level, Kind::UnknownStatus, ignored, message))
     }
 
     fn remark_on_unlisted(&self) -> Option<Remark> {
@@ -288,13 +297,13 @@ impl RecordCounts {
                 treatments.push(format!("Taken as {treatment}: {}", ids.join(", ")));
             }
         }
-        let message = format!(
-            "hadrons without a listed lifetime decayed. {}. That decides for {decided} of {} mesons whether they participate; --lifetimes gives values",
+        let message = message!(
+            "hadrons without a listed lifetime decayed. {}. That decides for {decided} of {} mesons whether they participate; {} gives values",
             treatments.join(". "),
-            self.mesons
+            self.mesons.to_string(),
+            Advice::Option("lifetimes")
         );
-        let level =
-            if decided.saturating_mul(RARE) > self.mesons { Level::Warning } else { Level::Note };
-        Some(Remark::new(level, "unlisted-hadrons", self.unlisted.values().sum(), message))
+        let level = if is_common(decided, self.mesons) { Level::Warning } else { Level::Note };
+        Some(Remark::new(level, Kind::UnlistedHadrons, self.unlisted.values().sum(), message))
     }
 }

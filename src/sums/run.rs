@@ -9,7 +9,7 @@ use crate::event::{Entry, pdg, scramble};
 use crate::format::slots;
 use crate::model::Setup;
 use crate::physics::{Engine, Profile};
-use crate::remarks::{Remark, Remarks};
+use crate::remarks::{Kind, Remark, Remarks};
 use crate::stream::{Dropped, FileFacts};
 
 /// The sums over some events of one input.
@@ -30,7 +30,7 @@ impl<A: Accumulator> SampleSums<A> {
         let has_means = engine.models()[0].solution().is_some_and(|fit| fit.sample.is_some());
         if A::NEEDS >= Needs::Factors && has_means {
             let Profile { charged, controls } = engine.profile(0);
-            self.records.traits.get_or_insert_default().add(entry.nominal, *charged, controls);
+            self.records.statistics.get_or_insert_default().add(entry.nominal, *charged, controls);
         }
         let content = entry.event.final_state_hash();
         self.content_hash = self.content_hash.wrapping_add(content);
@@ -64,7 +64,7 @@ pub struct Input {
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct WeightPlaces {
     pub nominal_names: BTreeSet<String>,
-    /// By new weight.
+    /// For each new weight, its places among an event's weights.
     pub indices: Vec<BTreeSet<usize>>,
 }
 
@@ -104,10 +104,7 @@ impl<A: Accumulator> RunSums<A> {
     /// The start of a run, into which its inputs merge.
     pub fn new(setup: &Setup) -> Self {
         // Only a run that computes factors uses the fitted values that these are about.
-        let mut remarks =
-            if A::NEEDS >= Needs::Factors { setup.remarks.clone() } else { Vec::new() };
-        // Each run judges the target by its own events.
-        remarks.retain(|remark| remark.kind != "wrong-target");
+        let remarks = if A::NEEDS >= Needs::Factors { setup.remarks.clone() } else { Vec::new() };
         Self {
             setup: setup.clone(),
             inputs: Vec::new(),
@@ -190,7 +187,7 @@ impl<A: Accumulator> RunSums<A> {
         let mut remarks = self.records.remarks(boson);
         remarks.extend(self.remarks_on_files());
         if self.records.events == 0 {
-            remarks.push(Remark::warning("no-events", 0, "no event was found or selected"));
+            remarks.push(Remark::warning(Kind::NoEvents, 0, "no event was found or selected"));
         }
         if let repeats @ [(first, second), ..] = self.repeats().as_slice() {
             let (first, second) = (&self.inputs[*first].file, &self.inputs[*second].file);
@@ -198,7 +195,7 @@ impl<A: Accumulator> RunSums<A> {
                 "{} of the inputs repeat another's events, as {second} does those of {first}; the errors are then too small",
                 repeats.len()
             );
-            remarks.push(Remark::warning("repeated-input", repeats.len() as u64, message));
+            remarks.push(Remark::warning(Kind::RepeatedInput, repeats.len() as u64, message));
         }
         remarks
     }

@@ -7,14 +7,14 @@ use serde::{Deserialize, Serialize};
 use super::{Accumulator, Input, Moments, Needs, RunSums, Statistics, check_weights};
 use crate::PROGRAM;
 use crate::event::Entry;
-use crate::model::{Scheme, Setup, Variation, Weight};
+use crate::model::{Scheme, Setup, Variation};
 use crate::physics::Engine;
 use crate::remarks::Remark;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct WeighSums {
     pub schemes: Vec<Scheme>,
-    /// By new weight.
+    /// The moments of each new weight's factor.
     pub moments: Vec<Moments>,
 }
 
@@ -57,15 +57,15 @@ pub struct WeightSummary {
     pub statistics: Statistics,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub struct Failure {
     pub file: String,
     pub error: String,
 }
 
-/// What `--summary` writes.
+/// The result of a weighing, which is also its JSON summary.
 #[derive(Debug, Serialize)]
-pub struct WeighSummary<'a> {
+pub struct WeighSummary {
     format: &'static str,
     version: u32,
     program: &'static str,
@@ -73,12 +73,12 @@ pub struct WeighSummary<'a> {
     mesons: u64,
     participants: u64,
     pub participating_share: f64,
-    pub nominal_names: &'a BTreeSet<String>,
+    pub nominal_names: BTreeSet<String>,
     pub weights: Vec<WeightSummary>,
     pub remarks: Vec<Remark>,
-    parameters: &'a Setup,
-    pub inputs: &'a [Input],
-    pub failures: &'a [Failure],
+    parameters: Setup,
+    pub inputs: Vec<Input>,
+    pub failures: Vec<Failure>,
 }
 
 /// Where no event has two sources, SW+DW stands for all schemes, or else the first one does.
@@ -87,15 +87,15 @@ pub fn is_distinct(scheme: Scheme, schemes: &[Scheme], has_two_sources: bool) ->
         || scheme == if schemes.contains(&Scheme::Both) { Scheme::Both } else { schemes[0] }
 }
 
-impl<'a> WeighSummary<'a> {
-    pub fn of(run: &'a RunSums<WeighSums>) -> Self {
+impl WeighSummary {
+    pub fn of(run: &RunSums<WeighSums>) -> Self {
         let RunSums { setup, records, sums, inputs, places, .. } = run;
-        let varies_between_sources = |(weight, moments): (Weight, &Moments)| {
-            weight.scheme == Scheme::Different && moments.statistics().varies()
-        };
-        // Variations, and parts of version 1, have sources that the records do not count.
-        let has_two_sources = records.with_several_sources > 0
-            || setup.weights().into_iter().zip(&sums.moments).any(varies_between_sources);
+        let of_dw = setup
+            .weights()
+            .into_iter()
+            .zip(&sums.moments)
+            .filter(|(weight, _)| weight.scheme == Scheme::Different);
+        let has_two_sources = records.has_two_sources(of_dw.map(|(_, sums)| sums.statistics()));
         let (mut weights, mut checked) = (Vec::new(), Vec::new());
         for (at, (weight, moments)) in setup.weights().into_iter().zip(&sums.moments).enumerate() {
             let indices = places.indices.get(at).cloned().unwrap_or_default();
@@ -119,12 +119,12 @@ impl<'a> WeighSummary<'a> {
             mesons: records.mesons,
             participants: records.participants,
             participating_share: records.participating_share(),
-            nominal_names: &places.nominal_names,
+            nominal_names: places.nominal_names.clone(),
             weights,
             remarks,
-            parameters: setup,
-            inputs,
-            failures: &[],
+            parameters: setup.clone(),
+            inputs: inputs.clone(),
+            failures: Vec::new(),
         }
     }
 }

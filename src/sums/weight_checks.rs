@@ -1,16 +1,17 @@
 //! Telling the user when the factors of a sample cannot be trusted.
 
-use super::{RecordCounts, Statistics, is_rare, number};
+use super::{RecordCounts, Statistics, number};
 use crate::model::Setup;
 use crate::model::{MethodKind, Model, Scheme, Status, Weight};
-use crate::remarks::{Level, Remark};
+use crate::remarks::thresholds::{COLLAPSED_MATCHED_SHARE, is_rare};
+use crate::remarks::{Advice, Kind, Level, Message, Remark, message};
 
 /// A mean counts as away from 1 beyond both of these. The factors are skewed, so small samples
 /// pass three standard errors too often.
 const MEAN_SIGMAS: f64 = 4.0;
 const MEAN_TOLERANCE: f64 = 0.02;
 /// With fewer effective events, the error of the mean is itself too uncertain to judge by.
-const FEW_EVENTS: f64 = 25.0;
+const FEWEST_TO_JUDGE_MEAN: f64 = 25.0;
 /// Healthy WW samples keep about half of their effective size, and one large factor can take
 /// that to a fifth. A few events cannot fall so far; there a large mean shows the collapse.
 const COLLAPSED_SHARE: f64 = 0.1;
@@ -19,8 +20,6 @@ const SUSPECT_MEAN: f64 = 2.0;
 /// Sums over pairs lose effective events by cancelling, which more events make up for. They count
 /// as collapsed only beyond this rms, at which a tuned sample keeps 1%.
 const WIDEST_SUM: f64 = 10.0;
-/// Matched WW samples keep a fifth of their events effective, and stronger variations a tenth.
-pub const MATCHED_COLLAPSE: f64 = 0.05;
 /// No healthy sample reaches this factor, nor a mean above both 5 and 20 / √events.
 const HUGE_FACTOR: f64 = 1000.0;
 const HUGE_MEAN: f64 = 5.0;
@@ -32,19 +31,23 @@ const XI_MARGIN: f64 = 0.03;
 
 const DISTRUST: &str = "Do not trust distributions with these weights";
 
-fn advice(method: MethodKind) -> String {
-    let cause = match method {
-        MethodKind::Clusters => {
-            "The paper's method is made for LEP multiplicities, and --match lhc for hadron collisions"
-        }
-        MethodKind::Pairs => {
-            "A sum over pairs spreads with the multiplicity and the strength; --match lhc is made for pp collisions"
-        }
-        MethodKind::Matched => {
-            "The target asks too much of this sample, or the weights were fitted on another kind of events"
-        }
-    };
-    format!("{DISTRUST}. {cause}")
+const LEP: Advice = Advice::Value("match", "lep");
+const LHC: Advice = Advice::Value("match", "lhc");
+
+fn advice(method: MethodKind) -> Message {
+    match method {
+        MethodKind::Clusters => message!(
+            "{DISTRUST}. The paper's method is made for LEP multiplicities, and {} for hadron collisions",
+            LHC
+        ),
+        MethodKind::Pairs => message!(
+            "{DISTRUST}. A sum over pairs spreads with the multiplicity and the strength; {} is made for pp collisions",
+            LHC
+        ),
+        MethodKind::Matched => message!(
+            "{DISTRUST}. The target asks too much of this sample, or the weights were fitted on another kind of events"
+        ),
+    }
 }
 
 fn has_collapsed(s: &Statistics, method: MethodKind) -> bool {
@@ -60,7 +63,7 @@ fn has_collapsed(s: &Statistics, method: MethodKind) -> bool {
                 })
         }
         MethodKind::Pairs => s.rms > WIDEST_SUM && keeps_under(COLLAPSED_SHARE),
-        MethodKind::Matched => keeps_under(MATCHED_COLLAPSE),
+        MethodKind::Matched => keeps_under(COLLAPSED_MATCHED_SHARE),
     }
 }
 
@@ -75,7 +78,7 @@ fn is_huge(s: &Statistics) -> bool {
 }
 
 pub fn is_off(s: &Statistics) -> bool {
-    s.nominal_effective_events >= FEW_EVENTS
+    s.nominal_effective_events >= FEWEST_TO_JUDGE_MEAN
         && (s.mean - 1.0).abs() > MEAN_TOLERANCE.max(MEAN_SIGMAS * s.error)
 }
 
@@ -94,7 +97,7 @@ pub fn double_counting(records: &RecordCounts, weights: &[(String, Statistics)])
         "the mean factor is {} for {name}. First check that the generator's own Bose-Einstein model was off: that of PYTHIA 6 (MSTJ(51) > 0) leaves no mark in the record and gives such means. The effect would then count twice, and tuning ξ would only hide it",
         highest.mean_with_error()
     );
-    Some(Remark::warning("maybe-shifted", records.events, message))
+    Some(Remark::warning(Kind::MaybeShifted, records.events, message))
 }
 
 /// Whether the model is known to give a mean near 1 or below, so that the flags explain no more.
@@ -113,12 +116,13 @@ fn unmet_keys(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
             events = count;
         }
     }
-    let message = format!(
-        "{events} of {} events use an untuned ξ: the sample that --params was tuned on had no events for {}",
-        records.events,
+    let message = message!(
+        "{events} of {} events use an untuned ξ: the sample that {} was tuned on had no events for {}",
+        records.events.to_string(),
+        Advice::Option("params"),
         names.join(", ")
     );
-    (events > 0).then(|| Remark::warning("not-tuned", events, message))
+    (events > 0).then(|| Remark::warning(Kind::NotTuned, events, message))
 }
 
 /// Tells of the events whose group a fit to a target has no classes for.
@@ -135,25 +139,31 @@ pub fn unmet_sources(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
         records.events
     );
     let level = if is_rare(count, records.events) { Level::Note } else { Level::Warning };
-    (count > 0).then(|| Remark::new(level, "not-tuned", count, message))
+    (count > 0).then(|| Remark::new(level, Kind::NotTuned, count, message))
 }
 
 /// Tells of a built-in target that describes other collisions than the sample's.
 pub fn wrong_target(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
     let message = match setup.central().method.matched()?.target.name.as_str() {
         "lep" if records.is_hadron_collision() => {
-            "the target lep describes e+e− collisions, but these events have hadron beams; --match lhc is made for pp"
+            message!(
+                "the target lep describes e+e− collisions, but these events have hadron beams; {} is made for pp",
+                LHC
+            )
         }
         "lhc" if records.is_lepton_collision() => {
-            "the target lhc describes pp collisions, but these events have lepton beams; --match lep is made for e+e−"
+            message!(
+                "the target lhc describes pp collisions, but these events have lepton beams; {} is made for e+e−",
+                LEP
+            )
         }
         _ => return None,
     };
-    Some(Remark::warning("wrong-target", records.events, message))
+    Some(Remark::warning(Kind::WrongTarget, records.events, message))
 }
 
 fn other_sample(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
-    records.traits.as_ref()?.difference_from(setup.central().solution()?.sample.as_ref()?)
+    records.statistics.as_ref()?.difference_from(setup.central().solution()?.sample.as_ref()?)
 }
 
 /// One warning for each kind of doubt, which names all weights that it concerns.
@@ -201,33 +211,36 @@ pub fn check_weights(
     remarks.extend(other_sample(records, setup));
     remarks.extend(unmet_keys(records, setup).or(unmet_sources(records, setup)));
     if !collapsed.is_empty() {
-        let message = format!(
-            "the effective sample size of {events} events has collapsed for {}: a few events carry the weight. {advice}",
-            collapsed.join(", ")
+        let message = message!(
+            "the effective sample size of {events} events has collapsed for {}: a few events carry the weight. {}",
+            collapsed.join(", "),
+            advice.clone()
         );
-        remarks.push(Remark::warning("collapsed", events, message));
+        remarks.push(Remark::warning(Kind::Collapsed, events, message));
     }
     if !huge.is_empty() {
-        let message = format!(
-            "the factors are huge for {}, where healthy ones are of order 1. {advice}",
-            huge.join(", ")
+        let message = message!(
+            "the factors are huge for {}, where healthy ones are of order 1. {}",
+            huge.join(", "),
+            advice.clone()
         );
-        remarks.push(Remark::warning("huge-factors", events, message));
+        remarks.push(Remark::warning(Kind::HugeFactors, events, message));
     }
     if !off.is_empty() {
         let cure = match setup.central().method.kind() {
             MethodKind::Clusters | MethodKind::Pairs if setup.knows_model() => {
-                "`beweight tune` finds the ξ that restores it"
+                "finds the ξ that restores it"
             }
             MethodKind::Clusters | MethodKind::Pairs | MethodKind::Matched => {
-                "`beweight tune` on events like these restores it"
+                "on events like these restores it"
             }
         };
-        let message = format!(
-            "the mean factor of {events} events is away from 1 for {}, which changes the cross section. {unless}{cure}",
-            off.join(", ")
+        let message = message!(
+            "the mean factor of {events} events is away from 1 for {}, which changes the cross section. {unless}{} {cure}",
+            off.join(", "),
+            Advice::Tune
         );
-        remarks.push(Remark::warning("mean-off", events, message));
+        remarks.push(Remark::warning(Kind::MeanOff, events, message));
     }
     remarks
 }
@@ -243,7 +256,7 @@ mod tests {
         let setup = Setup::default();
         let weights = [(setup.weights().remove(0), moments.statistics())];
         let remarks = check_weights(&RecordCounts::default(), &setup, &weights);
-        remarks.iter().map(|remark| remark.kind.to_string()).collect()
+        remarks.iter().map(|remark| remark.kind.name()).collect()
     }
 
     #[test]

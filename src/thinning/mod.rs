@@ -11,27 +11,44 @@ mod weights;
 
 pub use draw::draw_hash;
 pub use sums::ThinningSums;
-pub use weights::full_names;
+pub use weights::{full_names, is_bare_scheme};
+
+use crate::remarks::{Advice, Message, message};
+
+const EQUAL: Advice = Advice::Switch("equal");
 
 /// More copies of one event would mean a mistake, and fill the disk.
 const MOST_COPIES: f64 = 1000.0;
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug)]
 pub enum ThinningError {
-    #[error("the threshold must be positive and finite, not {0}")]
     Threshold(f64),
-    #[error("no weight is chosen")]
     NoWeight,
-    #[error("{0:?} is not the name of a Bose-Einstein weight")]
     Name(String),
-    #[error("the weight {0} is chosen twice")]
     Twice(String),
-    #[error("--equal takes one weight, since copies can stand for only one")]
     EqualForSeveral,
-    #[error(
-        "--equal would write this event over {MOST_COPIES} times, since its factor is {0}; raise --threshold, or use --match for milder factors"
-    )]
     Copies(f64),
+}
+
+impl From<ThinningError> for Message {
+    fn from(error: ThinningError) -> Self {
+        use ThinningError::*;
+        match error {
+            Threshold(given) => message!("the threshold must be positive and finite, not {given}"),
+            NoWeight => "no weight is chosen".into(),
+            Name(name) => message!("{name:?} is not the name of a Bose-Einstein weight"),
+            Twice(name) => message!("the weight {name} is chosen twice"),
+            EqualForSeveral => {
+                message!("{} takes one weight, since copies can stand for only one", EQUAL)
+            }
+            Copies(size) => message!(
+                "{} would write this event over {MOST_COPIES} times, since its factor is {size}; raise {}, or use {} for milder factors",
+                EQUAL,
+                Advice::Option("threshold"),
+                Advice::Option("match")
+            ),
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, serde::Serialize)]

@@ -1,9 +1,9 @@
 //! What thinning has done to a sample, and what its user should know.
 
-use super::Thinning;
 use super::draw::Fate;
 use super::groups::{GroupCounts, LARGEST_GROUP};
-use crate::remarks::Remark;
+use super::{EQUAL, Thinning};
+use crate::remarks::{Kind, Message, Remark, message};
 use crate::sums::{Moments, Statistics, is_off, percent};
 
 /// A chain that ignores weights is warned of once it miscounts this share of the sum.
@@ -141,7 +141,7 @@ impl ThinningSums {
         let (events, nominal, name) = (self.events(), &self.weights[0], &thinning.weights()[0]);
         let mut remarks = Vec::new();
         if self.kept() == 0 {
-            remarks.push(Remark::warning("no-events", events, "no event is kept"));
+            remarks.push(Remark::warning(Kind::NoEvents, events, "no event is kept"));
         }
         remarks.extend(self.bias_without_weights());
         remarks.extend(mean_is_off(name, &nominal.given.statistics(), events));
@@ -150,27 +150,27 @@ impl ThinningSums {
                 "{} events have a nominal weight of 0, which hides their factor, and other weights that are not 0. Those are kept without Bose-Einstein correlations",
                 self.without_factor
             );
-            remarks.push(Remark::warning("zero-nominal", self.without_factor, message));
+            remarks.push(Remark::warning(Kind::ZeroNominal, self.without_factor, message));
         }
         if self.counts.groups > 0 {
             let message = format!(
                 "{} times, consecutive events with one number were kept or dropped together, as the sub-events of an NLO event",
                 self.counts.groups
             );
-            remarks.push(Remark::note("groups", self.counts.groups, message));
+            remarks.push(Remark::note(Kind::Groups, self.counts.groups, message));
         }
         if self.counts.unnumbered > 0 {
             let message = format!(
                 "{} events have the number of a neighbour, but fill a whole file or come in runs of over {LARGEST_GROUP}. They were drawn one by one, not as sub-events of an NLO event; Rivet would still merge them",
                 self.counts.unnumbered
             );
-            remarks.push(Remark::warning("unnumbered", self.counts.unnumbered, message));
+            remarks.push(Remark::warning(Kind::Unnumbered, self.counts.unnumbered, message));
         } else if self.clashes > 0 {
             let message = format!(
                 "{} kept events now follow an unrelated event with the same number, and Rivet would merge the two. Thin files before joining them, or number their events apart",
                 self.clashes
             );
-            remarks.push(Remark::warning("equal-numbers", self.clashes, message));
+            remarks.push(Remark::warning(Kind::EqualNumbers, self.clashes, message));
         }
         remarks
     }
@@ -182,31 +182,32 @@ impl ThinningSums {
         let mut causes = Vec::new();
         if above > VISIBLE_SHARE {
             let share = percent(above, 1);
-            causes
-                .push(format!("{share} of the sum lies above the threshold, which --equal mends"));
+            causes.push(message!(
+                "{share} of the sum lies above the threshold, which {} mends",
+                EQUAL
+            ));
         }
         // With the wrong sign they are off by twice their size.
         if 2.0 * negative > VISIBLE_SHARE {
-            causes.push(format!("{} of the sum has negative factors", percent(negative, 1)));
+            causes.push(message!("{} of the sum has negative factors", percent(negative, 1)));
         }
         if lacking > VISIBLE_SHARE {
             let share = percent(lacking, 1);
-            causes.push(format!(
+            causes.push(message!(
                 "{share} of the events are kept only for another chosen weight or sub-event"
             ));
         }
         if !causes.is_empty() {
-            let message = format!(
-                "use the weights of the kept events, since a chain that ignores them would be biased: {}",
-                causes.join("; ")
-            );
-            return Some(Remark::warning("unequal-weights", self.kept(), message));
+            let lead = "use the weights of the kept events, since a chain that ignores them would be biased: ";
+            let message = message!("{lead}{}", Message::joined(causes, "; "));
+            return Some(Remark::warning(Kind::UnequalWeights, self.kept(), message));
         }
-        let message = format!(
-            "the {} of the sum above the threshold lies in the most correlated events. A chain that ignores weights needs --equal, or it shows a weaker correlation",
-            percent(above, 1)
+        let message = message!(
+            "the {} of the sum above the threshold lies in the most correlated events. A chain that ignores weights needs {}, or it shows a weaker correlation",
+            percent(above, 1),
+            EQUAL
         );
-        (above > NOTABLE_SHARE).then(|| Remark::note("unequal-weights", self.kept(), message))
+        (above > NOTABLE_SHARE).then(|| Remark::note(Kind::UnequalWeights, self.kept(), message))
     }
 }
 
@@ -215,5 +216,5 @@ fn mean_is_off(name: &str, given: &Statistics, events: u64) -> Option<Remark> {
         "the mean factor of {name} is {}. The sum of weights keeps that factor, but the recorded cross section stays the generator's",
         given.mean_with_error()
     );
-    is_off(given).then(|| Remark::warning("mean-off", events, message))
+    is_off(given).then(|| Remark::warning(Kind::MeanOff, events, message))
 }

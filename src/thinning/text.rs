@@ -11,6 +11,7 @@ use super::{Thinning, ThinningSums};
 use crate::Error;
 use crate::format::{Depth, Edits, Fault, Format, Parser, Patch, Rewriter, WeightList};
 use crate::physics::PileUp;
+use crate::remarks::Message;
 use crate::stream::{
     Batch, BatchReader, BatchWorker, EventRange, FileFacts, Item, Piece, Position,
 };
@@ -246,7 +247,7 @@ impl Judge<'_> {
         }
         self.thinning
             .draw(lot)
-            .map_err(|error| reader.blame(&Fault::unsuitable(0, error.to_string())))
+            .map_err(|error| reader.blame(&Fault::unsuitable(0, Message::from(error).to_string())))
     }
 
     /// A value for each weight that stays.

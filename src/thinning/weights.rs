@@ -4,6 +4,7 @@ use super::Thinning;
 use crate::format::{Fault, Header, Mark, Names, Retained, Thinner, WeightList};
 use crate::format::{prefix_if_ours, quote};
 use crate::model::recorded_nominal;
+use crate::remarks::{Message, message};
 
 impl Thinner for Thinning {
     fn mark(&self) -> Mark {
@@ -26,7 +27,7 @@ pub struct WeightRoles {
     /// The staying weights that are flags, constants or bare ratios, and keep their values.
     pub irregular: Vec<usize>,
     /// Warnings about what had to be guessed.
-    pub doubts: Vec<String>,
+    pub doubts: Vec<Message>,
 }
 
 impl WeightRoles {
@@ -69,7 +70,7 @@ impl WeightRoles {
             if is_irregular(name) {
                 irregular.push(index);
             } else if prefix_if_ours(name).is_some() {
-                doubts.push(format!(
+                doubts.push(message!(
                     "{} is taken for a weight of the generator. If it is a Bose-Einstein weight, it now counts the effect twice",
                     quote(name)
                 ));
@@ -86,6 +87,11 @@ fn is_irregular(name: &[u8]) -> bool {
     name.starts_with(b"IRREG") || bare == b"WEIGHTNORMALISATION"
 }
 
+/// Whether a name is only a scheme, whose prefix [`full_names`] must look up.
+pub fn is_bare_scheme(name: &str) -> bool {
+    prefix_if_ours(name.trim().to_ascii_uppercase().as_bytes()) == Some(b"")
+}
+
 /// The weights that the user means, of those that are `known`. A scheme, as `--schemes` spells it,
 /// gets the one prefix that it has there, or else the usual one.
 pub fn full_names(wanted: &[String], known: &[Vec<u8>]) -> Vec<String> {
@@ -93,7 +99,7 @@ pub fn full_names(wanted: &[String], known: &[Vec<u8>]) -> Vec<String> {
     for name in wanted.iter().map(|name| name.trim()) {
         let scheme = name.to_ascii_uppercase();
         let is_known = known.iter().any(|other| other == name.as_bytes());
-        if is_known || prefix_if_ours(scheme.as_bytes()) != Some(b"") {
+        if is_known || !is_bare_scheme(name) {
             names.push(name.to_owned());
             continue;
         }

@@ -1,6 +1,7 @@
 //! Tests of the public library.
 
 mod adapters;
+mod files;
 mod flight;
 mod formulas;
 mod graphs;

@@ -13,7 +13,7 @@ from support import FIXTURES, NAMES, ROOT, assert_same_numbers, read_events, rep
 from test_edm4hep import command, write
 from test_matching import fails
 
-LEP = ROOT / "src/model/target/lep.csv"
+LEP = ROOT / "src/model/targets/lep.csv"
 Z8 = FIXTURES / "z-decays.hepmc3.xz"
 PP = FIXTURES / "pythia8-pp13000-minbias.hepmc3.gz"
 

@@ -284,7 +284,7 @@ def test_a_formula_is_matched_up_to_a_straight_baseline(ww):
 
 def test_every_front_end_gives_the_same_factors(pieces, tmp_path):
     expected = columns(pieces[0], "--match", "lep", "--match-max-q", 0.6)
-    lep = pd.read_csv(ROOT / "src/model/target/lep.csv", comment="#")
+    lep = pd.read_csv(ROOT / "src/model/targets/lep.csv", comment="#")
     command(
         write(tmp_path / "in.root", source=pieces[0]),
         "--match",
@@ -349,7 +349,7 @@ def test_doubtful_fits_warn_and_a_sound_one_does_not(ww, pieces):
 
 def test_the_report_opens_with_the_target_and_keeps_its_name_as_text(ww, tmp_path):
     target = tmp_path / "<b>&.csv"
-    target.write_text((ROOT / "src/model/target/lep.csv").read_text(), encoding="utf-16")
+    target.write_text((ROOT / "src/model/targets/lep.csv").read_text(), encoding="utf-16")
     run("report", ww, "--match", target, "-o", tmp_path / "r.html", "--json", tmp_path / "r.json")
     page, numbers = (tmp_path / "r.html").read_text(), json.loads((tmp_path / "r.json").read_text())
     assert page.split("<h2>")[1].startswith("The target: ") and "<b>" not in page

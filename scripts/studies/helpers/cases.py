@@ -13,7 +13,7 @@ from studies.helpers.chunks import Chunk, chunks
 from studies.helpers.pair_counts import ATLAS, LEP, Counts, Definition
 
 CHUNK, SMALL_CHUNK = 50_000, 25_000
-TARGETS = ROOT / "src" / "model" / "target"
+TARGETS = ROOT / "src" / "model" / "targets"
 Z = Sample("pythia6", "z", 91.2)
 SHIFTED_Z = Sample("pythia6", "z", 91.2, MOMENTUM_SHIFTS["pythia6"])
 WW = Sample("pythia6", "ww", 200.0, paired=True)

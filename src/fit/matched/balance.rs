@@ -24,7 +24,7 @@ const MOST_STEPS: usize = 200;
 
 /// θ: an offset for each class, and a coefficient for each control.
 #[derive(Debug, Clone, Default)]
-pub struct Plane {
+pub struct Coefficients {
     pub offsets: Vec<f64>,
     pub coefficients: Controls,
 }
@@ -151,7 +151,7 @@ impl Balance {
     }
 
     /// The result of a regression, unless its weights leave it without one.
-    fn regression(&self, sums: &[ClassSums]) -> Option<Plane> {
+    fn regression(&self, sums: &[ClassSums]) -> Option<Coefficients> {
         let with_value = |&i: &usize| {
             sums.iter().map(|s| s.value_x[i] - s.weight_x[i] * s.value / s.weight).sum()
         };
@@ -168,18 +168,25 @@ impl Balance {
         }
         let offset = |s: &ClassSums| (s.value - dot(&coefficients, &s.weight_x)) / s.weight;
         let offsets: Vec<_> = sums.iter().map(offset).collect();
-        offsets.iter().all(|offset| offset.is_finite()).then_some(Plane { offsets, coefficients })
+        offsets
+            .iter()
+            .all(|offset| offset.is_finite())
+            .then_some(Coefficients { offsets, coefficients })
     }
 
     /// The regression, made cautious by adding `damping` times the sums of all events.
-    fn damped_regression(&self, sums: &[ClassSums], damping: f64) -> Option<Plane> {
+    fn damped_regression(&self, sums: &[ClassSums], damping: f64) -> Option<Coefficients> {
         let mut damped = sums.to_vec();
         damped.iter_mut().zip(&self.sizes).for_each(|(class, size)| class.add(damping, size));
         self.regression(&damped)
     }
 
-    /// The plane that describes `values` best, over the events that `count`.
-    pub fn regress(&self, values: &[f64], count: impl Fn(usize) -> bool + Sync) -> Option<Plane> {
+    /// The fitted that describes `values` best, over the events that `count`.
+    pub fn regress(
+        &self,
+        values: &[f64],
+        count: impl Fn(usize) -> bool + Sync,
+    ) -> Option<Coefficients> {
         let sums = self.sums(|_, event| {
             let weight = if count(event) { self.weights[event] } else { 0.0 };
             Term { weight, weighted_value: weight * values[event], potential: 0.0 }
@@ -189,41 +196,43 @@ impl Balance {
     }
 
     /// θ·z of each event.
-    pub fn heights(&self, plane: &Plane) -> Vec<f64> {
-        let mut heights = Vec::with_capacity(self.controls.len());
-        for (events, offset) in self.classes.iter().zip(&plane.offsets) {
-            heights.extend(
-                self.controls[events.clone()].iter().map(|x| offset + dot(&plane.coefficients, x)),
+    pub fn predictions(&self, fitted: &Coefficients) -> Vec<f64> {
+        let mut predictions = Vec::with_capacity(self.controls.len());
+        for (events, offset) in self.classes.iter().zip(&fitted.offsets) {
+            predictions.extend(
+                self.controls[events.clone()].iter().map(|x| offset + dot(&fitted.coefficients, x)),
             );
         }
-        heights
+        predictions
     }
 
-    /// The plane at which all conditions hold, for each event's b·U. With positive weights there
+    /// The fitted at which all conditions hold, for each event's b·U. With positive weights there
     /// is always one.
-    pub fn solve(&self, model: &Matched, pair_terms: &[f64]) -> Option<Plane> {
+    pub fn solve(&self, model: &Matched, pair_terms: &[f64]) -> Option<Coefficients> {
         // Negative weights can make the solution a saddle of Φ, which only free steps find.
         self.newton(model, pair_terms, true).or_else(|| self.newton(model, pair_terms, false))
     }
 
     /// If it must `descend`, a step that raises Φ is tried again with more damping.
-    fn newton(&self, model: &Matched, pair_terms: &[f64], descend: bool) -> Option<Plane> {
-        let sums_at = |plane: &Plane| {
+    fn newton(&self, model: &Matched, pair_terms: &[f64], descend: bool) -> Option<Coefficients> {
+        let sums_at = |fitted: &Coefficients| {
             self.sums(|class, event| {
-                let height = plane.offsets[class] + dot(&plane.coefficients, &self.controls[event]);
-                let (w, factor) = (self.weights[event], model.factor(height + pair_terms[event]));
+                let prediction =
+                    fitted.offsets[class] + dot(&fitted.coefficients, &self.controls[event]);
+                let (w, factor) =
+                    (self.weights[event], model.factor(prediction + pair_terms[event]));
                 Term {
                     weight: if model.signed || factor > 0.0 { w } else { 0.0 },
                     weighted_value: w * (1.0 - factor),
-                    potential: w * (0.5 * factor * factor - height),
+                    potential: w * (0.5 * factor * factor - prediction),
                 }
             })
         };
         let potential = |sums: &[ClassSums]| sums.iter().map(|class| class.potential).sum::<f64>();
         // This start is the solution for signed factors.
-        let mut plane =
+        let mut fitted =
             self.regress(&Vec::from_iter(pair_terms.iter().map(|term| 1.0 - term)), |_| true)?;
-        let (mut sums, mut damping) = (sums_at(&plane), 0.0);
+        let (mut sums, mut damping) = (sums_at(&fitted), 0.0);
         let rounding = 1e-12
             * sums
                 .iter()
@@ -232,17 +241,17 @@ impl Balance {
                 .sum::<f64>();
         for _ in 0..MOST_STEPS {
             if self.holds(&sums) {
-                return Some(plane);
+                return Some(fitted);
             }
             let trial = self.damped_regression(&sums, damping).map(|mut next| {
-                add_scaled(&mut next.coefficients, 1.0, &plane.coefficients);
-                next.offsets.iter_mut().zip(&plane.offsets).for_each(|(step, old)| *step += old);
+                add_scaled(&mut next.coefficients, 1.0, &fitted.coefficients);
+                next.offsets.iter_mut().zip(&fitted.offsets).for_each(|(step, old)| *step += old);
                 (sums_at(&next), next)
             });
             match trial
                 .filter(|(there, _)| !descend || potential(there) <= potential(&sums) + rounding)
             {
-                Some(better) => ((sums, plane), damping) = (better, damping / 10.0),
+                Some(better) => ((sums, fitted), damping) = (better, damping / 10.0),
                 None => damping = f64::max(10.0 * damping, 1e-4),
             }
         }

@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 
 use super::MatchError;
-use super::balance::Plane;
+use super::balance::Coefficients;
 use super::classes::{Classified, Group};
 use super::kept::KeptEvent;
-use crate::fit::GoesOn;
+use crate::fit::IsCancelled;
 use crate::model::{ByScheme, Matched, Scheme};
 use crate::physics::matched::Kernel;
 
@@ -15,24 +15,24 @@ pub const HIGHEST_SLOPE: f64 = 200.0;
 
 /// One scheme's slope, and all that follows from it.
 #[derive(Clone)]
-pub struct Line {
+pub struct Calibrated {
     pub slope: f64,
     /// For the events with at most one source, and for those with more.
-    pub planes: [Plane; 2],
+    pub coefficients: [Coefficients; 2],
     /// By event.
     pub factors: Vec<f64>,
 }
 
-pub struct Lines<'a> {
+pub struct Calibration<'a> {
     pub model: &'a Matched,
     pub events: &'a Classified<'a>,
-    pub goes_on: GoesOn<'a>,
+    pub is_cancelled: IsCancelled<'a>,
 }
 
 /// The one group that something concerns; none means both.
 type Within<'a> = Option<&'a Group>;
 
-impl Lines<'_> {
+impl Calibration<'_> {
     fn groups<'a>(&'a self, within: Within<'a>) -> &'a [Group] {
         within.map_or(&self.events.groups, std::slice::from_ref)
     }
@@ -59,34 +59,39 @@ impl Lines<'_> {
     }
 
     /// A line whose factors are all 1.
-    pub fn flat(&self, slope: f64) -> Line {
-        Line { slope, planes: Default::default(), factors: vec![1.0; self.events.events.len()] }
+    pub fn flat(&self, slope: f64) -> Calibrated {
+        Calibrated {
+            slope,
+            coefficients: Default::default(),
+            factors: vec![1.0; self.events.events.len()],
+        }
     }
 
     /// None if the solver fails, or the fit is to stop.
-    pub fn line(&self, slope: f64, sums: &[f64], within: Within) -> Option<Line> {
-        (self.goes_on)().then_some(())?;
+    pub fn line(&self, slope: f64, sums: &[f64], within: Within) -> Option<Calibrated> {
+        (!(self.is_cancelled)()).then_some(())?;
         let mut line = self.flat(slope);
         for Group { has_several_sources, places, balance, .. } in self.groups(within) {
             let pair_terms = Vec::from_iter(sums[places.clone()].iter().map(|sum| slope * sum));
-            let plane = balance.solve(self.model, &pair_terms)?;
-            let terms = balance.heights(&plane).into_iter().zip(pair_terms);
-            for (factor, (height, pair_term)) in line.factors[places.clone()].iter_mut().zip(terms)
+            let fitted = balance.solve(self.model, &pair_terms)?;
+            let terms = balance.predictions(&fitted).into_iter().zip(pair_terms);
+            for (factor, (prediction, pair_term)) in
+                line.factors[places.clone()].iter_mut().zip(terms)
             {
-                *factor = self.model.factor(height + pair_term);
+                *factor = self.model.factor(prediction + pair_term);
             }
-            line.planes[usize::from(*has_several_sources)] = plane;
+            line.coefficients[usize::from(*has_several_sources)] = fitted;
         }
         Some(line)
     }
 
     /// By event, wŨ / ΣwŨ², where Ũ is what a regression on the classes and controls leaves of U.
     /// The sum of these times the factors is a line's *strength*. None if nothing is left of U.
-    pub fn gauge(&self, sums: &[f64], within: Within) -> Option<Gauge> {
+    pub fn residuals(&self, sums: &[f64], within: Within) -> Option<Residuals> {
         let (mut terms, mut left, mut whole) = (vec![0.0; sums.len()], 0.0, 0.0);
         for Group { places, balance, .. } in self.groups(within) {
-            let plane = balance.regress(&sums[places.clone()], |_| true)?;
-            for (index, explained) in places.clone().zip(balance.heights(&plane)) {
+            let fitted = balance.regress(&sums[places.clone()], |_| true)?;
+            for (index, explained) in places.clone().zip(balance.predictions(&fitted)) {
                 let (weight, residual) =
                     (self.events.events[index].weight, sums[index] - explained);
                 terms[index] = weight * residual;
@@ -95,7 +100,7 @@ impl Lines<'_> {
             }
         }
         (left.abs() > 1e-10 * whole)
-            .then(|| Gauge(terms.into_iter().map(|term| term / left).collect()))
+            .then(|| Residuals(terms.into_iter().map(|term| term / left).collect()))
     }
 
     /// The line with the `wanted` strength, and whether it has that. Where U has no effect, the
@@ -106,20 +111,20 @@ impl Lines<'_> {
         sums: &[f64],
         within: Within,
         usual: f64,
-    ) -> Option<(Line, bool)> {
-        let Some((wanted, gauge)) = wanted.zip(self.gauge(sums, within)) else {
+    ) -> Option<(Calibrated, bool)> {
+        let Some((wanted, residuals)) = wanted.zip(self.residuals(sums, within)) else {
             return Some((self.line(usual, sums, within)?, true));
         };
-        let excess = |slope| Some(gauge.strength(&self.line(slope, sums, within)?) - wanted);
+        let excess = |slope| Some(residuals.strength(&self.line(slope, sums, within)?) - wanted);
         let slope = slope_where(excess, usual).ok()?;
         Some((self.line(slope.unwrap_or(usual), sums, within)?, slope.is_some()))
     }
 }
 
-pub struct Gauge(Vec<f64>);
+pub struct Residuals(Vec<f64>);
 
-impl Gauge {
-    pub fn strength(&self, line: &Line) -> f64 {
+impl Residuals {
+    pub fn strength(&self, line: &Calibrated) -> f64 {
         self.0.iter().zip(&line.factors).map(|(term, factor)| term * factor).sum()
     }
 }

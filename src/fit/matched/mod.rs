@@ -6,16 +6,17 @@
 mod balance;
 mod classes;
 mod comparison;
-mod doubts;
 mod kept;
 mod lines;
 mod schemes;
 mod search;
+mod warnings;
 
 pub use kept::KeptEvents;
 
-use super::GoesOn;
-use crate::model::{Scheme, Setup, Solution};
+use super::IsCancelled;
+use crate::model::{FitWarning, Scheme, Setup, Solution};
+use crate::remarks::Message;
 use crate::sums::{Estimate, percent};
 use classes::{CLASS_SIZE, Classified, effective};
 use kept::{KeptEvent, has_own_fit};
@@ -33,19 +34,34 @@ pub enum MatchError {
     #[error("χ² has no minimum that could be found")]
     NoMinimum,
     #[error(
-        "the solver finds no weights that keep the sums of the classes and the means of the controls. Nominal weights that nearly cancel can cause that; more events, or --signed, may help"
+        "the solver finds no weights that keep the sums of the classes and the means of the controls. Nominal weights that nearly cancel can cause that; more events, or {}, may help",
+        FitWarning::SIGNED
     )]
     Solver,
 }
 
+impl MatchError {
+    pub fn message(&self) -> Message {
+        Message::restored(self.to_string(), &[FitWarning::SIGNED])
+    }
+}
+
 /// Fits every model of `setup`.
-pub fn fit(setup: &mut Setup, kept: &KeptEvents, goes_on: GoesOn) -> Result<(), MatchError> {
-    kept.with(|events| fit_on(setup, events, goes_on))?;
-    setup.remarks.extend(setup.doubts());
+pub fn fit(
+    setup: &mut Setup,
+    kept: &KeptEvents,
+    is_cancelled: IsCancelled,
+) -> Result<(), MatchError> {
+    kept.with(|events| fit_on(setup, events, is_cancelled))?;
+    setup.remarks.extend(setup.fit_warnings());
     Ok(())
 }
 
-fn fit_on(setup: &mut Setup, kept: &[&KeptEvent], goes_on: GoesOn) -> Result<(), MatchError> {
+fn fit_on(
+    setup: &mut Setup,
+    kept: &[&KeptEvent],
+    is_cancelled: IsCancelled,
+) -> Result<(), MatchError> {
     let (mut central, mut selections) = (None, 0..);
     for model in &mut setup.models {
         let Some(matched) = model.method.matched() else { continue };
@@ -55,15 +71,15 @@ fn fit_on(setup: &mut Setup, kept: &[&KeptEvent], goes_on: GoesOn) -> Result<(),
         if events.groups.is_empty() {
             return Err(MatchError::FewEvents(effective(kept.iter().map(|event| event.weight))));
         }
-        let found = schemes::solve(matched, &events, shape, goes_on)?;
+        let found = schemes::solve(matched, &events, shape, is_cancelled)?;
         if found.solution.unsolved.iter().any(|scheme| setup.schemes.contains(scheme)) {
             return Err(MatchError::Solver);
         }
         central.get_or_insert(found.shape);
-        let trial = |other| schemes::solve(&other, &events, None, goes_on).ok();
-        let doubts = doubts::doubts(model, matched, &found, &trial);
+        let trial = |other| schemes::solve(&other, &events, None, is_cancelled).ok();
+        let warnings = warnings::warnings(model, matched, &found, &trial);
         if let Some(fit) = &mut model.fit {
-            (fit.solution, fit.doubts) = (Some(found.solution), doubts);
+            (fit.solution, fit.warnings) = (Some(found.solution), warnings);
         }
     }
     Ok(())

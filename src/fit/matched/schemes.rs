@@ -3,13 +3,13 @@
 use super::MatchError;
 use super::classes::{Classified, effective};
 use super::comparison::Comparison;
-use super::lines::{Line, Lines};
+use super::lines::{Calibrated, Calibration};
 use super::search::{Search, Shape};
-use crate::fit::GoesOn;
+use crate::fit::IsCancelled;
 use crate::model::{
     ByScheme, ClassOffsets, Coefficients, Matched, Quality, Scheme, Solution, chi2, reach,
 };
-use crate::sums::TraitSums;
+use crate::sums::SampleStatistics;
 
 /// A solution, with what its warnings are judged by.
 pub struct Found {
@@ -28,10 +28,10 @@ pub fn solve(
     model: &Matched,
     events: &Classified,
     shape: Option<Shape>,
-    goes_on: GoesOn,
+    is_cancelled: IsCancelled,
 ) -> Result<Found, MatchError> {
     let (lines, comparison) =
-        (&Lines { model, events, goes_on }, &Comparison::new(model, &events.events));
+        (&Calibration { model, events, is_cancelled }, &Comparison::new(model, &events.events));
     let search = Search { lines, comparison };
     let (shape, reaches_target) = match shape {
         Some(shape) => (shape, None),
@@ -42,8 +42,8 @@ pub fn solve(
     let mut same = lines.line(shape.slope, &sums[Scheme::Same], None).ok_or(MatchError::Solver)?;
     if model.strength != 1.0 {
         let wanted = lines
-            .gauge(&sums[Scheme::Same], None)
-            .map(|gauge| model.strength * gauge.strength(&same));
+            .residuals(&sums[Scheme::Same], None)
+            .map(|residuals| model.strength * residuals.strength(&same));
         let scaled = lines.line_of_strength(wanted, &sums[Scheme::Same], None, shape.slope);
         let (line, is_reached) = scaled.ok_or(MatchError::Solver)?;
         too_weak.extend(Scheme::ALL.into_iter().filter(|_| !is_reached));
@@ -52,7 +52,8 @@ pub fn solve(
     // In events with at most one source, DW is 1 and SW+DW is SW.
     let mut by_scheme = ByScheme([same.clone(), lines.flat(same.slope), same.clone()]);
     if let within @ Some(several) = events.group(true) {
-        let wanted = lines.gauge(&sums[Scheme::Same], within).map(|gauge| gauge.strength(&same));
+        let wanted =
+            lines.residuals(&sums[Scheme::Same], within).map(|residuals| residuals.strength(&same));
         for scheme in [Scheme::Different, Scheme::Both] {
             let Some((found, is_reached)) =
                 lines.line_of_strength(wanted, &sums[scheme], within, same.slope)
@@ -63,12 +64,13 @@ pub fn solve(
             too_weak.extend((!is_reached && !too_weak.contains(&scheme)).then_some(scheme));
             let (line, places) = (&mut by_scheme[scheme], several.places.clone());
             line.factors[places.clone()].copy_from_slice(&found.factors[places]);
-            (line.slope, line.planes[1]) = (found.slope, found.planes[1].clone());
+            (line.slope, line.coefficients[1]) = (found.slope, found.coefficients[1].clone());
         }
     }
     let [one_source, several_sources] =
         [false, true].map(|several| offsets(events, several, &by_scheme));
-    let coefficients = |group: usize| each(&by_scheme, |line| line.planes[group].coefficients);
+    let coefficients =
+        |group: usize| each(&by_scheme, |line| line.coefficients[group].coefficients);
     let solution = Solution {
         radius: shape.radius,
         alpha: shape.alpha,
@@ -81,7 +83,7 @@ pub fn solve(
             several_sources: coefficients(1),
         }),
         unsolved,
-        sample: Some(traits(events).means()),
+        sample: Some(statistics(events).means()),
     };
     Ok(Found {
         solution,
@@ -92,34 +94,38 @@ pub fn solve(
     })
 }
 
-fn each<T>(lines: &ByScheme<Line>, value: impl Fn(&Line) -> T) -> ByScheme<T> {
+fn each<T>(lines: &ByScheme<Calibrated>, value: impl Fn(&Calibrated) -> T) -> ByScheme<T> {
     ByScheme(lines.0.each_ref().map(value))
 }
 
 fn offsets(
     events: &Classified,
     has_several_sources: bool,
-    lines: &ByScheme<Line>,
+    lines: &ByScheme<Calibrated>,
 ) -> Vec<ClassOffsets> {
     let mut classes = Vec::new();
     for (class, &charged) in
         events.group(has_several_sources).iter().flat_map(|group| &group.charged).enumerate()
     {
-        let offset = |line: &Line| {
-            line.planes[usize::from(has_several_sources)].offsets.get(class).copied().unwrap_or(1.0)
+        let offset = |line: &Calibrated| {
+            line.coefficients[usize::from(has_several_sources)]
+                .offsets
+                .get(class)
+                .copied()
+                .unwrap_or(1.0)
         };
         classes.push(ClassOffsets { charged, offsets: each(lines, offset) });
     }
     classes
 }
 
-fn quality(search: &Search, lines: &ByScheme<Line>) -> Quality {
+fn quality(search: &Search, lines: &ByScheme<Calibrated>) -> Quality {
     let (events, comparison) = (&search.lines.events.events, search.comparison);
     let weights = || events.iter().map(|event| event.weight);
-    let effective_share = |line: &Line| {
+    let effective_share = |line: &Calibrated| {
         effective(weights().zip(&line.factors).map(|(w, f)| w * f)) / effective(weights())
     };
-    let zeros = |line: &Line| line.factors.iter().filter(|&&factor| factor <= 0.0).count();
+    let zeros = |line: &Calibrated| line.factors.iter().filter(|&&factor| factor <= 0.0).count();
     let (target, found) =
         (&search.lines.model.target, comparison.measure(&lines[Scheme::Same].factors));
     let pulls = target.pulls(&found);
@@ -135,8 +141,8 @@ fn quality(search: &Search, lines: &ByScheme<Line>) -> Quality {
     }
 }
 
-fn traits(events: &Classified) -> TraitSums {
-    let mut sums = TraitSums::default();
+fn statistics(events: &Classified) -> SampleStatistics {
+    let mut sums = SampleStatistics::default();
     for event in &events.events {
         sums.add(event.weight, event.charged, &events.selected(event).controls());
     }

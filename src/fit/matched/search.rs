@@ -4,9 +4,9 @@ use std::ops::RangeInclusive;
 
 use super::MatchError;
 use super::comparison::Comparison;
-use super::lines::{HIGHEST_SLOPE, Line, Lines, slope_where};
-use crate::least_squares::minimise;
+use super::lines::{Calibrated, Calibration, HIGHEST_SLOPE, slope_where};
 use crate::model::{FEWEST_BINS, Scheme, chi2, reach};
+use crate::numerics::least_squares::minimise;
 
 /// In fm.
 pub const RADII: RangeInclusive<f64> = 0.1..=6.0;
@@ -35,7 +35,7 @@ impl Shape {
 }
 
 pub struct Search<'a> {
-    pub lines: &'a Lines<'a>,
+    pub lines: &'a Calibration<'a>,
     pub comparison: &'a Comparison<'a>,
 }
 
@@ -89,15 +89,16 @@ impl Search<'_> {
     ///
     /// Each event moves the reach by its own pairs, and also by its pull on the offsets and
     /// coefficients. That pull takes out what a regression on the classes and controls explains.
-    pub fn reach_error(&self, line: &Line) -> Option<f64> {
+    pub fn reach_error(&self, line: &Calibrated) -> Option<f64> {
         let (events, model) = (self.lines.events, self.lines.model);
         let (by_weighted, by_unweighted) = self.comparison.reach_derivatives(&line.factors);
         let mut explained = vec![0.0; by_weighted.len()];
         for group in &events.groups {
             let factors = &line.factors[group.places.clone()];
             let follows_plane = |event: usize| model.signed || factors[event] > 0.0;
-            let plane = group.balance.regress(&by_weighted[group.places.clone()], follows_plane)?;
-            explained[group.places.clone()].copy_from_slice(&group.balance.heights(&plane));
+            let fitted =
+                group.balance.regress(&by_weighted[group.places.clone()], follows_plane)?;
+            explained[group.places.clone()].copy_from_slice(&group.balance.predictions(&fitted));
         }
         let mut variance = 0.0;
         for (index, (event, factor)) in events.events.iter().zip(&line.factors).enumerate() {

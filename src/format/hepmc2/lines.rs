@@ -16,7 +16,7 @@ pub struct VertexLine {
     pub position: Position,
     /// The `P` lines that follow.
     pub particles: usize,
-    /// Their text.
+    /// Where the vertex's weights stand in the text.
     pub weights: Range<usize>,
 }
 

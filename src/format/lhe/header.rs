@@ -9,6 +9,7 @@ use crate::format::cursor::{Cursor, lines, words};
 use crate::format::fault::Fault;
 use crate::format::number::parse_real;
 use crate::format::{Edits, Header, Names, NewWeight, Patch, Remarks};
+use crate::remarks::{Advice, message};
 
 const OTHER_FILES: &str =
     "<eventfiles> names other files, whose events are not read; only this file's own are";
@@ -182,7 +183,7 @@ pub fn splice(
             let new = if absent { " version=\"3.0\"" } else { "3.0" };
             patch.replace(version).extend_from_slice(new.as_bytes());
         } else {
-            remarks.about_file("PYTHIA ignores all weights in an LHE file of version 1.0; --for-pythia writes a file that it can read");
+            remarks.about_file(message!("PYTHIA ignores all weights in an LHE file of version 1.0; {} writes a file that it can read", Advice::Switch("for-pythia")));
         }
     }
     let mut lines = Vec::new();

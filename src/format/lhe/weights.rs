@@ -8,6 +8,7 @@ use crate::format::cursor::{Cursor, line_start};
 use crate::format::fault::Fault;
 use crate::format::number::push_bare_real;
 use crate::format::{Header, Names, NewValues, Patch, Record, Remarks};
+use crate::remarks::{Advice, message};
 
 #[derive(Debug, Default)]
 pub struct Weights {
@@ -116,7 +117,7 @@ impl Weights {
                 }
             }
         } else if positional {
-            remarks.about_file("PYTHIA and MadGraph ignore weights in <weights>; --for-pythia writes a file that they can read");
+            remarks.about_file(message!("PYTHIA and MadGraph ignore weights in <weights>; {} writes a file that they can read", Advice::Switch("for-pythia")));
         }
         for (&slot, &value) in layout.slots.iter().zip(values) {
             let name = layout.names[slot].trim_ascii();

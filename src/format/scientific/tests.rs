@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::simd_levels;
+use crate::numerics::simd_levels;
 
 /// The bits of five numbers, which every instruction set must give alike.
 fn read(numbers: &[String; 5]) -> Option<[u64; 5]> {

@@ -5,13 +5,13 @@ use std::ops::Range;
 use super::*;
 use crate::format::Depth;
 use crate::format::{hepmc2, hepmc3};
-use crate::simd_levels;
+use crate::numerics::simd_levels;
 
 const LONG: &str =
     "-8.8513239626378382e-01 4.9687219072212419e-11 -7.0828059133848875E+03 1.2377409781111193e+00";
 const SHORT: &str = "8.929617473272e-01 -2.230562309624e-02 -7.808211164588e+02 9.455025326092e-01";
 
-/// Each with whether it is HepMC2.
+/// Sample lines, each with whether it is HepMC2.
 fn usual_lines() -> Vec<(bool, String)> {
     let mut lines = vec![
         (true, "V -1 0 0 0 0 0 1 12 0\n".to_owned()),

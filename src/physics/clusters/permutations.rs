@@ -10,9 +10,9 @@ use std::hint::select_unpredictable;
 use fearless_simd::{Level, dispatch};
 use rustc_hash::FxHashMap;
 
-use crate::bits::members;
 use crate::event::vector::q2;
 use crate::model::{LARGEST_CLUSTER, Scheme};
+use crate::numerics::bits::members;
 use crate::physics::basic_weight::BasicWeight;
 use crate::physics::selection::Participant;
 

@@ -10,10 +10,10 @@ use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use rustc_hash::FxHashMap;
 
-use super::value_error;
+use super::messages::value_error;
 use crate::event::vector::FourVector;
 use crate::event::{EventGraph, GraphParticle, NO_VERTEX};
-use crate::remarks::{Level, Remark};
+use crate::remarks::{Kind, Level, Remark};
 
 /// Lists of parents may add up to this many times the particles, which keeps the cost linear.
 const MOST_LINKS_PER_PARTICLE: usize = 256;
@@ -48,7 +48,7 @@ pub struct Columns {
     parents: Parents,
     /// Where each particle is produced, in mm.
     positions: Option<Vec<FourVector>>,
-    /// By event.
+    /// The nominal weight of each event.
     pub weights: Vec<f64>,
     pub numbers: Option<Vec<i64>>,
     in_mev: Option<Vec<bool>>,
@@ -197,8 +197,7 @@ impl Columns {
             let count = events.iter().filter(|&&concerned| concerned).count() as u64;
             let level = if *is_warning { Level::Warning } else { Level::Note };
             if count > 0 {
-                let (kind, message) = (kind.clone().into(), message.clone().into());
-                remarks.push(Remark { level, kind, count, message });
+                remarks.push(Remark::new(level, Kind::named(kind), count, message.clone()));
             }
         }
         remarks

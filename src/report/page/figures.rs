@@ -54,7 +54,7 @@ pub fn inter_w_plot(densities: &PairDensities) -> Plot {
 /// Chooses one of a column's histograms.
 type Pick = fn(&Column) -> &Histogram;
 
-impl Report<'_> {
+impl Report {
     pub(super) fn factor_plot(&self) -> Option<Plot> {
         let series =
             |column| points(column, &column.histograms.factor, &column.histograms.factor.values);

@@ -17,7 +17,7 @@ use crate::sums::number;
 use html::{escape, section, table};
 use plot::{Plot, colour};
 
-impl Report<'_> {
+impl Report {
     pub fn to_html(&self) -> String {
         let share = match self.participating_share {
             share if share.is_finite() => {
@@ -62,7 +62,7 @@ impl Report<'_> {
     fn verdict_box(&self) -> String {
         let Verdict { grade, headline, context, table: rows, findings } = &self.verdict;
         let text = |text: &str| escape(text).replace(" ± ", "&nbsp;±&nbsp;");
-        let grade = format!("{grade:?}").to_lowercase();
+        let grade = grade.name();
         let mut html =
             format!("<div class=\"verdict {grade}\"><strong>{}</strong>\n", text(headline));
         if !context.is_empty() {
@@ -73,7 +73,10 @@ impl Report<'_> {
         }
         for remark in &self.remarks {
             let level = if remark.level == Level::Note { "Note" } else { "Warning" };
-            html += &format!("<p><strong>{level}:</strong> {}.</p>\n", escape(&remark.message));
+            html += &format!(
+                "<p><strong>{level}:</strong> {}.</p>\n",
+                escape(&remark.message.to_string())
+            );
         }
         let items =
             String::from_iter(findings.iter().map(|one| format!("<li>{}</li>\n", text(one))));

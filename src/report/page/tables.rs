@@ -23,7 +23,7 @@ fn list(items: impl IntoIterator<Item = String>) -> String {
     if items.is_empty() { "none".into() } else { items.join(", ") }
 }
 
-impl Report<'_> {
+impl Report {
     pub(super) fn factor_table(&self) -> Table {
         let row = |column: &Column| {
             let factor = &column.factor;

@@ -4,10 +4,10 @@ use super::figures::inter_w_plot;
 use super::html::{section, table};
 use crate::report::Report;
 use crate::report::observables::slots::DELTA_WINDOW;
-use crate::report::statistics::fits::{FEWEST_EVENTS, MASS_RANGE};
+use crate::report::statistics::fits::{FEWEST_TO_FIT, MASS_RANGE};
 use crate::report::statistics::inter_w::InterWPairs;
 
-impl Report<'_> {
+impl Report {
     fn jet_mass(&self) -> String {
         let plot = self
             .distribution("δ (GeV)", "share of events per bin", |c| &c.histograms.jet_mass_delta);
@@ -88,7 +88,7 @@ impl Report<'_> {
         let text = format!(
             "All final-state charged pion pairs, per event. Lines are N(1 + βQ)(1 + λ exp(−Q²R²)), fitted from 0 to 1 GeV; for unlike-sign pairs R is held at the model’s. {caveat}\
                  Errors come from a jackknife over blocks of events, so they carry the correlations between bins and with the unweighted sample; χ² does not. \
-                 “No fit” means fewer than {FEWEST_EVENTS} events, or no peak to fix R."
+                 “No fit” means fewer than {FEWEST_TO_FIT} events, or no peak to fix R."
         );
         let parts = [
             self.figure("Like-sign pions", like),

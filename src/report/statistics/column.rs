@@ -141,7 +141,7 @@ impl Shifts {
 pub struct Column {
     pub name: String,
     pub scheme: Option<Scheme>,
-    /// As in the summary of `weigh`.
+    /// False if no event has two sources, and this weight is constant or equal to another.
     pub distinct: bool,
     pub factor: Statistics,
     pub rms_error: f64,
@@ -153,7 +153,7 @@ pub struct Column {
     pub charged: Estimate,
     pub charged_per_w: Option<Estimate>,
     pub mean_delta_mev: Option<Estimate>,
-    /// From the unweighted sample.
+    /// The shifts from the unweighted sample.
     pub shifts: Shifts,
     pub like_sign_fit: Option<CorrelationFit>,
     pub unlike_sign_fit: Option<CorrelationFit>,

@@ -4,13 +4,13 @@ use serde::Serialize;
 
 use super::jackknife::{Resamples, Row};
 use super::shapes::{breit_wigner, correlation};
-use crate::least_squares::{Function, Point, fit};
 use crate::model::Scheme;
+use crate::numerics::least_squares::{Function, Point, fit};
 use crate::report::observables::slots::{self, Axis, column_of, per_event, weighted_ratio};
 use crate::sums::Estimate;
 
 /// With fewer events the bins' own errors mean too little to fit by.
-pub const FEWEST_EVENTS: u64 = 200;
+pub const FEWEST_TO_FIT: u64 = 200;
 pub const Q_RANGE: [f64; 2] = [0.0, 1.0];
 pub const MASS_RANGE: [f64; 2] = [75.0, 85.0];
 pub const MEV_PER_GEV: f64 = 1e3;
@@ -77,7 +77,7 @@ pub struct Fitter<'a> {
     enough_events: bool,
     /// The model's R.
     radius: f64,
-    /// With the unweighted result.
+    /// The points of the W mass, with the fit to the unweighted ones.
     w_peak: Option<(BinnedFit<3>, [f64; 3])>,
 }
 
@@ -88,7 +88,7 @@ impl<'a> Fitter<'a> {
         // curve off the peak.
         let peak = BinnedFit::new(breit_wigner, slots::W_MASS, MASS_RANGE, |_| 1.0);
         let height = slots::W_MASS.slots().map(unweighted).fold(0.0, f64::max);
-        let enough_events = events >= FEWEST_EVENTS;
+        let enough_events = events >= FEWEST_TO_FIT;
         let result = peak.run([height, 80.0, 2.0], unweighted).filter(|_| enough_events);
         let w_peak = result.map(|(parameters, _)| (peak, parameters));
         Self { resamples, enough_events, radius, w_peak }

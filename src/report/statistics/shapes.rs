@@ -19,7 +19,7 @@ pub fn breit_wigner(m: f64, &[height, mass, width]: &[f64; 3]) -> (f64, [f64; 3]
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::least_squares::{Point, fit};
+    use crate::numerics::least_squares::{Point, fit};
 
     fn points(xs: impl Iterator<Item = f64>, curve: impl Fn(f64) -> f64) -> Vec<Point> {
         xs.map(|x| Point { x, y: curve(x), error: 0.01 }).collect()

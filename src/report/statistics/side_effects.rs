@@ -7,12 +7,12 @@ use crate::report::observables::slots::{self, Classes};
 use crate::sums::Estimate;
 
 /// Some sixty shifts are looked at, so three standard deviations would often come by chance.
-const SIGNIFICANT: f64 = 4.0;
+const SIGNIFICANT_SIGMAS: f64 = 4.0;
 /// In percent. A shift is large if it is beyond this by two standard deviations.
-const LARGE: f64 = 5.0;
+const LARGE_PERCENT: f64 = 5.0;
 /// A class counts if it has this share of the events, and so many that its error can be trusted.
 const LEAST_SHARE: f64 = 0.02;
-const FEWEST_EVENTS: f64 = 100.0;
+const FEWEST_IN_CLASS: f64 = 100.0;
 /// Ranges of the pions' momentum, with their edges in log10(p/GeV).
 const MOMENTA: [(&str, f64, f64); 4] = [
     ("below 0.5", -9.0, -0.3),
@@ -30,7 +30,7 @@ pub struct SideEffect {
 
 impl SideEffect {
     pub fn is_large(&self) -> bool {
-        self.percent.value.abs() - 2.0 * self.percent.error > LARGE
+        self.percent.least_distance(0.0) > LARGE_PERCENT
     }
 
     pub fn to_text(&self) -> String {
@@ -50,7 +50,7 @@ fn quantities(total: &[Row], hadron_collision: bool) -> Vec<(String, Vec<usize>)
             axis.slots().enumerate().filter(is_inside).map(|(_, slot)| slot).collect(),
         ));
     }
-    let least = FEWEST_EVENTS.max(LEAST_SHARE * total[slots::ALL.slots(0).events][0]);
+    let least = FEWEST_IN_CLASS.max(LEAST_SHARE * total[slots::ALL.slots(0).events][0]);
     let mut add_classes = |classes: Classes, name: &dyn Fn(&str) -> String| {
         for (index, label) in classes.labels.iter().enumerate() {
             if total[classes.slots(index).events][0] >= least {
@@ -72,7 +72,7 @@ fn quantities(total: &[Row], hadron_collision: bool) -> Vec<(String, Vec<usize>)
 
 /// The significant shift that is most surely large. Each is per event, so the mean factor cancels.
 pub fn largest(resamples: &Resamples, column: usize, hadron_collision: bool) -> Option<SideEffect> {
-    if resamples.total[slots::ALL.slots(0).events][0] < FEWEST_EVENTS {
+    if resamples.total[slots::ALL.slots(0).events][0] < FEWEST_IN_CLASS {
         return None;
     }
     let mut significant = Vec::new();
@@ -82,12 +82,12 @@ pub fn largest(resamples: &Resamples, column: usize, hadron_collision: bool) -> 
         };
         let percent =
             resamples.estimate(|sums| 100.0 * (per_event(sums, column) / per_event(sums, 0) - 1.0));
-        if percent.value.abs() > (SIGNIFICANT * percent.error).max(0.01)
+        if percent.value.abs() > (SIGNIFICANT_SIGMAS * percent.error).max(0.01)
             && percent.error.is_finite()
         {
             significant.push(SideEffect { quantity, percent });
         }
     }
-    let at_least = |effect: &SideEffect| effect.percent.value.abs() - 2.0 * effect.percent.error;
+    let at_least = |effect: &SideEffect| effect.percent.least_distance(0.0);
     significant.into_iter().max_by(|a, b| at_least(a).total_cmp(&at_least(b)))
 }

@@ -115,7 +115,7 @@ impl Envelope {
     }
 }
 
-/// Empty without variations.
+/// The envelope of each scheme; none without variations.
 pub fn envelopes(
     central: &[Column],
     inter_w: Option<&Shifts>,

@@ -1,17 +1,16 @@
 //! The main results as sentences, for the JSON and for the page's fine print.
 
+use crate::remarks::thresholds::COSTLY_EFFECTIVE_SHARE;
 use crate::report::Report;
 use crate::report::statistics::column::Column;
-use crate::report::statistics::fits::FEWEST_EVENTS;
+use crate::report::statistics::fits::FEWEST_TO_FIT;
 use crate::report::statistics::variations::INTER_W;
 use crate::sums::{Estimate, number, percent};
 
 /// The paper finds no W mass shift beyond this, in MeV.
 const CLAIMED_SHIFT: f64 = 20.0;
-/// Weights that leave a smaller share of the events effective are costly.
-const LOW_SHARE: f64 = 0.5;
 /// Fewer negative factors than this share are not worth a sentence.
-const NEGATIVE_SHARE: f64 = 0.001;
+const NOTABLE_NEGATIVE_SHARE: f64 = 0.001;
 
 pub fn findings(report: &Report) -> Vec<String> {
     let acting = Vec::from_iter(report.shown().filter(|column| column.factor.varies()));
@@ -34,7 +33,7 @@ pub fn findings(report: &Report) -> Vec<String> {
         .iter()
         .filter_map(|(name, shifts)| Some(format!("{} MeV for {name}", shifts.jet_mass_mev?)));
     let listed = Vec::from_iter(from_jets).join(", ");
-    if !listed.is_empty() && report.events >= FEWEST_EVENTS {
+    if !listed.is_empty() && report.events >= FEWEST_TO_FIT {
         findings.push(format!(
             "The W mass from four jets, which is what experiments measure, shifts by {listed}."
         ));
@@ -45,13 +44,13 @@ pub fn findings(report: &Report) -> Vec<String> {
 fn describe_cost(column: &Column) -> Option<String> {
     let (share, negative, mut costs) =
         (column.factor.effective_share(), column.factor.negative_share, Vec::new());
-    if share < LOW_SHARE {
+    if share < COSTLY_EFFECTIVE_SHARE {
         let (shown, times) = (percent(share, 0), number(1.0 / share, 1));
         costs.push(format!(
             "only {shown} of the events are effective, so it takes {times} times as many"
         ));
     }
-    if negative > NEGATIVE_SHARE {
+    if negative > NOTABLE_NEGATIVE_SHARE {
         let shown = percent(negative, 1);
         costs.push(format!("{shown} of the factors are negative, which likelihood fits and classifiers may not take"));
     }

@@ -7,22 +7,22 @@ use serde::Serialize;
 
 use super::Report;
 use super::statistics::column::Column;
-use super::statistics::fits::FEWEST_EVENTS;
+use super::statistics::fits::FEWEST_TO_FIT;
 use super::statistics::target::{FormulaResult, TargetResult};
-use crate::remarks::{Level, Remark};
+use crate::remarks::thresholds::LARGEST_REACH_ERROR;
+use crate::remarks::{Kind, Remark};
+use crate::sums::RecordCounts;
 
 /// A mean is close to 1 if it is within this at two standard deviations.
-const CLOSE: f64 = 0.05;
+const MEAN_TOLERANCE: f64 = 0.05;
 /// A target is missed if the reach is further than this from 1, by two standard deviations; and
 /// missed by far beyond the second value.
-const MISSED: f64 = 0.05;
-const MISSED_BY_FAR: f64 = 0.2;
-/// With a larger error, a reach near 1 says too little.
-const REACH_ERROR: f64 = 0.1;
+const REACH_TOLERANCE: f64 = 0.05;
+const WIDEST_REACH_TOLERANCE: f64 = 0.2;
 /// Weights that leave a smaller share of the events effective are very costly.
-const VERY_LOW_SHARE: f64 = 1.0 / 3.0;
+const VERY_COSTLY_EFFECTIVE_SHARE: f64 = 1.0 / 3.0;
 /// More negative factors than this share cannot be overlooked.
-const NEGATIVE_SHARE: f64 = 0.01;
+const LARGE_NEGATIVE_SHARE: f64 = 0.01;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -31,6 +31,12 @@ pub enum Grade {
     Caution,
     #[default]
     Bad,
+}
+
+impl Grade {
+    pub fn name(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
 }
 
 #[derive(Debug, Default, Serialize)]
@@ -46,8 +52,8 @@ pub struct Verdict {
 
 impl Verdict {
     /// `central` are the remarks without those on variations, which condemn no sample.
-    pub fn of(report: &Report, central: &[Remark]) -> Self {
-        let (grade, headline) = match (unusable(report.events, central), &report.target) {
+    pub fn of(report: &Report, records: &RecordCounts, central: &[Remark]) -> Self {
+        let (grade, headline) = match (unusable(records, central), &report.target) {
             (Some((grade, text)), _) => (grade, text.into()),
             (None, Some(target)) if target.reach.error.is_finite() => {
                 with_target(report, target, central)
@@ -60,37 +66,23 @@ impl Verdict {
 }
 
 /// The faults beside which no other result matters.
-fn unusable(events: u64, central: &[Remark]) -> Option<(Grade, &'static str)> {
-    let has = |kind: &str| central.iter().any(|remark| remark.kind == kind);
-    let is_common = |kind: &str| central.iter().any(|r| r.kind == kind && 2 * r.count > events);
-    let text = if events == 0 {
-        "There are no events."
-    } else if central.iter().any(|remark| remark.kind == "no-hadrons" && remark.count == events) {
-        "There is nothing to weigh: these events have no hadrons."
-    } else if is_common("off-shell") {
-        "Do not use these weights: the pions' momenta do not give a pion's mass."
-    } else if is_common("zero-nominal") {
-        "Do not use these weights: the nominal weights are 0, and so are they."
-    } else if has("unweighted") {
-        "Do not use these weights: the sample is thinned, and has the correlations."
-    } else if has("maybe-shifted") {
-        let grade =
-            if has("collapsed") || has("huge-factors") { Grade::Bad } else { Grade::Caution };
-        let text =
-            "Check that the generator's own Bose-Einstein model was off: the mean is far above 1.";
-        return Some((grade, text));
-    } else if has("collapsed") {
-        "Do not use these weights: a few events carry the sample."
-    } else if has("huge-factors") {
-        "Do not use these weights: the factors are huge."
-    } else if has("already-shifted") {
-        "Do not use these weights: the generator has added the correlations already."
-    } else if events < FEWEST_EVENTS {
-        return Some((Grade::Caution, "There are too few events to judge the weights or to fit."));
-    } else {
-        return None;
-    };
-    Some((Grade::Bad, text))
+fn unusable(
+    &RecordCounts { events, with_hadrons, .. }: &RecordCounts,
+    central: &[Remark],
+) -> Option<(Grade, &'static str)> {
+    let headline = |remark: &Remark| remark.kind.headline(remark.count, events, with_hadrons);
+    let grave = central.iter().filter(|remark| headline(remark).is_some());
+    match grave.clone().min_by_key(|remark| &remark.kind) {
+        _ if events == 0 => Some((Grade::Bad, "There are no events.")),
+        Some(first) if grave.clone().all(|remark| remark.kind.is_suspicion()) => {
+            Some((Grade::Caution, headline(first)?))
+        }
+        Some(first) => Some((Grade::Bad, headline(first)?)),
+        None => (events < FEWEST_TO_FIT).then_some((
+            Grade::Caution,
+            "There are too few events to judge the weights or to fit.",
+        )),
+    }
 }
 
 enum Mean {
@@ -101,9 +93,10 @@ enum Mean {
 }
 
 fn mean(report: &Report, central: &[Remark]) -> Mean {
-    let is_close =
-        |column: &Column| (column.factor.mean - 1.0).abs() + 2.0 * column.factor.error <= CLOSE;
-    if central.iter().any(|remark| remark.kind == "mean-off") {
+    let is_close = |column: &Column| {
+        (column.factor.mean - 1.0).abs() + 2.0 * column.factor.error <= MEAN_TOLERANCE
+    };
+    if central.iter().any(|remark| remark.kind == Kind::MeanOff) {
         Mean::Off
     } else if report.shown().any(|column| !column.factor.mean.is_finite()) {
         Mean::Undefined
@@ -124,9 +117,11 @@ fn large_side_effect(report: &Report) -> Option<String> {
 
 /// What a user must still mind in weights that are otherwise sound.
 fn reservation(report: &Report) -> Option<&'static str> {
-    let is_costly = report.shown().any(|column| column.factor.effective_share() < VERY_LOW_SHARE);
-    let is_negative = report.shown().any(|column| column.factor.negative_share > NEGATIVE_SHARE);
-    let has_warnings = report.remarks.iter().any(|remark| remark.level == Level::Warning);
+    let is_costly =
+        report.shown().any(|column| column.factor.effective_share() < VERY_COSTLY_EFFECTIVE_SHARE);
+    let is_negative =
+        report.shown().any(|column| column.factor.negative_share > LARGE_NEGATIVE_SHARE);
+    let has_warnings = report.remarks.iter().any(Remark::is_warning);
     match (is_costly, is_negative) {
         (true, true) => Some("the effective share is low, and many factors are negative"),
         (true, false) => Some("the effective share is low"),
@@ -152,10 +147,10 @@ fn without_target(report: &Report, central: &[Remark]) -> (Grade, String) {
 
 fn with_target(report: &Report, target: &TargetResult, central: &[Remark]) -> (Grade, String) {
     let lead = format!("The weights give {} of the target's strength", target.reach.to_share());
-    let missed_by = (target.reach.value - 1.0).abs() - 2.0 * target.reach.error;
+    let missed_by = target.reach.least_distance(1.0);
     let but = |clause: &str| (Grade::Caution, format!("{lead}, but {clause}."));
-    if missed_by > MISSED {
-        let grade = if missed_by > MISSED_BY_FAR { Grade::Bad } else { Grade::Caution };
+    if missed_by > REACH_TOLERANCE {
+        let grade = if missed_by > WIDEST_REACH_TOLERANCE { Grade::Bad } else { Grade::Caution };
         return (grade, format!("{lead}, so they miss the target."));
     }
     if !target.has_shape {
@@ -164,7 +159,7 @@ fn with_target(report: &Report, target: &TargetResult, central: &[Remark]) -> (G
     match (mean(report, central), large_side_effect(report), reservation(report)) {
         (Mean::Off | Mean::Undefined, ..) => but("their mean is not 1"),
         (_, Some(effect), _) => but(&effect),
-        _ if target.reach.error > REACH_ERROR => {
+        _ if target.reach.error > LARGEST_REACH_ERROR => {
             but("it needs more events to tell whether that is enough")
         }
         (.., Some(reservation)) => but(reservation),

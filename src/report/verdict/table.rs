@@ -2,7 +2,7 @@
 
 use crate::report::Report;
 use crate::report::statistics::column::Shifts;
-use crate::report::statistics::fits::{CorrelationFit, FEWEST_EVENTS};
+use crate::report::statistics::fits::{CorrelationFit, FEWEST_TO_FIT};
 use crate::report::statistics::variations::INTER_W;
 use crate::sums::{Statistics, percent};
 
@@ -39,7 +39,7 @@ pub fn table(report: &Report) -> Vec<Vec<String>> {
             shifts.charged.defined().map(|shift| shift.to_string()),
             shifts
                 .jet_mass_mev
-                .filter(|_| report.events >= FEWEST_EVENTS)
+                .filter(|_| report.events >= FEWEST_TO_FIT)
                 .map(|shift| shift.to_string()),
             effect,
         ])

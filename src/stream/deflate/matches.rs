@@ -8,7 +8,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::u8x64;
 
-use crate::bits;
+use crate::numerics::bits;
 
 const WINDOW: usize = 32_768;
 const SHORTEST: usize = 5;

@@ -198,7 +198,7 @@ mod tests {
         flate2::read::MultiGzDecoder::new(file).read_to_end(&mut text).unwrap();
         let (mut expected, mut found) = (Vec::new(), Vec::new());
         FastDeflate::default().compress(&text, &mut expected);
-        for level in crate::simd_levels::all() {
+        for level in crate::numerics::simd_levels::all() {
             FastDeflate { level, ..FastDeflate::default() }.compress(&text, &mut found);
             assert!(found == expected, "{level:?}");
         }

@@ -6,20 +6,31 @@ use flate2::bufread::GzDecoder;
 
 use super::{Lookahead, Unpacker};
 use crate::stream::codec::Codec;
-use crate::stream::other_codecs;
 
 /// A decoder that stops at the end of one member.
-pub trait Member<'a>: Read + Send {
+trait Member<'a>: Read + Send {
     fn into_rest(self: Box<Self>) -> Lookahead<'a>;
 }
 
-pub type Decoder<'a> = Box<dyn Member<'a> + 'a>;
+type Decoder<'a> = Box<dyn Member<'a> + 'a>;
 
-impl<'a> Member<'a> for GzDecoder<Lookahead<'a>> {
-    fn into_rest(self: Box<Self>) -> Lookahead<'a> {
-        self.into_inner()
-    }
+macro_rules! member {
+    ($decoder:ty, $into_rest:ident) => {
+        impl<'a> Member<'a> for $decoder {
+            fn into_rest(self: Box<Self>) -> Lookahead<'a> {
+                self.$into_rest()
+            }
+        }
+    };
 }
+
+member!(GzDecoder<Lookahead<'a>>, into_inner);
+#[cfg(feature = "codecs")]
+member!(zstd::Decoder<'static, Lookahead<'a>>, finish);
+#[cfg(feature = "codecs")]
+member!(bzip2::bufread::BzDecoder<Lookahead<'a>>, into_inner);
+#[cfg(feature = "codecs")]
+member!(liblzma::bufread::XzDecoder<Lookahead<'a>>, into_inner);
 
 pub struct Members<'a> {
     current: Option<Decoder<'a>>,
@@ -51,9 +62,19 @@ impl<'a> Members<'a> {
 fn decoder<'a>(source: Lookahead<'a>, codec: Codec) -> io::Result<Decoder<'a>> {
     match codec {
         Codec::None | Codec::Gzip => Ok(Box::new(GzDecoder::new(source))),
-        Codec::Zstd => other_codecs::zstd_decoder(source),
-        Codec::Bzip2 => other_codecs::bzip2_decoder(source),
-        Codec::Xz => other_codecs::xz_decoder(source),
+        #[cfg(feature = "codecs")]
+        Codec::Zstd => {
+            let mut decoder = zstd::Decoder::with_buffer(source)?.single_frame();
+            // Admits what `zstd --long` writes.
+            decoder.window_log_max(if usize::BITS > 32 { 31 } else { 30 })?;
+            Ok(Box::new(decoder))
+        }
+        #[cfg(feature = "codecs")]
+        Codec::Bzip2 => Ok(Box::new(bzip2::bufread::BzDecoder::new(source))),
+        #[cfg(feature = "codecs")]
+        Codec::Xz => Ok(Box::new(liblzma::bufread::XzDecoder::new(source))),
+        #[cfg(not(feature = "codecs"))]
+        _ => crate::stream::codec::missing(()),
     }
 }
 

@@ -4,14 +4,14 @@ mod lookahead;
 mod members;
 mod tarball;
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, Read};
 use std::sync::{Arc, Mutex};
 
 pub use lookahead::Lookahead;
-pub use members::{Decoder, Member};
 
-use super::codec::Codec;
+use super::codec::{Codec, Refusal};
 use super::lock;
+use crate::error::ALLOW_TRUNCATED;
 use crate::format::detect;
 use crate::remarks::{Remark, Remarks};
 
@@ -66,7 +66,7 @@ impl Unpacker {
         mut source: Lookahead<'a>,
         layers: usize,
     ) -> io::Result<(Lookahead<'a>, Codec)> {
-        /// As long as the longest magic number.
+        /// The length of the longest magic number.
         const SHORTEST: usize = 6;
         let mut outer = Codec::None;
         for left in (0..layers).rev() {
@@ -98,16 +98,14 @@ impl Unpacker {
         const LONGEST_TEXT: usize = 16 << 20;
         let head = rest.peek(LONGEST_TEXT);
         let is_text = head.len() < LONGEST_TEXT && detect::is_plain_text(head);
-        let refuse = |why| {
-            Err(io::Error::new(ErrorKind::Unsupported, format!("other data follows {what}{why}")))
-        };
+        let refuse = |why: &str| Err(Refusal::error(format!("other data follows {what}{why}")));
         if detect::has_event_line(head) {
             return refuse(", with events in plain text; joined files must be packed alike");
         }
         if !is_text && !self.accepts_cut {
-            return refuse(
-                ", and may be damaged or packed otherwise; --allow-truncated leaves it out",
-            );
+            return refuse(&format!(
+                ", and may be damaged or packed otherwise; {ALLOW_TRUNCATED} leaves it out"
+            ));
         }
         let bytes = io::copy(rest, &mut io::sink())?;
         match (bytes, is_text) {
@@ -123,5 +121,5 @@ impl Unpacker {
 
 fn at_start(codec: Codec, error: &io::Error) -> io::Error {
     let cause = format!("the {} stream is damaged or cut off at its start ({error})", codec.name());
-    io::Error::new(error.kind(), cause)
+    if Refusal::is(error) { Refusal::error(cause) } else { io::Error::new(error.kind(), cause) }
 }

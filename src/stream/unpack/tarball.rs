@@ -6,8 +6,10 @@ use std::sync::{Arc, Mutex};
 use tar::EntryType;
 
 use super::{Lookahead, MemberStart, Unpacker};
+use crate::error::ALLOW_TRUNCATED;
 use crate::format::{detect, quote};
-use crate::remarks::{Level, Remark};
+use crate::remarks::{Kind, Level, Remark};
+use crate::stream::codec::Refusal;
 use crate::stream::lock;
 
 pub const BLOCK: usize = 512;
@@ -62,16 +64,12 @@ impl Entry {
     }
 }
 
-fn refusal(cause: String) -> io::Error {
-    io::Error::new(ErrorKind::Unsupported, cause)
-}
-
 pub struct Tarball<'a> {
     window: Window<'a>,
     /// The bytes from the current member's end to the next block.
     padding: u64,
     current: Option<(Entry, Lookahead<'a>)>,
-    /// Those of all members so far.
+    /// The lines of all members so far.
     lines: u64,
     unpacker: Unpacker,
     /// How many more layers a member may have.
@@ -83,13 +81,13 @@ impl<'a> Tarball<'a> {
         let window = Window(Arc::new(Mutex::new(source.take(0))));
         let mut tarball = Self { window, padding: 0, current: None, lines: 0, unpacker, layers };
         tarball.advance().map_err(|error| match error.kind() {
-            ErrorKind::Unsupported => error,
+            _ if Refusal::is(&error) => error,
             kind => {
                 io::Error::new(kind, format!("the tarball fails before its first event ({error})"))
             }
         })?;
         if tarball.current.is_none() {
-            return Err(refusal(
+            return Err(Refusal::error(
                 "no member of this tarball has HepMC3, HepMC2 or LHE events".into(),
             ));
         }
@@ -115,7 +113,7 @@ impl<'a> Tarball<'a> {
             return Ok(None);
         }
         if entry.kind.is_gnu_sparse() {
-            return Err(refusal(format!("{} is sparse; unpack it", entry.title())));
+            return Err(Refusal::error(format!("{} is sparse; unpack it", entry.title())));
         }
         let inner = Unpacker { members: Arc::default(), ..self.unpacker.clone() };
         let mut is_text = false;
@@ -132,15 +130,15 @@ impl<'a> Tarball<'a> {
         let may_be_events = entry.is_named_like_events();
         if may_be_events && !is_text && !self.unpacker.accepts_cut {
             let title = entry.title();
-            return Err(refusal(format!(
-                "{title} cannot be read; --allow-truncated leaves it out"
+            return Err(Refusal::error(format!(
+                "{title} cannot be read; {ALLOW_TRUNCATED} leaves it out"
             )));
         }
         let what = if entry.kind.is_file() { "has no events" } else { "is a link or a device" };
         let is_harmless = is_text && entry.kind.is_file() && !may_be_events;
         let level = if is_harmless { Level::Note } else { Level::Warning };
         let message = format!("{} {what}, and is left out", entry.title());
-        self.unpacker.tell(Remark::new(level, "file", 1, message));
+        self.unpacker.tell(Remark::new(level, Kind::File, 1, message));
         Ok(None)
     }
 
@@ -150,7 +148,9 @@ impl<'a> Tarball<'a> {
             return cut;
         }
         lock(&self.unpacker.members).pop();
-        refusal(format!("{title} is cut off, and others follow; unpack it, and rescue it alone"))
+        Refusal::error(format!(
+            "{title} is cut off, and others follow; unpack it, and rescue it alone"
+        ))
     }
 
     /// Moves the window on to the next member.

@@ -1,0 +1,68 @@
+//! Whether an output that `--skip-existing` leaves fits the rest of the batch.
+
+use std::fs::File;
+use std::path::Path;
+
+use super::{FrontEnd, JobError, Plan, Progress, Result};
+use crate::format::{Header, Mark, NewWeight};
+use crate::model::first_difference;
+use crate::remarks::{Kind, Remark};
+use crate::stream::first_header;
+
+/// Whether a header could be compared with what is wanted; or else how it differs.
+type Comparison = std::result::Result<bool, String>;
+
+pub fn check(
+    plan: &Plan,
+    front: &dyn FrontEnd,
+    compare: impl Fn(Option<&Header>) -> Comparison,
+) -> Result<()> {
+    let refuse = |path: &Path, cause| {
+        JobError::failed(format!(
+            "{} {cause}; remove it, or use --force in place of --skip-existing",
+            path.display()
+        ))
+    };
+    let mut unchecked = 0;
+    for path in plan.skipped() {
+        let header = File::open(path).ok().and_then(first_header);
+        unchecked += u64::from(!compare(header.as_deref()).map_err(|cause| refuse(path, cause))?);
+    }
+    front.show(Progress::Skipping { files: plan.skipped().count() });
+    if unchecked > 0 {
+        let message = format!("{unchecked} of those record no parameters that could be compared");
+        front.show(Progress::Remarks(&[Remark::note(Kind::UncheckedOutput, unchecked, message)]));
+    }
+    Ok(())
+}
+
+pub fn compare_weights(header: Option<&Header>, wanted: &[NewWeight]) -> Comparison {
+    let Some(header) = header else { return Ok(false) };
+    let is_there = |weight: &NewWeight| {
+        header.record_of(&weight.name).is_some()
+            || header.names.find(weight.name.as_bytes()).is_some()
+    };
+    let is_weighed = !header.recorded.is_empty() || wanted.iter().any(is_there);
+    for weight in wanted {
+        if is_weighed && !is_there(weight) {
+            return Err(format!("was written with other parameters: it lacks {}", weight.name));
+        }
+        if let Some(old) = header.record_of(&weight.name)
+            && let Some(difference) = first_difference(&old.parameters, &weight.parameters)
+        {
+            return Err(format!("was written with other parameters: {difference}"));
+        }
+    }
+    Ok(!header.recorded.is_empty())
+}
+
+pub fn compare_mark(header: Option<&Header>, wanted: &Mark) -> Comparison {
+    let Some(header) = header else { return Ok(false) };
+    match Mark::find(header, &header.names) {
+        Some(mark) if mark == *wanted => Ok(true),
+        Some(mark) => Err(format!("was written with other parameters: {mark}")),
+        // HepMC2 has its mark in the events, and there may be none.
+        None if header.names.invented => Ok(false),
+        None => Err("was not written by `unweight`".into()),
+    }
+}

@@ -1,0 +1,115 @@
+//! The job `unweight`, for files. `thinning/memory.rs` has it for factors in memory.
+
+use std::borrow::Cow;
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::convert::{self, Copied, copy_all};
+use super::outputs::Destination;
+use super::{Inputs, JobError, Plan, Reader, Result, ResultFile, resume, usage};
+use crate::files::output::open;
+use crate::format::{Header, Thinner};
+use crate::remarks::Remark;
+use crate::stream::{EventRange, Sink};
+use crate::sums::summary::Failure;
+use crate::thinning::{Thinning, ThinningSums, full_names, is_bare_scheme};
+use crate::{Error, PROGRAM};
+
+/// The JSON summary. The counts are of this run; `outputs` has the skipped files too.
+#[derive(Serialize)]
+struct Summary<'a> {
+    format: &'static str,
+    version: u32,
+    program: &'static str,
+    #[serde(flatten)]
+    thinning: &'a Thinning,
+    events: u64,
+    kept: u64,
+    written: u64,
+    outputs: Vec<Written<'a>>,
+    remarks: &'a [Remark],
+    failures: &'a [Failure],
+}
+
+#[derive(Serialize)]
+struct Written<'a> {
+    input: Cow<'a, str>,
+    file: Cow<'a, str>,
+    events: u64,
+}
+
+/// The first input's `header` is read only if a scheme needs its prefix.
+pub fn choose(
+    weights: &[String],
+    threshold: f64,
+    seed: u64,
+    equal: bool,
+    header: impl FnOnce() -> Option<Arc<Header>>,
+) -> Result<Thinning> {
+    let header = if weights.iter().any(|name| is_bare_scheme(name)) { header() } else { None };
+    let names = full_names(weights, header.as_ref().map_or(&[], |header| &header.names.list));
+    Thinning::new(names, threshold, seed, equal).map_err(usage)
+}
+
+/// One bad file does not stop the others. `nominal` is the weight that the factors multiply.
+pub fn files(
+    inputs: &Inputs,
+    thinning: &Thinning,
+    nominal: Option<&str>,
+    plan: &Plan,
+    summary: Option<ResultFile>,
+) -> Result<(ThinningSums, Copied)> {
+    resume::check(plan, inputs.front, |header| resume::compare_mark(header, &thinning.mark()))?;
+    let thin = |input: &mut Reader, sink: Option<Sink>| {
+        thinning.copy(input, inputs.range, sink, plan.asked.to, nominal)
+    };
+    let (mut sums, mut written) = (ThinningSums::new(thinning), vec![None; inputs.files.len()]);
+    let mut copied = copy_all(inputs, plan, thin, |index, file| {
+        written[index] = Some(file.written);
+        sums.merge(&file);
+    })?;
+    if copied.files > 0 {
+        copied.remarks.splice(..0, sums.remarks(thinning));
+    }
+    if let Some(file) = summary.filter(|_| copied.files > 0 || plan.skipped().count() > 0) {
+        let mut outputs = Vec::new();
+        for ((input, destination), events) in
+            inputs.files.iter().zip(&plan.destinations).zip(written)
+        {
+            let (file, events) = match (destination, events) {
+                (Destination::File { path, .. }, Some(events)) => (path, events),
+                (Destination::Skipped(path), _) => (path, count_events(path)?),
+                _ => continue,
+            };
+            outputs.push(Written {
+                input: input.to_string_lossy(),
+                file: file.to_string_lossy(),
+                events,
+            });
+        }
+        file.write_json(&Summary {
+            format: "beweight-unweight-summary",
+            version: 1,
+            program: PROGRAM,
+            thinning,
+            events: sums.events(),
+            kept: sums.kept(),
+            written: sums.written,
+            outputs,
+            remarks: &copied.remarks,
+            failures: &copied.failures.to_list(),
+        })?;
+    }
+    Ok((sums, copied))
+}
+
+fn count_events(path: &Path) -> Result<u64> {
+    let read = |input| convert::stream(input, EventRange::default(), None, None);
+    Ok(open(path)
+        .map_err(Error::Read)
+        .and_then(read)
+        .map_err(|error| JobError::input(path, error))?
+        .events)
+}

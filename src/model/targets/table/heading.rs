@@ -1,0 +1,234 @@
+//! What each column of a table holds.
+
+use super::axis::{Axis, Label, Quantity, Unit};
+use super::errors::{self, ErrorSource};
+use super::{TableFault, cell, number};
+use crate::files::spreadsheet::{TableRow, letters};
+
+#[derive(Debug, Clone, Copy)]
+pub enum Places {
+    Edges(usize, usize),
+    Centres(usize),
+}
+
+pub struct Heading {
+    pub places: Places,
+    pub axis: Axis,
+    pub value: usize,
+    pub errors: Vec<ErrorSource>,
+    /// The names of columns with numbers that count nowhere.
+    pub unused: Vec<String>,
+}
+
+/// The columns of a lower and an upper edge, with the letters of the name that both have.
+struct EdgePair {
+    low: usize,
+    high: usize,
+    name: String,
+}
+
+/// A name without the word at its end or start that makes it an edge.
+fn without_word(name: &str, words: &[&str]) -> Option<String> {
+    let name = super::axis::symbol(name);
+    let name = name.replace("edge", "");
+    words
+        .iter()
+        .find_map(|word| name.strip_suffix(word).or_else(|| name.strip_prefix(word)))
+        .map(String::from)
+}
+
+fn edge_pairs(cells: &[String], is_free: impl Fn(usize) -> bool) -> Vec<EdgePair> {
+    let names = |words: &[&str]| -> Vec<_> {
+        let free = (0..cells.len()).filter(|&column| is_free(column));
+        free.filter_map(|column| {
+            Some((column, without_word(&Label::of(&cells[column]).name, words)?))
+        })
+        .collect()
+    };
+    let highs = names(&["upper", "high", "max", "hi", "up", "to"]);
+    let mut pairs = Vec::new();
+    for (low, name) in names(&["lower", "low", "min", "lo", "from"]) {
+        let high = highs.iter().find(|(_, other)| *other == name);
+        pairs.extend(high.map(|&(high, _)| EdgePair { low, high, name }));
+    }
+    pairs
+}
+
+/// A heading names the edges of the bins, or else some error beside two other columns.
+pub fn is_heading(cells: &[String]) -> bool {
+    let has_error = || {
+        !errors::find(cells).is_empty() && cells.iter().filter(|cell| !cell.is_empty()).count() >= 3
+    };
+    cells.iter().all(|cell| number(cell).is_err())
+        && (!edge_pairs(cells, |_| true).is_empty() || has_error())
+}
+
+impl Heading {
+    /// `units` is a row below the heading, if there is one. `given` overrules the axis's name.
+    pub fn new(
+        cells: &[String],
+        units: &[String],
+        rows: &[TableRow],
+        given: Option<Axis>,
+    ) -> Result<Self, TableFault> {
+        let sources = errors::find(cells);
+        let is_error = |column: usize| {
+            errors::is_of_axis(&cells[column])
+                || sources.iter().any(|source| source.columns.contains(&column))
+        };
+        let mut free = Vec::from_iter(
+            (0..cells.len())
+                .filter(|&column| !is_error(column) && !is_counter(&cells[column], column, rows)),
+        );
+        let (places, name) = match &edge_pairs(cells, |column| free.contains(&column))[..] {
+            [EdgePair { low, high, name }] => (Places::Edges(*low, *high), name.clone()),
+            [] => {
+                let is_axis =
+                    |&&column: &&usize| Quantity::named(&Label::of(&cells[column]).name).is_some();
+                let &centre = free
+                    .iter()
+                    .find(is_axis)
+                    .or(free.first())
+                    .ok_or(TableFault::NoColumn("the bins"))?;
+                (Places::Centres(centre), Label::of(&cells[centre]).name)
+            }
+            _ => return Err(TableFault::Dimensions),
+        };
+        let mut of_axis = match places {
+            Places::Edges(low, high) => vec![low, high],
+            Places::Centres(centre) => vec![centre],
+        };
+        // A column of centres beside the edges can name the quantity and the unit for them.
+        let centre = free
+            .iter()
+            .copied()
+            .find(|column| !of_axis.contains(column) && holds_centres(*column, places, rows));
+        of_axis.extend(centre);
+        free.retain(|column| !of_axis.contains(column));
+        let says_nothing = ["", "x", "bin"].contains(&letters(&name).as_str());
+        let (shown, name) = match centre.filter(|_| says_nothing) {
+            Some(centre) => (
+                centre,
+                without_word(
+                    &Label::of(&cells[centre]).name,
+                    &["centre", "center", "mid", "mean", ""],
+                )
+                .unwrap_or(name),
+            ),
+            None => (of_axis[0], name),
+        };
+        let labels = Vec::from_iter(
+            of_axis.iter().flat_map(|&at| [Label::of(&cells[at]), Label::of(cell(units, at))]),
+        );
+        let axis = axis(cells[shown].trim_end_matches(" LOW"), &name, &labels, given)?;
+        let has_numbers =
+            |&column: &usize| rows.iter().any(|row| number(cell(&row.cells, column)).is_ok());
+        if free.len() > 1 {
+            free.retain(has_numbers);
+        }
+        let value = value_among(&free, cells, rows, &sources, of_axis[0])?;
+        if sources.is_empty() {
+            return Err(TableFault::NoColumn("the error"));
+        }
+        let unused =
+            free.iter().filter(|&&column| column != value).map(|&column| cells[column].clone());
+        Ok(Self {
+            places,
+            axis,
+            value,
+            errors: errors::without_parts(sources)?,
+            unused: unused.collect(),
+        })
+    }
+}
+
+fn axis(
+    heading: &str,
+    name: &str,
+    labels: &[Label],
+    given: Option<Axis>,
+) -> Result<Axis, TableFault> {
+    let unit = given.and_then(|axis| axis.unit).or(labels.iter().find_map(|label| label.unit));
+    let other_unit =
+        labels.iter().find_map(|label| label.other_unit.clone()).filter(|_| unit.is_none());
+    if let Some(Axis { quantity, .. }) = given {
+        return other_unit.map_or(Ok(Axis { quantity, unit }), |unit| Err(TableFault::Unit(unit)));
+    }
+    let quantity = Quantity::named(name).ok_or_else(|| TableFault::Axis(heading.into()))?;
+    match (unit, other_unit) {
+        (_, Some(unit)) => Err(TableFault::Unit(unit)),
+        (Some(Unit { is_squared, .. }), _) if is_squared != (quantity == Quantity::QSquared) => {
+            Err(TableFault::Power(heading.into()))
+        }
+        _ => Ok(Axis { quantity, unit }),
+    }
+}
+
+fn numbers(column: usize, rows: &[TableRow]) -> Vec<Option<f64>> {
+    rows.iter().map(|row| number(cell(&row.cells, column)).ok()).collect()
+}
+
+/// Whether a column only numbers the rows, as pandas and spreadsheets add one.
+fn is_counter(name: &str, column: usize, rows: &[TableRow]) -> bool {
+    let counts_from = |first: f64| {
+        (0..).zip(numbers(column, rows)).all(|(row, found)| found == Some(first + f64::from(row)))
+    };
+    let is_axis = Label::of(name).unit.is_some();
+    name.is_empty() || rows.len() > 2 && !is_axis && (counts_from(0.0) || counts_from(1.0))
+}
+
+fn holds_centres(column: usize, places: Places, rows: &[TableRow]) -> bool {
+    let Places::Edges(low, high) = places else { return false };
+    let [lows, centres, highs] = [low, column, high].map(|column| numbers(column, rows));
+    let is_inside = |row: usize| Some((lows[row]?..=highs[row]?).contains(&centres[row]?));
+    let known = Vec::from_iter((0..rows.len()).filter_map(is_inside));
+    !known.is_empty() && known.iter().all(|&is_inside| is_inside)
+}
+
+/// The one of the `free` columns that is the value. `axis` is the column of the lower edges.
+fn value_among(
+    free: &[usize],
+    cells: &[String],
+    rows: &[TableRow],
+    errors: &[ErrorSource],
+    axis: usize,
+) -> Result<usize, TableFault> {
+    let only = |test: &dyn Fn(usize) -> bool| match Vec::from_iter(
+        free.iter().copied().filter(|&c| test(c)),
+    )[..]
+    {
+        [column] => Some(column),
+        _ => None,
+    };
+    let error_columns = || errors.iter().flat_map(|source| source.columns.iter().copied());
+    let (first_error, last_error) =
+        (error_columns().min().unwrap_or(0), error_columns().max().unwrap_or(0));
+    let names = || free.iter().map(|&column| cells[column].clone()).collect();
+    if free.iter().any(|column| (first_error..last_error).contains(column)) && free.len() > 1 {
+        return Err(TableFault::SeveralValues(names()));
+    }
+    let first_word = |column: usize| {
+        letters(Label::of(&cells[column]).name.split([' ', '(']).next().unwrap_or_default())
+    };
+    let is_correlation = |column| {
+        ["c", "c2", "r", "r2", "cf", "ratio", "correlation", "delta"]
+            .contains(&first_word(column).as_str())
+    };
+    let varies = |column| numbers(column, rows).windows(2).any(|pair| pair[0] != pair[1]);
+    let is_after_axis = |column| free.iter().all(|&other| other > axis) && column < first_error;
+    let found = only(&|_| true)
+        .or_else(|| only(&|column| ["value", "y"].contains(&letters(&cells[column]).as_str())))
+        .or_else(|| only(&varies))
+        .or_else(|| only(&is_correlation))
+        // Further columns of numbers may follow the errors.
+        .or_else(|| {
+            only(&is_after_axis).filter(|_| !free.iter().any(|&column| is_correlation(column)))
+        });
+    found.ok_or_else(|| {
+        if free.is_empty() {
+            TableFault::NoColumn("the value")
+        } else {
+            TableFault::WhichValue(names())
+        }
+    })
+}

@@ -1,0 +1,6 @@
+//! Arithmetic that knows no physics.
+
+pub mod bits;
+pub mod least_squares;
+#[cfg(test)]
+pub mod simd_levels;
