@@ -21,20 +21,21 @@ def build(*targets: str) -> None:
     subprocess.run([*command, "--bin", "beweight", *targets], cwd=ROOT, check=True)
 
 
-def use_module(release: bool = True) -> None:
+def use_module() -> None:
     """Builds the checkout's Python package, and lets this process and its children import it."""
-    built = TARGET / ("release" if release else "debug")
+    os.environ["PYO3_BUILD_EXTENSION_MODULE"] = "1"
+    build("--features", "python", "--example", "extension")
+    install_module(BEWEIGHT.parent)
+
+
+def install_module(built: Path) -> None:
+    """Puts the package together from the extension in cargo's folder `built`."""
     folder = built / "python"
     if str(folder) not in os.environ.get("PYTHONPATH", "").split(os.pathsep):
-        command = ["cargo", "rustc", "--quiet", "--locked", "--target-dir", str(TARGET), "--lib"]
-        command += ["--features", "python", "--crate-type", "cdylib", *["--release"] * release]
-        environment = os.environ | {"PYO3_BUILD_EXTENSION_MODULE": "1"}
-        subprocess.run(command, cwd=ROOT, env=environment, check=True)
-        shutil.copytree(ROOT / "python", folder, dirs_exist_ok=True)
-        # A new file, since a running process may have the old one loaded.
-        library = folder / "beweight" / "_core.abi3.so"
-        library.unlink(missing_ok=True)
-        shutil.copy(built / "libbeweight.so", library)
+        # New files, since a running process may have the old ones loaded.
+        shutil.rmtree(folder, ignore_errors=True)
+        shutil.copytree(ROOT / "python", folder)
+        shutil.copy(built / "examples" / "libextension.so", folder / "beweight" / "_core.abi3.so")
         paths = [str(folder), *filter(None, [os.environ.get("PYTHONPATH")])]
         os.environ["PYTHONPATH"] = os.pathsep.join(paths)
     sys.path.insert(0, str(folder))

@@ -1,31 +1,44 @@
+import fcntl
+import hashlib
 import subprocess
 import sys
 
 import pytest
-from common.project import use_module
-from support import ROOT, run
+from common.project import install_module
+from support import BEWEIGHT, ROOT, SAMPLES, run
 
 PIECES = 20
 PIECE_EVENTS = 600
 
 
-def pytest_sessionstart():
-    use_module(release=False)
-
-
-@pytest.fixture(scope="session", autouse=True)
-def executable():
-    # `cargo build` gives some dependencies other features, and would compile them all again.
-    command = ["cargo", "test", "--no-run", "--test", "cli", "--quiet", "--locked"]
-    subprocess.run([*command, "--target-dir", ROOT / "target"], cwd=ROOT, check=True)
+def pytest_sessionstart(session):
+    # Workers inherit the module's path from the process that starts them.
+    if not hasattr(session.config, "workerinput"):
+        command = ["cargo", "test", "--no-run", "--quiet", "--locked", "--release"]
+        command += ["--features", "python", "--config", "scripts/test.toml"]
+        subprocess.run(command, cwd=ROOT, check=True)
+    install_module(BEWEIGHT.parent)
 
 
 @pytest.fixture(scope="session")
 def generate(tmp_path_factory):
-    def make(name, *options):
+    """Generates a sample once for all runs and workers, unless it is to be `fresh`."""
+    sources = ["generate.py", "common/generators.py", "requirements.txt"]
+    recipe = [(ROOT / "scripts" / name).read_text() for name in sources]
+
+    def make(name, *options, fresh=False):
         path = tmp_path_factory.mktemp("sample") / name
-        command = [sys.executable, ROOT / "scripts" / "generate.py", *map(str, options), "-o", path]
-        subprocess.run(command, check=True, capture_output=True)
+        key = hashlib.sha256(repr([recipe, name, options]).encode()).hexdigest()[:16]
+        stored = path.with_name("fresh") if fresh else SAMPLES / key
+        SAMPLES.mkdir(parents=True, exist_ok=True)
+        with (SAMPLES / f"{key}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not stored.exists():
+                unfinished = stored.with_name(f"{key}-{name}")
+                command = [sys.executable, ROOT / "scripts" / "generate.py", *map(str, options)]
+                subprocess.run([*command, "-o", unfinished], check=True, capture_output=True)
+                unfinished.rename(stored)
+        path.symlink_to(stored)
         return path
 
     return make

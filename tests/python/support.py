@@ -14,7 +14,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 FIXTURES = ROOT / "fixtures"
 SHARED = ROOT.parent / "shared"
-BEWEIGHT = ROOT / "target" / "debug" / "beweight"
+BEWEIGHT = ROOT / "target" / "tests" / "release" / "beweight"
+SAMPLES = ROOT / "target" / "tests" / "samples"
 NAMES = ["BE_SW", "BE_DW", "BE_SW+DW"]
 
 

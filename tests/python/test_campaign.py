@@ -7,7 +7,6 @@ import tarfile
 import tomllib
 
 import pytest
-import yaml
 from support import BEWEIGHT, ROOT, assert_same_numbers, read_events, report, run
 
 
@@ -29,6 +28,7 @@ def test_parts_merge_in_any_order_and_in_stages(ww, pieces, tmp_path):
         assert_same_numbers(parse(merged.stdout.decode()), parse(single.stdout.decode()))
 
 
+@pytest.mark.slow
 def test_the_workflow_gives_a_single_runs_results(pieces, tmp_path):
     files, out = pieces[:4], tmp_path / "my campaign"
     (tmp_path / "list").write_text("".join(f"{file}\n" for file in files))
@@ -50,6 +50,7 @@ def test_the_workflow_gives_a_single_runs_results(pieces, tmp_path):
         assert (out / "unweighted" / file.name).read_bytes() == thinned
 
 
+@pytest.mark.slow
 def test_the_workflow_matches_in_one_job_on_some_files(pieces, tmp_path):
     (tmp_path / "list").write_text("".join(f"{file}\n" for file in pieces[:4]))
     settings = ["inputs=@list", f"beweight={BEWEIGHT}", "tune_flags=--match lep", "fit_files=2"]
@@ -60,6 +61,7 @@ def test_the_workflow_matches_in_one_job_on_some_files(pieces, tmp_path):
     assert json.loads((tmp_path / "campaign/report.json").read_text())["target"]["name"] == "lep"
 
 
+@pytest.mark.slow
 def test_the_workflow_takes_tarballs_of_one_name_and_no_urls(pieces, tmp_path):
     for run_name, piece in zip(["run_01", "run_02"], pieces, strict=False):
         (tmp_path / run_name).mkdir()
@@ -78,29 +80,32 @@ def test_the_workflow_takes_tarballs_of_one_name_and_no_urls(pieces, tmp_path):
     assert done.returncode and b"is a URL" in done.stderr + done.stdout
 
 
-@pytest.mark.parametrize("cluster", ["slurm", "htcondor"])
-def test_the_profiles_have_what_real_clusters_needed(cluster):
-    profile = yaml.safe_load(
-        (ROOT / f"scripts/campaign/profiles/{cluster}/config.yaml").read_text()
-    )
-    assert profile["retries"] == 2
-    if cluster == "slurm":
-        assert profile["slurm-status-command"] == "squeue"
-    else:
-        assert "FileSystemDomain" in profile["default-resources"]["requirements"]
-
-
-def test_flags_with_blanks_reach_jobs_that_lose_their_quotes(pieces, tmp_path):
-    """The HTCondor plugin removes every single quote from a job's command."""
+@pytest.mark.slow
+@pytest.mark.parametrize("profile", ["slurm", "htcondor"])
+def test_a_profile_survives_a_lost_job_and_lost_quotes(profile, pieces, tmp_path):
+    """The made-up cluster evicts the first job. Like HTCondor's plugin, it removes every single
+    quote from a job's command."""
     submit = tmp_path / "submit"
-    submit.write_text('#!/bin/sh\ntr -d "\'" <"$1" >"$1.sh" && sh "$1.sh" >&2 && echo 1\n')
+    submit.write_text(
+        '#!/bin/sh\necho "$1" >>submitted\n'
+        'tr -d "\'" <"$2" >"$2.sh"\n'
+        'mkdir evicted 2>/dev/null && sed -i "s/-m snakemake/-m absent/" "$2.sh"\n'
+        'sh "$2.sh" >&2\necho 1\n'
+    )
     submit.chmod(0o755)
     (tmp_path / "in.hepmc3").symlink_to(pieces[0])
     (tmp_path / "list").write_text("File\r\nin.hepmc3\r\n", encoding="utf-16")
     settings = ["inputs=@list", f"beweight={BEWEIGHT}", "tune_flags=--n-max 3 --vary d-max=5"]
     workflow = [sys.executable, "-m", "snakemake", "-s", ROOT / "scripts/campaign/Snakefile"]
-    cluster = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", submit, "-j", "1"]
+    resource, expected = {
+        "slurm": ("runtime", "120"),
+        "htcondor": ("requirements", "TARGET.FileSystemDomain == MY.FileSystemDomain"),
+    }[profile]
+    cluster = ["--profile", ROOT / "scripts/campaign/profiles" / profile]
+    cluster += ["--executor", "cluster-generic", "--seconds-between-status-checks", "1"]
+    cluster += ["--cluster-generic-submit-cmd", f'{submit} "{{resources.{resource}}}"']
     part = tmp_path / "campaign/parts/tune/in.hepmc3.json.gz"
     subprocess.run([*workflow, part, *cluster, "--config", *settings], cwd=tmp_path, check=True)
     params = tomllib.loads(run("merge", part, "-o", "-").stdout.decode())
     assert (params["model"]["n_max"], params["variation"][0]["setting"]) == (3, "d-max=5")
+    assert (tmp_path / "submitted").read_text().splitlines() == [expected] * 2

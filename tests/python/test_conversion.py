@@ -11,16 +11,23 @@ SMALL = FIXTURES / "small"
 
 
 def identity(particle):
-    return (particle.pid, particle.status, *particle.momentum, particle.generated_mass)
+    p = particle.momentum
+    return (particle.pid, particle.status, p.x, p.y, p.z, p.t, particle.generated_mass)
 
 
 def graph(event):
     """Each particle with its parents and where it starts, whatever the order."""
 
+    identities, origins = {particle.id: identity(particle) for particle in event.particles}, {}
+
     def describe(particle):
-        parents = tuple(sorted(map(identity, particle.parents)))
         vertex = particle.production_vertex
-        return identity(particle), parents, parents and (vertex.status, *vertex.position)
+        key = vertex and vertex.id
+        if key not in origins:
+            parents = tuple(sorted(identities[parent.id] for parent in particle.parents))
+            at = vertex.position if parents else None
+            origins[key] = parents, parents and (vertex.status, at.x, at.y, at.z, at.t)
+        return identities[particle.id], *origins[key]
 
     return Counter(map(describe, event.particles))
 
@@ -49,7 +56,8 @@ def test_events_and_factors_survive(source, target, tmp_path):
         assert (new.momentum_unit, new.length_unit) == (old.momentum_unit, old.length_unit)
         assert list(new.weights) == list(old.weights) or list(new.weights) == [1.0]
         # pyhepmc skips what comes from a HepMC2 vertex without parents and goes nowhere.
-        differences = (graph(new) - graph(old)) + (graph(old) - graph(new))
+        written, given = graph(new), graph(old)
+        differences = (written - given) + (given - written)
         assert all(not parents for _, parents, _ in differences)
         if old.cross_section:
             assert new.cross_section.xsec() == old.cross_section.xsec()

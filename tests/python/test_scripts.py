@@ -12,6 +12,7 @@ from studies import paper_tables
 from support import BEWEIGHT, ROOT, read_events
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs(tmp_path):
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(), re.S)
     for folder in ("scripts", "fixtures"):
@@ -53,7 +54,7 @@ def test_the_manuals_parameter_file_is_read(tmp_path):
 def test_the_generator_follows_seed_energy_and_format(program, generate):
     def sample(seed):
         options = ["--energy", 189, "--events", 3, "--seed", seed, "--format", "hepmc2"]
-        return generate("ww.hepmc2.gz", program, "ww", *options)
+        return generate("ww.hepmc2.gz", program, "ww", *options, fresh=True)
 
     first = sample(1)
     assert first.read_bytes() == sample(1).read_bytes() != sample(2).read_bytes()

@@ -70,7 +70,7 @@ def test_alices_pairs_need_both_triggers_and_wrap_around():
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.study
+@pytest.mark.slow
 def test_the_w_mass_study_finds_the_momentum_that_shifts_move(tables_of):
     masses, ((_, within, between),) = tables_of(w_mass, "--scale", 0.005)
     assert [*dict.fromkeys(row[0] for row in masses)] == [*w_mass.MODELS, w_mass.SHIFTS]
@@ -78,7 +78,7 @@ def test_the_w_mass_study_finds_the_momentum_that_shifts_move(tables_of):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.study
+@pytest.mark.slow
 def test_the_studies_of_matching_fill_their_tables(tables_of):
     large, small = tables_of(matching, "--scale", 0.003)
     assert {cell.split(",")[0] for cell in small[0][1:]} == {"2"} and "±" in large[3][1]
@@ -91,7 +91,7 @@ def test_the_studies_of_matching_fill_their_tables(tables_of):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.study
+@pytest.mark.slow
 def test_the_pp_studies_run_on_made_up_data(tables_of, tmp_path):
     delta, angles, plot = tmp_path / "delta.csv", tmp_path / "angles.csv", tmp_path / "plot.png"
     lows = np.arange(2, 100) / 100
@@ -108,4 +108,5 @@ def test_the_pp_studies_run_on_made_up_data(tables_of, tmp_path):
     (rows,) = tables_of(alice, angles, angles, *sizes)
     assert [row[1] for row in rows][0] == "1.000 ± 0.010" and len(rows) == 5
     (rows,) = tables_of(lhc_on_other_generators, delta, *sizes)
-    assert all(0 < int(share[:-1]) < 100 for share in rows[2][1:])
+    without, matched = ([value(cell) for cell in rows[row][1:]] for row in (0, 4))
+    assert all(after < 0.5 * before for before, after in zip(without, matched, strict=True))
