@@ -1,4 +1,4 @@
-"""The files that benchmark.py reads: generated samples, and the same events in other shapes."""
+"""The files that commands.py reads: generated samples, and the same events in other shapes."""
 
 import shutil
 import subprocess

@@ -8,40 +8,21 @@ thread, as the median of rounds in which the jobs take turns.
 """
 
 import argparse
-import os
 import statistics
-import subprocess
-import sys
-import time
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
 
-from common.project import BEWEIGHT, ROOT, TARGET, build, generate, markdown_table
+from common.project import ROOT, TARGET, build, generate, markdown_table
+
+from benchmarks.timing import cost
 
 ATLAS_CUTS = ["--match-min-pt=0.1", "--match-max-eta=2.5"]
-
-
-class Cost(NamedTuple):
-    processor_seconds: float
-    clock_seconds: float
-    megabytes: float
-
-
-def cost(command: list[object], threads: int = 1) -> Cost:
-    start, words = time.monotonic(), [str(BEWEIGHT), *map(str, command), f"-qj{threads}"]
-    process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command[:2]} failed")
-    megabytes = usage.ru_maxrss * 1024 / 1e6
-    return Cost(usage.ru_utime + usage.ru_stime, time.monotonic() - start, megabytes)
 
 
 def lhc_in_200_bins() -> str:
     """Each bin is cut into ten, which keep its value and together its error."""
     rows = ["q_low,q_high,value,error"]
-    for line in (ROOT / "src/model/target/lhc.csv").read_text().splitlines()[3:]:
+    for line in (ROOT / "src/model/targets/lhc.csv").read_text().splitlines()[3:]:
         low, high, value, error = map(float, line.split(","))
         edges = [round(low + (high - low) * part / 10, 6) for part in range(11)]
         rows += [f"{a},{b},{value},{error * 10**0.5}" for a, b in pairwise(edges)]
