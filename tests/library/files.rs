@@ -27,14 +27,19 @@ fn weights_get_their_prefix_schemes_and_variations_and_are_compressed() {
     let summary = weigh_file(PIONS, &output, &varied(), &FileOptions::default()).unwrap();
     let event = Reader::open(PIONS).unwrap().next().unwrap().unwrap();
     let in_memory = Weigher::new(&varied()).unwrap().weigh_variations(&event).unwrap();
-    for found in [summary.means, in_memory] {
+    for found in [&summary.means, &in_memory] {
         assert_eq!(Vec::from_iter(found.iter().map(|(name, _)| name)), ["X_SW", "X_SW__R=0.6"]);
-        assert_close(found[0].1, factor(0.9));
-        assert_close(found[1].1, factor(0.6));
     }
     let mut text = String::new();
     flate2::read::GzDecoder::new(&fs::read(output).unwrap()[..]).read_to_string(&mut text).unwrap();
     assert!(text.contains(r"\|X_SW\|X_SW__R=0.6"));
+    // The first event's own weights are 3 and the nominal 2.
+    let written = text.lines().find_map(|line| line.strip_prefix("W 3.0 2.0 ")).unwrap();
+    let written = Vec::from_iter(written.split(' ').map(|weight| weight.parse::<f64>().unwrap()));
+    for (index, radius) in [0.9, 0.6].into_iter().enumerate() {
+        assert_close(in_memory[index].1, factor(radius));
+        assert_close(written[index], 2.0 * factor(radius));
+    }
 }
 
 #[test]
