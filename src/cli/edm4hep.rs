@@ -87,9 +87,8 @@ impl Options {
     fn check(self, matches: Matches) -> Result<(Request, fit::Request)> {
         let model = self.model.to_apply(self.tune, &self.save_params)?;
         if model.setup.nominal.is_some() {
-            return Err(usage(
-                "--nominal is for text files; here the nominal is EventHeader.weight",
-            ));
+            let cause = "--nominal is for text files; here the nominal is EventHeader.weight";
+            return Err(usage(cause));
         }
         let (patterns, lists) = expand(&self.files)?;
         let mut files = Vec::new();
@@ -106,10 +105,8 @@ impl Options {
             self.output.as_ref().is_some_and(|o| FileName::of(o).codec() != Codec::None);
         if is_compressed || (csv && suffix == "root") {
             let written = if csv { "plain CSV" } else { "a ROOT file, or with --csv plain CSV" };
-            return Err(usage(format!(
-                "-o ends in .{}, but the output is {written}",
-                suffix.display()
-            )));
+            let suffix = suffix.display();
+            return Err(usage(format!("-o ends in .{suffix}, but the output is {written}")));
         }
         let mut outputs = OverwriteCheck::new(&[&files, &lists, &self.model.files()], self.force);
         let name = |file: &PathBuf| {
@@ -123,10 +120,8 @@ impl Options {
         let mut jobs = Vec::new();
         for (file, output) in files.iter().zip(paths) {
             if is_stream(&output) {
-                return Err(usage(format!(
-                    "{} is no regular file, which the output must be",
-                    output.display()
-                )));
+                let name = output.display();
+                return Err(usage(format!("{name} is no regular file, which the output must be")));
             }
             outputs.reserve(&output, &file.to_string_lossy())?;
             outputs.allow_writing(&output, false)?;

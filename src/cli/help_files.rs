@@ -41,9 +41,8 @@ impl Man {
         if let Some(folder) = &self.out_dir {
             let written = std::fs::create_dir_all(folder)
                 .and_then(|()| clap_mangen::generate_to(Cli::command(), folder));
-            return written.map_err(|error| {
-                JobError::failed(format!("{}: cannot write the pages: {error}", folder.display()))
-            });
+            let fail = |error| JobError::about(folder, format!("cannot write the pages: {error}"));
+            return written.map_err(fail);
         }
         let mut page = Vec::new();
         clap_mangen::Man::new(Cli::command()).render(&mut page).map_err(JobError::failed)?;

@@ -150,14 +150,11 @@ impl Options {
             Ok(FileInfo::new(name.into(), &facts, &run.records, run.remarks()))
         };
         let mut files = Vec::new();
-        let failures = inputs.process(
-            |_| true,
-            inspect,
-            |file| {
-                files.push(file);
-                Ok(())
-            },
-        )?;
+        let collect = |file| {
+            files.push(file);
+            Ok(())
+        };
+        let failures = inputs.process(|_| true, inspect, collect)?;
         let text = if self.json {
             let listing = Listing {
                 format: "beweight-info",

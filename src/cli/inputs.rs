@@ -58,7 +58,7 @@ pub fn expand(arguments: &[PathBuf]) -> Result<(Vec<PathBuf>, Vec<PathBuf>)> {
         let (text, before) = (settings::read(&list)?, files.len());
         files.extend(names_in_list(&text));
         if files.len() == before {
-            return Err(JobError::failed(format!("{}: the list names no file", list.display())));
+            return Err(JobError::about(&list, "the list names no file"));
         }
         for file in &files[before..] {
             require_local(file, &format!("{}: ", list.display()))?;

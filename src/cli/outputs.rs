@@ -41,16 +41,9 @@ pub struct OutputOptions {
 
 impl OutputOptions {
     pub fn given(self) -> Outputs {
-        let Self { output, out_dir, keep_dirs, to, compress, level, skip_existing, .. } = self;
-        Outputs {
-            file: output,
-            folder: out_dir,
-            keep_dirs,
-            to,
-            codec: compress,
-            level,
-            skip_existing,
-        }
+        let Self { keep_dirs, to, level, skip_existing, .. } = self;
+        let (file, folder, codec) = (self.output, self.out_dir, self.compress);
+        Outputs { file, folder, keep_dirs, to, codec, level, skip_existing }
     }
 
     /// For a command that has no other result.

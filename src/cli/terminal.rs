@@ -13,6 +13,9 @@ use crate::remarks::{Level, Remark};
 use crate::stream::lock;
 use crate::sums::{RunSums, count};
 
+const BYTES_SO_FAR: &str = "{spinner} {bytes} read, {bytes_per_sec}";
+const BYTES_OF_ALL: &str = "{wide_bar} {bytes}/{total_bytes}, {bytes_per_sec}, {eta} left";
+
 pub struct Terminal {
     pub quiet: bool,
     told: Mutex<BTreeSet<String>>,
@@ -52,24 +55,20 @@ impl Terminal {
 
 impl FrontEnd for Terminal {
     fn show(&self, progress: Progress) {
+        let files_text = |files: usize| count(files as u64, "file");
         match progress {
             Progress::Remarks(remarks) => self.tell(remarks),
-            Progress::Reading(None) => {
-                self.start_bar(None, "{spinner} {bytes} read, {bytes_per_sec}")
-            }
-            Progress::Reading(size) => self
-                .start_bar(size, "{wide_bar} {bytes}/{total_bytes}, {bytes_per_sec}, {eta} left"),
+            Progress::Reading(None) => self.start_bar(None, BYTES_SO_FAR),
+            Progress::Reading(size) => self.start_bar(size, BYTES_OF_ALL),
             Progress::Read { bytes } => lock(&self.bar).inc(bytes as u64),
             Progress::DoneReading => lock(&self.bar).finish_and_clear(),
             Progress::Skipping { files: 0 } => {}
             Progress::Skipping { files } => {
-                self.inform(&format!("skipping {} written before", count(files as u64, "file")))
+                self.inform(&format!("skipping {} written before", files_text(files)))
             }
-            Progress::Summed { events, files } => self.inform(&format!(
-                "{} in {}",
-                count(events, "event"),
-                count(files as u64, "file")
-            )),
+            Progress::Summed { events, files } => {
+                self.inform(&format!("{} in {}", count(events, "event"), files_text(files)))
+            }
         }
     }
 

@@ -54,13 +54,12 @@ impl Options {
         let (force, outputs) = (self.output.force, self.output.required()?);
         let terminal = &Terminal::new(self.input.quiet);
         let (inputs, mut check) = self.input.resolve(terminal, &[], force)?;
-        let thinning = thin::choose(&self.weight, self.threshold, self.seed, self.equal, || {
-            inputs.first_header()
-        })?;
+        let header = || inputs.first_header();
+        let thinning = thin::choose(&self.weight, self.threshold, self.seed, self.equal, header)?;
         let plan = outputs.plan(&inputs.files, &mut check)?;
         let summary = ResultFile::open(&self.summary, "--summary", &mut check)?;
-        let (sums, copied) =
-            thin::files(&inputs, &thinning, self.nominal.as_deref(), &plan, summary)?;
+        let nominal = self.nominal.as_deref();
+        let (sums, copied) = thin::files(&inputs, &thinning, nominal, &plan, summary)?;
         if copied.files > 0 && !terminal.quiet {
             show(&thinning, &sums, copied.files);
         }
@@ -77,13 +76,9 @@ fn show(thinning: &Thinning, sums: &ThinningSums, files: u64) {
     } else {
         format!("{name} is now the nominal weight")
     };
-    say(&format!(
-        "{} of {} kept ({}) in {}; {outcome}",
-        sums.kept(),
-        count(sums.events(), "event"),
-        percent(sums.kept() as f64 / sums.events() as f64, 1),
-        count(files, "file"),
-    ));
+    let (kept, events, files) = (sums.kept(), count(sums.events(), "event"), count(files, "file"));
+    let share = percent(kept as f64 / sums.events() as f64, 1);
+    say(&format!("{kept} of {events} kept ({share}) in {files}; {outcome}"));
     let heading = ["weight", "mean factor", "effective share", "sum above threshold", "negative"];
     let mut rows = vec![heading.map(String::from).to_vec()];
     for (name, weight) in thinning.weights().iter().zip(&sums.weights) {

@@ -98,17 +98,16 @@ pub fn show(summary: &WeighSummary, terminal: &Terminal) {
             share if share.is_finite() => format!("{:.1}% of mesons participate", 100.0 * share),
             _ => "no mesons".into(),
         };
-        let (events, files) =
-            (count(summary.events, "event"), count(summary.inputs.len() as u64, "file"));
-        let nominals: Vec<_> =
-            summary.nominal_names.iter().map(|name| format!("{name:?}")).collect();
+        let events = count(summary.events, "event");
+        let files = count(summary.inputs.len() as u64, "file");
+        let nominals = Vec::from_iter(summary.nominal_names.iter().map(|name| format!("{name:?}")));
         say(&format!("{events} in {files}; {mesons}; nominal weight {}", nominals.join(", ")));
         let heading =
-            ["weight", "index", "mean factor", "rms", "range", "effective events", "negative"]
-                .map(String::from)
-                .to_vec();
+            ["weight", "index", "mean factor", "rms", "range", "effective events", "negative"];
         let shown = summary.weights.iter().filter(|weight| weight.distinct);
-        say(&columns(&Vec::from_iter([heading].into_iter().chain(shown.map(row)))));
+        let mut rows = vec![heading.map(String::from).to_vec()];
+        rows.extend(shown.map(row));
+        say(&columns(&rows));
         let is_explained = summary.remarks.iter().any(|remark| remark.kind == Kind::NoSource);
         if !is_explained && summary.weights.iter().any(|weight| !weight.distinct) {
             say("  No event has two sources, so DW is 1 and SW equals SW+DW.");

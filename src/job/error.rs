@@ -1,7 +1,7 @@
 //! Why a job has failed, and which of its inputs have.
 
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
 use crate::error::ALLOW_TRUNCATED;
 use crate::files::output::{is_standard_stream, is_stdout};
@@ -18,26 +18,16 @@ pub type Result<T> = std::result::Result<T, JobError>;
 pub enum JobError {
     /// The request is wrong, whatever the files hold.
     Usage(Message),
+    /// Any failure that no front end needs to tell apart from others.
     Failed(Message),
-    Input {
-        path: PathBuf,
-        error: Error,
-    },
-    Exists {
-        path: PathBuf,
-        can_be_skipped: bool,
-    },
-    /// `files_lost` if other results stay unwritten.
-    Write {
-        path: PathBuf,
-        error: io::Error,
-        files_lost: bool,
-    },
-    /// `to_apply` if the job was to weigh with the fit, and not to hand it over.
-    Fit {
-        fit: Box<Fitting>,
-        to_apply: bool,
-    },
+    /// An input cannot be read, or has a fault.
+    Input { path: PathBuf, error: Error },
+    /// An output exists, and may not be overwritten.
+    Exists { path: PathBuf, can_be_skipped: bool },
+    /// An output cannot be written. `files_lost` is set if other results stay unwritten too.
+    Write { path: PathBuf, error: io::Error, files_lost: bool },
+    /// A fit has failed. `to_apply` is set if the job was to weigh with it.
+    Fit { fit: Box<Fitting>, to_apply: bool },
     /// The front end's own error, such as an exception of Python.
     FrontEnd(Box<dyn std::error::Error + Send + Sync>),
 }
@@ -49,6 +39,15 @@ pub fn usage(message: impl Into<Message>) -> JobError {
 impl JobError {
     pub fn failed(cause: impl ToString) -> Self {
         Self::Failed(cause.to_string().into())
+    }
+
+    /// A failure whose message starts with the name of a file.
+    pub fn about(path: &Path, cause: impl fmt::Display) -> Self {
+        Self::failed(format!("{}: {cause}", path.display()))
+    }
+
+    pub fn read(path: &Path, error: io::Error) -> Self {
+        Self::input(path, Error::Read(error))
     }
 
     pub fn input(path: &Path, error: Error) -> Self {
@@ -109,12 +108,9 @@ fn advice_on(error: &Error) -> Message {
 /// A fault of a target's file is no wrong request.
 impl From<ParameterError> for JobError {
     fn from(error: ParameterError) -> Self {
-        match &error {
-            ParameterError::Unreadable(cause) if cause.is_about_file() => {
-                Self::Failed(error.message())
-            }
-            _ => Self::Usage(error.message()),
-        }
+        let is_about_file =
+            matches!(&error, ParameterError::Unreadable(why) if why.is_about_file());
+        if is_about_file { Self::Failed(error.message()) } else { Self::Usage(error.message()) }
     }
 }
 
@@ -138,10 +134,8 @@ impl Failures {
         }
         let failed = format!("{} of {} failed", failures.len(), count(files as u64, "file"));
         if failures.len() == files && failures.iter().all(|other| cause(other) == cause(first)) {
-            return Err(JobError::failed(format!(
-                "{failed}, all like the first:\n  {}",
-                first.error
-            )));
+            let message = format!("{failed}, all like the first:\n  {}", first.error);
+            return Err(JobError::failed(message));
         }
         let errors: Vec<_> = failures.iter().map(|failure| &failure.error[..]).collect();
         Err(JobError::failed(format!("{failed}:\n  {}", errors.join("\n  "))))

@@ -24,11 +24,8 @@ impl Request {
     pub fn new(stored: Option<&Stored>, given: &Choices, tune: bool) -> Result<Self> {
         let setup = resolve(stored.unwrap_or(&Stored::default()), given)?;
         let is_open = stored.is_none() && !tune && given.leave_model_open();
-        Ok(Self {
-            setup,
-            fits_first: tune || given.target.is_some(),
-            open: is_open.then(|| given.clone()),
-        })
+        let fits_first = tune || given.target.is_some();
+        Ok(Self { setup, fits_first, open: is_open.then(|| given.clone()) })
     }
 
     /// The models to weigh with. A new fit goes into the file `save`.

@@ -7,7 +7,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::{Failures, FrontEnd, JobError, Progress, Result, Sample};
-use crate::Error;
 use crate::event_loop::FileJob;
 use crate::files::output::{is_standard_stream, open};
 use crate::format::Header;
@@ -69,10 +68,7 @@ impl<'a> Inputs<'a> {
         let mut failures = Vec::new();
         for path in self.files.iter().filter(|path| !is_standard_stream(path)) {
             if let Err(error) = fs::metadata(path) {
-                failures.push((
-                    path.to_string_lossy().into(),
-                    JobError::input(path, Error::Read(error)),
-                ));
+                failures.push((path.to_string_lossy().into(), JobError::read(path, error)));
             }
         }
         Failures(failures, self.files.len())
@@ -80,16 +76,14 @@ impl<'a> Inputs<'a> {
 
     /// A long batch goes on without the missing files, so the user should hear of them at once.
     pub fn warn_of_missing(&self) {
-        if let (missing @ [(first, _), ..], 2..) = (&self.missing().0[..], self.files.len()) {
+        let (missing, files) = (self.missing().0, self.files.len());
+        if let Some((first, _)) = missing.first().filter(|_| files > 1) {
             let count = missing.len() as u64;
             let message = format!(
                 "{count} of the inputs cannot be found, such as {first}; the others go ahead"
             );
-            self.front.show(Progress::Remarks(&[Remark::warning(
-                Kind::MissingInput,
-                count,
-                message,
-            )]));
+            let warning = Remark::warning(Kind::MissingInput, count, message);
+            self.front.show(Progress::Remarks(&[warning]));
         }
     }
 
@@ -100,10 +94,9 @@ impl<'a> Inputs<'a> {
         work: impl Fn(usize, &Path, &mut Reader) -> Result<R> + Sync,
         mut collect: impl FnMut(R) -> Result<()> + Send,
     ) -> Result<Failures> {
-        let size =
-            |&index: &usize| fs::metadata(&self.files[index]).ok().filter(fs::Metadata::is_file);
-        self.front
-            .show(Progress::Reading(chosen.iter().map(|index| Some(size(index)?.len())).sum()));
+        let file = |index: usize| fs::metadata(&self.files[index]).ok().filter(|it| it.is_file());
+        let bytes = chosen.iter().map(|&index| Some(file(index)?.len())).sum();
+        self.front.show(Progress::Reading(bytes));
         let (mut failures, mut fatal) = (Vec::new(), Ok(()));
         // Earlier files go on, so that the error is the same for any number of threads.
         let last = AtomicUsize::new(usize::MAX);
@@ -121,7 +114,7 @@ impl<'a> Inputs<'a> {
             let peeked = lock(&self.peeked).take_if(|_| index == 0);
             let result = match peeked.map_or_else(|| open(path), Ok) {
                 Ok(input) => work(index, path, &mut Watched(input, watch)),
-                Err(error) => Err(JobError::input(path, Error::Read(error))),
+                Err(error) => Err(JobError::read(path, error)),
             };
             if result.as_ref().is_err_and(is_fatal) {
                 last.fetch_min(index, Ordering::Relaxed);
@@ -129,14 +122,13 @@ impl<'a> Inputs<'a> {
             Some(result)
         };
         for_each_in_order(chosen, read, |&index, result| {
+            let path = &self.files[index];
             match result {
                 _ if fatal.is_err() => {}
                 None => {}
                 Some(Ok(result)) => fatal = collect(result),
                 Some(Err(error)) if is_fatal(&error) => fatal = Err(error),
-                Some(Err(error)) => {
-                    failures.push((self.files[index].to_string_lossy().into(), error))
-                }
+                Some(Err(error)) => failures.push((path.to_string_lossy().into(), error)),
             }
             if fatal.is_err() {
                 last.fetch_min(index, Ordering::Relaxed);

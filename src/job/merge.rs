@@ -4,7 +4,6 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::{FrontEnd, JobError, Result, Results, fit, report, usage, weigh};
-use crate::Error;
 use crate::files::output::open;
 use crate::fit::{FitSums, Fitting};
 use crate::remarks::{Advice, message};
@@ -39,12 +38,7 @@ pub fn merge(paths: &[PathBuf], results: Results, front: &dyn FrontEnd) -> Resul
             let results = Results { json: results.main, main: None, ..results };
             Outcome::Weigh(weigh::conclude(&join(paths, first)?, results, Vec::new())?)
         }
-        other => {
-            return Err(JobError::failed(format!(
-                "{}: {other:?} is no known kind of part",
-                path.display()
-            )));
-        }
+        other => return Err(JobError::about(path, format!("{other:?} is no known kind of part"))),
     })
 }
 
@@ -67,32 +61,29 @@ fn read(path: &Path) -> Result<Vec<u8>> {
     let read = open(path)
         .and_then(|file| Unpacker::default().open(file))
         .and_then(|(reader, _)| reader.take(LIMIT).read_to_end(&mut json));
-    read.map_err(|error| JobError::input(path, Error::Read(error)))?;
+    read.map_err(|error| JobError::read(path, error))?;
     Ok(json)
 }
 
 /// `first` is the content of the first path, which may be a pipe.
 fn join<A: Storable>(paths: &[PathBuf], first: Unopened) -> Result<Part<A>> {
     let mut whole = blame(&paths[0], first.open::<A>())?;
-    let mut part_of_input = vec![0; whole.run.inputs.len()];
+    // By input: the index of the part that holds it.
+    let mut part_of = vec![0; whole.run.inputs.len()];
     for (index, path) in paths.iter().enumerate().skip(1) {
         let next = blame(path, Unopened::new(&read(path)?).and_then(Unopened::open))?;
         if let Err(error) = whole.merge(next) {
-            return Err(JobError::failed(format!(
-                "{} and {} {error}",
-                paths[0].display(),
-                path.display()
-            )));
+            let (first, path) = (paths[0].display(), path.display());
+            return Err(JobError::failed(format!("{first} and {path} {error}")));
         }
-        part_of_input.resize(whole.run.inputs.len(), index);
+        part_of.resize(whole.run.inputs.len(), index);
     }
-    match whole.run.repeats().into_iter().find(|&(a, b)| part_of_input[a] != part_of_input[b]) {
-        Some((a, b)) => Err(JobError::failed(format!(
-            "{} and {} hold the same events (of {}), which would count twice",
-            paths[part_of_input[a]].display(),
-            paths[part_of_input[b]].display(),
-            whole.run.inputs[a].file
-        ))),
-        None => Ok(whole),
+    if let Some((a, b)) = whole.run.repeats().into_iter().find(|&(a, b)| part_of[a] != part_of[b]) {
+        let [first, second] = [a, b].map(|input| paths[part_of[input]].display());
+        let cause = format!("hold the same events (of {})", whole.run.inputs[a].file);
+        return Err(JobError::failed(format!(
+            "{first} and {second} {cause}, which would count twice"
+        )));
     }
+    Ok(whole)
 }

@@ -48,18 +48,14 @@ pub enum Progress<'a> {
     Remarks(&'a [Remark]),
     /// A pass over files begins, with their size in bytes if that is known.
     Reading(Option<u64>),
-    Read {
-        bytes: usize,
-    },
+    /// So many more bytes have been read.
+    Read { bytes: usize },
+    /// The pass over the files has ended.
     DoneReading,
-    Skipping {
-        files: usize,
-    },
+    /// So many outputs exist already, and stay as they are.
+    Skipping { files: usize },
     /// The events that a job of `tune` has summed.
-    Summed {
-        events: u64,
-        files: usize,
-    },
+    Summed { events: u64, files: usize },
 }
 
 /// What a job needs of the front end that has called it.

@@ -16,8 +16,8 @@ pub fn output_name(input: &Path, to: Option<Format>, compress: Option<Codec>) ->
         return Err(usage(format!("{} has no name for --out-dir; use -o", input.display())));
     }
     let name = FileName::of(input);
-    let (has_format, FileName { mut stem, is_tar, codec_suffix, number }) =
-        (name.has_format(), name);
+    let has_format = name.has_format();
+    let FileName { mut stem, is_tar, codec_suffix, number } = name;
     let of_member = || {
         let is_needed = is_tar && !has_format && input.is_file();
         Some(first_header(is_needed.then(|| File::open(input))?.ok()?)?.format)

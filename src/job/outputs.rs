@@ -43,9 +43,10 @@ impl Plan {
     }
 
     pub fn skipped(&self) -> impl Iterator<Item = &PathBuf> {
-        self.destinations
-            .iter()
-            .filter_map(|to| if let Destination::Skipped(path) = to { Some(path) } else { None })
+        self.destinations.iter().filter_map(|destination| match destination {
+            Destination::Skipped(path) => Some(path),
+            _ => None,
+        })
     }
 }
 
@@ -58,10 +59,9 @@ impl Outputs {
 
     /// The HepMC version that the suffix of the file names.
     pub fn format_by_suffix(&self) -> Option<Format> {
-        let name = FileName::of(self.file.as_ref()?).stem;
-        Self::FORMATS
-            .into_iter()
-            .find(|format| name.extension().is_some_and(|suffix| suffix == format.name()))
+        let stem = FileName::of(self.file.as_ref()?).stem;
+        let suffix = stem.extension()?;
+        Self::FORMATS.into_iter().find(|format| suffix == format.name())
     }
 
     /// Warns if an input with these `formats` gave a file that is not what its readers expect.
@@ -113,11 +113,9 @@ impl Outputs {
                 Compression::new(codec, self.level).map_err(|error| usage(error.to_string()))?;
             if self.file.is_some() && self.level.is_some() && compression.is_none() {
                 let [level, compress] = ["level", "compress"].map(Advice::Option);
-                return Err(usage(message!(
-                    "{} needs compression: a suffix such as .gz, or {}",
-                    level,
-                    compress
-                )));
+                let need =
+                    message!("{} needs compression: a suffix such as .gz, or {}", level, compress);
+                return Err(usage(need));
             }
             check.reserve(&path, &input.to_string_lossy())?;
             if self.skip_existing && path.is_file() {
@@ -133,10 +131,7 @@ impl Outputs {
                 && let Some(folder) = path.parent()
             {
                 fs::create_dir_all(folder).map_err(|error| {
-                    JobError::failed(format!(
-                        "{}: cannot make the directory: {error}",
-                        folder.display()
-                    ))
+                    JobError::about(folder, format!("cannot make the directory: {error}"))
                 })?;
             }
         }

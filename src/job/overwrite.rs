@@ -41,12 +41,8 @@ fn canonical(path: &Path) -> PathBuf {
 
 impl OverwriteCheck {
     pub fn new(inputs: &[&[PathBuf]], force: bool) -> Self {
-        let inputs = inputs
-            .iter()
-            .copied()
-            .flatten()
-            .filter_map(|path| identity(path, io::stdin().as_fd()))
-            .collect();
+        let paths = inputs.iter().copied().flatten();
+        let inputs = paths.filter_map(|path| identity(path, io::stdin().as_fd())).collect();
         Self { inputs, claimed: HashMap::new(), force }
     }
 
@@ -54,14 +50,12 @@ impl OverwriteCheck {
     pub fn reserve(&mut self, path: &Path, purpose: &str) -> Result<()> {
         let name = path.display();
         if identity(path, io::stdout().as_fd()).is_some_and(|file| self.inputs.contains(&file)) {
-            return Err(JobError::failed(format!(
-                "{name} is an input, and an input is never overwritten"
-            )));
+            let cause = format!("{name} is an input, and an input is never overwritten");
+            return Err(JobError::failed(cause));
         }
         if path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
-            return Err(JobError::failed(format!(
-                "{name} is a directory, but {purpose} needs a file name"
-            )));
+            let cause = format!("{name} is a directory, but {purpose} needs a file name");
+            return Err(JobError::failed(cause));
         }
         match self.claimed.insert(canonical(path), purpose.into()) {
             Some(other) if path != "/dev/null" => {

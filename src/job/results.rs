@@ -52,19 +52,16 @@ impl ResultFile {
     pub fn append(&mut self, mut content: impl Read) -> Result<()> {
         let mut text = Vec::new();
         while content.by_ref().take(1 << 20).read_to_end(&mut text).map_err(JobError::failed)? > 0 {
-            self.encoder
-                .write(&[&text])
-                .map_err(|error| JobError::write(&self.path, error, true))?;
+            let written = self.encoder.write(&[&text]);
+            written.map_err(|error| JobError::write(&self.path, error, true))?;
             text.clear();
         }
         Ok(())
     }
 
     pub fn finish(self) -> Result<()> {
-        self.encoder
-            .finish()
-            .and_then(Output::finish)
-            .map_err(|error| JobError::write(&self.path, error, true))
+        let finished = self.encoder.finish().and_then(Output::finish);
+        finished.map_err(|error| JobError::write(&self.path, error, true))
     }
 
     pub fn write(mut self, content: &[u8]) -> Result<()> {
@@ -73,16 +70,12 @@ impl ResultFile {
     }
 
     pub fn write_json(self, value: &impl Serialize) -> Result<()> {
-        self.write(
-            format!("{}\n", serde_json::to_string_pretty(value).map_err(JobError::failed)?)
-                .as_bytes(),
-        )
+        let json = serde_json::to_string_pretty(value).map_err(JobError::failed)?;
+        self.write(format!("{json}\n").as_bytes())
     }
 
     pub fn write_part<A: Storable>(self, part: &Part<A>) -> Result<()> {
-        let json = part
-            .to_json()
-            .map_err(|cause| JobError::failed(format!("{}: {cause}", self.path.display())))?;
+        let json = part.to_json().map_err(|cause| JobError::about(&self.path, cause))?;
         self.write(&json)
     }
 

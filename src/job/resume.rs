@@ -18,10 +18,8 @@ pub fn check(
     compare: impl Fn(Option<&Header>) -> Comparison,
 ) -> Result<()> {
     let refuse = |path: &Path, cause| {
-        JobError::failed(format!(
-            "{} {cause}; remove it, or use --force in place of --skip-existing",
-            path.display()
-        ))
+        let advice = "remove it, or use --force in place of --skip-existing";
+        JobError::failed(format!("{} {cause}; {advice}", path.display()))
     };
     let mut unchecked = 0;
     for path in plan.skipped() {

@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::{JobError, Result};
-use crate::Error;
 use crate::files::user_text::{self, SettingsError};
 use crate::model::Stored;
 use crate::physics::lifetime_table;
@@ -13,8 +12,8 @@ use crate::stored::params;
 
 pub fn read(path: &Path) -> Result<Vec<u8>> {
     user_text::read(path).map_err(|error| match error {
-        SettingsError::Read(error) => JobError::input(path, Error::Read(error)),
-        SettingsError::NotText(what) => JobError::failed(format!("{}: {what}", path.display())),
+        SettingsError::Read(error) => JobError::read(path, error),
+        SettingsError::NotText(what) => JobError::about(path, what),
     })
 }
 
@@ -28,5 +27,5 @@ pub fn read_params(path: &Path) -> Result<(String, Stored)> {
 
 pub fn read_lifetimes(path: &Path) -> Result<BTreeMap<u32, f64>> {
     lifetime_table::parse(&String::from_utf8_lossy(&read(path)?))
-        .map_err(|cause| JobError::failed(format!("{}: {cause}", path.display())))
+        .map_err(|cause| JobError::about(path, cause))
 }

@@ -23,12 +23,9 @@ impl CsvRows {
     pub fn new(file: &str) -> Self {
         // A spreadsheet would run such a name as a formula; with ./ it is the same path.
         let formula = file != "-" && file.starts_with(['=', '+', '-', '@', '\t', '\r']);
-        Self {
-            writer: csv::WriterBuilder::new()
-                .has_headers(false)
-                .from_writer(SpooledTempFile::new(1 << 20)),
-            file: format!("{}{file}", if formula { "./" } else { "" }),
-        }
+        let spool = SpooledTempFile::new(1 << 20);
+        let writer = csv::WriterBuilder::new().has_headers(false).from_writer(spool);
+        Self { writer, file: format!("{}{file}", if formula { "./" } else { "" }) }
     }
 
     pub fn add(&mut self, batch: &FactorTable) -> io::Result<()> {

@@ -75,19 +75,14 @@ pub fn files(
     }
     if let Some(file) = summary.filter(|_| copied.files > 0 || plan.skipped().count() > 0) {
         let mut outputs = Vec::new();
-        for ((input, destination), events) in
-            inputs.files.iter().zip(&plan.destinations).zip(written)
-        {
-            let (file, events) = match (destination, events) {
+        for (index, input) in inputs.files.iter().enumerate() {
+            let (file, events) = match (&plan.destinations[index], written[index]) {
                 (Destination::File { path, .. }, Some(events)) => (path, events),
                 (Destination::Skipped(path), _) => (path, count_events(path)?),
                 _ => continue,
             };
-            outputs.push(Written {
-                input: input.to_string_lossy(),
-                file: file.to_string_lossy(),
-                events,
-            });
+            let (input, file) = (input.to_string_lossy(), file.to_string_lossy());
+            outputs.push(Written { input, file, events });
         }
         file.write_json(&Summary {
             format: "beweight-unweight-summary",
@@ -107,9 +102,6 @@ pub fn files(
 
 fn count_events(path: &Path) -> Result<u64> {
     let read = |input| convert::stream(input, EventRange::default(), None, None);
-    Ok(open(path)
-        .map_err(Error::Read)
-        .and_then(read)
-        .map_err(|error| JobError::input(path, error))?
-        .events)
+    let facts = open(path).map_err(Error::Read).and_then(read);
+    Ok(facts.map_err(|error| JobError::input(path, error))?.events)
 }

@@ -11,7 +11,6 @@ use pyo3::prelude::*;
 
 use super::columns::{Builder, Columns};
 use super::messages::{keywords, value_error, warn_of};
-use crate::Error;
 use crate::event::Entry;
 use crate::event_loop::{BatchSums, EventLoop, FileJob};
 use crate::files::local_path;
@@ -19,7 +18,8 @@ use crate::fit::{FitSums, Fitting};
 use crate::format::Header;
 use crate::job::{FrontEnd, JobError, Result, Sample};
 use crate::model::Setup;
-use crate::remarks::Remark;
+use crate::physics::MesonCounts;
+use crate::remarks::{Advice, Remark};
 use crate::stream::{EventRange, FileFacts, Watched, first_header, for_each_in_order};
 use crate::sums::{Accumulator, FactorTable, Needs, RunSums, SampleSums};
 
@@ -38,14 +38,10 @@ struct FlatRows {
 impl FlatRows {
     fn extend(&mut self, table: &FactorTable) {
         for (row, factors) in table.iter() {
-            let counts = [row.counts.mesons, row.counts.participants, row.counts.sources];
-            self.integers.extend([
-                row.number,
-                row.draw_hash as i64,
-                (row.index == 0).into(),
-                row.opens_block.into(),
-            ]);
-            self.integers.extend(counts.map(|count| count as i64));
+            let MesonCounts { mesons, participants, sources } = row.counts;
+            let (opens_file, opens_block) = (i64::from(row.index == 0), i64::from(row.opens_block));
+            self.integers.extend([row.number, row.draw_hash as i64, opens_file, opens_block]);
+            self.integers.extend([mesons, participants, sources].map(|count| count as i64));
             self.reals.push(row.nominal);
             self.reals.extend(factors);
         }
@@ -122,19 +118,18 @@ fn add_file<A: Accumulator>(
     range: EventRange,
     stop: &AtomicBool,
 ) -> Result<FlatRows> {
-    let blame = |error| JobError::input(path, error);
-    let file = local_path::open(path).map_err(|error| blame(Error::Read(error)))?;
+    let file = local_path::open(path).map_err(|error| JobError::read(path, error))?;
     let (input, mut rows) = (Watched(file, |_| stop.load(Ordering::Relaxed)), FlatRows::default());
     let with_draw_hashes = A::NEEDS == Needs::Factors;
     let job = FileJob { with_draw_hashes, ..FileJob::new(&run.setup, range) };
-    let result =
-        job.run(run.sums.branch(&run.setup), &path.to_string_lossy(), input, None, |table| {
-            if A::NEEDS == Needs::Factors {
-                rows.extend(table);
-            }
-            Ok(())
-        });
-    run.merge(result.map_err(blame)?.0);
+    let (sums, name) = (run.sums.branch(&run.setup), path.to_string_lossy());
+    let result = job.run(sums, &name, input, None, |table| {
+        if A::NEEDS == Needs::Factors {
+            rows.extend(table);
+        }
+        Ok(())
+    });
+    run.merge(result.map_err(|error| JobError::input(path, error))?.0);
     Ok(rows)
 }
 
@@ -145,30 +140,24 @@ pub struct Feed {
     /// Each call has its own pool, since rayon's global pool would hang in a forked process.
     pool: rayon::ThreadPool,
     /// Whether a fit's warnings are told at once. A job that applies the fit repeats them.
-    pub warns_of_fit: bool,
+    warns_of_fit: bool,
 }
 
 impl Feed {
-    pub fn new(object: &Bound<PyAny>) -> PyResult<Self> {
+    pub fn new(object: &Bound<PyAny>, warns_of_fit: bool) -> PyResult<Self> {
         let (threads, max_events, skip_bad_events) = object.getattr("reading")?.extract()?;
+        let range = EventRange { max_events, skip_bad_events, ..EventRange::default() };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        Ok(Self {
-            object: object.clone().unbind(),
-            range: EventRange { max_events, skip_bad_events, ..EventRange::default() },
-            pool: pool.map_err(JobError::failed)?,
-            warns_of_fit: false,
-        })
+        let pool = pool.map_err(JobError::failed)?;
+        Ok(Self { object: object.clone().unbind(), range, pool, warns_of_fit })
     }
 
     pub fn warn(&self, remarks: &[Remark]) -> PyResult<()> {
         Python::attach(|py| {
             let feed = self.object.bind(py);
             let is_command = feed.getattr("is_command")?.extract()?;
-            warn_of(
-                &feed.getattr("warn")?,
-                remarks,
-                if is_command { |it| it.to_string() } else { keywords },
-            )
+            let words = if is_command { |advice: Advice| advice.to_string() } else { keywords };
+            warn_of(&feed.getattr("warn")?, remarks, words)
         })
     }
 
@@ -218,9 +207,8 @@ impl Sample for Feed {
                     self.interruptibly(py, |stop| add_file(&mut run, &path, self.range, stop))?
                 };
                 if A::NEEDS == Needs::Factors {
-                    let arrays =
-                        (PyArray1::from_vec(py, rows.integers), PyArray1::from_vec(py, rows.reals));
-                    feed.call_method1("take", arrays)?;
+                    let integers = PyArray1::from_vec(py, rows.integers);
+                    feed.call_method1("take", (integers, PyArray1::from_vec(py, rows.reals)))?;
                 }
             }
             if earlier > 0 {

@@ -12,9 +12,9 @@ use crate::job::{self, JobError, ResultFile, Results};
 /// The job's name; the text of its summary, parameter file or report; and a report's page.
 type Texts = (&'static str, String, String);
 
-fn results(save_part: Option<PathBuf>) -> job::Result<Results> {
-    let part = save_part.map(|path| ResultFile::create(&path, true)).transpose()?;
-    Ok(Results { part, ..Results::default() })
+/// Python overwrites the files that it is told to write.
+fn create(path: Option<PathBuf>) -> job::Result<Option<ResultFile>> {
+    path.map(|path| ResultFile::create(&path, true)).transpose()
 }
 
 fn hand_over(outcome: Outcome, feed: &Feed) -> PyResult<Texts> {
@@ -43,8 +43,8 @@ pub fn run(
     feed: &Bound<PyAny>,
     save_part: Option<PathBuf>,
 ) -> PyResult<Texts> {
-    let (mut feed, request, results) = (Feed::new(feed)?, setup.0.clone(), results(save_part)?);
-    feed.warns_of_fit = job == "tune";
+    let (feed, request) = (Feed::new(feed, job == "tune")?, setup.0.clone());
+    let results = Results { part: create(save_part)?, ..Results::default() };
     let outcome = match job {
         "weigh" => Outcome::Weigh(job::weigh::factors(&feed, request, results, &feed)?),
         "tune" => Outcome::Tune(job::fit::tune(&feed, &request.setup, results, &feed)?),
@@ -53,15 +53,15 @@ pub fn run(
     hand_over(outcome, &feed)
 }
 
-/// The feed has no events here, but its threads and its way to warn serve.
+/// The feed has no events here. It only gives the threads, and the way to warn.
 #[pyfunction]
 pub fn merge(
     paths: Vec<PathBuf>,
     feed: &Bound<PyAny>,
     save_part: Option<PathBuf>,
 ) -> PyResult<Texts> {
-    let (py, mut feed, results) = (feed.py(), Feed::new(feed)?, results(save_part)?);
-    feed.warns_of_fit = true;
+    let (py, feed) = (feed.py(), Feed::new(feed, true)?);
+    let results = Results { part: create(save_part)?, ..Results::default() };
     hand_over(py.detach(|| job::merge::merge(&paths, results, &feed))?, &feed)
 }
 
@@ -72,10 +72,8 @@ pub fn prepare(
     feed: &Bound<PyAny>,
     save_params: Option<PathBuf>,
 ) -> PyResult<Setup> {
-    let mut feed = Feed::new(feed)?;
-    feed.warns_of_fit = true;
-    let save = save_params.map(|path| ResultFile::create(&path, true)).transpose()?;
-    match setup.0.clone().prepare(&feed, save, &feed) {
+    let feed = Feed::new(feed, true)?;
+    match setup.0.clone().prepare(&feed, create(save_params)?, &feed) {
         Err(JobError::Fit { fit, to_apply }) => Err(JobError::failed(fit.loss(to_apply)).into()),
         fitted => Ok(Setup(job::fit::Request { setup: fitted?, fits_first: false, open: None })),
     }

@@ -13,7 +13,6 @@ use std::sync::Arc;
 use pyo3::exceptions::PySystemExit;
 use pyo3::prelude::*;
 
-use crate::Error;
 use crate::cli::edm4hep;
 use crate::format::{Names, WeightList};
 use crate::job::fit::Request;
@@ -108,8 +107,7 @@ fn find_target(name: PathBuf) -> job::Result<String> {
 
 #[pyfunction]
 fn refuse_url(path: PathBuf) -> job::Result<()> {
-    crate::files::local_path::refuse_url(&path)
-        .map_err(|error| JobError::input(&path, Error::Read(error)))
+    crate::files::local_path::refuse_url(&path).map_err(|error| JobError::read(&path, error))
 }
 
 #[pyfunction]

@@ -11,10 +11,8 @@ fn pick<T: Copy>(values: &[T], places: &[usize]) -> Vec<T> {
 }
 
 fn put<T: Element>(arrays: &Bound<PyDict>, name: &str, values: Option<&[T]>) -> PyResult<()> {
-    match values {
-        Some(values) => arrays.set_item(name, PyArray1::from_slice(arrays.py(), values)),
-        None => Ok(()),
-    }
+    let Some(values) = values else { return Ok(()) };
+    arrays.set_item(name, PyArray1::from_slice(arrays.py(), values))
 }
 
 impl Columns {
@@ -35,10 +33,8 @@ impl Columns {
             Some(numbers) => pick(numbers, events),
             None => events.iter().map(|event| (self.first_index + event) as i64).collect(),
         };
-        let mut findings = Vec::new();
-        for finding in &self.findings {
-            findings.push(Finding { events: pick(&finding.events, events), ..finding.clone() });
-        }
+        let pick_finding =
+            |old: &Finding| Finding { events: pick(&old.events, events), ..old.clone() };
         Self {
             offsets,
             id: pick(&self.id, &rows),
@@ -51,7 +47,7 @@ impl Columns {
             numbers: Some(numbers),
             in_mev: self.in_mev.as_ref().map(|in_mev| pick(in_mev, events)),
             first_index: 0,
-            findings,
+            findings: self.findings.iter().map(pick_finding).collect(),
         }
     }
 

@@ -66,14 +66,9 @@ fn rows<T: Element + Copy, const N: usize>(
     let Some(array) = arrays.get_item(name)? else { return Ok(None) };
     let array: PyReadonlyArrayDyn<T> = array.extract()?;
     let values = array.as_slice()?;
-    if let Some(count) = count
-        && values.len() != count * N
-    {
-        return Err(value_error(format!(
-            "{name} has {} values, but {} are needed",
-            values.len(),
-            count * N
-        )));
+    let (given, needed) = (values.len(), count.map_or(values.len(), |count| count * N));
+    if given != needed {
+        return Err(value_error(format!("{name} has {given} values, but {needed} are needed")));
     }
     Ok(Some(values.as_chunks().0.to_vec()))
 }
@@ -225,9 +220,8 @@ impl Columns {
                     (listed.ok_or(ColumnFault::Bounds(particle))?, 0)
                 }
             };
-            if let Some(&parent) =
-                listed.iter().find(|parent| !(least..count as i64).contains(parent))
-            {
+            let is_outside = |parent: &&i64| !(least..count as i64).contains(parent);
+            if let Some(&parent) = listed.iter().find(is_outside) {
                 return Err(ColumnFault::Parent { particle, parent, count });
             }
         }
