@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::model::{Status, XiFit};
 use crate::physics::xi_grid::{Curve, NODES, node};
-use crate::sums::{Moments, Statistics};
+use crate::sums::{Moments, Statistics, add_fields};
 
 /// Nodes in the interpolating polynomial.
 const ORDER: usize = 8;
@@ -41,9 +41,7 @@ impl XiSums {
     }
 
     pub fn merge(&mut self, other: &Self) {
-        self.events += other.events;
-        self.w += other.w;
-        self.ww += other.ww;
+        add_fields!(self += other: events, w, ww);
         for k in 0..NODES {
             self.wf[k] += other.wf[k];
             self.wwf[k] += other.wwf[k];
@@ -66,12 +64,13 @@ impl XiSums {
         let below = interval_of(xi)?;
         let [wf, wwf, wwff] =
             [&self.wf, &self.wwf, &self.wwff].map(|curve| interpolate(curve, below, ORDER, xi));
-        let moments = Moments {
-            linear: [self.w, wf, 0.0],
-            quadratic: [self.ww, wwf, wwff],
-            ..Moments::default()
-        };
-        Some(moments.statistics())
+        Some(self.statistics(wf, wwf, wwff))
+    }
+
+    /// The statistics for these sums over F. They hold no rms.
+    fn statistics(&self, wf: f64, wwf: f64, wwff: f64) -> Statistics {
+        let (linear, quadratic) = ([self.w, wf, 0.0], [self.ww, wwf, wwff]);
+        Moments { linear, quadratic, ..Moments::default() }.statistics()
     }
 
     /// The mean rises through 1 once; crossings at small ξ, where the factors swing wildly, are
@@ -108,12 +107,7 @@ impl XiSums {
             *(if at(&mean, middle) < 1.0 { &mut low } else { &mut high }) = middle;
         }
         let xi = high;
-        let statistics = Moments {
-            linear: [self.w, self.w, 0.0],
-            quadratic: [self.ww, at(&self.wwf, xi), at(&self.wwff, xi)],
-            ..Moments::default()
-        }
-        .statistics();
+        let statistics = self.statistics(self.w, at(&self.wwf, xi), at(&self.wwff, xi));
         let effective = statistics.effective_events;
         if effective.is_nan() || effective < FEWEST_TO_TUNE {
             let reason = format!(

@@ -36,14 +36,8 @@ impl FactorTable {
     ) -> &[f64] {
         let (Entry { event, index, nominal }, counts) = (entry, engine.selector().counts(0));
         let opens_block = std::mem::take(&mut self.at_block);
-        self.rows.push(EventRow {
-            index,
-            number: event.number,
-            counts,
-            nominal,
-            draw_hash,
-            opens_block,
-        });
+        let number = event.number;
+        self.rows.push(EventRow { index, number, counts, nominal, draw_hash, opens_block });
         let start = self.factors.len();
         for factors in engine.factors() {
             self.factors.extend(schemes.iter().map(|&scheme| factors[scheme]));

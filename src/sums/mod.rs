@@ -18,3 +18,11 @@ pub use record_counts::RecordCounts;
 pub use run::{Input, RunSums, SampleSums, WeightPlaces};
 pub use sample_statistics::SampleStatistics;
 pub use weight_checks::{check_weights, double_counting, is_off, unmet_sources, wrong_target};
+
+/// Adds each of the named fields of `other` to the same field of `sums`.
+macro_rules! add_fields {
+    ($sums:ident += $other:ident: $($field:ident),+) => {
+        $($sums.$field += $other.$field;)+
+    };
+}
+pub(crate) use add_fields;

@@ -86,15 +86,14 @@ impl Moments {
         // Rounding and negative weights can push a variance below zero.
         let root = |variance: f64| if variance < 0.0 { 0.0 } else { variance.sqrt() };
         let [min, max] = self.range.unwrap_or([f64::NAN; 2]);
+        let negatives = self.negatives().map_or(f64::NAN, |count| count as f64);
         Statistics {
             mean,
             error: root(wwff - 2.0 * mean * wwf + mean * mean * ww) / w.abs(),
             rms: root(wff / w - mean * mean),
             min,
             max,
-            negative_share: self
-                .negatives()
-                .map_or(f64::NAN, |count| count as f64 / self.events as f64),
+            negative_share: negatives / self.events as f64,
             effective_events: wf * wf / wwff,
             nominal_effective_events: w * w / ww,
         }

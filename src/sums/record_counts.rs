@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{SampleStatistics, Statistics};
+use super::{SampleStatistics, Statistics, add_fields};
 use crate::model::XiKey;
 use crate::physics::{MesonCounts, RecordFeatures, lifetimes};
 use crate::remarks::thresholds::{is_common, is_most, is_rare};
@@ -55,7 +55,7 @@ pub struct RecordCounts {
     ignored_statuses: BTreeMap<i32, u64>,
     /// Events whose nominal weight is 0, in files where all are.
     zero_nominal: u64,
-    /// Only for a fit that has stored the same of its own sample.
+    /// Only gathered if the fit has stored such statistics of its own sample, to compare the two.
     #[serde(rename = "traits", skip_serializing_if = "Option::is_none")]
     pub statistics: Option<Box<SampleStatistics>>,
 }
@@ -100,31 +100,14 @@ impl RecordCounts {
     }
 
     pub fn merge(&mut self, other: &Self) {
-        self.events += other.events;
-        self.mesons += other.mesons;
-        self.participants += other.participants;
-        self.with_hadrons += other.with_hadrons;
-        self.with_history += other.with_history;
-        self.with_bosons += other.with_bosons;
-        self.mixed += other.mixed;
-        self.shifted += other.shifted;
-        self.flightless += other.flightless;
-        self.in_files_without_hadrons += other.in_files_without_hadrons;
-        self.in_files_without_history += other.in_files_without_history;
-        self.in_files_without_bosons += other.in_files_without_bosons;
-        self.in_files_without_flight += other.in_files_without_flight;
-        self.in_files_without_participants += other.in_files_without_participants;
-        self.lacking_bosons += other.lacking_bosons;
-        self.with_hadron_beams += other.with_hadron_beams;
-        self.with_lepton_beams += other.with_lepton_beams;
-        self.not_pythia6 += other.not_pythia6;
-        self.with_several_sources += other.with_several_sources;
-        self.one_vertex += other.one_vertex;
-        self.mislabelled += other.mislabelled;
-        self.mesons_decided_by_unlisted += other.mesons_decided_by_unlisted;
-        self.pile_up += other.pile_up;
-        self.off_shell += other.off_shell;
-        self.zero_nominal += other.zero_nominal;
+        add_fields!(self += other: events, mesons, participants, mesons_decided_by_unlisted);
+        add_fields!(self += other: with_hadrons, with_history, with_bosons, lacking_bosons);
+        add_fields!(self += other: with_hadron_beams, with_lepton_beams, not_pythia6);
+        add_fields!(self += other: with_several_sources, mixed, one_vertex);
+        add_fields!(self += other: shifted, flightless, mislabelled, pile_up, off_shell);
+        add_fields!(self += other: in_files_without_hadrons, in_files_without_history);
+        add_fields!(self += other: in_files_without_bosons, in_files_without_flight);
+        add_fields!(self += other: in_files_without_participants, zero_nominal);
         if let Some(statistics) = &other.statistics {
             self.statistics.get_or_insert_default().merge(statistics);
         }

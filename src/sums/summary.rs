@@ -28,8 +28,8 @@ impl Accumulator for WeighSums {
     }
 
     fn push(&mut self, entry: Entry, engine: &mut Engine, (): &mut ()) {
-        for (of_model, factors) in self.moments.chunks_mut(self.schemes.len()).zip(engine.factors())
-        {
+        let by_model = self.moments.chunks_mut(self.schemes.len());
+        for (of_model, factors) in by_model.zip(engine.factors()) {
             for (moments, &scheme) in of_model.iter_mut().zip(&self.schemes) {
                 moments.add(entry.nominal, factors[scheme]);
             }
@@ -90,14 +90,12 @@ pub fn is_distinct(scheme: Scheme, schemes: &[Scheme], has_two_sources: bool) ->
 impl WeighSummary {
     pub fn of(run: &RunSums<WeighSums>) -> Self {
         let RunSums { setup, records, sums, inputs, places, .. } = run;
-        let of_dw = setup
-            .weights()
-            .into_iter()
-            .zip(&sums.moments)
-            .filter(|(weight, _)| weight.scheme == Scheme::Different);
-        let has_two_sources = records.has_two_sources(of_dw.map(|(_, sums)| sums.statistics()));
-        let (mut weights, mut checked) = (Vec::new(), Vec::new());
-        for (at, (weight, moments)) in setup.weights().into_iter().zip(&sums.moments).enumerate() {
+        let statistics = sums.moments.iter().map(Moments::statistics);
+        let all = Vec::from_iter(setup.weights().into_iter().zip(statistics));
+        let of_dw = all.iter().filter(|(weight, _)| weight.scheme == Scheme::Different);
+        let has_two_sources = records.has_two_sources(of_dw.map(|(_, statistics)| *statistics));
+        let mut weights = Vec::new();
+        for (at, (weight, statistics)) in all.iter().enumerate() {
             let indices = places.indices.get(at).cloned().unwrap_or_default();
             weights.push(WeightSummary {
                 name: weight.name.clone(),
@@ -106,11 +104,10 @@ impl WeighSummary {
                 index: if indices.len() == 1 { indices.first().copied() } else { None },
                 indices,
                 distinct: is_distinct(weight.scheme, &setup.schemes, has_two_sources),
-                statistics: moments.statistics(),
+                statistics: *statistics,
             });
-            checked.push((weight, moments.statistics()));
         }
-        let remarks = [run.remarks(), check_weights(records, setup, &checked)].concat();
+        let remarks = [run.remarks(), check_weights(records, setup, &all)].concat();
         Self {
             format: "beweight-summary",
             version: 1,

@@ -4,7 +4,7 @@ use super::draw::Fate;
 use super::groups::{GroupCounts, LARGEST_GROUP};
 use super::{EQUAL, Thinning};
 use crate::remarks::{Kind, Message, Remark, message};
-use crate::sums::{Moments, Statistics, is_off, percent};
+use crate::sums::{Moments, Statistics, add_fields, is_off, percent};
 
 /// A chain that ignores weights is warned of once it miscounts this share of the sum.
 const VISIBLE_SHARE: f64 = 0.05;
@@ -47,7 +47,7 @@ struct Ends {
     last: i64,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct ThinningSums {
     /// What most factors become: the threshold, or 1 where there are copies.
     usual: f64,
@@ -64,15 +64,9 @@ pub struct ThinningSums {
 
 impl ThinningSums {
     pub fn new(thinning: &Thinning) -> Self {
-        Self {
-            usual: if thinning.equal { 1.0 } else { thinning.threshold },
-            written: 0,
-            weights: vec![ChosenSums::default(); thinning.weights().len()],
-            counts: GroupCounts::default(),
-            without_factor: 0,
-            ends: None,
-            clashes: 0,
-        }
+        let usual = if thinning.equal { 1.0 } else { thinning.threshold };
+        let weights = vec![ChosenSums::default(); thinning.weights().len()];
+        Self { usual, weights, ..Self::default() }
     }
 
     pub fn events(&self) -> u64 {
@@ -124,53 +118,46 @@ impl ThinningSums {
         for (sums, other) in self.weights.iter_mut().zip(&other.weights) {
             sums.given.merge(&other.given);
             sums.kept.merge(&other.kept);
-            sums.size += other.size;
-            sums.above += other.above;
-            sums.negative += other.negative;
-            sums.lacking += other.lacking;
+            add_fields!(sums += other: size, above, negative, lacking);
         }
-        self.written += other.written;
+        add_fields!(self += other: written, without_factor, clashes);
         self.counts.groups += other.counts.groups;
         self.counts.unnumbered += other.counts.unnumbered;
-        self.without_factor += other.without_factor;
-        self.clashes += other.clashes;
         other.ends.into_iter().for_each(|ends| self.append(ends));
     }
 
     pub fn remarks(&self, thinning: &Thinning) -> Vec<Remark> {
         let (events, nominal, name) = (self.events(), &self.weights[0], &thinning.weights()[0]);
+        let (hidden, clashes) = (self.without_factor, self.clashes);
+        let GroupCounts { groups, unnumbered } = self.counts;
         let mut remarks = Vec::new();
         if self.kept() == 0 {
             remarks.push(Remark::warning(Kind::NoEvents, events, "no event is kept"));
         }
         remarks.extend(self.bias_without_weights());
         remarks.extend(mean_is_off(name, &nominal.given.statistics(), events));
-        if self.without_factor > 0 {
+        if hidden > 0 {
             let message = format!(
-                "{} events have a nominal weight of 0, which hides their factor, and other weights that are not 0. Those are kept without Bose-Einstein correlations",
-                self.without_factor
+                "{hidden} events have a nominal weight of 0, which hides their factor, and other weights that are not 0. Those are kept without Bose-Einstein correlations"
             );
-            remarks.push(Remark::warning(Kind::ZeroNominal, self.without_factor, message));
+            remarks.push(Remark::warning(Kind::ZeroNominal, hidden, message));
         }
-        if self.counts.groups > 0 {
+        if groups > 0 {
             let message = format!(
-                "{} times, consecutive events with one number were kept or dropped together, as the sub-events of an NLO event",
-                self.counts.groups
+                "{groups} times, consecutive events with one number were kept or dropped together, as the sub-events of an NLO event"
             );
-            remarks.push(Remark::note(Kind::Groups, self.counts.groups, message));
+            remarks.push(Remark::note(Kind::Groups, groups, message));
         }
-        if self.counts.unnumbered > 0 {
+        if unnumbered > 0 {
             let message = format!(
-                "{} events have the number of a neighbour, but fill a whole file or come in runs of over {LARGEST_GROUP}. They were drawn one by one, not as sub-events of an NLO event; Rivet would still merge them",
-                self.counts.unnumbered
+                "{unnumbered} events have the number of a neighbour, but fill a whole file or come in runs of over {LARGEST_GROUP}. They were drawn one by one, not as sub-events of an NLO event; Rivet would still merge them"
             );
-            remarks.push(Remark::warning(Kind::Unnumbered, self.counts.unnumbered, message));
-        } else if self.clashes > 0 {
+            remarks.push(Remark::warning(Kind::Unnumbered, unnumbered, message));
+        } else if clashes > 0 {
             let message = format!(
-                "{} kept events now follow an unrelated event with the same number, and Rivet would merge the two. Thin files before joining them, or number their events apart",
-                self.clashes
+                "{clashes} kept events now follow an unrelated event with the same number, and Rivet would merge the two. Thin files before joining them, or number their events apart"
             );
-            remarks.push(Remark::warning(Kind::EqualNumbers, self.clashes, message));
+            remarks.push(Remark::warning(Kind::EqualNumbers, clashes, message));
         }
         remarks
     }
@@ -181,21 +168,16 @@ impl ThinningSums {
         let lacking = sums.lacking / (sums.size + sums.lacking);
         let mut causes = Vec::new();
         if above > VISIBLE_SHARE {
-            let share = percent(above, 1);
-            causes.push(message!(
-                "{share} of the sum lies above the threshold, which {} mends",
-                EQUAL
-            ));
+            let cause = message!("of the sum lies above the threshold, which {} mends", EQUAL);
+            causes.push(message!("{} {}", percent(above, 1), cause));
         }
         // With the wrong sign they are off by twice their size.
         if 2.0 * negative > VISIBLE_SHARE {
             causes.push(message!("{} of the sum has negative factors", percent(negative, 1)));
         }
         if lacking > VISIBLE_SHARE {
-            let share = percent(lacking, 1);
-            causes.push(message!(
-                "{share} of the events are kept only for another chosen weight or sub-event"
-            ));
+            let cause = "of the events are kept only for another chosen weight or sub-event";
+            causes.push(message!("{} {cause}", percent(lacking, 1)));
         }
         if !causes.is_empty() {
             let lead = "use the weights of the kept events, since a chain that ignores them would be biased: ";
