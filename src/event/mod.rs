@@ -113,7 +113,7 @@ impl EventGraph {
 
     /// Fills the parent lists of all vertices from each particle's end vertex.
     pub fn link_ends(&mut self, ends: &[u32]) {
-        // A spare vertex takes those without one, which saves a branch that cannot be predicted.
+        // A spare vertex takes the particles without an end, which saves an unpredictable branch.
         let spare = self.add_vertex([]);
         let vertices = self.vertices.as_mut_slice();
         vertices.iter_mut().for_each(|vertex| vertex.parents = 0..0);

@@ -1,9 +1,9 @@
 //! Three- and four-vectors as plain arrays.
 
+use std::array::from_fn;
+
 /// ħc in GeV fm.
 pub const HBAR_C: f64 = 0.197_326_980_4;
-
-use std::array::from_fn;
 
 pub type ThreeVector = [f64; 3];
 /// (px, py, pz, E) or (x, y, z, ct).

@@ -33,8 +33,7 @@ impl OwnWeights {
         for (index, weight) in setup.new_weights().iter().enumerate() {
             let (name, place) = (&weight.name, list.names.find(weight.name.as_bytes()));
             let recorded = header.record_of(name).map(|record| record.parameters.as_str());
-            let Some(expected) = setup.from_files.as_ref().map(|first| &first.recorded[index])
-            else {
+            let Some(first) = &setup.from_files else {
                 let is_same = recorded
                     .is_some_and(|words| first_difference(words, &weight.parameters).is_none());
                 if place.is_some() && !is_same {
@@ -43,17 +42,13 @@ impl OwnWeights {
                 continue;
             };
             let refuse = |cause| Fault::unsuitable(0, format!("{cause}; {ADVICE}"));
-            self.places.push(
-                place.ok_or_else(|| {
-                    refuse(format!("it lacks the weight {name} of the first input"))
-                })?,
-            );
-            if let Some(difference) =
-                expected.as_deref().zip(recorded).and_then(|(a, b)| first_difference(a, b))
-            {
-                return Err(refuse(format!(
-                    "the first input has other parameters for {name}: {difference}"
-                )));
+            let lacking = || refuse(format!("it lacks the weight {name} of the first input"));
+            self.places.push(place.ok_or_else(lacking)?);
+            let both = first.recorded[index].as_deref().zip(recorded);
+            if let Some(difference) = both.and_then(|(a, b)| first_difference(a, b)) {
+                let cause =
+                    format!("the first input has other parameters for {name}: {difference}");
+                return Err(refuse(cause));
             }
         }
         self.list = Some(list.clone());

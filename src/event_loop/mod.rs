@@ -12,11 +12,11 @@ use std::io::{self, Read};
 
 use crate::Error;
 use crate::event::Entry;
-use crate::format::{Depth, Edits, Fault, Parser, Patch, Rewriter};
+use crate::format::{Depth, Edits, Parser, Patch, Rewriter};
 use crate::model::{ByScheme, Setup};
 use crate::physics::{Engine, EventError, PileUp};
-use crate::stream::{Batch, BatchReader, BatchWorker, EventRange, FileFacts, Position, Sink};
-use crate::stream::{Item, Splitter, transfer, write_item};
+use crate::stream::{Batch, BatchReader, EventRange, FileFacts, Item, Position, Sink};
+use crate::stream::{Splitter, transfer, write_item};
 use crate::sums::{Accumulator, FactorTable, Needs, RunSums, SampleSums};
 use crate::thinning::draw_hash;
 use file_weights::OwnWeights;
@@ -96,9 +96,7 @@ struct TextLoop<'a, A: Accumulator> {
     own_weights: OwnWeights,
 }
 
-impl<A: Accumulator> BatchWorker for TextLoop<'_, A> {
-    type Result = BatchSums<A>;
-
+impl<A: Accumulator> TextLoop<'_, A> {
     fn work(
         &mut self,
         batch: &Batch,
@@ -120,10 +118,10 @@ impl<A: Accumulator> BatchWorker for TextLoop<'_, A> {
                 self.event_loop.given_factors = setup.from_files.is_some().then(factors);
                 reader.facts.remarks.extend(own.ignored.clone());
             }
-            if let Some(entry) = reader.event(&item)
-                && let Err(error) = self.event_loop.step(entry, &mut batch_sums)
-            {
-                return Err(reader.blame(&Fault::unsuitable(0, error.to_string())));
+            if let Some(entry) = reader.event(&item) {
+                self.event_loop
+                    .step(entry, &mut batch_sums)
+                    .map_err(|error| reader.unsuitable(error))?;
             }
             if A::NEEDS != Needs::Nothing {
                 reader.tell_doubt_about_nominal(&item);
@@ -173,22 +171,19 @@ impl<'a> FileJob<'a> {
         let writes = sink.is_some();
         let target = self.edits.target.filter(|_| writes);
         let trunk = &sums.branch(self.setup);
-        let new_loop = || TextLoop {
-            trunk,
-            parser: Parser::new(depth, target, self.setup.nominal.clone())
-                .without_momenta(A::NEEDS == Needs::Nothing),
-            event_loop: EventLoop {
-                with_draw_hashes: self.with_draw_hashes,
-                ..EventLoop::new(self.setup)
-            },
-            own_weights: OwnWeights::default(),
-            rewriter: writes.then(|| Rewriter::new(&self.edits)),
+        let new_loop = || {
+            let parser = Parser::new(depth, target, self.setup.nominal.clone());
+            let parser = parser.without_momenta(A::NEEDS == Needs::Nothing);
+            let mut event_loop = EventLoop::new(self.setup);
+            event_loop.with_draw_hashes = self.with_draw_hashes;
+            let rewriter = writes.then(|| Rewriter::new(&self.edits));
+            TextLoop { trunk, parser, event_loop, rewriter, own_weights: OwnWeights::default() }
         };
         let mut sums = SampleSums::new(sums);
         let refill = |splitter: &mut Splitter, batch: &mut Batch| splitter.next(batch);
-        let facts = transfer(input, self.range, sink, refill, new_loop, |batch_sums| {
-            sums.merge(&batch_sums.sums);
-            each_table(&batch_sums.table)
+        let facts = transfer(input, self.range, sink, refill, new_loop, TextLoop::work, |batch| {
+            sums.merge(&batch.sums);
+            each_table(&batch.table)
         })?;
         Ok((RunSums::of_input(self.setup, name, sums, &facts), facts))
     }

@@ -45,11 +45,9 @@ pub fn is_stdout(path: &Path) -> bool {
 /// Whether a path names something that can only be written in place: a pipe, a device, or an
 /// open descriptor.
 pub fn is_stream(path: &Path) -> bool {
-    let descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"]
-        .iter()
-        .any(|dir| path.starts_with(dir));
+    let folders = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
     is_standard_stream(path)
-        || descriptor
+        || folders.iter().any(|folder| path.starts_with(folder))
         || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
@@ -97,10 +95,8 @@ impl Output {
         local_path::refuse_url(path)?;
         if is_standard_stream(path) {
             // Rust's own handle would search every batch for newlines.
-            return Ok(Self {
-                file: io::stdout().as_fd().try_clone_to_owned()?.into(),
-                pending: None,
-            });
+            let file = io::stdout().as_fd().try_clone_to_owned()?.into();
+            return Ok(Self { file, pending: None });
         }
         if is_stream(path) {
             return Ok(Self { file: OpenOptions::new().append(true).open(path)?, pending: None });
@@ -120,10 +116,8 @@ impl Output {
         }
         let key = temporary.to_path_buf();
         unfinished.insert(key.clone());
-        Ok(Self {
-            file,
-            pending: Some(Pending { temporary: Some(temporary), key, target, overwrite }),
-        })
+        let pending = Pending { temporary: Some(temporary), key, target, overwrite };
+        Ok(Self { file, pending: Some(pending) })
     }
 
     pub fn finish(self) -> io::Result<()> {
@@ -132,12 +126,11 @@ impl Output {
         let Some(mut pending) = self.pending else { return Ok(()) };
         let renaming = lock(&UNFINISHED);
         let renamed = match pending.temporary.take() {
-            Some(path) if pending.overwrite => {
-                path.persist(&pending.target).map_err(|failure| failure.error)
-            }
-            Some(path) => path.persist_noclobber(&pending.target).map_err(|failure| failure.error),
+            Some(path) if pending.overwrite => path.persist(&pending.target),
+            Some(path) => path.persist_noclobber(&pending.target),
             None => Ok(()),
         };
+        let renamed = renamed.map_err(|failure| failure.error);
         drop(renaming);
         renamed
     }

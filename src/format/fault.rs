@@ -6,9 +6,9 @@ use crate::InputKind;
 #[derive(Debug)]
 pub struct Fault {
     pub offset: usize,
-    cause: String,
+    pub cause: String,
     incomplete: bool,
-    kind: InputKind,
+    pub kind: InputKind,
 }
 
 impl Fault {
@@ -26,10 +26,6 @@ impl Fault {
         Self { kind, ..self }
     }
 
-    pub fn kind(&self) -> InputKind {
-        self.kind
-    }
-
     /// Marks a fault that further lines at the end of the text could mend.
     pub fn incomplete_if(self, incomplete: bool) -> Self {
         Self { incomplete, ..self }
@@ -38,10 +34,6 @@ impl Fault {
     /// Whether `text` having been cut off would explain this fault.
     pub fn suggests_cut(&self, text: &[u8]) -> bool {
         self.incomplete || !text[self.offset..].contains(&b'\n')
-    }
-
-    pub fn cause(&self) -> &str {
-        &self.cause
     }
 
     /// The same fault, for a text that begins `by` bytes earlier.

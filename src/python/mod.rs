@@ -126,8 +126,8 @@ fn format_suffix(path: PathBuf) -> String {
 #[pyfunction]
 fn find_nominal(names: Vec<String>, wanted: Option<&str>) -> PyResult<(usize, Option<String>)> {
     let names = Arc::new(Names::given(names.into_iter().map(String::into_bytes).collect()));
-    let list =
-        WeightList::new(&names, false, wanted).map_err(|fault| JobError::failed(fault.cause()))?;
+    let list = WeightList::new(&names, false, wanted);
+    let list = list.map_err(|fault| JobError::failed(fault.cause))?;
     Ok((list.nominal, list.doubt.map(|doubt| doubt.worded(keywords))))
 }
 

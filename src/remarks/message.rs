@@ -69,10 +69,8 @@ impl Message {
     }
 
     pub fn joined(parts: impl IntoIterator<Item = Self>, between: &'static str) -> Self {
-        parts
-            .into_iter()
-            .reduce(|text, next| super::message!("{}{between}{}", text, next))
-            .unwrap_or_default()
+        let join = |text: Self, next: Self| super::message!("{}{between}{}", text, next);
+        parts.into_iter().reduce(join).unwrap_or_default()
     }
 
     pub fn push(&mut self, more: impl Into<Self>) {

@@ -9,22 +9,17 @@ use crate::remarks::Remarks;
 
 #[derive(Debug)]
 pub enum Piece {
+    /// The text that opens a block, or replaces its run lines.
     Header(Arc<Header>),
-    /// `group` is the index of the first event of its LHE group, or its own.
-    Event {
-        index: u64,
-        group: u64,
-        /// Whether damage leaves it out, and is no error.
-        may_drop: bool,
-    },
+    /// `group` is the index of the first event of its LHE group, or its own. With `may_drop`,
+    /// damage leaves the event out and is no error.
+    Event { index: u64, group: u64, may_drop: bool },
     /// Text between events or after a footer.
     Text,
+    /// Text that goes into no output.
     Skipped,
     /// The footer. `close` asks for a missing one; `mid_line` if a newline must come first.
-    End {
-        close: bool,
-        mid_line: bool,
-    },
+    End { close: bool, mid_line: bool },
 }
 
 #[derive(Debug, Default)]
@@ -82,8 +77,8 @@ impl Batch {
             line: 1 + self.lines_before + bytecount::count(before, b'\n') as u64,
             index: event.map(|(_, index)| index),
             number: event.and_then(|(format, _)| format.event_number(&self.buffer[start..])),
-            cause: fault.cause().to_owned(),
-            kind: fault.kind(),
+            cause: fault.cause.clone(),
+            kind: fault.kind,
             source: None,
         }
     }

@@ -67,7 +67,7 @@ impl Refusal {
 }
 
 #[cfg(not(feature = "codecs"))]
-pub fn missing<A, T>(_: A) -> io::Result<T> {
+pub fn missing<T>() -> io::Result<T> {
     Err(Refusal::error("zstd, bzip2 and xz need the feature `codecs` of beweight".into()))
 }
 

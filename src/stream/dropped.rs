@@ -34,11 +34,8 @@ impl Dropped {
     pub fn remark(&self, file: &str) -> Option<Remark> {
         let verb = if self.events == 1 { "event is" } else { "events are" };
         let more = if self.events > self.places.len() as u64 { "; ..." } else { "" };
-        let message = format!(
-            "{file}: {} damaged {verb} dropped: {}{more}",
-            self.events,
-            self.places.join("; ")
-        );
+        let (events, places) = (self.events, self.places.join("; "));
+        let message = format!("{file}: {events} damaged {verb} dropped: {places}{more}");
         (!self.is_empty()).then(|| Remark::warning(Kind::DroppedEvents, self.events, message))
     }
 }

@@ -6,7 +6,7 @@ use flate2::{Compress, Crc, FlushCompress};
 
 use super::codec::{Codec, Compression};
 use super::deflate::FastDeflate;
-use super::packers::{Packer, bzip2_packer, xz_packer, zstd_packer};
+use super::packers::{Packer, packer};
 
 /// No name, no time stamp, unknown system.
 const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];
@@ -76,15 +76,12 @@ pub struct Encoder<W> {
 
 impl<W: Write> Encoder<W> {
     pub fn new(out: W, compression: Compression) -> io::Result<Self> {
-        let level = compression.level;
-        let state = match (Deflater::new(compression), compression.codec) {
-            (Some(deflater), _) => {
+        let state = match Deflater::new(compression) {
+            Some(deflater) => {
                 State::Gzip { crc: Crc::new(), pending: GZIP_HEADER.to_vec(), deflater }
             }
-            (None, Codec::Zstd) => State::Other(zstd_packer(level)?),
-            (None, Codec::Bzip2) => State::Other(bzip2_packer(level)?),
-            (None, Codec::Xz) => State::Other(xz_packer(level)?),
-            (None, _) => State::Plain,
+            None if compression.is_none() => State::Plain,
+            None => State::Other(packer(compression)?),
         };
         Ok(Self { out, state })
     }

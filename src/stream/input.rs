@@ -60,18 +60,14 @@ impl<'a> Decompressed<'a> {
 
     /// Why reading failed, if it did.
     pub fn failure(&self) -> Option<String> {
-        match (&self.flow, self.codec) {
-            (Flow::Failed(error), _) if Refusal::is(error) => Some(error.to_string()),
-            (Flow::Failed(error), codec)
-                if codec == Codec::None || error.raw_os_error().is_some() =>
-            {
-                Some(format!("reading failed: {error}"))
-            }
-            (Flow::Failed(error), codec) => {
-                Some(format!("the {} stream is damaged ({error})", codec.name()))
-            }
-            _ => None,
-        }
+        let Flow::Failed(error) = &self.flow else { return None };
+        Some(if Refusal::is(error) {
+            error.to_string()
+        } else if self.codec == Codec::None || error.raw_os_error().is_some() {
+            format!("reading failed: {error}")
+        } else {
+            format!("the {} stream is damaged ({error})", self.codec.name())
+        })
     }
 
     /// A damaged stream gives wrong text long before its checksum fails, so this reads on

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-pub use implementation::*;
+use super::codec::{Codec, Compression};
 
 /// An encoder that writes into a buffer. Dropped after an error, it would otherwise close its
 /// stream, and an incomplete output would look whole.
@@ -14,46 +14,41 @@ pub trait Packer: Write + Send {
 }
 
 #[cfg(feature = "codecs")]
-mod implementation {
+macro_rules! packers {
+    ($($encoder:ty),+) => {$(
+        impl Packer for $encoder {
+            fn packed(&mut self) -> &mut Vec<u8> {
+                self.get_mut()
+            }
+
+            fn close(self: Box<Self>) -> io::Result<Vec<u8>> {
+                self.finish()
+            }
+        }
+    )+};
+}
+
+#[cfg(feature = "codecs")]
+packers!(
+    zstd::Encoder<'static, Vec<u8>>,
+    bzip2::write::BzEncoder<Vec<u8>>,
+    liblzma::write::XzEncoder<Vec<u8>>
+);
+
+/// The codec is one of zstd, bzip2 and xz.
+#[cfg(feature = "codecs")]
+pub fn packer(Compression { codec, level }: Compression) -> io::Result<Box<dyn Packer>> {
     use liblzma::stream::{Check, Filters, LzmaOptions, Stream};
-
-    use super::*;
-
     /// Event text has no long repeats, so a larger window only costs memory.
     const WINDOW_BITS: u32 = 20;
-
-    macro_rules! packers {
-        ($($encoder:ty),+) => {$(
-            impl Packer for $encoder {
-                fn packed(&mut self) -> &mut Vec<u8> {
-                    self.get_mut()
-                }
-
-                fn close(self: Box<Self>) -> io::Result<Vec<u8>> {
-                    self.finish()
-                }
-            }
-        )+};
-    }
-
-    packers!(
-        zstd::Encoder<'static, Vec<u8>>,
-        bzip2::write::BzEncoder<Vec<u8>>,
-        liblzma::write::XzEncoder<Vec<u8>>
-    );
-
-    pub fn zstd_packer(level: u32) -> io::Result<Box<dyn Packer>> {
+    if codec == Codec::Zstd {
         let mut zstd = zstd::Encoder::new(Vec::new(), level as i32)?;
         zstd.include_checksum(true)?;
         zstd.window_log(WINDOW_BITS)?;
         Ok(Box::new(zstd))
-    }
-
-    pub fn bzip2_packer(level: u32) -> io::Result<Box<dyn Packer>> {
+    } else if codec == Codec::Bzip2 {
         Ok(Box::new(bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::new(level))))
-    }
-
-    pub fn xz_packer(level: u32) -> io::Result<Box<dyn Packer>> {
+    } else {
         let mut options = LzmaOptions::new_preset(level)?;
         options.dict_size(1 << WINDOW_BITS);
         let stream = Stream::new_stream_encoder(Filters::new().lzma2(&options), Check::Crc64)?;
@@ -62,8 +57,6 @@ mod implementation {
 }
 
 #[cfg(not(feature = "codecs"))]
-mod implementation {
-    pub use crate::stream::codec::{
-        missing as bzip2_packer, missing as xz_packer, missing as zstd_packer,
-    };
+pub fn packer(_: Compression) -> io::Result<Box<dyn Packer>> {
+    super::codec::missing()
 }

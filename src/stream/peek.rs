@@ -10,10 +10,8 @@ use crate::format::Header;
 pub fn first_header(input: impl Read + Send) -> Option<Arc<Header>> {
     let mut batch = Batch::default();
     Splitter::new(input, EventRange::default()).ok()?.next(&mut batch).ok()?;
-    match batch.pieces.first()? {
-        (_, Piece::Header(header)) => Some(header.clone()),
-        _ => None,
-    }
+    let (_, Piece::Header(header)) = batch.pieces.first()? else { return None };
+    Some(header.clone())
 }
 
 /// The first header, and the input again from its start, since a pipe cannot be opened twice.

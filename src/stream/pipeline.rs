@@ -11,10 +11,10 @@ use crate::Error;
 /// With two slots per thread, a thread whose batch is not yet due can go on with another.
 const SLOTS_PER_THREAD: usize = 2;
 
+#[derive(Default)]
 struct Queue<S> {
+    /// A stack, so that a slot gets its buffers only once all used ones are busy.
     free: Vec<S>,
-    /// Slots that may still be made.
-    unmade: usize,
     finished: BTreeMap<u64, Result<S, Error>>,
     due: u64,
     delivering: bool,
@@ -43,18 +43,11 @@ pub fn run<S: Default + Send, W: FnMut(&mut S) -> Result<(), Error>>(
     deliver: impl FnMut(&mut S) -> Result<(), Error> + Send,
 ) -> Result<(), Error> {
     let threads = rayon::current_num_threads();
+    let free = Vec::from_iter((0..SLOTS_PER_THREAD * threads).map(|_| S::default()));
     let pipeline = Pipeline {
         read: Mutex::new((read, 0)),
         deliver: Mutex::new(deliver),
-        queue: Mutex::new(Queue {
-            free: Vec::new(),
-            unmade: SLOTS_PER_THREAD * threads,
-            finished: BTreeMap::new(),
-            due: 0,
-            delivering: false,
-            closed: false,
-            error: None,
-        }),
+        queue: Mutex::new(Queue { free, ..Queue::default() }),
         slot_freed: Condvar::new(),
     };
     rayon::in_place_scope(|scope| {
@@ -68,7 +61,6 @@ pub fn run<S: Default + Send, W: FnMut(&mut S) -> Result<(), Error>>(
 
 impl<S, R, D> Pipeline<S, R, D>
 where
-    S: Default,
     R: FnMut(&mut S) -> Result<bool, Error>,
     D: FnMut(&mut S) -> Result<(), Error>,
 {
@@ -103,17 +95,10 @@ where
     }
 
     fn free_slot(&self) -> Option<S> {
-        let none_free =
-            |queue: &mut Queue<S>| !queue.closed && queue.free.is_empty() && queue.unmade == 0;
-        let mut queue = self
-            .slot_freed
-            .wait_while(lock(&self.queue), none_free)
-            .unwrap_or_else(PoisonError::into_inner);
-        if queue.closed {
-            return None;
-        }
-        queue.unmade -= usize::from(queue.free.is_empty());
-        Some(queue.free.pop().unwrap_or_default())
+        let none_free = |queue: &mut Queue<S>| !queue.closed && queue.free.is_empty();
+        let waited = self.slot_freed.wait_while(lock(&self.queue), none_free);
+        let mut queue = waited.unwrap_or_else(PoisonError::into_inner);
+        if queue.closed { None } else { queue.free.pop() }
     }
 
     /// Queues a batch, and delivers all that are due unless another thread is doing so.

@@ -14,10 +14,6 @@ impl EventRange {
         self.allow_truncated || self.skip_bad_events
     }
 
-    pub(super) fn starts_after(self, index: u64) -> bool {
-        index < self.skip
-    }
-
     pub(super) fn ends_before(self, index: u64) -> bool {
         self.max_events.is_some_and(|most| index >= self.skip.saturating_add(most))
     }

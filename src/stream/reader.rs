@@ -12,19 +12,16 @@ use crate::{Error, InputKind};
 
 /// What the reader has come to. Only a writer cares for more than events.
 pub enum Item {
+    /// A header, with the weights that its block starts with.
     Header(Arc<WeightList>),
-    /// The parser now holds it.
-    Event {
-        index: u64,
-        list: Arc<WeightList>,
-    },
+    /// An event, which the parser now holds.
+    Event { index: u64, list: Arc<WeightList> },
+    /// Text between events or after a footer.
     Text,
     /// Text that was skipped, or a damaged event.
     LeftOut,
-    Footer {
-        close: bool,
-        mid_line: bool,
-    },
+    /// The end of a block, as in [`Piece::End`].
+    Footer { close: bool, mid_line: bool },
     /// The end of the batch, with its last block's header and weights.
     End(Arc<Header>, Arc<WeightList>),
 }
@@ -81,7 +78,7 @@ impl BatchReader<'_> {
                         self.facts.add_event(&list);
                         Item::Event { index, list }
                     }
-                    Err(fault) if may_drop && fault.kind() == InputKind::Malformed => {
+                    Err(fault) if may_drop && fault.kind == InputKind::Malformed => {
                         let error = self.blame(&fault);
                         self.facts.dropped.add(&error);
                         Item::LeftOut
@@ -103,7 +100,7 @@ impl BatchReader<'_> {
         Some(Entry { event: &record.event, index: *index, nominal })
     }
 
-    /// What those who weigh must know about the nominal weight; a mere copy does not care.
+    /// Warns if the nominal weight is in doubt, or has been thinned. A mere copy need not call this.
     pub fn tell_doubt_about_nominal(&mut self, item: &Item) {
         let (Item::Event { list, .. }, Some(header)) = (item, &self.position.header) else {
             return;
@@ -126,5 +123,10 @@ impl BatchReader<'_> {
         let (header, text) = self.place();
         let event = header.map(|header| header.format).zip(self.position.event);
         self.batch.error(text.start, fault, event)
+    }
+
+    /// The current item is sound, but cannot be treated as asked.
+    pub fn unsuitable(&self, cause: impl ToString) -> Error {
+        self.blame(&Fault::unsuitable(0, cause.to_string()))
     }
 }

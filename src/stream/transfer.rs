@@ -17,19 +17,6 @@ pub struct Sink<'a> {
     pub compression: Compression,
 }
 
-/// One thread's way through a batch.
-pub trait BatchWorker {
-    type Result: Send;
-
-    /// Fills `facts` and, if there is an output, `patch`. Both start empty.
-    fn work(
-        &mut self,
-        batch: &Batch,
-        facts: &mut FileFacts,
-        patch: &mut Patch,
-    ) -> Result<Self::Result, Error>;
-}
-
 /// A batch and all that is made of it. The buffers are reused.
 #[derive(Default)]
 struct Slot {
@@ -39,44 +26,17 @@ struct Slot {
     facts: FileFacts,
 }
 
-impl Slot {
-    fn process<W: BatchWorker>(
-        &mut self,
-        worker: &mut W,
-        deflater: Option<&mut Deflater>,
-    ) -> Result<W::Result, Error> {
-        self.patch.clear();
-        let result = worker.work(&self.batch, &mut self.facts, &mut self.patch)?;
-        self.facts.remarks.merge(std::mem::take(&mut self.batch.remarks));
-        if let Some(error) = self.batch.cut_event.take() {
-            self.facts.dropped.add(&error);
-        }
-        if let Some(deflater) = deflater {
-            let spans = self.patch.spans(self.batch.text());
-            deflater
-                .deflate(&spans, self.deflated.get_or_insert_default())
-                .map_err(Error::Write)?;
-        }
-        Ok(result)
-    }
-
-    fn write_to(&self, encoder: &mut Encoder<impl Write>) -> io::Result<()> {
-        match &self.deflated {
-            Some(deflated) => encoder.write_deflated(deflated),
-            None => encoder.write(&self.patch.spans(self.batch.text())),
-        }
-    }
-}
-
-/// `refill` is [`Splitter::next`], or adds to it. Each thread calls `new_worker` once. `collect`
-/// gets the result of each batch, in input order.
-pub fn transfer<W: BatchWorker>(
+/// `refill` is [`Splitter::next`], or adds to it. Each thread calls `new_worker` once, and then
+/// `work` for each of its batches. That fills the facts and, if there is an output, the patch; both
+/// start empty. `collect` gets the result of each batch, in input order.
+pub fn transfer<W, R: Send>(
     input: impl Read + Send,
     range: EventRange,
     sink: Option<Sink>,
     mut refill: impl FnMut(&mut Splitter, &mut Batch) -> Result<bool, Error> + Send,
     new_worker: impl Fn() -> W + Sync,
-    mut collect: impl FnMut(W::Result) -> io::Result<()> + Send,
+    work: fn(&mut W, &Batch, &mut FileFacts, &mut Patch) -> Result<R, Error>,
+    mut collect: impl FnMut(R) -> io::Result<()> + Send,
 ) -> Result<FileFacts, Error> {
     let mut splitter = Splitter::new(input, range)?;
     let mut facts = FileFacts { codec: splitter.codec(), ..FileFacts::default() };
@@ -84,17 +44,28 @@ pub fn transfer<W: BatchWorker>(
     let encoder = sink.map(|sink| Encoder::new(sink.writer, sink.compression));
     let mut encoder = encoder.transpose().map_err(Error::Write)?;
 
-    let read = |(slot, _): &mut (Slot, Option<W::Result>)| refill(&mut splitter, &mut slot.batch);
+    let read = |(slot, _): &mut (Slot, Option<R>)| refill(&mut splitter, &mut slot.batch);
     let new_step = || {
         let (mut worker, mut deflater) = (new_worker(), compression.and_then(Deflater::new));
-        move |(slot, result): &mut (Slot, _)| {
-            slot.process(&mut worker, deflater.as_mut()).map(|found| *result = Some(found))
+        move |(Slot { batch, patch, deflated, facts }, result): &mut (Slot, Option<R>)| {
+            patch.clear();
+            *result = Some(work(&mut worker, batch, facts, patch)?);
+            facts.remarks.merge(std::mem::take(&mut batch.remarks));
+            if let Some(error) = batch.cut_event.take() {
+                facts.dropped.add(&error);
+            }
+            let Some(deflater) = &mut deflater else { return Ok(()) };
+            let spans = patch.spans(batch.text());
+            deflater.deflate(&spans, deflated.get_or_insert_default()).map_err(Error::Write)
         }
     };
-    let deliver = |(slot, result): &mut (Slot, Option<W::Result>)| {
-        if let Some(encoder) = &mut encoder {
-            slot.write_to(encoder).map_err(Error::Write)?;
-        }
+    let deliver = |(slot, result): &mut (Slot, Option<R>)| {
+        let written = match (&mut encoder, &slot.deflated) {
+            (Some(encoder), Some(deflated)) => encoder.write_deflated(deflated),
+            (Some(encoder), None) => encoder.write(&slot.patch.spans(slot.batch.text())),
+            (None, _) => Ok(()),
+        };
+        written.map_err(Error::Write)?;
         facts.merge(std::mem::take(&mut slot.facts));
         result.take().map_or(Ok(()), &mut collect).map_err(Error::Write)
     };

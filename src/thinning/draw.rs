@@ -46,7 +46,7 @@ pub struct Fate {
 }
 
 impl Fate {
-    /// In this order, the largest factor becomes exactly `new_size`.
+    /// Dividing before multiplying makes the largest factor exactly `new_size`.
     pub fn scale(self, factor: f64) -> f64 {
         if self.size == self.new_size { factor } else { factor / self.size * self.new_size }
     }

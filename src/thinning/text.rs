@@ -12,9 +12,7 @@ use crate::Error;
 use crate::format::{Depth, Edits, Fault, Format, Parser, Patch, Rewriter, WeightList};
 use crate::physics::PileUp;
 use crate::remarks::Message;
-use crate::stream::{
-    Batch, BatchReader, BatchWorker, EventRange, FileFacts, Item, Piece, Position,
-};
+use crate::stream::{Batch, BatchReader, EventRange, FileFacts, Item, Piece, Position};
 use crate::stream::{Sink, Splitter, transfer, write_again, write_item};
 
 impl Thinning {
@@ -29,24 +27,18 @@ impl Thinning {
     ) -> Result<(ThinningSums, FileFacts), Error> {
         let edits = &Edits { target, thinning: Some(self), ..Edits::default() };
         let parser = |target| Parser::new(Depth::Weight, target, nominal.map(String::from));
-        let new_worker = || Worker {
-            parser: parser(target),
-            scout: parser(None),
-            rewriter: Rewriter::new(edits),
-            target,
-            judge: Judge {
-                thinning: self,
-                known: None,
-                pile_up: PileUp::default(),
-                factors: Vec::new(),
-            },
+        let new_worker = || {
+            let (pile_up, factors) = Default::default();
+            let judge = Judge { thinning: self, known: None, pile_up, factors };
+            let (parser, scout, rewriter) = (parser(target), parser(None), Rewriter::new(edits));
+            Worker { parser, scout, rewriter, target, judge }
         };
         let (mut sums, mut grouping, mut held) =
             (ThinningSums::new(self), Grouping::default(), Batch::default());
         let refill = |splitter: &mut Splitter, batch: &mut Batch| {
             next_with_whole_groups(splitter, batch, &mut grouping, &mut held)
         };
-        let facts = transfer(input, range, sink, refill, new_worker, |batch| {
+        let facts = transfer(input, range, sink, refill, new_worker, Worker::work, |batch| {
             sums.merge(&batch);
             Ok(())
         })?;
@@ -113,9 +105,7 @@ struct Judge<'a> {
     factors: Vec<f64>,
 }
 
-impl BatchWorker for Worker<'_> {
-    type Result = ThinningSums;
-
+impl Worker<'_> {
     fn work(
         &mut self,
         batch: &Batch,
@@ -130,7 +120,7 @@ impl BatchWorker for Worker<'_> {
         while let Some(item) = reader.next_item()? {
             if target.or(reader.place().0.map(|header| header.format)) == Some(Format::Lhe) {
                 let cause = "LHE input is written as HepMC, since dropping events changes what its weights mean; give --to hepmc3 or --to hepmc2";
-                return Err(reader.blame(&Fault::unsuitable(0, cause)));
+                return Err(reader.unsuitable(cause));
             }
             let Some(roles) = judge.roles(&reader, &item)? else {
                 write_item(rewriter, &reader, &item, &[], patch)?;
@@ -245,9 +235,7 @@ impl Judge<'_> {
                 }
             }
         }
-        self.thinning
-            .draw(lot)
-            .map_err(|error| reader.blame(&Fault::unsuitable(0, Message::from(error).to_string())))
+        self.thinning.draw(lot).map_err(|error| reader.unsuitable(Message::from(error)))
     }
 
     /// A value for each weight that stays.
@@ -266,10 +254,7 @@ impl Judge<'_> {
                 None => given[index] * kept.scale(self.factors[0]),
             };
             if !weight.is_finite() && given[index].is_finite() {
-                return Err(reader.blame(&Fault::unsuitable(
-                    0,
-                    "a weight would grow beyond the largest number",
-                )));
+                return Err(reader.unsuitable("a weight would grow beyond the largest number"));
             }
             weights.push(weight);
         }

@@ -43,9 +43,8 @@ impl WeightRoles {
             let found = names.find(name.as_bytes()).filter(|&index| is_ours[index]);
             chosen.push(found.ok_or_else(|| missing(name, names, &is_ours))?);
         }
-        let recorded = header
-            .record_of(&thinning.weights()[0])
-            .and_then(|weight| recorded_nominal(&weight.parameters));
+        let record = header.record_of(&thinning.weights()[0]);
+        let recorded = record.and_then(|weight| recorded_nominal(&weight.parameters));
         let list = match recorded {
             Some(name) if !given.is_wanted => &WeightList::new(names, false, Some(&name))?,
             _ => given,
@@ -53,10 +52,8 @@ impl WeightRoles {
         let nominal = list.nominal;
         if is_ours[nominal] {
             let name = quote(&names.list[nominal]);
-            return Err(Fault::unsuitable(
-                0,
-                format!("the nominal weight {name} is a Bose-Einstein weight"),
-            ));
+            let cause = format!("the nominal weight {name} is a Bose-Einstein weight");
+            return Err(Fault::unsuitable(0, cause));
         }
         let (mut staying, mut doubts) = (Vec::new(), Vec::from_iter(list.doubt.clone()));
         let mut irregular = Vec::new();

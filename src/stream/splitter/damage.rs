@@ -53,18 +53,16 @@ impl Splitter<'_> {
             let fault = Fault::new(len.saturating_sub(1), "the file is cut off");
             batch.cut_event = Some(batch.error(batch.len, &fault, event));
         } else if self.range.accepts_cut() {
-            batch.remarks.about_file(
-                "the file is cut off; its complete events are kept and the rest is dropped",
-            );
+            let warning =
+                "the file is cut off; its complete events are kept and the rest is dropped";
+            batch.remarks.about_file(warning);
         } else {
-            let what = match self.source.flow {
-                Flow::Cut if self.source.codec != Codec::None => {
-                    format!("the {} stream", self.source.codec.name())
-                }
-                _ => "the file".to_owned(),
+            let what = match (&self.source.flow, self.source.codec) {
+                (Flow::Cut, codec) if codec != Codec::None => format!("{} stream", codec.name()),
+                _ => "file".to_owned(),
             };
-            let detail = fault.map(|fault| format!(" ({})", fault.cause())).unwrap_or_default();
-            let fault = Fault::new(len.saturating_sub(1), format!("{what} is cut off{detail}"));
+            let detail = fault.map(|fault| format!(" ({})", fault.cause)).unwrap_or_default();
+            let fault = Fault::new(len.saturating_sub(1), format!("the {what} is cut off{detail}"));
             return Err(fault.of_kind(InputKind::CutOff));
         }
         self.take(batch, len, Piece::Skipped);

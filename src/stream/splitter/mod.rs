@@ -148,29 +148,24 @@ impl<'a> Splitter<'a> {
         {
             return Err(Fault::new(0, what));
         }
-        match detect::find_block(text, self.source.at_end())? {
-            Outside::Block(format, start) => self.open_block(batch, filled, format, start, None),
-            Outside::Nothing { .. } if !self.source.at_end() => Ok(Step::NeedMore),
-            Outside::Nothing { .. } if first && text.is_empty() => {
-                Err(Fault::new(0, "the file is empty"))
-            }
-            Outside::Nothing { cut_header: Some(at) } if first => {
-                Err(Fault::new(at, "the header is cut off or malformed"))
-            }
-            Outside::Nothing { .. } if first => Err(Fault::new(
-                0,
-                "this is not a HepMC3, HepMC2 or LHE file: no line opens a listing",
-            )),
-            Outside::Nothing { cut_header }
-                if cut_header.is_some() || matches!(self.source.flow, Flow::Cut) =>
-            {
-                self.cut(batch, filled, None)
-            }
-            Outside::Nothing { .. } => {
-                self.take(batch, text.len(), Piece::Text);
-                Ok(Step::Done)
-            }
+        let cut_header = match detect::find_block(text, self.source.at_end())? {
+            Outside::Block(format, at) => return self.open_block(batch, filled, format, at, None),
+            Outside::Nothing { .. } if !self.source.at_end() => return Ok(Step::NeedMore),
+            Outside::Nothing { cut_header } => cut_header,
+        };
+        if first {
+            let cause = match cut_header {
+                Some(_) => "the header is cut off or malformed",
+                None if text.is_empty() => "the file is empty",
+                None => "this is not a HepMC3, HepMC2 or LHE file: no line opens a listing",
+            };
+            return Err(Fault::new(cut_header.unwrap_or(0), cause));
         }
+        if cut_header.is_some() || matches!(self.source.flow, Flow::Cut) {
+            return self.cut(batch, filled, None);
+        }
+        self.take(batch, text.len(), Piece::Text);
+        Ok(Step::Done)
     }
 
     fn open_block(
@@ -186,16 +181,13 @@ impl<'a> Splitter<'a> {
         check_size(&text[..len], false)?;
         // Unnamed weights are counted in the first event. Its faults are found in the next step.
         let rest = &text[len..];
-        let first_event =
-            match (format.next_stretch(rest, at_end, &mut self.events), self.events.first()) {
-                (Ok(Stretch::Unknown), _)
-                    if self.source.failure().is_none() && check_size(rest, true).is_ok() =>
-                {
-                    return Ok(Step::NeedFirstEvent);
-                }
-                (Ok(Stretch::Events { .. }), Some(event)) => &rest[event.clone()],
-                _ => &[],
-            };
+        let stretch = format.next_stretch(rest, at_end, &mut self.events);
+        let may_grow = || self.source.failure().is_none() && check_size(rest, true).is_ok();
+        let first_event = match (stretch, self.events.first()) {
+            (Ok(Stretch::Unknown), _) if may_grow() => return Ok(Step::NeedFirstEvent),
+            (Ok(Stretch::Events { .. }), Some(event)) => &rest[event.clone()],
+            _ => &[],
+        };
         self.events.clear();
         let header = Arc::new(Header::parse(format, &text[..len], start, first_event, previous)?);
         if let Some(warning) = header.warning() {
@@ -253,7 +245,7 @@ impl<'a> Splitter<'a> {
         self.index += events.len() as u64;
         let may_drop = self.may_drop(&events);
         let mut done = 0;
-        if !self.range.starts_after(group) {
+        if group >= self.range.skip {
             for (index, event) in (group..).zip(&events) {
                 if event.start > done {
                     self.take(batch, event.start - done, Piece::Text);

@@ -74,7 +74,7 @@ fn decoder<'a>(source: Lookahead<'a>, codec: Codec) -> io::Result<Decoder<'a>> {
         #[cfg(feature = "codecs")]
         Codec::Xz => Ok(Box::new(liblzma::bufread::XzDecoder::new(source))),
         #[cfg(not(feature = "codecs"))]
-        _ => crate::stream::codec::missing(()),
+        _ => crate::stream::codec::missing(),
     }
 }
 

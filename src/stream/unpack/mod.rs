@@ -13,7 +13,7 @@ use super::codec::{Codec, Refusal};
 use super::lock;
 use crate::error::ALLOW_TRUNCATED;
 use crate::format::detect;
-use crate::remarks::{Remark, Remarks};
+use crate::remarks::Remarks;
 
 /// Batch scripts sometimes compress a file twice, and a tarball may hold compressed files.
 const MOST_LAYERS: usize = 5;
@@ -51,14 +51,6 @@ impl Unpacker {
         let members = lock(&self.members);
         let member = members.iter().rfind(|member| member.lines_before < line)?;
         Some(format!("line {} of {}", line - member.lines_before, member.title))
-    }
-
-    fn tell(&self, remark: Remark) {
-        lock(&self.remarks).add(remark);
-    }
-
-    fn warn(&self, message: String) {
-        lock(&self.remarks).about_file(message);
     }
 
     fn peel<'a>(
@@ -107,14 +99,14 @@ impl Unpacker {
                 ", and may be damaged or packed otherwise; {ALLOW_TRUNCATED} leaves it out"
             ));
         }
-        let bytes = io::copy(rest, &mut io::sink())?;
-        match (bytes, is_text) {
-            (0, _) => {}
-            (_, true) => self.warn(format!("text follows {what}, and is left out")),
-            (_, false) => self.warn(format!(
+        let message = match io::copy(rest, &mut io::sink())? {
+            0 => return Ok(()),
+            _ if is_text => format!("text follows {what}, and is left out"),
+            bytes => format!(
                 "{bytes} bytes of other data follow {what}, and are left out with any events in them"
-            )),
-        }
+            ),
+        };
+        lock(&self.remarks).about_file(message);
         Ok(())
     }
 }

@@ -80,16 +80,17 @@ impl<'a> Tarball<'a> {
     pub fn new(source: Lookahead<'a>, unpacker: Unpacker, layers: usize) -> io::Result<Self> {
         let window = Window(Arc::new(Mutex::new(source.take(0))));
         let mut tarball = Self { window, padding: 0, current: None, lines: 0, unpacker, layers };
-        tarball.advance().map_err(|error| match error.kind() {
-            _ if Refusal::is(&error) => error,
-            kind => {
-                io::Error::new(kind, format!("the tarball fails before its first event ({error})"))
-            }
-        })?;
+        if let Err(error) = tarball.advance() {
+            let cause = format!("the tarball fails before its first event ({error})");
+            return Err(if Refusal::is(&error) {
+                error
+            } else {
+                io::Error::new(error.kind(), cause)
+            });
+        }
         if tarball.current.is_none() {
-            return Err(Refusal::error(
-                "no member of this tarball has HepMC3, HepMC2 or LHE events".into(),
-            ));
+            let cause = "no member of this tarball has HepMC3, HepMC2 or LHE events";
+            return Err(Refusal::error(cause.into()));
         }
         Ok(tarball)
     }
@@ -129,16 +130,15 @@ impl<'a> Tarball<'a> {
         io::copy(&mut self.window, &mut io::sink())?;
         let may_be_events = entry.is_named_like_events();
         if may_be_events && !is_text && !self.unpacker.accepts_cut {
-            let title = entry.title();
-            return Err(Refusal::error(format!(
-                "{title} cannot be read; {ALLOW_TRUNCATED} leaves it out"
-            )));
+            let cause =
+                format!("{} cannot be read; {ALLOW_TRUNCATED} leaves it out", entry.title());
+            return Err(Refusal::error(cause));
         }
         let what = if entry.kind.is_file() { "has no events" } else { "is a link or a device" };
         let is_harmless = is_text && entry.kind.is_file() && !may_be_events;
         let level = if is_harmless { Level::Note } else { Level::Warning };
         let message = format!("{} {what}, and is left out", entry.title());
-        self.unpacker.tell(Remark::new(level, Kind::File, 1, message));
+        lock(&self.unpacker.remarks).add(Remark::new(level, Kind::File, 1, message));
         Ok(None)
     }
 
@@ -148,9 +148,8 @@ impl<'a> Tarball<'a> {
             return cut;
         }
         lock(&self.unpacker.members).pop();
-        Refusal::error(format!(
-            "{title} is cut off, and others follow; unpack it, and rescue it alone"
-        ))
+        let advice = "unpack it, and rescue it alone";
+        Refusal::error(format!("{title} is cut off, and others follow; {advice}"))
     }
 
     /// Moves the window on to the next member.
