@@ -43,11 +43,8 @@ impl Conversions {
             (0, 0)
         } else {
             // A weight needs the particles that fly, the final state, the beams and the masses of Z, W and H.
-            let bosons = 1 << 23 | 1 << 24 | 1 << 25;
-            (
-                1 << pdg::MUON | 1 << pdg::TAU | bosons | 1 << 63,
-                1 << status::FINAL | 1 << status::BEAM,
-            )
+            let ids = 1 << pdg::MUON | 1 << pdg::TAU | 1 << 23 | 1 << 24 | 1 << 25 | 1 << 63;
+            (ids, 1 << status::FINAL | 1 << status::BEAM)
         };
         Self { positions: depth.has_positions(), ids, statuses }
     }

@@ -32,15 +32,14 @@ pub fn find_block(text: &[u8], at_end: bool) -> Result<Outside, Fault> {
                 return Ok(Outside::Block(format, offset));
             }
         }
-        let before_lhe = &line[..find(line, b"<LesHouchesEvents").unwrap_or(line.len())];
+        let lhe_tag = find(line, b"<LesHouchesEvents");
+        let before_lhe = &line[..lhe_tag.unwrap_or(line.len())];
         if is_hepmc_event_line(line) || is_lhe_event_line(before_lhe) {
             let cause = "an event stands outside any listing: its header is missing or damaged";
             return Err(Fault::new(offset, cause));
         }
         // After `cat`, the tag can follow a last line that has no newline.
-        if find(line, b"<LesHouchesEvents")
-            .is_some_and(|at| line[0] == b'<' || line[at..].ends_with(b">"))
-        {
+        if lhe_tag.is_some_and(|at| line[0] == b'<' || line[at..].ends_with(b">")) {
             return Ok(Outside::Block(Format::Lhe, offset));
         }
         if line.starts_with(b"HepMC::") && line.ends_with(b"START_EVENT_LISTING") {
@@ -100,8 +99,8 @@ pub fn foreign_events(text: &[u8]) -> Option<&'static str> {
         return None;
     }
     let text = without_byte_order_mark(text).trim_ascii_start();
-    if [&b"OSC199"[..], b"# OSC199", b"#!OSCAR", b"OSCAR"].iter().any(|mark| text.starts_with(mark))
-    {
+    let marks = ["OSC199", "# OSC199", "#!OSCAR", "OSCAR"];
+    if marks.iter().any(|mark| text.starts_with(mark.as_bytes())) {
         return Some(
             "this is an OSCAR file; have the generator write HepMC3, or give its particles to beweight.Events in Python",
         );

@@ -33,8 +33,8 @@ impl Edits<'_> {
         if self.replace {
             return Ok(());
         }
-        Err(Fault::new(0, format!("it already has the weight {name}"))
-            .of_kind(InputKind::AlreadyWeighed))
+        let cause = format!("it already has the weight {name}");
+        Err(Fault::new(0, cause).of_kind(InputKind::AlreadyWeighed))
     }
 }
 
@@ -51,7 +51,7 @@ pub fn slots(given: &WeightList, new: &[NewWeight]) -> Vec<usize> {
 }
 
 /// The weights of an event in the output.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Layout {
     /// The file's own, then those that we append.
     pub names: Vec<Vec<u8>>,
@@ -65,7 +65,7 @@ pub struct Layout {
     pub slots: Vec<usize>,
     /// Set if the events are thinned.
     pub retained: Option<Retained>,
-    /// Set if the last name is a [`Mark`] that we add: the index of the weight whose value it copies.
+    /// Set if we add a thinning mark as the last name: the index of the weight that it copies.
     pub mark_copies: Option<usize>,
 }
 
@@ -90,16 +90,10 @@ impl Layout {
     }
 
     fn thinned(given: &WeightList, retained: Retained) -> Self {
-        let kept = retained.staying.len();
-        Self {
-            names: retained.staying.iter().map(|&index| given.names.list[index].clone()).collect(),
-            kept,
-            invented: false,
-            nominal: retained.nominal,
-            slots: (0..kept).collect(),
-            retained: Some(retained),
-            mark_copies: None,
-        }
+        let Retained { nominal, ref staying } = retained;
+        let names = staying.iter().map(|&index| given.names.list[index].clone()).collect();
+        let (kept, slots) = (staying.len(), (0..staying.len()).collect());
+        Self { names, kept, nominal, slots, retained: Some(retained), ..Self::default() }
     }
 
     fn extended(given: &WeightList, edits: &Edits) -> Result<Self, Fault> {
@@ -113,10 +107,8 @@ impl Layout {
             }
         }
         if slots.contains(&given.nominal) {
-            let cause = format!(
-                "the nominal weight {} is one of those to write",
-                quote(&names[given.nominal])
-            );
+            let name = quote(&names[given.nominal]);
+            let cause = format!("the nominal weight {name} is one of those to write");
             return Err(Fault::unsuitable(0, cause));
         }
         let (invented, nominal) = (given.names.invented, given.nominal);

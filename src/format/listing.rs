@@ -25,11 +25,6 @@ fn is_marker(line: &[u8]) -> bool {
     line.starts_with(MARKER) || line.starts_with(b"<LesHouchesEvents")
 }
 
-/// The first bytes of a footer, on a last line.
-fn is_cut_marker(line: &[u8]) -> bool {
-    MARKER.starts_with(line)
-}
-
 pub fn header_end(
     format: Format,
     text: &[u8],
@@ -120,7 +115,8 @@ fn event_end(format: Format, text: &[u8], at_end: bool) -> Option<usize> {
         }
         weight_lines += usize::from(has_key(line, b'W'));
         let run_line = format == Format::Hepmc3 && (has_key(line, b'T') || weight_lines > 1);
-        if run_line || is_marker(line) || is_cut_marker(line) {
+        // A last line may hold only the first bytes of a footer.
+        if run_line || is_marker(line) || MARKER.starts_with(line) {
             return Some(offset);
         }
         if has_key(line, b'P')

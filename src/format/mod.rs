@@ -110,12 +110,8 @@ impl Format {
     /// Where another file or event begins inside the text of an event, as it does when the output
     /// of a killed job was joined to the next.
     pub fn interruption(self, event: &[u8]) -> Option<usize> {
-        let markers: &[&str] = match self {
-            Self::Lhe => {
-                &["<?xml", "<LesHouchesEvents", "</LesHouchesEvents", "<event>", "<event "]
-            }
-            _ => &["HepMC::"],
-        };
+        let of_lhe = ["<?xml", "<LesHouchesEvents", "</LesHouchesEvents", "<event>", "<event "];
+        let markers: &[&str] = if self == Self::Lhe { &of_lhe } else { &["HepMC::"] };
         let place = |marker: &&str| memchr::memmem::find(event.get(1..)?, marker.as_bytes());
         Some(1 + markers.iter().filter_map(place).min()?)
     }

@@ -89,10 +89,9 @@ impl WeightList {
                 let others =
                     names.places_of(|name| prefix_if_ours(name).is_none() && !Mark::is_name(name));
                 if let [first, _, ..] = others[..] {
+                    let (count, taken) = (others.len(), name(first));
                     doubt = Some(message!(
-                        "none of the {} weights has a standard name, so the nominal weight is a guess: {} is used, and {} chooses another",
-                        others.len().to_string(),
-                        name(first),
+                        "none of the {count} weights has a standard name, so the nominal weight is a guess: {taken} is used, and {} chooses another",
                         choice
                     ));
                 }

@@ -31,22 +31,15 @@ impl Parser {
 
     /// The weights that a block starts with.
     pub fn weights_of_header(&mut self, header: &Header) -> Result<Arc<WeightList>, Fault> {
-        self.weight_list(header, &header.names)
-            .map_err(|fault| fault.moved(header.hepmc3.names_line()))
+        self.list_of(header, &header.names).map_err(|fault| fault.moved(header.hepmc3.names_line()))
     }
 
-    fn weight_list(
-        &mut self,
-        header: &Header,
-        names: &Arc<Names>,
-    ) -> Result<Arc<WeightList>, Fault> {
-        if let Some(list) = &self.list
-            && Arc::ptr_eq(&list.names, names)
-        {
+    fn list_of(&mut self, header: &Header, names: &Arc<Names>) -> Result<Arc<WeightList>, Fault> {
+        if let Some(list) = self.list.as_ref().filter(|list| Arc::ptr_eq(&list.names, names)) {
             return Ok(list.clone());
         }
-        let list =
-            WeightList::new(names, header.format == Format::Lhe, self.wanted_nominal.as_deref())?;
+        let (is_lhe, wanted) = (header.format == Format::Lhe, self.wanted_nominal.as_deref());
+        let list = WeightList::new(names, is_lhe, wanted)?;
         Ok(self.list.insert(Arc::new(list)).clone())
     }
 
@@ -65,13 +58,13 @@ impl Parser {
             self.parsers[header.format as usize].read(header, text, record)
         };
         read(depth, &mut self.record)?;
-        // Such events are rare enough to read twice.
+        // Events that need their positions unasked are rare enough to read twice.
         if !depth.has_positions() && self.record.event.needs_positions() {
             let remarks = self.record.remarks.clone();
             read(Depth::Kinematics, &mut self.record)?;
             self.record.remarks = remarks;
         }
-        let list = self.weight_list(header, &self.record.names.clone())?;
+        let list = self.list_of(header, &self.record.names.clone())?;
         let Record { weights, weight_places, remarks, .. } = &mut self.record;
         if !weights[list.nominal].is_finite() {
             let cause = "the nominal weight is not finite";

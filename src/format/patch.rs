@@ -42,11 +42,8 @@ impl Patch {
     /// edited since a mark to the last.
     pub fn changed_lines<'a>(&'a self, text: &'a [u8], mark: usize) -> Vec<&'a [u8]> {
         let places = || self.edits[mark..].iter().map(|(range, _)| range);
-        let (Some(start), Some(end)) =
-            (places().map(|r| r.start).min(), places().map(|r| r.end).max())
-        else {
-            return Vec::new();
-        };
+        let Some(start) = places().map(|range| range.start).min() else { return Vec::new() };
+        let end = places().map(|range| range.end).fold(start, usize::max);
         let lines = line_start(text, start - self.base)..line_end(text, end - self.base);
         self.apply(mark, &text[lines.clone()], self.base + lines.start)
     }

@@ -52,29 +52,26 @@ impl<'a> Rewriter<'a> {
         text: &[u8],
         patch: &mut Patch,
     ) -> Result<(), Fault> {
-        let layout = self
-            .layout_of(header, list)
-            .map_err(|fault| fault.moved(header.hepmc3.names_line()))?;
+        let at_names = |fault: Fault| fault.moved(header.hepmc3.names_line());
+        let layout = self.layout_of(header, list).map_err(at_names)?;
         let (edits, mark) = (self.edits, patch.mark());
         if self.converts(header) {
             let out = patch.replace(0..text.len());
             let block = Block { layout: &layout, edits, continued: header.hepmc3.continued };
             self.writer.header(block, out, &mut self.remarks);
             if header.format == Format::Lhe {
-                self.remarks.about_file(
-                    "HepMC cannot hold the LHE header, nor of <init> more than the cross section",
-                );
+                let loss =
+                    "HepMC cannot hold the LHE header, nor of <init> more than the cross section";
+                self.remarks.about_file(loss);
             } else if header.hepmc3.has_run_info {
-                self.remarks
-                    .about_file("HepMC2 cannot hold the tools and run attributes (T and A lines)");
+                let loss = "HepMC2 cannot hold the tools and run attributes (T and A lines)";
+                self.remarks.about_file(loss);
             }
         } else if !edits.weights.is_empty() || edits.thinning.is_some() {
             match header.format {
                 Format::Hepmc3 => hepmc3::header::splice(header, text, &layout, edits, patch),
                 Format::Hepmc2 => {}
-                Format::Lhe => {
-                    lhe::header::splice(header, text, self.edits, patch, &mut self.remarks)?
-                }
+                Format::Lhe => lhe::header::splice(header, text, edits, patch, &mut self.remarks)?,
             }
         }
         delphes::check_lines(text, patch, mark, &mut self.remarks);

@@ -34,11 +34,10 @@ impl Weights {
             record.push_weight(cursor.any_real("a weight")?, start);
             self.values.push(start..cursor.at);
         }
-        if self.values.len() != declared {
-            return Err(cursor.fault(format!(
-                "the E line declares {declared} weights, but has {}",
-                self.values.len()
-            )));
+        let found = self.values.len();
+        if found != declared {
+            let cause = format!("the E line declares {declared} weights, but has {found}");
+            return Err(cursor.fault(cause));
         }
         cursor.end_line()?;
         self.next_line = cursor.at;
@@ -53,18 +52,14 @@ impl Weights {
         cursor.skip_blanks();
         let start = cursor.at;
         let declared: usize = cursor.integer("the number of weight names")?;
-        let count = start..cursor.at;
-        if declared != self.values.len() {
-            return Err(cursor.fault(format!(
-                "it has {} weights, but {declared} weight names",
-                self.values.len()
-            )));
+        let (count, found) = (start..cursor.at, self.values.len());
+        if declared != found {
+            let cause = format!("it has {found} weights, but {declared} weight names");
+            return Err(cursor.fault(cause));
         }
         let (text, names) = &self.known;
-        if !names.invented
-            && names.list.len() == declared
-            && cursor.text[cursor.at..].starts_with(text)
-        {
+        let may_be_known = !names.invented && names.list.len() == declared;
+        if may_be_known && cursor.text[cursor.at..].starts_with(text) {
             cursor.at += text.len();
         } else {
             let list = (0..declared).map(|_| read_name(cursor)).collect::<Result<_, _>>()?;

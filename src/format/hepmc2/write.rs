@@ -24,9 +24,8 @@ pub struct Writer {
 impl EventWriter for Writer {
     fn header(&mut self, block: Block, out: &mut Vec<u8>, _: &mut Remarks) {
         if !block.continued {
-            out.extend_from_slice(
-                format!("HepMC::Version 2.06.11\n{}\n", Format::Hepmc2.start_line()).as_bytes(),
-            );
+            let start = Format::Hepmc2.start_line();
+            out.extend_from_slice(format!("HepMC::Version 2.06.11\n{start}\n").as_bytes());
         }
     }
 
@@ -115,9 +114,8 @@ impl Writer {
         push_integer(out, weights.len());
         push_names(out, &layout.names);
         if layout.names.iter().any(|name| name.contains(&b'"')) {
-            remarks.about_file(
-                "HepMC2 cannot hold a quote in a weight name; it becomes an apostrophe",
-            );
+            let loss = "HepMC2 cannot hold a quote in a weight name; it becomes an apostrophe";
+            remarks.about_file(loss);
         }
         out.push(b'\n');
         write_units(out, event.units);
@@ -139,11 +137,11 @@ impl Writer {
     ) {
         let (record, mut weights) = (original.record, Vec::new());
         for (key, text) in record.attributes.of(Owner::Vertex(vertex)) {
-            match numbers(text) {
-                values if key.starts_with(b"weight") && !values.is_empty() => {
-                    weights.push((key, values))
-                }
-                _ => dropped("vertex", key, remarks),
+            let values = numbers(text);
+            if key.starts_with(b"weight") && !values.is_empty() {
+                weights.push((key, values));
+            } else {
+                dropped("vertex", key, remarks);
             }
         }
         let weights = in_order_of_number(weights);
@@ -175,9 +173,7 @@ impl Writer {
                 (b"flows", codes, _) => {
                     flows.extend((1..).zip(codes.iter().filter_map(|code| integer(code))))
                 }
-                (_, _, Some(flow)) if integer(text).is_some() => {
-                    flows.extend(integer(text).map(|code| (flow, code)))
-                }
+                (_, _, Some(flow)) if let Some(code) = integer(text) => flows.push((flow, code)),
                 _ => dropped("particle", key, remarks),
             }
         }
@@ -214,9 +210,8 @@ fn cross_section<'a>(text: &'a [u8], layout: &Layout, remarks: &mut Remarks) -> 
     }
     // Sherpa starts with an error of -nan, at which HepMC2's own reader stops.
     if !is_finite(nominal[1]) {
-        remarks.about_file(
-            "HepMC2 cannot hold a cross section's error that is not finite; it becomes 0",
-        );
+        let loss = "HepMC2 cannot hold a cross section's error that is not finite; it becomes 0";
+        remarks.about_file(loss);
         return vec![nominal[0], b"0"];
     }
     nominal.to_vec()

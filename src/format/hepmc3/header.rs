@@ -61,9 +61,7 @@ pub fn parse(
                     header.recorded.extend(recorded(&description));
                     header.mark = Mark::in_description(&description).or(header.mark.take());
                 }
-                parts => tools.push(
-                    String::from_utf8_lossy(&parts[..parts.len().min(2)].join(&b' ')).into_owned(),
-                ),
+                parts => tools.push(parts[..parts.len().min(2)].join(&b' ')),
             },
             b'A' if words(line).nth(1) == Some(Mark::ATTRIBUTE.as_bytes()) => {
                 header.mark.get_or_insert_with(Mark::unknown);
@@ -77,6 +75,7 @@ pub fn parse(
             run.tools_at = end;
         }
     }
+    let tools = Vec::from_iter(tools.iter().map(|tool| String::from_utf8_lossy(tool)));
     header.generator = (!tools.is_empty()).then(|| tools.join(", "));
 
     let weight_line = lines(first_event, 0).find(|(_, line)| line[0] == b'W');
@@ -105,10 +104,8 @@ pub fn parse(
 fn recorded(description: &str) -> Vec<NewWeight> {
     let listed = description.strip_prefix(LIST_KEY).and_then(|rest| rest.split_once(' '));
     let Some((names, parameters)) = listed else { return Vec::new() };
-    names
-        .split(',')
-        .map(|name| NewWeight { name: name.into(), parameters: parameters.into() })
-        .collect()
+    let weight = |name: &str| NewWeight { name: name.into(), parameters: parameters.into() };
+    names.split(',').map(weight).collect()
 }
 
 /// The parts between separators.
@@ -144,9 +141,8 @@ pub fn splice(header: &Header, text: &[u8], layout: &Layout, edits: &Edits, patc
     let mut run_lines = run.lines;
     if run.name_lines.is_empty() && !run.continued {
         run_lines += 1;
-        patch
-            .insert(run.names_at)
-            .extend([b"W ", added.as_slice(), header.eol.as_bytes()].concat());
+        let line = [b"W ", added.as_slice(), header.eol.as_bytes()].concat();
+        patch.insert(run.names_at).extend(line);
     }
     for line in run.name_lines.iter().filter(|_| !added.is_empty()) {
         let joint = if line.len() == 1 { " " } else { SEPARATOR };

@@ -35,11 +35,9 @@ impl VertexLine {
                 return Err(line.refuse("the list of incoming particles is not closed"));
             }
         }
-        let position = if line.punctuation(b" @") {
-            line.position(convert.positions)?
-        } else {
-            Position::default()
-        };
+        let has_position = line.punctuation(b" @");
+        let position =
+            if has_position { line.position(convert.positions)? } else { Position::default() };
         line.end_line()?;
         Ok(Self { place, id, status, position })
     }

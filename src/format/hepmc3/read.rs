@@ -113,9 +113,8 @@ impl Reader {
     }
 
     fn read_attribute(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<(), Fault> {
-        if record.depth < Depth::Everything
-            && matches!(cursor.text.get(cursor.at + 1), Some(b'1'..=b'9'))
-        {
+        let is_of_particle = matches!(cursor.text.get(cursor.at + 1), Some(b'1'..=b'9'));
+        if record.depth < Depth::Everything && is_of_particle {
             cursor.skip_line();
             return Ok(());
         }
@@ -197,9 +196,8 @@ impl Reader {
                 owner => Some(owner),
             };
             if known.is_none() {
-                remarks.about_file(
-                    "an attribute of a particle or vertex that does not exist is dropped",
-                );
+                let loss = "an attribute of a particle or vertex that does not exist is dropped";
+                remarks.about_file(loss);
             }
             known
         });
@@ -233,9 +231,8 @@ impl LineReader for Reading<'_> {
             self.add_vertex(vertex)?;
         } else {
             let of_particle = key == b'A' && matches!(line.ahead(), Ok([b' ', b'1'..=b'9']));
-            return Ok(of_particle
-                && self.record.depth < Depth::Everything
-                && line.skip_line().is_ok());
+            let is_unwanted = of_particle && self.record.depth < Depth::Everything;
+            return Ok(is_unwanted && line.skip_line().is_ok());
         }
         Ok(true)
     }

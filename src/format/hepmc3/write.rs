@@ -22,9 +22,8 @@ pub struct Writer {
 impl EventWriter for Writer {
     fn header(&mut self, block: Block, out: &mut Vec<u8>, remarks: &mut Remarks) {
         // Readers recognise the format by a version line; this is the version it was tested with.
-        out.extend_from_slice(
-            format!("HepMC::Version 3.02.05\n{}\nW ", Format::Hepmc3.start_line()).as_bytes(),
-        );
+        let start = Format::Hepmc3.start_line();
+        out.extend_from_slice(format!("HepMC::Version 3.02.05\n{start}\nW ").as_bytes());
         out.extend(readable_names(&block.layout.names, remarks).join(SEPARATOR.as_bytes()));
         out.push(b'\n');
         write_tools(out, block.edits, None, 1, "\n");

@@ -105,24 +105,18 @@ pub fn parse(
                     cross_section(&text[inside.clone()]).map_err(|f| f.moved(inside.start))?;
             }
             (b"init", Kind::Close) if in_init => {
-                header.generator = if generators.is_empty() {
-                    guess_generator(text)
-                } else {
-                    Some(generators.join(", "))
-                };
-                let ids = run.declared.iter().map(|(id, _)| id.clone());
-                header.names = Arc::new(Names::given(
-                    [Names::NOMINAL.to_vec()].into_iter().chain(ids).collect(),
-                ));
+                let named = (!generators.is_empty()).then(|| generators.join(", "));
+                header.generator = named.or_else(|| guess_generator(text));
+                let mut names = vec![Names::NOMINAL.to_vec()];
+                names.extend(run.declared.iter().map(|(id, _)| id.clone()));
+                header.names = Arc::new(Names::given(names));
                 return Ok(());
             }
             _ => {}
         }
     }
-    Err(Fault::new(
-        text.len(),
-        "the header is cut off or malformed: no complete <init> block comes before this",
-    ))
+    let cause = "the header is cut off or malformed: no complete <init> block comes before this";
+    Err(Fault::new(text.len(), cause))
 }
 
 /// A declaration, if this program wrote it.

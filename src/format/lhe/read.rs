@@ -29,7 +29,7 @@ impl EventParser for Reader {
         let everything = record.depth == Depth::Everything;
         let body = content(text, &open);
         let mut cursor = Cursor::starting_at(&text[..body.end], body.start);
-        self.table(&mut cursor, everything, record)?;
+        self.table(&mut cursor, record)?;
         let built = self.graph.build(&self.rows, record.depth.has_positions(), &mut record.event);
         built.map_err(|error| Fault::new(self.lines[error.row], error.cause))?;
 
@@ -62,9 +62,9 @@ impl EventParser for Reader {
                 record.remarks.about_file("the weights in <weights> have no names of their own beside those in <rwgt>, and are dropped");
             }
             if !comments(text, cursor.at, record) || other_tags {
-                record.remarks.about_file(
-                    "HepMC cannot hold the comments, attributes and further tags of LHE events",
-                );
+                let loss =
+                    "HepMC cannot hold the comments, attributes and further tags of LHE events";
+                record.remarks.about_file(loss);
             }
             record.attributes.reassign(Some);
         }
@@ -78,58 +78,44 @@ impl EventParser for Reader {
 
 impl Reader {
     /// The event's first line and its particles.
-    fn table(
-        &mut self,
-        cursor: &mut Cursor,
-        everything: bool,
-        record: &mut Record,
-    ) -> Result<(), Fault> {
+    fn table(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<(), Fault> {
+        let everything = record.depth == Depth::Everything;
         cursor.skip_empty_lines();
         let count: usize = cursor.integer("NUP")?;
         let process: i64 = cursor.integer("IDPRUP")?;
         record.push_weight(cursor.any_real("XWGTUP")?, cursor.at);
-        for (field, key) in
-            [("SCALUP", "event_scale"), ("AQEDUP", "alphaQED"), ("AQCDUP", "alphaQCD")]
-        {
+        let fields = [("SCALUP", "event_scale"), ("AQEDUP", "alphaQED"), ("AQCDUP", "alphaQCD")];
+        for (field, key) in fields {
             let value = cursor.real(field)?;
             if everything {
                 record.attributes.push(Owner::Event, key.as_bytes(), |out| push_real(out, value));
             }
         }
         if everything {
-            record
-                .attributes
-                .push(Owner::Event, b"signal_process_id", |out| push_integer(out, process));
+            let key = b"signal_process_id";
+            record.attributes.push(Owner::Event, key, |out| push_integer(out, process));
         }
         end_row(cursor)?;
         self.rows.clear();
         self.lines.clear();
+        let miscount =
+            |found: &str| format!("NUP declares {count} particles, but there are {found}");
         while self.rows.len() < count {
             cursor.skip_empty_lines();
             if cursor.is_done() {
-                return Err(cursor.fault(format!(
-                    "NUP declares {count} particles, but there are {}",
-                    self.rows.len()
-                )));
+                return Err(cursor.fault(miscount(&self.rows.len().to_string())));
             }
-            self.particle(cursor, everything, record)?;
+            self.particle(cursor, record)?;
         }
         let is_particle =
             |line: &[u8]| words(line).count() == 13 && words(line).all(|w| parse_real(w).is_some());
         match lines(cursor.text, cursor.at).find(|(_, line)| is_particle(line)) {
-            Some((line, _)) => {
-                Err(Fault::new(line, format!("NUP declares {count} particles, but there are more")))
-            }
+            Some((line, _)) => Err(Fault::new(line, miscount("more"))),
             None => Ok(()),
         }
     }
 
-    fn particle(
-        &mut self,
-        cursor: &mut Cursor,
-        everything: bool,
-        record: &mut Record,
-    ) -> Result<(), Fault> {
+    fn particle(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<(), Fault> {
         self.lines.push(cursor.at);
         let pdg = cursor.integer("the PDG id")?;
         let status = cursor.integer("the status")?;
@@ -137,11 +123,10 @@ impl Reader {
         let colours: [i32; 2] = [cursor.integer("the colour")?, cursor.integer("the anticolour")?];
         let (kinematics, _) = cursor.reals(&MOMENTUM_AND_MASS)?;
         let (lifetime, spin) = (cursor.real("VTIMUP")?, cursor.real("the spin")?);
-        if everything {
+        if record.depth == Depth::Everything {
             let owner = Owner::Particle(self.rows.len() as u32);
-            for (key, colour) in
-                [b"flow1", b"flow2"].into_iter().zip(colours).filter(|(_, colour)| *colour != 0)
-            {
+            let flows = [b"flow1", b"flow2"].into_iter().zip(colours);
+            for (key, colour) in flows.filter(|&(_, colour)| colour != 0) {
                 record.attributes.push(owner, key, |out| push_integer(out, colour));
             }
             if spin != UNKNOWN_SPIN {
@@ -164,9 +149,9 @@ fn end_row(cursor: &mut Cursor) -> Result<(), Fault> {
 /// Takes PYTHIA's `#pdf` line as the PDF information. Returns whether there is no other comment.
 fn comments(text: &[u8], from: usize, record: &mut Record) -> bool {
     let mut all_kept = true;
-    for (_, line) in lines(text, from).filter(|(_, line)| line.trim_ascii_start().starts_with(b"#"))
-    {
-        let fields = line.trim_ascii().strip_prefix(b"#pdf").unwrap_or_default();
+    for (_, line) in lines(text, from) {
+        let Some(comment) = line.trim_ascii().strip_prefix(b"#") else { continue };
+        let fields = comment.strip_prefix(b"pdf").unwrap_or_default();
         match words(fields).map(parse_real).collect::<Option<Vec<_>>>().as_deref() {
             Some([id1, id2, rest @ ..]) if rest.len() == 5 => {
                 record.attributes.push(Owner::Event, b"GenPdfInfo", |out| {

@@ -62,11 +62,8 @@ pub fn next_stretch(
             return Ok(through(tags.at, &|len| Stretch::Events { len, last: false }));
         }
     }
-    Ok(if at_end && !in_group && !tags.cut {
-        Stretch::End { len: text.len(), closed: false }
-    } else {
-        unfinished
-    })
+    let is_whole = at_end && !in_group && !tags.cut;
+    Ok(if is_whole { Stretch::End { len: text.len(), closed: false } } else { unfinished })
 }
 
 /// Refuses HepMC events in the text between those of an LHE file.

@@ -82,10 +82,9 @@ impl Weights {
         } else if self.is_positional(header) {
             set_names(record, declared.iter().map(|(id, _)| id.as_slice()));
         } else if self.by_id.is_empty() && !declared.is_empty() {
-            let cause = format!(
-                "it has {count} values in <weights>, but the header declares {}",
-                declared.len()
-            );
+            let due = declared.len();
+            let cause =
+                format!("it has {count} values in <weights>, but the header declares {due}");
             return Err(Fault::new(self.by_position[0].1.start, cause));
         } else if in_init.len() == count && ids.clone().all(|id| id != in_init[0]) {
             set_names(record, in_init.iter().map(Vec::as_slice).chain(ids));
