@@ -109,14 +109,9 @@ fn decided_by(
     }
     let (assumed, mut other) = (selector.central_displacement(), Displacement::default());
     other.rebuild(&selector.graph(event), &opposite);
-    let mut decided = 0;
-    for &index in &selector.roles.candidates {
-        let meson = &event.particles[index as usize];
-        if other.is_within(meson, selection.d_max) != assumed.is_within(meson, selection.d_max) {
-            decided += 1;
-        }
-    }
-    decided
+    let mesons = selector.roles.candidates.iter().map(|&index| &event.particles[index as usize]);
+    let d_max = selection.d_max;
+    mesons.filter(|meson| other.is_within(meson, d_max) != assumed.is_within(meson, d_max)).count()
 }
 
 fn resonances_fly(event: &EventGraph, roles: &[Role], selection: &Selection) -> bool {

@@ -45,16 +45,12 @@ pub fn parse(text: &str) -> Result<BTreeMap<u32, f64>, LifetimesError> {
     let (mut table, mut heading) = (BTreeMap::new(), None);
     let column = |cells: &[String], name: &str| cells.iter().position(|cell| letters(cell) == name);
     let places = |cells: &[String]| {
-        Some(Places {
-            id: column(cells, "pdg")?,
-            ctau: column(cells, "ctaufm")?,
-            width: cells.len(),
-        })
+        let (id, ctau) = (column(cells, "pdg")?, column(cells, "ctaufm")?);
+        Some(Places { id, ctau, width: cells.len() })
     };
     let has_heading = letters(text).contains("ctaufm");
-    for TableRow { line, cells: fields, delimiter, is_heading, .. } in
-        spreadsheet::rows(text, |cells| places(cells).is_some())
-    {
+    let rows = spreadsheet::rows(text, |cells| places(cells).is_some());
+    for TableRow { line, cells: fields, delimiter, is_heading, .. } in rows {
         let fail = |fault| LifetimesError::Row { line, fault };
         if is_heading {
             heading = places(&fields);
@@ -104,9 +100,8 @@ fn entry(
     let columns = heading.unwrap_or(Places { id: 0, ctau: fields.len() - 1, width: 3 });
     // A decimal comma would otherwise pass for a name and a value.
     let split_number = heading.is_none() && fields.len() == 3 && fields[1].parse::<f64>().is_ok();
-    if !(columns.id.max(columns.ctau).max(1) + 1..=columns.width).contains(&fields.len())
-        || split_number
-    {
+    let fewest = columns.id.max(columns.ctau).max(1) + 1;
+    if !(fewest..=columns.width).contains(&fields.len()) || split_number {
         return Err(RowFault::Columns(fields.to_vec()));
     }
     let number =

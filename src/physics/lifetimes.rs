@@ -9,9 +9,8 @@ use super::lifetime_table;
 use crate::event::scramble;
 
 static BUILT_IN: LazyLock<FxHashMap<u32, f64>> = LazyLock::new(|| {
-    let table = lifetime_table::parse(include_str!("lifetimes.csv"))
-        .expect("a test checks the built-in table");
-    table.into_iter().collect()
+    let table = lifetime_table::parse(include_str!("lifetimes.csv"));
+    table.expect("a test checks the built-in table").into_iter().collect()
 });
 
 /// A typical cτ of a strong decay.

@@ -69,8 +69,8 @@ impl Sources {
         let sole_parents = order.sole_parents.as_slice();
         for &vertex in &order.sorted {
             let parent = sole_parents[vertex as usize];
-            self.at_vertex[vertex as usize] = if parent.exists() && !is_boson(parent.pdg, boson_ids)
-            {
+            let is_plain = parent.exists() && !is_boson(parent.pdg, boson_ids);
+            self.at_vertex[vertex as usize] = if is_plain {
                 self.inherited(parent.origin, parent.pdg)
             } else {
                 self.gather(event, vertex, roles, boson_ids)?
@@ -240,19 +240,16 @@ impl Sources {
     ) -> Result<Option<Source>, EventError> {
         let boson = &event.particles[index as usize];
         if !self.is_source(index) {
-            self.own[index as usize] = match self.entering.get(&(boson.origin, boson.pdg)).copied()
+            if let Some(&source) = self.entering.get(&(boson.origin, boson.pdg)) {
+                self.own[index as usize] = source;
+            } else if pdg::is_electroweak_boson(boson.pdg)
+                && self.follows_decay(event, roles, boson.origin)?
             {
-                Some(source) => source,
-                None if pdg::is_electroweak_boson(boson.pdg)
-                    && self.follows_decay(event, roles, boson.origin)? =>
-                {
-                    return Ok(None);
-                }
-                None => {
-                    self.bosons.push(index);
-                    self.bosons.len() as Source
-                }
-            };
+                return Ok(None);
+            } else {
+                self.bosons.push(index);
+                self.own[index as usize] = self.bosons.len() as Source;
+            }
         }
         Ok(Some(self.own[index as usize]))
     }

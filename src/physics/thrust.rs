@@ -41,7 +41,7 @@ fn search(level: Level, momenta: &[ThreeVector]) -> ThreeVector {
     scale(longest, if dot(longest, p1) >= 0.0 { 1.0 } else { -1.0 } / length)
 }
 
-/// Largest first; zeros fill up.
+/// The largest comes first. If there are fewer than four, the rest are zero.
 fn four_largest(momenta: &[ThreeVector]) -> [ThreeVector; 4] {
     let mut top = [(0.0, [0.0; 3]); 4];
     for &p in momenta {

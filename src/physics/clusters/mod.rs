@@ -81,9 +81,8 @@ fn scan(clusters: &mut ClusterSums, radius: f64, schemes: &[Scheme]) -> ByScheme
                 let orders = f64::from(cycle.orders[scheme as usize]);
                 counted_terms.push(from_fn(|k| orders * term[k]));
             }
-            for (factor, weight) in
-                factors[scheme].iter_mut().zip(grid_sums.of(size, counted_terms))
-            {
+            let weights = grid_sums.of(size, counted_terms);
+            for (factor, weight) in factors[scheme].iter_mut().zip(weights) {
                 *factor *= weight;
             }
         }

@@ -138,7 +138,7 @@ fn by_cluster<'a, T>(
     sizes.iter().filter_map(move |&size| Some((size, subsets.split_off(..slots(size))?)))
 }
 
-/// Also for subsets that no scheme allows, so that the loop runs in vector registers.
+/// Fills the terms even of subsets that no scheme allows, so that the loop runs in vector registers.
 #[inline(always)]
 fn fill_terms(terms: &mut [[f64; 3]], cycles: &[Cycle], radius: f64, xi: [f64; 3]) {
     for (term, cycle) in terms.iter_mut().zip(cycles) {
@@ -215,10 +215,8 @@ fn count_orders(pattern: u32, size: usize) -> Vec<[u16; 3]> {
             paths[subset][lowest] = u16::from(rest == 0);
             for last in members(rest as u64) {
                 let before = subset ^ 1 << last;
-                paths[subset][last] = members(before as u64)
-                    .filter(|&m| allowed(m, last))
-                    .map(|m| paths[before][m])
-                    .sum();
+                let previous = members(before as u64).filter(|&m| allowed(m, last));
+                paths[subset][last] = previous.map(|m| paths[before][m]).sum();
                 if allowed(last, lowest) {
                     orders[slot(subset)][scheme as usize] += paths[subset][last];
                 }
