@@ -40,23 +40,12 @@ pub struct Axis {
 /// Lower case, with TeX's ways of writing a star or a square spelt `*` and `^2`.
 fn plain(text: &str) -> String {
     let mut text = text.to_lowercase();
-    for command in [
-        "mathrm", "mathit", "mathbf", "textrm", "textit", "text", "rm", "it", "left", "right", ",",
-        ";", "!",
-    ] {
+    let fonts = ["mathrm", "mathit", "mathbf", "textrm", "textit", "text", "rm", "it"];
+    for command in fonts.into_iter().chain(["left", "right", ",", ";", "!"]) {
         text = text.replace(&format!("\\{command}"), "");
     }
-    for (written, meant) in [
-        ("\\ast", "*"),
-        ("\\star", "*"),
-        ("∗", "*"),
-        ("**", "^"),
-        ("²", "^2"),
-        ("π", "pi"),
-        ("−", "-"),
-    ] {
-        text = text.replace(written, meant);
-    }
+    text = text.replace("\\ast", "*").replace("\\star", "*").replace('∗', "*");
+    text = text.replace("**", "^").replace('²', "^2").replace('π', "pi").replace('−', "-");
     text.replace(['$', '{', '}', '\\', '~'], "").replace("^*", "*")
 }
 
@@ -69,11 +58,8 @@ impl Label {
             if let Some(unit) = &other_unit {
                 name = name.replace(&format!("[{unit}]"), "");
             }
-            return Self {
-                name,
-                unit: None,
-                other_unit: other_unit.filter(|unit| !unit.is_empty()),
-            };
+            let other_unit = other_unit.filter(|unit| !unit.is_empty());
+            return Self { name, unit: None, other_unit };
         };
         // The unit reaches to the last of the signs that can belong to it, as in `(gev/c)^2`.
         let rest = name[start + 3..].trim_start_matches(|c| "/c^2)] ".contains(c));
@@ -84,11 +70,8 @@ impl Label {
             is_squared: written.replacen("c^2", "", 1).replace("c2", "").contains('2'),
         };
         let before = name[..start].trim_end_matches(|c| "[(/,:_- ".contains(c));
-        Self {
-            name: format!("{} {rest}", before.strip_suffix(" in").unwrap_or(before)),
-            unit: Some(unit),
-            other_unit: None,
-        }
+        let name = format!("{} {rest}", before.strip_suffix(" in").unwrap_or(before));
+        Self { name, unit: Some(unit), other_unit: None }
     }
 }
 

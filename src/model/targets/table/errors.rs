@@ -26,30 +26,23 @@ pub struct ErrorSource {
 }
 
 fn words(name: &str) -> Vec<String> {
-    name.split(|c: char| !c.is_alphabetic())
-        .filter(|word| !word.is_empty())
-        .map(str::to_lowercase)
-        .collect()
+    let parts = name.split(|c: char| !c.is_alphabetic());
+    parts.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
 }
 
 /// What a name says that its error covers; none if it does not sound like an error.
 fn covers(name: &str) -> Option<Covers> {
     let (words, whole) = (words(name), letters(name));
-    let is_stat = words
-        .iter()
-        .any(|word| word.contains("stat") && !["state", "status"].contains(&word.as_str()));
-    let is_syst = words.iter().any(|word| word.contains("sys") && word != "system");
+    let has = |test: fn(&str) -> bool| words.iter().any(|word| test(word));
+    let is_stat = has(|word| word.contains("stat") && word != "state" && word != "status");
+    let is_syst = has(|word| word.contains("sys") && word != "system");
     let is_error = ["err", "uncert"].iter().any(|part| whole.contains(part))
-        || words.iter().any(|word| word == "unc")
+        || has(|word| word == "unc")
         || ["e", "dy", "ey", "sd", "std", "sigma", "tot", "total"].contains(&whole.as_str());
-    let is_total = words
-        .iter()
-        .any(|word| word.starts_with("tot") || word.ends_with("tot") || word.ends_with("total"));
-    let is_bare = words.iter().all(|word| {
-        ["err", "unc", "e", "d", "y", "sd", "std", "sigma", "abs", "value"]
-            .iter()
-            .any(|start| word.starts_with(start))
-    });
+    let is_total =
+        has(|word| word.starts_with("tot") || word.ends_with("tot") || word.ends_with("total"));
+    let bare = ["err", "unc", "e", "d", "y", "sd", "std", "sigma", "abs", "value"];
+    let is_bare = words.iter().all(|word| bare.iter().any(|start| word.starts_with(start)));
     match (is_stat, is_syst) {
         (true, true) => Some(Covers::All),
         (true, false) => Some(Covers::Statistics),
@@ -104,12 +97,8 @@ pub fn find(cells: &[String]) -> Vec<ErrorSource> {
             sources[open.remove(place).0].columns.push(column);
         } else if let Some(covers) = covers(name).or(sided.map(|_| Covers::Other)) {
             open.extend(sided.map(|(_, is_up)| (sources.len(), is_up)));
-            sources.push(ErrorSource {
-                name: name.into(),
-                columns: vec![column],
-                covers,
-                has_direction: sided.is_some(),
-            });
+            let (name, has_direction) = (name.into(), sided.is_some());
+            sources.push(ErrorSource { name, columns: vec![column], covers, has_direction });
         }
     }
     sources
@@ -124,18 +113,15 @@ pub fn without_parts(mut sources: Vec<ErrorSource>) -> Result<Vec<ErrorSource>, 
         // Beside a statistical error, a plain one can only be the total.
         sources.retain(|source| source.covers == Covers::Unsaid);
     } else {
-        let has_all_systematics = has(Covers::AllSystematics);
-        sources.retain(|source| {
-            !has_all_systematics || !matches!(source.covers, Covers::Systematics | Covers::Other)
-        });
+        if has(Covers::AllSystematics) {
+            sources.retain(|source| !matches!(source.covers, Covers::Systematics | Covers::Other));
+        }
         return Ok(sources);
     }
-    match sources.len() {
-        1 => Ok(sources),
-        _ => {
-            Err(TableFault::SeveralTotals(sources.into_iter().map(|source| source.name).collect()))
-        }
+    if sources.len() == 1 {
+        return Ok(sources);
     }
+    Err(TableFault::SeveralTotals(sources.into_iter().map(|source| source.name).collect()))
 }
 
 /// Each source counts with the mean of its directions, and they add in quadrature.

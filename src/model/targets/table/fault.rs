@@ -61,16 +61,12 @@ impl TableError {
     /// The place, the fault, and the options that might mend it.
     pub fn message(&self) -> Message {
         let (axis, max_q) = (Advice::Value("match-axis", "q"), Advice::Option("match-max-q"));
-        let axes = message!(
-            "{}, q2 or kstar says what the heading means, and q-mev and so on give MeV",
-            axis
-        );
+        let meanings = "q2 or kstar says what the heading means, and q-mev and so on give MeV";
+        let (axes, set) = (message!("{}, {meanings}", axis), Advice::Value("match-set", "N"));
         let advice = match &self.fault {
-            TableFault::Sets { sets, .. } => message!(
-                "; {} picks one of these: {}",
-                Advice::Value("match-set", "N"),
-                sets.join("; ")
-            ),
+            TableFault::Sets { sets, .. } => {
+                message!("; {} picks one of these: {}", set, sets.join("; "))
+            }
             TableFault::Axis(_) => message!("; if it is one of those, {}", axes),
             TableFault::Power(_) | TableFault::LooksLikeGev(_) => message!("; {}", axes),
             TableFault::LooksLikeMev(_) => message!(

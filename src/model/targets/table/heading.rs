@@ -29,21 +29,16 @@ struct EdgePair {
 
 /// A name without the word at its end or start that makes it an edge.
 fn without_word(name: &str, words: &[&str]) -> Option<String> {
-    let name = super::axis::symbol(name);
-    let name = name.replace("edge", "");
-    words
-        .iter()
-        .find_map(|word| name.strip_suffix(word).or_else(|| name.strip_prefix(word)))
-        .map(String::from)
+    let name = super::axis::symbol(name).replace("edge", "");
+    let strip = |word: &&str| name.strip_suffix(word).or_else(|| name.strip_prefix(word));
+    words.iter().find_map(strip).map(String::from)
 }
 
 fn edge_pairs(cells: &[String], is_free: impl Fn(usize) -> bool) -> Vec<EdgePair> {
     let names = |words: &[&str]| -> Vec<_> {
         let free = (0..cells.len()).filter(|&column| is_free(column));
-        free.filter_map(|column| {
-            Some((column, without_word(&Label::of(&cells[column]).name, words)?))
-        })
-        .collect()
+        let name = |column: usize| without_word(&Label::of(&cells[column]).name, words);
+        free.filter_map(|column| Some((column, name(column)?))).collect()
     };
     let highs = names(&["upper", "high", "max", "hi", "up", "to"]);
     let mut pairs = Vec::new();
@@ -76,21 +71,15 @@ impl Heading {
             errors::is_of_axis(&cells[column])
                 || sources.iter().any(|source| source.columns.contains(&column))
         };
-        let mut free = Vec::from_iter(
-            (0..cells.len())
-                .filter(|&column| !is_error(column) && !is_counter(&cells[column], column, rows)),
-        );
+        let label = |column: usize| Label::of(&cells[column]);
+        let mut free = Vec::from_iter(0..cells.len());
+        free.retain(|&column| !is_error(column) && !is_counter(&cells[column], column, rows));
         let (places, name) = match &edge_pairs(cells, |column| free.contains(&column))[..] {
             [EdgePair { low, high, name }] => (Places::Edges(*low, *high), name.clone()),
             [] => {
-                let is_axis =
-                    |&&column: &&usize| Quantity::named(&Label::of(&cells[column]).name).is_some();
-                let &centre = free
-                    .iter()
-                    .find(is_axis)
-                    .or(free.first())
-                    .ok_or(TableFault::NoColumn("the bins"))?;
-                (Places::Centres(centre), Label::of(&cells[centre]).name)
+                let named = free.iter().find(|&&at| Quantity::named(&label(at).name).is_some());
+                let &centre = named.or(free.first()).ok_or(TableFault::NoColumn("the bins"))?;
+                (Places::Centres(centre), label(centre).name)
             }
             _ => return Err(TableFault::Dimensions),
         };
@@ -99,27 +88,18 @@ impl Heading {
             Places::Centres(centre) => vec![centre],
         };
         // A column of centres beside the edges can name the quantity and the unit for them.
-        let centre = free
-            .iter()
-            .copied()
-            .find(|column| !of_axis.contains(column) && holds_centres(*column, places, rows));
+        let is_centre = |at: &usize| !of_axis.contains(at) && holds_centres(*at, places, rows);
+        let centre = free.iter().copied().find(is_centre);
         of_axis.extend(centre);
         free.retain(|column| !of_axis.contains(column));
         let says_nothing = ["", "x", "bin"].contains(&letters(&name).as_str());
+        let words = ["centre", "center", "mid", "mean", ""];
         let (shown, name) = match centre.filter(|_| says_nothing) {
-            Some(centre) => (
-                centre,
-                without_word(
-                    &Label::of(&cells[centre]).name,
-                    &["centre", "center", "mid", "mean", ""],
-                )
-                .unwrap_or(name),
-            ),
+            Some(centre) => (centre, without_word(&label(centre).name, &words).unwrap_or(name)),
             None => (of_axis[0], name),
         };
-        let labels = Vec::from_iter(
-            of_axis.iter().flat_map(|&at| [Label::of(&cells[at]), Label::of(cell(units, at))]),
-        );
+        let labels = of_axis.iter().flat_map(|&at| [label(at), Label::of(cell(units, at))]);
+        let labels = Vec::from_iter(labels);
         let axis = axis(cells[shown].trim_end_matches(" LOW"), &name, &labels, given)?;
         let has_numbers =
             |&column: &usize| rows.iter().any(|row| number(cell(&row.cells, column)).is_ok());
@@ -130,15 +110,9 @@ impl Heading {
         if sources.is_empty() {
             return Err(TableFault::NoColumn("the error"));
         }
-        let unused =
-            free.iter().filter(|&&column| column != value).map(|&column| cells[column].clone());
-        Ok(Self {
-            places,
-            axis,
-            value,
-            errors: errors::without_parts(sources)?,
-            unused: unused.collect(),
-        })
+        free.retain(|&column| column != value);
+        let unused = free.iter().map(|&column| cells[column].clone()).collect();
+        Ok(Self { places, axis, value, errors: errors::without_parts(sources)?, unused })
     }
 }
 
@@ -193,12 +167,12 @@ fn value_among(
     errors: &[ErrorSource],
     axis: usize,
 ) -> Result<usize, TableFault> {
-    let only = |test: &dyn Fn(usize) -> bool| match Vec::from_iter(
-        free.iter().copied().filter(|&c| test(c)),
-    )[..]
-    {
-        [column] => Some(column),
-        _ => None,
+    if free.is_empty() {
+        return Err(TableFault::NoColumn("the value"));
+    }
+    let only = |test: &dyn Fn(usize) -> bool| {
+        let passing = Vec::from_iter(free.iter().copied().filter(|&column| test(column)));
+        if let [column] = passing[..] { Some(column) } else { None }
     };
     let error_columns = || errors.iter().flat_map(|source| source.columns.iter().copied());
     let (first_error, last_error) =
@@ -210,25 +184,16 @@ fn value_among(
     let first_word = |column: usize| {
         letters(Label::of(&cells[column]).name.split([' ', '(']).next().unwrap_or_default())
     };
-    let is_correlation = |column| {
-        ["c", "c2", "r", "r2", "cf", "ratio", "correlation", "delta"]
-            .contains(&first_word(column).as_str())
-    };
+    let symbols = ["c", "c2", "r", "r2", "cf", "ratio", "correlation", "delta"];
+    let is_correlation = |column| symbols.contains(&first_word(column).as_str());
+    let has_correlation = free.iter().any(|&column| is_correlation(column));
     let varies = |column| numbers(column, rows).windows(2).any(|pair| pair[0] != pair[1]);
     let is_after_axis = |column| free.iter().all(|&other| other > axis) && column < first_error;
-    let found = only(&|_| true)
+    only(&|_| true)
         .or_else(|| only(&|column| ["value", "y"].contains(&letters(&cells[column]).as_str())))
         .or_else(|| only(&varies))
         .or_else(|| only(&is_correlation))
         // Further columns of numbers may follow the errors.
-        .or_else(|| {
-            only(&is_after_axis).filter(|_| !free.iter().any(|&column| is_correlation(column)))
-        });
-    found.ok_or_else(|| {
-        if free.is_empty() {
-            TableFault::NoColumn("the value")
-        } else {
-            TableFault::WhichValue(names())
-        }
-    })
+        .or_else(|| only(&is_after_axis).filter(|_| !has_correlation))
+        .ok_or_else(|| TableFault::WhichValue(names()))
 }

@@ -46,9 +46,8 @@ pub fn parse(text: &str, choices: TableChoices) -> Result<(Vec<Bin>, String), Ta
     let has_overflow = ends_in_overflow(&bins);
     bins.truncate(bins.len() - usize::from(has_overflow));
     let uncut = bins.len();
-    bins.truncate(
-        bins.iter().take_while(|bin| choices.max_q.is_none_or(|most| bin.ends_by(most))).count(),
-    );
+    let is_wanted = |bin: &&Bin| choices.max_q.is_none_or(|most| bin.ends_by(most));
+    bins.truncate(bins.iter().take_while(is_wanted).count());
     match bins.last() {
         _ if bins.len() < FEWEST_BINS.min(uncut) => {
             return Err(TableFault::AllCut(bins.len()).into());
@@ -61,20 +60,18 @@ pub fn parse(text: &str, choices: TableChoices) -> Result<(Vec<Bin>, String), Ta
         }
         _ => {}
     }
-    bins::check(&bins).map_err(|(bin, fault)| TableError {
-        line: bin.map(|bin| lines[bin]),
-        fault: fault.into(),
-    })?;
+    if let Err((bin, fault)) = bins::check(&bins) {
+        return Err(TableError { line: bin.map(|bin| lines[bin]), fault: fault.into() });
+    }
     let read_as = describe(&heading, names, &bins, has_overflow);
     Ok((bins, read_as))
 }
 
 fn other_format(text: &str) -> Option<&'static str> {
+    let is_submission = text.contains("data_file: ") && text.contains("\nname: ");
     if text.contains("BEGIN YODA_") {
         Some("Rivet's YODA format")
-    } else if text.contains("dependent_variables:")
-        || text.contains("data_file: ") && text.contains("\nname: ")
-    {
+    } else if text.contains("dependent_variables:") || is_submission {
         Some("HEPData's YAML format")
     } else {
         text.trim_start().starts_with('{').then_some("JSON")
@@ -94,14 +91,12 @@ fn number(cell: &str) -> Result<f64, TableFault> {
 
 /// By row, in the table's own quantity and unit.
 fn edges(places: Places, rows: &[TableRow]) -> Result<Vec<[f64; 2]>, TableError> {
+    let edge = |text: &str| match text.to_lowercase().trim_start_matches(['+', '.']) {
+        "inf" | "infinity" | "∞" => Ok(f64::INFINITY),
+        _ => number(text),
+    };
     let column = |column: usize| -> Result<Vec<f64>, TableError> {
-        let read = |row: &TableRow| match cell(&row.cells, column)
-            .to_lowercase()
-            .trim_start_matches(['+', '.'])
-        {
-            "inf" | "infinity" | "∞" => Ok(f64::INFINITY),
-            _ => number(cell(&row.cells, column)).map_err(|fault| fault.at(row.line)),
-        };
+        let read = |row: &TableRow| edge(cell(&row.cells, column)).map_err(|f| f.at(row.line));
         rows.iter().map(read).collect()
     };
     let (lows, highs) = match places {

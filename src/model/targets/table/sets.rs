@@ -34,12 +34,11 @@ pub fn all(text: &str) -> Vec<DataSet> {
     let mut sets = Vec::<DataSet>::new();
     for row in spreadsheet::rows(text, is_heading) {
         let is_units = |set: &DataSet| {
-            let has_unit =
-                ["gev", "mev"].iter().any(|unit| row.cells.concat().to_lowercase().contains(unit));
-            let is_words = !row.cells.concat().contains(|c: char| c.is_ascii_digit());
-            set.rows.is_empty()
-                && row.cells.iter().all(|cell| number(cell).is_err())
-                && (has_unit || is_words)
+            let text = row.cells.concat();
+            let has_unit = ["gev", "mev"].iter().any(|unit| text.to_lowercase().contains(unit));
+            let is_words = !text.contains(|c: char| c.is_ascii_digit());
+            let has_no_number = row.cells.iter().all(|cell| number(cell).is_err());
+            set.rows.is_empty() && has_no_number && (has_unit || is_words)
         };
         match sets.last_mut() {
             _ if row.is_heading => {
