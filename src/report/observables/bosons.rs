@@ -41,10 +41,8 @@ impl Bosons {
         }
         let is_w =
             |&index: &u32| event.particles[index as usize].pdg.unsigned_abs() == pdg::W as u32;
-        if sources.bosons.len() != 2
-            || !sources.bosons.iter().all(is_w)
-            || self.up_quarks == [None; 2]
-        {
+        let has_two_ws = sources.bosons.len() == 2 && sources.bosons.iter().all(is_w);
+        if !has_two_ws || self.up_quarks == [None; 2] {
             return;
         }
         for (&boson, quark) in sources.bosons.iter().zip(&self.up_quarks) {

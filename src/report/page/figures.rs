@@ -24,10 +24,8 @@ fn points(column: &Column, histogram: &Histogram, values: &[Estimate]) -> Series
 }
 
 fn curve([low, high]: [f64; 2], shape: impl Fn(f64) -> f64) -> Vec<(f64, f64)> {
-    (0..=100)
-        .map(|step| low + (high - low) * f64::from(step) / 100.0)
-        .map(|x| (x, shape(x)))
-        .collect()
+    let xs = (0..=100).map(|step| low + (high - low) * f64::from(step) / 100.0);
+    xs.map(|x| (x, shape(x))).collect()
 }
 
 /// The bins that hold all but the thinnest tails; none if all are empty.
@@ -101,10 +99,8 @@ impl Report {
     ) -> Option<Plot> {
         let reference = pick(&self.unweighted);
         let x = filled_range(reference, 0.003)?;
-        let mut series: Vec<_> = self
-            .columns()
-            .map(|column| points(column, pick(column), &pick(column).values))
-            .collect();
+        let values = |column| points(column, pick(column), &pick(column).values);
+        let mut series = Vec::from_iter(self.columns().map(values));
         let steps = reference.edges.windows(2).zip(&reference.values);
         series[0].line =
             steps.flat_map(|(edges, y)| [(edges[0], y.value), (edges[1], y.value)]).collect();

@@ -13,6 +13,7 @@ const SIZE: (u32, u32) = (560, 420);
 const SPLIT: u32 = 250;
 const FONT: (&str, u32) = ("sans-serif", 17);
 
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), DrawingAreaErrorKind<std::io::Error>>;
 
 /// From the colour-blind-safe palette of Okabe and Ito. Each also has its own marker.
@@ -107,18 +108,13 @@ impl Plot {
             .and_then(|()| area.present())
         };
         // Inline SVG needs no namespace, and the page then holds no address at all.
-        drawn.map_or_else(
-            |_| "<p>This figure could not be drawn.</p>".into(),
-            |()| svg.replace(" xmlns=\"http://www.w3.org/2000/svg\"", ""),
-        )
+        match drawn {
+            Ok(()) => svg.replace(" xmlns=\"http://www.w3.org/2000/svg\"", ""),
+            Err(_) => "<p>This figure could not be drawn.</p>".into(),
+        }
     }
 
-    fn draw(
-        &self,
-        area: &DrawingArea<SVGBackend, Shift>,
-        panel: &Panel,
-        with_x_axis: bool,
-    ) -> Drawn {
+    fn draw(&self, area: &Area, panel: &Panel, with_x_axis: bool) -> Drawn {
         let y_range = panel.range();
         let mut chart = ChartBuilder::on(area)
             .margin(6)

@@ -16,11 +16,8 @@ impl Report {
                  δ is the mean of the two masses minus that of the generated ones; the shift is that of its mean over |δ| &lt; {DELTA_WINDOW} GeV. \
                  DW and (SW+DW) − (SW) both estimate the effect between the two Ws."
         );
-        let parts = [
-            self.figure("Mass from jets minus generated mass", plot),
-            table(self.jet_mass_table()),
-        ];
-        section("W mass from four jets", &text, &parts)
+        let figure = self.figure("Mass from jets minus generated mass", plot);
+        section("W mass from four jets", &text, &[figure, table(self.jet_mass_table())])
     }
 
     fn between_the_ws(&self, pairs: &InterWPairs) -> String {
@@ -49,13 +46,9 @@ impl Report {
             self.figure("By initial quark", self.class_plot("quark flavour", |c| &c.by_flavour));
         let jets = self.figure("By number of jets", self.class_plot("jets", |c| &c.by_jets));
         let text = "A mean that depends on the class changes branching ratios or jet rates. W decays are named by their up-type quark. Jets use the Lund distance of PYCLUS with d_join = 2.5 GeV.";
-        let parts = [
-            flavours,
-            jets,
-            table(self.class_table("quark", |c| &c.by_flavour)),
-            table(self.class_table("jets", |c| &c.by_jets)),
-        ];
-        section("Flavours and jets", text, &parts)
+        let by_quark = table(self.class_table("quark", |c| &c.by_flavour));
+        let by_jets = table(self.class_table("jets", |c| &c.by_jets));
+        section("Flavours and jets", text, &[flavours, jets, by_quark, by_jets])
     }
 
     fn by_multiplicity(&self) -> String {
@@ -72,8 +65,7 @@ impl Report {
     fn factors(&self) -> String {
         let figure = self.figure("Distribution of the factors", self.factor_plot());
         let text = "The written weight is the nominal weight times this factor. “Unweighted” means the nominal weights alone. In all figures an arrow marks a point off the scale.";
-        let parts = [figure, table(self.factor_table())];
-        section("Factors", text, &parts)
+        section("Factors", text, &[figure, table(self.factor_table())])
     }
 
     fn correlations(&self) -> String {
@@ -90,12 +82,9 @@ impl Report {
                  Errors come from a jackknife over blocks of events, so they carry the correlations between bins and with the unweighted sample; χ² does not. \
                  “No fit” means fewer than {FEWEST_TO_FIT} events, or no peak to fix R."
         );
-        let parts = [
-            self.figure("Like-sign pions", like),
-            self.figure("Unlike-sign pions", unlike),
-            table(self.correlation_table()),
-        ];
-        section("Correlation functions", &text, &parts)
+        let like = self.figure("Like-sign pions", like);
+        let unlike = self.figure("Unlike-sign pions", unlike);
+        section("Correlation functions", &text, &[like, unlike, table(self.correlation_table())])
     }
 
     fn generated_mass(&self) -> String {
@@ -104,9 +93,8 @@ impl Report {
             "Hadronically decaying Ws as the generator made them, which weights can hardly move, with a relativistic Breit-Wigner fitted from {low} to {high} GeV. Phase space distorts the peak, so only the shifts have meaning. \
                  DW and (SW+DW) − (SW) both estimate the effect between the two Ws."
         );
-        let parts =
-            [self.figure("Generated mass of the Ws", self.w_mass_plot()), table(self.w_table())];
-        section("Generated W mass and width", &text, &parts)
+        let figure = self.figure("Generated mass of the Ws", self.w_mass_plot());
+        section("Generated W mass and width", &text, &[figure, table(self.w_table())])
     }
 
     fn spectra(&self) -> String {
@@ -130,20 +118,17 @@ impl Report {
     }
 
     pub(super) fn physics_sections(&self) -> impl Iterator<Item = String> {
+        let inter_w_pairs = self.shown_inter_w().and(self.inter_w_pairs.as_ref());
+        let by_class =
+            if self.hadron_collision { self.by_multiplicity() } else { self.flavours_and_jets() };
         let sections = [
             Some(self.factors()),
             Some(self.correlations()),
             (!self.envelope.is_empty()).then(|| self.variations()),
             self.unweighted.mean_delta_mev.is_some().then(|| self.jet_mass()),
-            self.shown_inter_w()
-                .and(self.inter_w_pairs.as_ref())
-                .map(|pairs| self.between_the_ws(pairs)),
+            inter_w_pairs.map(|pairs| self.between_the_ws(pairs)),
             self.unweighted.charged_per_w.is_some().then(|| self.generated_mass()),
-            Some(if self.hadron_collision {
-                self.by_multiplicity()
-            } else {
-                self.flavours_and_jets()
-            }),
+            Some(by_class),
             Some(self.spectra()),
         ];
         sections.into_iter().flatten()

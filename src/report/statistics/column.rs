@@ -171,6 +171,7 @@ impl Column {
     ) -> Self {
         let column = scheme.map_or(0, slots::column_of);
         let resamples = fitter.resamples;
+        let by_class = |of| classes(of, column, resamples);
         let histogram = |axis| Histogram::new(axis, column, resamples);
         let histograms = Histograms {
             factor: Histogram::of_factors(column, with_negative, resamples),
@@ -187,13 +188,11 @@ impl Column {
             scheme,
             distinct: true,
             factor,
-            rms_error: classes(slots::ALL, column, resamples)
-                .first()
-                .map_or(f64::NAN, |all| all.rms.error),
-            by_flavour: classes(slots::FLAVOURS, column, resamples),
-            by_jets: classes(slots::JETS, column, resamples),
-            by_multiplicity: classes(slots::BY_MULTIPLICITY, column, resamples),
-            by_heavy_flavour: classes(slots::HEAVY_FLAVOUR, column, resamples),
+            rms_error: by_class(slots::ALL).first().map_or(f64::NAN, |all| all.rms.error),
+            by_flavour: by_class(slots::FLAVOURS),
+            by_jets: by_class(slots::JETS),
+            by_multiplicity: by_class(slots::BY_MULTIPLICITY),
+            by_heavy_flavour: by_class(slots::HEAVY_FLAVOUR),
             largest_side_effect: None,
             charged: resamples.estimate(|sums| charged(sums, column)),
             charged_per_w: resamples.estimate(|sums| per_w(sums, column)).defined(),

@@ -47,9 +47,8 @@ impl<const N: usize> BinnedFit<N> {
     ) -> Self {
         let centres = (0..axis.bins).map(|bin| 0.5 * (axis.edge(bin) + axis.edge(bin + 1)));
         let inside = axis.slots().zip(centres).filter(|(_, x)| (low..high).contains(x));
-        let bins = inside
-            .map(|(slot, x)| (slot, x, error(slot)))
-            .filter(|bin| bin.2.is_finite() && bin.2 > 1e-12);
+        let bins = inside.map(|(slot, x)| (slot, x, error(slot)));
+        let bins = bins.filter(|&(_, _, error)| error.is_finite() && error > 1e-12);
         Self { shape: Box::new(shape), bins: bins.collect() }
     }
 
@@ -66,10 +65,8 @@ impl<const N: usize> BinnedFit<N> {
 }
 
 fn all_defined<const N: usize>(estimates: [Estimate; N]) -> Option<[Estimate; N]> {
-    estimates
-        .iter()
-        .all(|estimate| (estimate.value + estimate.error).is_finite())
-        .then_some(estimates)
+    let is_defined = |estimate: &Estimate| (estimate.value + estimate.error).is_finite();
+    estimates.iter().all(is_defined).then_some(estimates)
 }
 
 pub struct Fitter<'a> {
@@ -106,16 +103,15 @@ impl<'a> Fitter<'a> {
                 correlation(q, &[norm, beta, lambda, radius]);
             (value, [by_norm, by_beta, by_lambda])
         };
-        let fit = BinnedFit::new(shape, slots::UNLIKE_SIGN_Q, Q_RANGE, |slot| {
-            self.ratio_error(slot, column)
-        });
+        let error = |slot| self.ratio_error(slot, column);
+        let fit = BinnedFit::new(shape, slots::UNLIKE_SIGN_Q, Q_RANGE, error);
         let ([norm, beta, lambda], chi2, ndf) =
             self.resample(&fit, [1.0, 0.0, 0.0], |sums, slot| weighted_ratio(sums, slot, column))?;
         let radius = Estimate { value: radius, error: 0.0 };
         Some(CorrelationFit { norm, beta, lambda, radius, chi2, ndf })
     }
 
-    /// Solution with the bin errors of SW+DW, so that the two fits stress the same bins.
+    /// The pairs' own weights are fitted with the bin errors of SW+DW, so that both fits stress the same bins.
     pub fn pair_weight(&self) -> Option<CorrelationFit> {
         let offset = slots::PAIR_WEIGHT_Q.slots().start - slots::LIKE_SIGN_Q.slots().start;
         self.fit_peak(column_of(Scheme::Both), |sums, slot| sums[slot + offset][0] / sums[slot][0])
@@ -131,9 +127,8 @@ impl<'a> Fitter<'a> {
         column: usize,
         ratio: impl Fn(&[Row], usize) -> f64,
     ) -> Option<CorrelationFit> {
-        let fit = BinnedFit::new(correlation, slots::LIKE_SIGN_Q, Q_RANGE, |slot| {
-            self.ratio_error(slot, column)
-        });
+        let error = |slot| self.ratio_error(slot, column);
+        let fit = BinnedFit::new(correlation, slots::LIKE_SIGN_Q, Q_RANGE, error);
         let ([norm, beta, lambda, mut radius], chi2, ndf) =
             self.resample(&fit, [1.0, 0.0, 0.1, self.radius], ratio)?;
         radius.value = radius.value.abs();
@@ -147,9 +142,8 @@ impl<'a> Fitter<'a> {
         start: [f64; N],
         value: impl Fn(&[Row], usize) -> f64,
     ) -> Option<([Estimate; N], f64, usize)> {
-        let (best, chi2) = fit
-            .run(start, |slot| value(&self.resamples.total, slot))
-            .filter(|_| self.enough_events)?;
+        let whole = fit.run(start, |slot| value(&self.resamples.total, slot));
+        let (best, chi2) = whole.filter(|_| self.enough_events)?;
         let estimates =
             self.resamples.estimates(|sums| fit.parameters(best, |slot| value(sums, slot)));
         Some((all_defined(estimates)?, chi2, fit.bins.len() - N))

@@ -35,10 +35,8 @@ mod tests {
             0.97 * (1.0 + 0.05 * q) * (1.0 + 0.18 * (-(q * 0.75 / 0.1973269804).powi(2)).exp())
         };
         let points = points((0..25).map(|i| 0.02 + 0.04 * f64::from(i)), curve);
-        assert_close(
-            fit(&correlation, &points, [1.0, 0.0, 0.1, 1.0]).unwrap().0,
-            [0.97, 0.05, 0.18, 0.75],
-        );
+        let (found, _) = fit(&correlation, &points, [1.0, 0.0, 0.1, 1.0]).unwrap();
+        assert_close(found, [0.97, 0.05, 0.18, 0.75]);
     }
 
     #[test]

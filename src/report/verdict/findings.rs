@@ -3,7 +3,7 @@
 use crate::remarks::thresholds::COSTLY_EFFECTIVE_SHARE;
 use crate::report::Report;
 use crate::report::statistics::column::Column;
-use crate::report::statistics::fits::FEWEST_TO_FIT;
+use crate::report::statistics::fits::{CorrelationFit, FEWEST_TO_FIT};
 use crate::report::statistics::variations::INTER_W;
 use crate::sums::{Estimate, number, percent};
 
@@ -16,17 +16,19 @@ pub fn findings(report: &Report) -> Vec<String> {
     let acting = Vec::from_iter(report.shown().filter(|column| column.factor.varies()));
     let mut findings = Vec::from_iter(acting.iter().map(|column| describe(column)));
     for column in &acting {
-        let effect = column.largest_side_effect.as_ref().map(|effect| effect.to_text());
-        findings.extend(
-            effect.map(|text| format!("{}: the largest side effect is {text}.", column.name)),
-        );
+        if let Some(effect) = &column.largest_side_effect {
+            findings.push(format!(
+                "{}: the largest side effect is {}.",
+                column.name,
+                effect.to_text()
+            ));
+        }
         findings.extend(describe_cost(column));
     }
     let mut shifts =
         Vec::from_iter(acting.iter().map(|column| (column.name.as_str(), &column.shifts)));
-    shifts.extend(
-        report.shown_inter_w().filter(|_| !acting.is_empty()).map(|shifts| (INTER_W, shifts)),
-    );
+    let inter_w = report.shown_inter_w().filter(|_| !acting.is_empty());
+    shifts.extend(inter_w.map(|shifts| (INTER_W, shifts)));
     let generated = shifts.iter().filter_map(|(name, shifts)| Some((*name, shifts.w_mass_mev?)));
     findings.extend(judge_generated_mass(generated.collect()));
     let from_jets = shifts
@@ -58,17 +60,15 @@ fn describe_cost(column: &Column) -> Option<String> {
 }
 
 fn describe(column: &Column) -> String {
-    let fit = column
-        .like_sign_fit
-        .as_ref()
-        .map(|fit| format!("; a Gaussian through all like-sign pions, weighted over unweighted, has λ = {} and R = {} fm", fit.lambda, fit.radius));
-    format!(
-        "{}: the mean factor is {}; the charged multiplicity moves by {}{}.",
-        column.name,
-        column.factor.mean_with_error(),
-        column.shifts.charged,
-        fit.unwrap_or_default()
-    )
+    let (name, mean, shift) =
+        (&column.name, column.factor.mean_with_error(), column.shifts.charged);
+    let mut text =
+        format!("{name}: the mean factor is {mean}; the charged multiplicity moves by {shift}");
+    if let Some(CorrelationFit { lambda, radius, .. }) = column.like_sign_fit {
+        text += "; a Gaussian through all like-sign pions, weighted over unweighted, ";
+        text += &format!("has λ = {lambda} and R = {radius} fm");
+    }
+    text + "."
 }
 
 fn judge_generated_mass(shifts: Vec<(&str, Estimate)>) -> Option<String> {

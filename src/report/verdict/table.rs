@@ -23,58 +23,38 @@ pub fn table(report: &Report) -> Vec<Vec<String>> {
     // Beside a target, a λ of other pairs and another ratio would only confuse.
     let has_lambda =
         report.parameters.knows_model() && report.parameters.central().method.matched().is_none();
-    let mut row = |name: String,
-                   factor: Option<Statistics>,
-                   fit: Option<CorrelationFit>,
-                   shifts: &Shifts,
-                   effect| {
+    let lambda =
+        |fit: Option<CorrelationFit>| fit.filter(|_| has_lambda).map(|fit| fit.lambda.to_string());
+    let has_jet_mass = report.events >= FEWEST_TO_FIT;
+    let mut row = |name: &str, factor: Option<Statistics>, fit, shifts: &Shifts, effect| {
+        let negative = factor.map(|factor| factor.negative_share).filter(|&share| share >= 5e-4);
         rows.push([
-            Some(name),
+            Some(name.to_owned()),
             factor.map(|factor| factor.mean_with_error().to_string()),
             factor.map(|factor| percent(factor.effective_share(), 0)),
-            factor
-                .filter(|factor| factor.negative_share >= 5e-4)
-                .map(|factor| percent(factor.negative_share, 1)),
-            fit.filter(|_| has_lambda).map(|fit| fit.lambda.to_string()),
+            negative.map(|share| percent(share, 1)),
+            lambda(fit),
             shifts.charged.defined().map(|shift| shift.to_string()),
-            shifts
-                .jet_mass_mev
-                .filter(|_| report.events >= FEWEST_TO_FIT)
-                .map(|shift| shift.to_string()),
+            shifts.jet_mass_mev.filter(|_| has_jet_mass).map(|shift| shift.to_string()),
             effect,
         ])
     };
     for column in report.shown().filter(|_| report.events > 0) {
-        let effect = column
-            .largest_side_effect
-            .as_ref()
-            .map_or("none significant".into(), |effect| effect.to_text());
-        row(
-            column.name.clone(),
-            Some(column.factor),
-            column.like_sign_fit,
-            &column.shifts,
-            Some(effect),
-        );
+        let effect = column.largest_side_effect.as_ref();
+        let effect = effect.map_or("none significant".into(), |effect| effect.to_text());
+        row(&column.name, Some(column.factor), column.like_sign_fit, &column.shifts, Some(effect));
     }
-    report
-        .shown_inter_w()
-        .into_iter()
-        .for_each(|shifts| row(INTER_W.into(), None, None, shifts, None));
+    if let Some(shifts) = report.shown_inter_w() {
+        row(INTER_W, None, None, shifts, None);
+    }
     for variation in report.variations.iter().filter(|_| report.events > 0) {
-        for (varied, _) in
-            variation.schemes.iter().zip(&report.schemes).filter(|(_, central)| central.distinct)
-        {
-            row(
-                varied.name.clone(),
-                Some(varied.factor),
-                varied.like_sign_fit,
-                &varied.shifts,
-                None,
-            );
+        for (varied, central) in variation.schemes.iter().zip(&report.schemes) {
+            if central.distinct {
+                row(&varied.name, Some(varied.factor), varied.like_sign_fit, &varied.shifts, None);
+            }
         }
         if let Some(shifts) = report.shown_inter_w().and(variation.inter_w.as_ref()) {
-            row(format!("{INTER_W}{}", variation.setting.suffix()), None, None, shifts, None);
+            row(&format!("{INTER_W}{}", variation.setting.suffix()), None, None, shifts, None);
         }
     }
     let used =
