@@ -52,7 +52,7 @@ def is_awkward(array: Any) -> bool:
 
 
 def missing_rows(values: NDArray[Any]) -> NDArray[np.intp]:
-    """Those that are masked, None or pandas's NA."""
+    """The rows that are masked, None or pandas's NA."""
     missing = np.ma.getmaskarray(values)
     if values.dtype == object:
         flags = [value is None or type(value).__name__ == "NAType" for value in values.flat]

@@ -49,9 +49,8 @@ def times_in_mm(
     events, firsts = np.unique(rows.events[final], return_index=True)
     values = np.column_stack([points, ct])[final]
     spans = np.maximum.reduceat(values, firsts) - np.minimum.reduceat(values, firsts)
-    in_seconds = (spans[:, 3] > 0) & (
-        spans[:, 3] < LEAST_CT_PER_DISTANCE * spans[:, :3].max(axis=1)
-    )
+    ct_span, distance = spans[:, 3], spans[:, :3].max(axis=1)
+    in_seconds = (ct_span > 0) & (ct_span < LEAST_CT_PER_DISTANCE * distance)
     ct[np.isin(rows.events, events[in_seconds])] *= 1e9
     return ct
 

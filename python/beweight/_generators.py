@@ -79,7 +79,7 @@ def has_pythia8_316() -> bool:
 
 
 def is_from_pythia8_316(batch: Any) -> bool:
-    """Its weights lack the nominal one, and its vertices belong to other particles."""
+    """That release gives no nominal weight, and its vertices belong to other particles."""
     ak = require("awkward", "awkward")
     if "info" in batch.fields and ak.any(ak.num(batch.info["weights"]) == 0):
         return True
@@ -169,7 +169,7 @@ def from_hepevt(records: Iterable[Any]) -> Arrays:
 
 
 def copy_common_block(record: Any) -> Arrays:
-    """The generator overwrites it with the next event."""
+    """A copy is needed, since the generator overwrites the block with the next event."""
     n = int(record.nhep)
     kinematics = np.array(record.phep[:, :n].T)
     arrays = {

@@ -17,7 +17,7 @@ PODIO_BRANCHES = ("GPStringKeys", "GPStringValues", "_stringMap")
 
 
 def in_run_info(run_info: Any) -> bool:
-    """For pyhepmc's. Release 0.3.0 wrote no attribute, but a tool."""
+    """Whether pyhepmc's run info has the mark. Release 0.3.0 wrote no attribute, but a tool."""
     tools = [tool.description for tool in run_info.tools if tool.name == "beweight"]
     return (
         ATTRIBUTE in run_info.attributes
