@@ -144,9 +144,8 @@ impl Options {
         let job = FileJob::new(&setup, inputs.range);
         let inspect = |_, path: &Path, input: &mut Reader| {
             let name = path.to_string_lossy();
-            let (run, facts) = job
-                .run(Inspecting {}, &name, input, None, |_| Ok(()))
-                .map_err(|error| JobError::input(path, error))?;
+            let found = job.run(Inspecting {}, &name, input, None, |_| Ok(()));
+            let (run, facts) = found.map_err(|error| JobError::input(path, error))?;
             Ok(FileInfo::new(name.into(), &facts, &run.records, run.remarks()))
         };
         let mut files = Vec::new();

@@ -119,9 +119,8 @@ impl<A: Accumulator> TextLoop<'_, A> {
                 reader.facts.remarks.extend(own.ignored.clone());
             }
             if let Some(entry) = reader.event(&item) {
-                self.event_loop
-                    .step(entry, &mut batch_sums)
-                    .map_err(|error| reader.unsuitable(error))?;
+                let stepped = self.event_loop.step(entry, &mut batch_sums);
+                stepped.map_err(|error| reader.unsuitable(error))?;
             }
             if A::NEEDS != Needs::Nothing {
                 reader.tell_doubt_about_nominal(&item);

@@ -155,6 +155,8 @@ pub struct Header {
     pub generator: Option<String>,
     /// The weights that earlier runs of this program describe here.
     pub recorded: Vec<NewWeight>,
+    /// Set if LHE's `<eventfiles>` announces events beside the file's own.
+    pub warning: Option<&'static str>,
     /// How the block was thinned, if a `T` line says so.
     mark: Option<Mark>,
     /// The block's line ending, which new lines copy.
@@ -180,6 +182,7 @@ impl Header {
             names: Arc::new(Names::unnamed(0)),
             generator: None,
             recorded: Vec::new(),
+            warning: None,
             mark: None,
             eol: if crlf { "\r\n" } else { "\n" },
             hepmc3: hepmc3::Run::default(),
@@ -203,10 +206,6 @@ impl Header {
 
     pub fn record_of(&self, name: &str) -> Option<&NewWeight> {
         self.recorded.iter().find(|weight| weight.name == name)
-    }
-
-    pub fn warning(&self) -> Option<&'static str> {
-        self.lhe.warning
     }
 
     /// Reads one event with buffers of its own.

@@ -35,12 +35,12 @@ impl FileName {
         let codec = take(&|suffix| !is_tgz && Codec::of_suffix(suffix).is_some());
         let codec = if is_tgz { "gz".into() } else { codec.unwrap_or_default() };
         let is_tar = is_tgz || take(&|suffix| suffix == "tar").is_some();
-        if codec.is_empty() && !is_tar && !has_format(&stem) {
+        let mut name = Self { stem, is_tar, codec_suffix: codec, number };
+        if name.codec_suffix.is_empty() && !is_tar && !name.has_format() {
             // In `events.1` the number is the name's own.
-            stem.add_extension(&number);
-            return Self { stem, is_tar, codec_suffix: codec, number: OsString::new() };
+            name.stem.add_extension(std::mem::take(&mut name.number));
         }
-        Self { stem, is_tar, codec_suffix: codec, number }
+        name
     }
 
     pub fn codec(&self) -> Codec {
@@ -49,11 +49,7 @@ impl FileName {
     }
 
     pub fn has_format(&self) -> bool {
-        has_format(&self.stem)
+        let suffix = self.stem.extension().unwrap_or_default();
+        ["hepmc", "hepmc2", "hepmc3", "lhe"].iter().any(|known| suffix.eq_ignore_ascii_case(known))
     }
-}
-
-fn has_format(stem: &Path) -> bool {
-    let suffix = stem.extension().unwrap_or_default();
-    ["hepmc", "hepmc2", "hepmc3", "lhe"].iter().any(|known| suffix.eq_ignore_ascii_case(known))
 }

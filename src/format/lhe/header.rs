@@ -24,8 +24,6 @@ pub struct Run {
     pub cross_section: Option<[f64; 2]>,
     /// The value of the root tag's `version`; empty, after the tag's name, if it has none.
     version: Range<usize>,
-    /// Set if `<eventfiles>` announces events beside the file's own.
-    pub warning: Option<&'static str>,
     /// Where declarations go, and the elements that have to be made around them.
     opening: Option<(Opening, &'static [&'static str])>,
 }
@@ -66,7 +64,7 @@ pub fn parse(
             (b"eventfiles", Kind::Open) if !has_events => {
                 return Err(events_elsewhere(tag.span.start));
             }
-            (b"eventfiles", Kind::Open) => run.warning = Some(OTHER_FILES),
+            (b"eventfiles", Kind::Open) => header.warning = Some(OTHER_FILES),
             (b"LesHouchesEvents", Kind::Open) => {
                 let after_name = tag.span.start + 1 + tag.name.len();
                 run.version = tag.place_of(text, "version").unwrap_or(after_name..after_name);

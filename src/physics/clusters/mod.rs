@@ -21,7 +21,6 @@ pub struct ClusterSums {
     order: Vec<(f64, usize)>,
     velocities: Vec<f64>,
     sorted: Vec<Participant>,
-    sums: PermutationSum<3>,
     grid_terms: Vec<Curve>,
     /// The terms times the orders that one scheme allows.
     counted_terms: Vec<Curve>,
@@ -56,7 +55,7 @@ impl ClusterSums {
 
     pub fn factors(&mut self, level: Level, model: &Clusters, sources: usize) -> ByScheme<f64> {
         let xi = Scheme::ALL.map(|scheme| model.xi.values[&scheme.xi_key(sources)]);
-        ByScheme(self.cycles.factors(level, model.radius, xi, &mut self.sums))
+        ByScheme(self.cycles.factors(level, model.radius, xi))
     }
 
     pub fn scan_xi(&mut self, level: Level, radius: f64, sources: usize) -> ByScheme<Curve> {

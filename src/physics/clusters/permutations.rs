@@ -31,6 +31,7 @@ pub struct Cycles {
     sizes: Vec<usize>,
     /// By cycle and scheme.
     terms: Vec<[f64; 3]>,
+    sums: PermutationSum<3>,
     /// The counts for each pattern of sources met so far.
     orders: FxHashMap<u32, Vec<[u16; 3]>>,
 }
@@ -95,13 +96,7 @@ impl Cycles {
     }
 
     /// The product of the cluster weights, for each scheme at its own ξ.
-    pub fn factors(
-        &mut self,
-        level: Level,
-        radius: f64,
-        xi: [f64; 3],
-        sums: &mut PermutationSum<3>,
-    ) -> [f64; 3] {
+    pub fn factors(&mut self, level: Level, radius: f64, xi: [f64; 3]) -> [f64; 3] {
         // Whole vector registers, since the few left over would take as long as all the others.
         self.cycles.resize(self.cycles.len().next_multiple_of(8), Cycle::default());
         self.terms.resize(self.cycles.len(), [0.0; 3]);
@@ -110,10 +105,10 @@ impl Cycles {
         for (size, terms) in by_cluster(&self.terms, &self.sizes) {
             // Constant sizes again, for the same reason as in `add_cluster`.
             let weights = match size {
-                2 => sums.of(2, terms),
-                3 => sums.of(3, terms),
-                4 => sums.of(4, terms),
-                _ => sums.of(size, terms),
+                2 => self.sums.of(2, terms),
+                3 => self.sums.of(3, terms),
+                4 => self.sums.of(4, terms),
+                _ => self.sums.of(size, terms),
             };
             factors = from_fn(|scheme| factors[scheme] * weights[scheme]);
         }

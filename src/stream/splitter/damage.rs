@@ -41,13 +41,8 @@ impl Splitter<'_> {
     }
 
     /// The text stops in the middle of something: refuses the file, or drops that rest.
-    pub(super) fn cut(
-        &mut self,
-        batch: &mut Batch,
-        filled: usize,
-        fault: Option<Fault>,
-    ) -> Result<Step, Fault> {
-        let len = filled - batch.len;
+    pub(super) fn cut(&mut self, batch: &mut Batch, fault: Option<Fault>) -> Result<Step, Fault> {
+        let len = self.filled - batch.len;
         if self.range.skip_bad_events && !self.events.is_empty() {
             let event = self.header.as_ref().map(|header| (header.format, self.index));
             let fault = Fault::new(len.saturating_sub(1), "the file is cut off");

@@ -29,6 +29,8 @@ enum Step {
 pub struct Splitter<'a> {
     source: Decompressed<'a>,
     range: EventRange,
+    /// How much of the current batch's buffer holds text. What no piece takes goes into `carry`.
+    filled: usize,
     /// Text read, but not yet in a batch.
     carry: Vec<u8>,
     header: Option<Arc<Header>>,
@@ -47,6 +49,7 @@ impl<'a> Splitter<'a> {
         Ok(Self {
             source: Decompressed::new(input, range.accepts_cut()).map_err(Error::Read)?,
             range,
+            filled: 0,
             carry: Vec::new(),
             header: None,
             in_block: false,
@@ -69,18 +72,18 @@ impl<'a> Splitter<'a> {
         batch.len = 0;
         batch.header.clone_from(&self.header);
         batch.lines_before = self.lines;
-        let mut filled = self.carry.len();
-        let mut wanted = filled + BATCH;
+        self.filled = self.carry.len();
+        let mut wanted = self.filled + BATCH;
         while !self.done && batch.pieces.is_empty() {
             if batch.buffer.len() < wanted {
                 batch.buffer.resize(wanted, 0);
             }
             batch.buffer[..self.carry.len()].copy_from_slice(&self.carry);
             self.carry.clear();
-            filled += self.source.fill(&mut batch.buffer[filled..wanted]);
+            self.filled += self.source.fill(&mut batch.buffer[self.filled..wanted]);
             wanted += wanted.min(HEADER_LIMIT);
             while !self.done {
-                match self.step(batch, filled) {
+                match self.step(batch) {
                     Ok(Step::Taken) => {}
                     Ok(Step::NeedMore | Step::NeedFirstEvent) => break,
                     end => {
@@ -94,7 +97,7 @@ impl<'a> Splitter<'a> {
             return self.error.take().map_or(Ok(false), Err);
         }
         batch.remarks.merge(self.source.unpacker.take_remarks());
-        self.carry.extend_from_slice(&batch.buffer[batch.len..filled]);
+        self.carry.extend_from_slice(&batch.buffer[batch.len..self.filled]);
         self.lines += bytecount::count(batch.text(), b'\n') as u64;
         Ok(true)
     }
@@ -113,16 +116,16 @@ impl<'a> Splitter<'a> {
         self.take(batch, 0, Piece::End { close, mid_line: self.mid_line });
     }
 
-    fn step(&mut self, batch: &mut Batch, filled: usize) -> Result<Step, Error> {
+    fn step(&mut self, batch: &mut Batch) -> Result<Step, Error> {
         let start = batch.len;
         let open = self.header.clone().filter(|_| self.in_block);
         let step = match &open {
-            Some(header) => self.inside(batch, filled, header),
-            None => self.outside(batch, filled),
+            Some(header) => self.inside(batch, header),
+            None => self.outside(batch),
         };
         let checked = step.and_then(|step| {
             let waiting = matches!(step, Step::NeedMore);
-            let text = &batch.buffer[start..if waiting { filled } else { batch.len }];
+            let text = &batch.buffer[start..if waiting { self.filled } else { batch.len }];
             match self.source.failure() {
                 Some(cause) if waiting => Err(Fault::new(text.len(), cause)),
                 _ => check_size(text, self.in_block).map(|()| step),
@@ -131,7 +134,7 @@ impl<'a> Splitter<'a> {
         checked.map_err(|fault| {
             let event = open.map(|header| header.format).filter(|format| {
                 !self.events.is_empty()
-                    || format.event_number(&batch.buffer[start..filled]).is_some()
+                    || format.event_number(&batch.buffer[start..self.filled]).is_some()
             });
             let index = self.index + self.events.len().saturating_sub(1) as u64;
             let error = batch.error(start, &fault, event.map(|format| (format, index)));
@@ -141,15 +144,15 @@ impl<'a> Splitter<'a> {
         })
     }
 
-    fn outside(&mut self, batch: &mut Batch, filled: usize) -> Result<Step, Fault> {
-        let text = &batch.buffer[batch.len..filled];
+    fn outside(&mut self, batch: &mut Batch) -> Result<Step, Fault> {
+        let text = &batch.buffer[batch.len..self.filled];
         let first = self.header.is_none();
         if first && let Some(what) = detect::foreign(text).or_else(|| detect::foreign_events(text))
         {
             return Err(Fault::new(0, what));
         }
         let cut_header = match detect::find_block(text, self.source.at_end())? {
-            Outside::Block(format, at) => return self.open_block(batch, filled, format, at, None),
+            Outside::Block(format, at) => return self.open_block(batch, format, at, None),
             Outside::Nothing { .. } if !self.source.at_end() => return Ok(Step::NeedMore),
             Outside::Nothing { cut_header } => cut_header,
         };
@@ -162,7 +165,7 @@ impl<'a> Splitter<'a> {
             return Err(Fault::new(cut_header.unwrap_or(0), cause));
         }
         if cut_header.is_some() || matches!(self.source.flow, Flow::Cut) {
-            return self.cut(batch, filled, None);
+            return self.cut(batch, None);
         }
         self.take(batch, text.len(), Piece::Text);
         Ok(Step::Done)
@@ -171,12 +174,11 @@ impl<'a> Splitter<'a> {
     fn open_block(
         &mut self,
         batch: &mut Batch,
-        filled: usize,
         format: Format,
         start: usize,
         previous: Option<&Header>,
     ) -> Result<Step, Fault> {
-        let (text, at_end) = (&batch.buffer[batch.len..filled], self.source.at_end());
+        let (text, at_end) = (&batch.buffer[batch.len..self.filled], self.source.at_end());
         let Some(len) = format.header_end(text, start, at_end)? else { return Ok(Step::NeedMore) };
         check_size(&text[..len], false)?;
         // Unnamed weights are counted in the first event. Its faults are found in the next step.
@@ -190,7 +192,7 @@ impl<'a> Splitter<'a> {
         };
         self.events.clear();
         let header = Arc::new(Header::parse(format, &text[..len], start, first_event, previous)?);
-        if let Some(warning) = header.warning() {
+        if let Some(warning) = header.warning {
             batch.remarks.about_file(warning);
         }
         self.header = Some(header.clone());
@@ -199,8 +201,8 @@ impl<'a> Splitter<'a> {
         Ok(Step::Taken)
     }
 
-    fn inside(&mut self, batch: &mut Batch, filled: usize, header: &Header) -> Result<Step, Fault> {
-        let text = &batch.buffer[batch.len..filled];
+    fn inside(&mut self, batch: &mut Batch, header: &Header) -> Result<Step, Fault> {
+        let text = &batch.buffer[batch.len..self.filled];
         let stretch = header.format.next_stretch(text, self.source.at_end(), &mut self.events)?;
         let stretch = self.end_interrupted_event(header, text, stretch);
         if let Stretch::Events { len, .. } | Stretch::End { len, .. } = stretch {
@@ -214,12 +216,12 @@ impl<'a> Splitter<'a> {
         let stream_cut = matches!(self.source.flow, Flow::Cut);
         match stretch {
             Stretch::Unknown => return Ok(Step::NeedMore),
-            Stretch::Cut => return self.cut(batch, filled, None),
+            Stretch::Cut => return self.cut(batch, None),
             Stretch::End { len, closed: false } if stream_cut && len == text.len() => {
-                return self.cut(batch, filled, None);
+                return self.cut(batch, None);
             }
             Stretch::RunLines => {
-                return self.open_block(batch, filled, header.format, 0, Some(header));
+                return self.open_block(batch, header.format, 0, Some(header));
             }
             Stretch::End { len, closed: true } => {
                 self.take(batch, len, Piece::End { close: false, mid_line: false });
@@ -229,10 +231,10 @@ impl<'a> Splitter<'a> {
             Stretch::Events { len, last: false } => self.take_events(batch, len),
             Stretch::Events { len, last: true } => match header.read_alone(&text[..len]) {
                 Err(fault) if fault.suggests_cut(&text[..len]) => {
-                    return self.cut(batch, filled, Some(fault));
+                    return self.cut(batch, Some(fault));
                 }
                 Ok(_) if stream_cut && text[len - 1] != b'\n' => {
-                    return self.cut(batch, filled, None);
+                    return self.cut(batch, None);
                 }
                 _ => self.take_events(batch, len),
             },
