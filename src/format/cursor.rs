@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::fault::{Fault, quote};
 use super::number::parse_real;
 use super::scientific::{Precision, read_row};
+use super::{Fault, Result, quote};
 
 /// The end of the line that holds `at`, after its newline.
 pub fn line_end(text: &[u8], at: usize) -> usize {
@@ -85,7 +85,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// The letter that opens a HepMC line. Blank and `#` lines give none and are stepped over.
-    pub fn line_key(&mut self) -> Result<Option<u8>, Fault> {
+    pub fn line_key(&mut self) -> Result<Option<u8>> {
         let key = self.peek();
         let alone = self.text.get(self.at + 1).is_none_or(u8::is_ascii_whitespace);
         if key.is_ascii_uppercase() && alone {
@@ -120,7 +120,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// An integer that ends at white space, or at the `,` or `]` of a list.
-    pub fn integer<T: TryFrom<i64>>(&mut self, what: &str) -> Result<T, Fault> {
+    pub fn integer<T: TryFrom<i64>>(&mut self, what: &str) -> Result<T> {
         self.skip_blanks();
         let start = self.at;
         let sign = self.peek();
@@ -142,7 +142,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// A finite number in any form.
-    pub fn real(&mut self, what: &str) -> Result<f64, Fault> {
+    pub fn real(&mut self, what: &str) -> Result<f64> {
         self.skip_blanks();
         let rest = &self.text[self.at..];
         if let Ok((value, used)) = fast_float2::parse_partial::<f64, _>(rest)
@@ -161,17 +161,14 @@ impl<'a> Cursor<'a> {
     }
 
     /// A number that may be infinite or NaN.
-    pub fn any_real(&mut self, what: &str) -> Result<f64, Fault> {
+    pub fn any_real(&mut self, what: &str) -> Result<f64> {
         let field = self.field_range();
         parse_real(&self.text[field.clone()])
             .ok_or_else(|| self.bad_field(field.start, what, "a number"))
     }
 
     /// Finite numbers in any form. If they are a row in `%e` form, also their place.
-    pub fn reals<const N: usize>(
-        &mut self,
-        names: &[&str; N],
-    ) -> Result<([f64; N], Range<usize>), Fault> {
+    pub fn reals<const N: usize>(&mut self, names: &[&str; N]) -> Result<([f64; N], Range<usize>)> {
         let (start, rest) = (self.at, &self.text[self.at..]);
         if let Some(precision) = Precision::of(rest) {
             self.precision = precision;
@@ -188,7 +185,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Steps to the next line, which must come now.
-    pub fn end_line(&mut self) -> Result<(), Fault> {
+    pub fn end_line(&mut self) -> Result<()> {
         if self.peek() != b'\n' && !self.at_line_end() {
             let extra = self.field();
             return Err(self.fault(format!("unexpected {} at the end of the line", quote(extra))));

@@ -2,10 +2,9 @@
 
 use memchr::memmem::find;
 
-use super::Format;
 use super::cursor::{lines, without_byte_order_mark, words};
-use super::fault::Fault;
 use super::number::parse_real;
+use super::{Fault, Format, Result};
 
 /// What the text outside a block holds.
 pub enum Outside {
@@ -17,7 +16,7 @@ pub enum Outside {
 
 /// Looks for the next block, past any banner. Events on the way would be lost, so they are
 /// an error.
-pub fn find_block(text: &[u8], at_end: bool) -> Result<Outside, Fault> {
+pub fn find_block(text: &[u8], at_end: bool) -> Result<Outside> {
     let mut cut_header = None;
     for (offset, raw) in lines(text, 0) {
         let line = without_byte_order_mark(raw).trim_ascii();
@@ -80,7 +79,7 @@ fn is_lhe_event_line(line: &[u8]) -> bool {
 }
 
 /// HepMC 3.0.0 put the marker of HepMC2, at `start`, on events of the new format.
-pub fn check_not_version_3_0(header: &[u8], start: usize, first_event: &[u8]) -> Result<(), Fault> {
+pub fn check_not_version_3_0(header: &[u8], start: usize, first_event: &[u8]) -> Result<()> {
     let first_line = lines(first_event, 0).next().map(|(_, line)| line).unwrap_or_default();
     let is_new_format = words(first_line).take_while(|word| *word != b"@").count() == 4;
     let is_named =

@@ -2,6 +2,8 @@
 
 use crate::InputKind;
 
+pub type Result<T, E = Fault> = std::result::Result<T, E>;
+
 /// What is wrong in a piece of text.
 #[derive(Debug)]
 pub struct Fault {

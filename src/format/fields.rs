@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::cursor::Cursor;
 use super::depth::Conversions;
-use super::fault::Fault;
+use super::{Fault, Result};
 use crate::event::vector::FourVector;
 
 #[derive(Debug)]
@@ -80,21 +80,21 @@ impl Fields for Cursor<'_> {
         self.at
     }
 
-    fn integer<T: TryFrom<i64>>(&mut self, what: &str) -> Result<T, Fault> {
+    fn integer<T: TryFrom<i64>>(&mut self, what: &str) -> Result<T> {
         Cursor::integer(self, what)
     }
 
-    fn real(&mut self, what: &str) -> Result<f64, Fault> {
+    fn real(&mut self, what: &str) -> Result<f64> {
         Cursor::real(self, what)
     }
 
-    fn kinematics(&mut self, _: i32, _: Conversions) -> Result<Kinematics, Fault> {
+    fn kinematics(&mut self, _: i32, _: Conversions) -> Result<Kinematics> {
         let ([px, py, pz, energy, mass], row) = self.reals(&MOMENTUM_AND_MASS)?;
         let status = self.integer("the status")?;
         Ok(Kinematics { momentum: [px, py, pz, energy], mass, status, row })
     }
 
-    fn position(&mut self, _: bool) -> Result<Position, Fault> {
+    fn position(&mut self, _: bool) -> Result<Position> {
         let (value, row) = self.reals(&["x", "y", "z", "t"])?;
         Ok(Position { value, row })
     }
@@ -103,7 +103,7 @@ impl Fields for Cursor<'_> {
         self.accept(mark[N - 1])
     }
 
-    fn end_line(&mut self) -> Result<(), Fault> {
+    fn end_line(&mut self) -> Result<()> {
         Cursor::end_line(self)
     }
 

@@ -2,11 +2,8 @@
 
 use std::ops::Range;
 
-use super::fault::{Fault, quote};
-use super::names::WeightList;
 use super::number::{push_bare_real, push_real};
-use super::patch::Patch;
-use super::{Format, Header, Retained, Thinner};
+use super::{Fault, Format, Header, Patch, Result, Retained, Thinner, WeightList, quote};
 use crate::InputKind;
 
 #[derive(Debug, Clone)]
@@ -29,7 +26,7 @@ pub struct Edits<'a> {
 }
 
 impl Edits<'_> {
-    pub(super) fn allow_replacing(&self, name: &str) -> Result<(), Fault> {
+    pub(super) fn allow_replacing(&self, name: &str) -> Result<()> {
         if self.replace {
             return Ok(());
         }
@@ -70,7 +67,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(header: &Header, given: &WeightList, edits: &Edits) -> Result<Self, Fault> {
+    pub fn new(header: &Header, given: &WeightList, edits: &Edits) -> Result<Self> {
         let (mut layout, mark) = match &edits.thinning {
             // A block without events may have no names, and then has nothing to thin.
             Some(thinning) if !given.names.invented => {
@@ -96,7 +93,7 @@ impl Layout {
         Self { names, kept, nominal, slots, retained: Some(retained), ..Self::default() }
     }
 
-    fn extended(given: &WeightList, edits: &Edits) -> Result<Self, Fault> {
+    fn extended(given: &WeightList, edits: &Edits) -> Result<Self> {
         let (mut names, slots) = (given.names.list.clone(), slots(given, &edits.weights));
         let kept = names.len();
         for (weight, &slot) in edits.weights.iter().zip(&slots) {

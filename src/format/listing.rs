@@ -6,10 +6,8 @@ use std::sync::LazyLock;
 use memchr::memmem::Finder;
 
 use super::cursor::{Cursor, line_end, line_start, lines, without_byte_order_mark};
-use super::fault::{Fault, quote};
 use super::number::{push_integer, push_real};
-use super::record::Record;
-use super::{Format, Stretch};
+use super::{Fault, Format, Record, Result, Stretch, quote};
 use crate::event::Units;
 use crate::event::vector::FourVector;
 
@@ -30,7 +28,7 @@ pub fn header_end(
     text: &[u8],
     start: usize,
     at_end: bool,
-) -> Result<Option<usize>, Fault> {
+) -> Result<Option<usize>> {
     for (offset, line) in lines(text, line_end(text, start)) {
         if has_key(line, b'E') || is_marker(line) || !line.ends_with(b"\n") {
             return Ok((at_end || line.ends_with(b"\n")).then_some(offset));
@@ -129,7 +127,7 @@ fn event_end(format: Format, text: &[u8], at_end: bool) -> Option<usize> {
 }
 
 /// The rest of a `U` line.
-pub fn read_units(cursor: &mut Cursor) -> Result<Units, Fault> {
+pub fn read_units(cursor: &mut Cursor) -> Result<Units> {
     let mut second_of = |names: [&str; 2]| {
         let field = cursor.field();
         let known = names.iter().position(|name| field.eq_ignore_ascii_case(name.as_bytes()));
@@ -181,13 +179,7 @@ impl Original<'_> {
 
 /// Compares a count with what the line at `at` declares.
 #[inline(always)]
-pub fn check_count(
-    what: &str,
-    found: usize,
-    declared: usize,
-    line: char,
-    at: usize,
-) -> Result<(), Fault> {
+pub fn check_count(what: &str, found: usize, declared: usize, line: char, at: usize) -> Result<()> {
     if found == declared {
         return Ok(());
     }

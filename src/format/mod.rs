@@ -28,6 +28,7 @@ use std::sync::Arc;
 use crate::remarks::Remarks;
 pub use cursor::without_byte_order_mark;
 pub use depth::Depth;
+use fault::Result;
 pub use fault::{Fault, quote};
 pub use hepmc2::link_ends_and_beams;
 use layout::Layout;
@@ -76,12 +77,7 @@ impl Format {
     }
 
     /// Where the header that opens at `start` ends; none if `text` may not hold all of it.
-    pub fn header_end(
-        self,
-        text: &[u8],
-        start: usize,
-        at_end: bool,
-    ) -> Result<Option<usize>, Fault> {
+    pub fn header_end(self, text: &[u8], start: usize, at_end: bool) -> Result<Option<usize>> {
         match self {
             Self::Lhe => Ok(lhe::header::end(text, start, at_end)),
             _ => listing::header_end(self, text, start, at_end),
@@ -94,7 +90,7 @@ impl Format {
         text: &[u8],
         at_end: bool,
         events: &mut Vec<Range<usize>>,
-    ) -> Result<Stretch, Fault> {
+    ) -> Result<Stretch> {
         events.clear();
         match self {
             Self::Lhe => lhe::split::next_stretch(text, at_end, events),
@@ -103,7 +99,7 @@ impl Format {
     }
 
     /// Only LHE has free text between its events, where others could hide.
-    pub fn check_between_events(self, text: &[u8]) -> Result<(), Fault> {
+    pub fn check_between_events(self, text: &[u8]) -> Result<()> {
         if self == Self::Lhe { lhe::split::check_no_hepmc(text) } else { Ok(()) }
     }
 
@@ -174,7 +170,7 @@ impl Header {
         start: usize,
         first_event: &[u8],
         previous: Option<&Self>,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self> {
         let first_newline = memchr::memchr(b'\n', &text[start..]);
         let crlf = first_newline.is_some_and(|at| text[..start + at].ends_with(b"\r"));
         let mut header = Self {
@@ -209,7 +205,7 @@ impl Header {
     }
 
     /// Reads one event with buffers of its own.
-    pub fn read_alone(&self, text: &[u8]) -> Result<Record, Fault> {
+    pub fn read_alone(&self, text: &[u8]) -> Result<Record> {
         let mut record = Record::default();
         self.format.parser().read(self, text, &mut record)?;
         Ok(record)
@@ -230,7 +226,7 @@ struct NewValues<'a> {
 /// Reads the events of one format, and remembers where the last one keeps its weights.
 trait EventParser: Send {
     /// Checks the event and fills a cleared `record`.
-    fn read(&mut self, header: &Header, text: &[u8], record: &mut Record) -> Result<(), Fault>;
+    fn read(&mut self, header: &Header, text: &[u8], record: &mut Record) -> Result<()>;
 
     /// Adds weights to the event just read.
     fn splice(&self, new: &NewValues, patch: &mut Patch, remarks: &mut Remarks);

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Mark;
-use super::fault::{Fault, quote};
+use super::{Fault, Mark, Result, quote};
 use crate::remarks::{Advice, Message, message};
 
 /// Weight names as bytes, since headers need not be UTF-8.
@@ -69,11 +68,7 @@ pub struct WeightList {
 
 impl WeightList {
     /// `first_is_nominal` holds for LHE, whatever the other weights are called.
-    pub fn new(
-        names: &Arc<Names>,
-        first_is_nominal: bool,
-        wanted: Option<&str>,
-    ) -> Result<Self, Fault> {
+    pub fn new(names: &Arc<Names>, first_is_nominal: bool, wanted: Option<&str>) -> Result<Self> {
         let name = |index: usize| quote(&names.list[index]);
         let (mut doubt, choice) = (None, Advice::Option("nominal"));
         let nominal = match (wanted, names.nominal_candidates().as_slice()) {

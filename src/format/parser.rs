@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Depth, EventParser, Fault, Format, Header, Names, Record, WeightList};
+use super::{Depth, EventParser, Fault, Format, Header, Names, Record, Result, WeightList};
 
 pub struct Parser {
     /// By format.
@@ -30,11 +30,11 @@ impl Parser {
     }
 
     /// The weights that a block starts with.
-    pub fn weights_of_header(&mut self, header: &Header) -> Result<Arc<WeightList>, Fault> {
+    pub fn weights_of_header(&mut self, header: &Header) -> Result<Arc<WeightList>> {
         self.list_of(header, &header.names).map_err(|fault| fault.moved(header.hepmc3.names_line()))
     }
 
-    fn list_of(&mut self, header: &Header, names: &Arc<Names>) -> Result<Arc<WeightList>, Fault> {
+    fn list_of(&mut self, header: &Header, names: &Arc<Names>) -> Result<Arc<WeightList>> {
         if let Some(list) = self.list.as_ref().filter(|list| Arc::ptr_eq(&list.names, names)) {
             return Ok(list.clone());
         }
@@ -44,12 +44,7 @@ impl Parser {
     }
 
     /// Reads an event into `self.record`. `number` stands in where the format has none.
-    pub fn read(
-        &mut self,
-        header: &Header,
-        text: &[u8],
-        number: u64,
-    ) -> Result<Arc<WeightList>, Fault> {
+    pub fn read(&mut self, header: &Header, text: &[u8], number: u64) -> Result<Arc<WeightList>> {
         let converts = self.target.is_some_and(|target| target != header.format);
         let depth = if converts { Depth::Everything } else { self.depth };
         let mut read = |depth, record: &mut Record| {

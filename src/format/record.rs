@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Depth;
 use super::fields::Position;
-use super::names::Names;
+use super::{Depth, Names};
 use crate::event::EventGraph;
 use crate::event::vector::FourVector;
 use crate::remarks::Remarks;

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::listing::Original;
-use super::{Block, Edits, EventWriter, Fault, Format, Header, Layout, NewValues, Parser, Patch};
-use super::{WeightList, delphes, hepmc2, hepmc3, lhe};
+use super::{Block, Edits, EventWriter, Fault, Format, Header, Layout, NewValues};
+use super::{Parser, Patch, Result, WeightList, delphes, hepmc2, hepmc3, lhe};
 use crate::remarks::Remarks;
 
 pub struct Rewriter<'a> {
@@ -34,7 +34,7 @@ impl<'a> Rewriter<'a> {
         self.edits.target.is_some_and(|target| target != header.format)
     }
 
-    fn layout_of(&mut self, header: &Header, list: &Arc<WeightList>) -> Result<Arc<Layout>, Fault> {
+    fn layout_of(&mut self, header: &Header, list: &Arc<WeightList>) -> Result<Arc<Layout>> {
         if let Some((known, layout)) = &self.layout
             && Arc::ptr_eq(known, list)
         {
@@ -51,7 +51,7 @@ impl<'a> Rewriter<'a> {
         list: &Arc<WeightList>,
         text: &[u8],
         patch: &mut Patch,
-    ) -> Result<(), Fault> {
+    ) -> Result<()> {
         let at_names = |fault: Fault| fault.moved(header.hepmc3.names_line());
         let layout = self.layout_of(header, list).map_err(at_names)?;
         let (edits, mark) = (self.edits, patch.mark());
@@ -88,7 +88,7 @@ impl<'a> Rewriter<'a> {
         text: &[u8],
         values: &[f64],
         patch: &mut Patch,
-    ) -> Result<(), Fault> {
+    ) -> Result<()> {
         let (layout, mark) = (self.layout_of(header, list)?, patch.mark());
         if self.converts(header) {
             let out = patch.replace(0..text.len());
@@ -133,7 +133,7 @@ impl<'a> Rewriter<'a> {
         header: &Header,
         of_header: &Arc<WeightList>,
         out: &mut Vec<u8>,
-    ) -> Result<(), Fault> {
+    ) -> Result<()> {
         let layout = self.layout_of(header, of_header)?;
         self.declare(None, &layout, out);
         Ok(())

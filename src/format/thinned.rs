@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Fault, Header, Names, WeightList};
+use super::{Header, Names, Result, WeightList};
 
 /// How a file was thinned, in `key=value` words.
 #[derive(Debug, Clone, PartialEq)]
@@ -81,5 +81,5 @@ pub struct Retained {
 pub trait Thinner: fmt::Debug + Sync {
     fn mark(&self) -> Mark;
 
-    fn retained(&self, header: &Header, given: &WeightList) -> Result<Retained, Fault>;
+    fn retained(&self, header: &Header, given: &WeightList) -> Result<Retained>;
 }

@@ -4,9 +4,9 @@ use std::io::{self, IoSlice, Write};
 
 use flate2::{Compress, Crc, FlushCompress};
 
-use super::codec::{Codec, Compression};
 use super::deflate::FastDeflate;
 use super::packers::{Packer, packer};
+use super::{Codec, Compression};
 
 /// No name, no time stamp, unknown system.
 const GZIP_HEADER: [u8; 10] = [0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255];

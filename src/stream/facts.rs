@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::codec::Codec;
-use super::dropped::Dropped;
+use super::{Codec, Dropped};
 use crate::format::{Format, Header, WeightList};
 use crate::remarks::Remarks;
 

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use super::pipeline::lock;
+use super::lock;
 
 /// Bounds the results that wait for a slow earlier file.
 const WAITING_PER_THREAD: usize = 16;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::codec::{Codec, Compression};
+use super::{Codec, Compression};
 
 /// An encoder that writes into a buffer. Dropped after an error, it would otherwise close its
 /// stream, and an incomplete output would look whole.

@@ -3,8 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::batch::{Batch, Piece};
-use super::facts::FileFacts;
+use super::{Batch, FileFacts, Piece};
 use crate::event::Entry;
 use crate::format::{Fault, Header, Mark, Parser, WeightList};
 use crate::remarks::{Kind, Remark};

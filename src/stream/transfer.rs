@@ -2,13 +2,8 @@
 
 use std::io::{self, Read, Write};
 
-use super::batch::Batch;
-use super::codec::Compression;
 use super::encoder::{Deflated, Deflater, Encoder};
-use super::facts::FileFacts;
-use super::pipeline;
-use super::range::EventRange;
-use super::splitter::Splitter;
+use super::{Batch, Compression, EventRange, FileFacts, Splitter, pipeline};
 use crate::Error;
 use crate::format::Patch;
 

@@ -1,6 +1,6 @@
 //! The writer: follows a reader, and notes beside each item how the output differs.
 
-use super::reader::{BatchReader, Item};
+use super::{BatchReader, Item};
 use crate::Error;
 use crate::format::{Patch, Rewriter};
 

@@ -11,13 +11,12 @@ use super::{EVENT_FIELDS, HEAVY_ION_FIELDS};
 use crate::event::{EventGraph, GraphParticle, NO_VERTEX, Vertex, status};
 use crate::format::cursor::{Cursor, lines, words};
 use crate::format::depth::Conversions;
-use crate::format::fault::Fault;
 use crate::format::fields::Kinematics;
 use crate::format::listing::{check_count, read_units};
 use crate::format::number::{push_integer, push_real};
 use crate::format::record::Owner;
 use crate::format::tidy::{LineReader, Tidy, read_lines};
-use crate::format::{Depth, EventParser, Header, NewValues, Patch, Record, Remarks};
+use crate::format::{Depth, EventParser, Fault, Header, NewValues, Patch, Record, Remarks, Result};
 
 /// The vertex whose particles are being read.
 #[derive(Debug, Default)]
@@ -40,7 +39,7 @@ pub struct Reader {
 }
 
 impl EventParser for Reader {
-    fn read(&mut self, _: &Header, text: &[u8], record: &mut Record) -> Result<(), Fault> {
+    fn read(&mut self, _: &Header, text: &[u8], record: &mut Record) -> Result<()> {
         let mut cursor = Cursor::new(text);
         let (signal_vertex, vertices) = self.event_line(&mut cursor, record)?;
         self.open = OpenVertex::default();
@@ -63,11 +62,7 @@ impl EventParser for Reader {
 
 impl Reader {
     /// Returns the barcode of the signal vertex and the number of vertices.
-    fn event_line(
-        &mut self,
-        cursor: &mut Cursor,
-        record: &mut Record,
-    ) -> Result<(i32, usize), Fault> {
+    fn event_line(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<(i32, usize)> {
         if cursor.line_key()? != Some(b'E') {
             return Err(cursor.unexpected_line());
         }
@@ -93,12 +88,12 @@ impl Reader {
     }
 
     #[inline(always)]
-    fn close_vertex(&self) -> Result<(), Fault> {
+    fn close_vertex(&self) -> Result<()> {
         let found = self.ends.len() - self.open.first_particle;
         check_count("particles", found, self.open.declared, 'V', self.open.line)
     }
 
-    fn link(&mut self, text: &[u8], record: &mut Record) -> Result<(), Fault> {
+    fn link(&mut self, text: &[u8], record: &mut Record) -> Result<()> {
         // Usually the barcodes run -1, -2, ... Their complements are then the indices, and that
         // of 0 is `NO_VERTEX`.
         let (mut in_order, count) = (true, self.barcodes.len() as u32);
@@ -115,7 +110,7 @@ impl Reader {
         Ok(())
     }
 
-    fn look_up_ends(&mut self, text: &[u8]) -> Result<(), Fault> {
+    fn look_up_ends(&mut self, text: &[u8]) -> Result<()> {
         self.by_barcode.clear();
         for (index, &barcode) in self.barcodes.iter().enumerate() {
             // Nothing can end at 0, so that barcode may repeat.
@@ -160,7 +155,7 @@ struct Reading<'a> {
 
 impl LineReader for Reading<'_> {
     #[inline(always)]
-    fn tidy_line<S: Simd>(&mut self, key: u8, line: &mut Tidy<S>) -> Result<bool, Fault> {
+    fn tidy_line<S: Simd>(&mut self, key: u8, line: &mut Tidy<S>) -> Result<bool> {
         if key == b'P' && !self.reader.barcodes.is_empty() {
             let Ok(particle) = ParticleLine::read(line, self.convert) else { return Ok(false) };
             self.add_particle(particle);
@@ -174,7 +169,7 @@ impl LineReader for Reading<'_> {
         Ok(true)
     }
 
-    fn any_line(&mut self, cursor: &mut Cursor) -> Result<(), Fault> {
+    fn any_line(&mut self, cursor: &mut Cursor) -> Result<()> {
         match cursor.line_key()? {
             Some(b'P') if !self.reader.barcodes.is_empty() => {
                 self.add_particle(ParticleLine::read(cursor, self.convert)?)
@@ -196,7 +191,7 @@ impl LineReader for Reading<'_> {
 impl Reading<'_> {
     /// Another vertex follows, so missing particles were not cut off.
     #[inline(always)]
-    fn close_vertex(&self) -> Result<(), Fault> {
+    fn close_vertex(&self) -> Result<()> {
         self.reader.close_vertex().map_err(|fault| fault.incomplete_if(false))
     }
 
@@ -275,7 +270,7 @@ pub fn link_ends_and_beams(event: &mut EventGraph, ends: &mut [u32]) {
 }
 
 /// The cross section (`C`), PDF (`F`) and heavy-ion (`H`) lines, which the weight does not use.
-fn run_line(key: u8, cursor: &mut Cursor, record: &mut Record) -> Result<(), Fault> {
+fn run_line(key: u8, cursor: &mut Cursor, record: &mut Record) -> Result<()> {
     let line = cursor.at;
     let text = cursor.rest_of_line();
     if record.depth < Depth::Everything {

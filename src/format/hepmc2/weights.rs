@@ -4,9 +4,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::format::cursor::Cursor;
-use crate::format::fault::Fault;
 use crate::format::number::push_bare_integer;
-use crate::format::{Header, Names, NewValues, Patch, Record};
+use crate::format::{Header, Names, NewValues, Patch, Record, Result};
 
 #[derive(Debug, Default)]
 pub struct Weights {
@@ -22,7 +21,7 @@ pub struct Weights {
 
 impl Weights {
     /// Reads from the weight count to the end of the `E` line.
-    pub fn read_values(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<(), Fault> {
+    pub fn read_values(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<()> {
         self.values.clear();
         self.name_line = None;
         cursor.skip_blanks();
@@ -45,7 +44,7 @@ impl Weights {
     }
 
     /// Reads the rest of an `N` line.
-    pub fn read_names(&mut self, cursor: &mut Cursor) -> Result<(), Fault> {
+    pub fn read_names(&mut self, cursor: &mut Cursor) -> Result<()> {
         if self.name_line.is_some() {
             return Err(cursor.unexpected_line());
         }
@@ -107,7 +106,7 @@ impl Weights {
 }
 
 /// A name has no escapes, and can hold newlines.
-fn read_name(cursor: &mut Cursor) -> Result<Vec<u8>, Fault> {
+fn read_name(cursor: &mut Cursor) -> Result<Vec<u8>> {
     if !cursor.accept(b'"') {
         return Err(cursor.fault("the N line has fewer quoted names than it declares"));
     }

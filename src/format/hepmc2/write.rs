@@ -4,12 +4,11 @@ use super::weights::push_names;
 use super::{EVENT_FIELDS, HEAVY_ION_FIELDS};
 use crate::event::{NO_VERTEX, status};
 use crate::format::cursor::words;
-use crate::format::fault::quote;
 use crate::format::graph::HepmcGraph;
 use crate::format::listing::{Original, write_units};
 use crate::format::number::{parse_real, push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{Block, Converted, EventWriter, Format, Layout, Record, Remarks};
+use crate::format::{Block, Converted, EventWriter, Format, Layout, Record, Remarks, quote};
 
 /// HepMC2's convention for the barcodes of particles.
 const FIRST_BARCODE: u32 = 10001;

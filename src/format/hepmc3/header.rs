@@ -7,8 +7,7 @@ use memchr::memmem::{find, find_iter};
 
 use super::SEPARATOR;
 use crate::format::cursor::{line_end, lines, words};
-use crate::format::fault::Fault;
-use crate::format::{Edits, Header, Layout, Mark, Names, NewWeight, Patch};
+use crate::format::{Edits, Header, Layout, Mark, Names, NewWeight, Patch, Result};
 
 const TOOL: &str = "beweight";
 /// Precedes the weights that one of our `T` lines describes.
@@ -44,7 +43,7 @@ pub fn parse(
     start: usize,
     first_event: &[u8],
     previous: Option<&Header>,
-) -> Result<(), Fault> {
+) -> Result<()> {
     let run = &mut header.hepmc3;
     run.continued = previous.is_some();
     run.names_at = if run.continued { 0 } else { line_end(text, start) };

@@ -7,12 +7,11 @@ use super::splice::Places;
 use crate::event::{EventGraph, GraphParticle, NO_VERTEX, Vertex, VertexOrder};
 use crate::format::cursor::{Cursor, line_end, line_start};
 use crate::format::depth::Conversions;
-use crate::format::fault::Fault;
 use crate::format::fields::{Fields, Kinematics};
 use crate::format::listing::{check_count, read_units};
 use crate::format::record::Owner;
 use crate::format::tidy::{LineReader, Tidy, read_lines};
-use crate::format::{Depth, EventParser, Header, NewValues, Patch, Record, Remarks};
+use crate::format::{Depth, EventParser, Fault, Header, NewValues, Patch, Record, Remarks, Result};
 
 /// No `P` line is shorter, which bounds tables by the text and not by what it claims.
 const SHORTEST_PARTICLE: usize = 19;
@@ -37,7 +36,7 @@ pub struct Reader {
 }
 
 impl EventParser for Reader {
-    fn read(&mut self, header: &Header, text: &[u8], record: &mut Record) -> Result<(), Fault> {
+    fn read(&mut self, header: &Header, text: &[u8], record: &mut Record) -> Result<()> {
         let mut cursor = Cursor::new(text);
         self.event_line(&mut cursor, &mut record.event)?;
         let convert = Conversions::new(record.depth, record.texts.suffice);
@@ -68,7 +67,7 @@ impl EventParser for Reader {
 }
 
 impl Reader {
-    fn event_line(&mut self, cursor: &mut Cursor, event: &mut EventGraph) -> Result<(), Fault> {
+    fn event_line(&mut self, cursor: &mut Cursor, event: &mut EventGraph) -> Result<()> {
         if cursor.line_key()? != Some(b'E') {
             return Err(cursor.unexpected_line());
         }
@@ -90,12 +89,7 @@ impl Reader {
         Ok(())
     }
 
-    fn weights(
-        &mut self,
-        cursor: &mut Cursor,
-        header: &Header,
-        record: &mut Record,
-    ) -> Result<(), Fault> {
+    fn weights(&mut self, cursor: &mut Cursor, header: &Header, record: &mut Record) -> Result<()> {
         let mut end = cursor.at;
         while !cursor.at_line_end() {
             let start = cursor.at;
@@ -112,7 +106,7 @@ impl Reader {
         Err(cursor.fault(format!("it has {values} weights, but {other} {names}")))
     }
 
-    fn read_attribute(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<(), Fault> {
+    fn read_attribute(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<()> {
         let is_of_particle = matches!(cursor.text.get(cursor.at + 1), Some(b'1'..=b'9'));
         if record.depth < Depth::Everything && is_of_particle {
             cursor.skip_line();
@@ -154,7 +148,7 @@ impl Reader {
     /// The end vertex of a particle id. None if the text is too short to hold that particle,
     /// which the count of particles reports.
     #[inline(always)]
-    fn end_of(&mut self, id: u32, place: usize) -> Result<Option<&mut u32>, Fault> {
+    fn end_of(&mut self, id: u32, place: usize) -> Result<Option<&mut u32>> {
         let declared = self.declared.1;
         if id as usize > declared {
             return Err(no_such_id(place, declared, "particles", id.into()));
@@ -162,7 +156,7 @@ impl Reader {
         Ok(self.ends.get_mut(id as usize - 1))
     }
 
-    fn finish_graph(&mut self, event: &mut EventGraph) -> Result<(), Fault> {
+    fn finish_graph(&mut self, event: &mut EventGraph) -> Result<()> {
         check_count("particles", event.particles.len(), self.declared.1, 'E', 0)?;
         for &(particle, slot, line) in &self.waiting {
             match self.explicit.get(slot) {
@@ -221,7 +215,7 @@ struct Reading<'a> {
 
 impl LineReader for Reading<'_> {
     #[inline(always)]
-    fn tidy_line<S: Simd>(&mut self, key: u8, line: &mut Tidy<S>) -> Result<bool, Fault> {
+    fn tidy_line<S: Simd>(&mut self, key: u8, line: &mut Tidy<S>) -> Result<bool> {
         if key == b'P' {
             let Ok(particle) = ParticleLine::read(line, self.convert) else { return Ok(false) };
             self.add_particle(particle)?;
@@ -237,7 +231,7 @@ impl LineReader for Reading<'_> {
         Ok(true)
     }
 
-    fn any_line(&mut self, cursor: &mut Cursor) -> Result<(), Fault> {
+    fn any_line(&mut self, cursor: &mut Cursor) -> Result<()> {
         let Self { reader, record, convert, .. } = self;
         match cursor.line_key()? {
             Some(b'P') => self.add_particle(ParticleLine::read(cursor, self.convert)?)?,
@@ -264,7 +258,7 @@ impl LineReader for Reading<'_> {
 
 impl Reading<'_> {
     #[inline(always)]
-    fn add_vertex(&mut self, line: VertexLine) -> Result<(), Fault> {
+    fn add_vertex(&mut self, line: VertexLine) -> Result<()> {
         let (reader, Record { event, texts, depth, .. }) = (&mut *self.reader, &mut *self.record);
         let VertexLine { place, id, status, position } = line;
         let slot = id.unsigned_abs() as usize;
@@ -306,7 +300,7 @@ impl Reading<'_> {
     }
 
     #[inline(always)]
-    fn add_particle(&mut self, line: ParticleLine) -> Result<(), Fault> {
+    fn add_particle(&mut self, line: ParticleLine) -> Result<()> {
         let (reader, Record { event, texts, depth, .. }) = (&mut *self.reader, &mut *self.record);
         let ParticleLine { place, id, parent, pdg, kinematics } = line;
         let Kinematics { momentum, mass, status, row } = kinematics;

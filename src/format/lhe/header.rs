@@ -6,9 +6,8 @@ use std::sync::Arc;
 use super::split::{events_elsewhere, through_line};
 use super::tags::{Kind, Opening, Tag, Tags, content, wrap};
 use crate::format::cursor::{Cursor, lines, words};
-use crate::format::fault::Fault;
 use crate::format::number::parse_real;
-use crate::format::{Edits, Header, Names, NewWeight, Patch, Remarks};
+use crate::format::{Edits, Fault, Header, Names, NewWeight, Patch, Remarks, Result};
 use crate::remarks::{Advice, message};
 
 const OTHER_FILES: &str =
@@ -49,12 +48,7 @@ pub fn end(text: &[u8], start: usize, at_end: bool) -> Option<usize> {
     at_end.then_some(text.len())
 }
 
-pub fn parse(
-    header: &mut Header,
-    text: &[u8],
-    start: usize,
-    has_events: bool,
-) -> Result<(), Fault> {
+pub fn parse(header: &mut Header, text: &[u8], start: usize, has_events: bool) -> Result<()> {
     let run = &mut header.lhe;
     let (mut in_init, mut in_declarations) = (false, false);
     let mut generators = Vec::new();
@@ -124,7 +118,7 @@ fn recorded(id: &[u8], description: &[u8]) -> Option<NewWeight> {
     Some(NewWeight { name: String::from_utf8_lossy(id).into(), parameters: parameters.into() })
 }
 
-fn cross_section(text: &[u8]) -> Result<Option<[f64; 2]>, Fault> {
+fn cross_section(text: &[u8]) -> Result<Option<[f64; 2]>> {
     let mut cursor = Cursor::new(text);
     // GiBUU declares a process and lists none.
     let listed = lines(text, 0).filter(|(_, line)| !line.trim_ascii_start().starts_with(b"#"));
@@ -167,7 +161,7 @@ pub fn splice(
     options: &Edits,
     patch: &mut Patch,
     remarks: &mut Remarks,
-) -> Result<(), Fault> {
+) -> Result<()> {
     let version = header.lhe.version.clone();
     if !parse_real(text[version.clone()].trim_ascii()).is_some_and(|version| version >= 2.0) {
         if options.for_pythia {

@@ -4,11 +4,10 @@ use super::graph::{LheGraph, LheParticle};
 use super::tags::{Kind, Tags, content};
 use super::weights::Weights;
 use crate::format::cursor::{Cursor, lines, words};
-use crate::format::fault::Fault;
 use crate::format::fields::MOMENTUM_AND_MASS;
 use crate::format::number::{parse_real, push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{Depth, EventParser, Header, NewValues, Patch, Record, Remarks};
+use crate::format::{Depth, EventParser, Fault, Header, NewValues, Patch, Record, Remarks, Result};
 
 /// SPINUP of a particle whose spin is unknown.
 const UNKNOWN_SPIN: f64 = 9.0;
@@ -23,7 +22,7 @@ pub struct Reader {
 }
 
 impl EventParser for Reader {
-    fn read(&mut self, header: &Header, text: &[u8], record: &mut Record) -> Result<(), Fault> {
+    fn read(&mut self, header: &Header, text: &[u8], record: &mut Record) -> Result<()> {
         let mut tags = Tags::new(text, 0);
         let open = tags.next().ok_or_else(|| Fault::new(0, "the <event> tag is malformed"))?;
         let everything = record.depth == Depth::Everything;
@@ -78,7 +77,7 @@ impl EventParser for Reader {
 
 impl Reader {
     /// The event's first line and its particles.
-    fn table(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<(), Fault> {
+    fn table(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<()> {
         let everything = record.depth == Depth::Everything;
         cursor.skip_empty_lines();
         let count: usize = cursor.integer("NUP")?;
@@ -115,7 +114,7 @@ impl Reader {
         }
     }
 
-    fn particle(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<(), Fault> {
+    fn particle(&mut self, cursor: &mut Cursor, record: &mut Record) -> Result<()> {
         self.lines.push(cursor.at);
         let pdg = cursor.integer("the PDG id")?;
         let status = cursor.integer("the status")?;
@@ -138,7 +137,7 @@ impl Reader {
     }
 }
 
-fn end_row(cursor: &mut Cursor) -> Result<(), Fault> {
+fn end_row(cursor: &mut Cursor) -> Result<()> {
     if cursor.accept(b'#') {
         cursor.skip_line();
         return Ok(());

@@ -8,7 +8,7 @@ use memchr::memmem::Finder;
 use super::tags::{Kind, Tags};
 use crate::format::cursor::{line_end, line_start, lines};
 use crate::format::detect::is_hepmc_event_line;
-use crate::format::{Fault, Stretch};
+use crate::format::{Fault, Result, Stretch};
 
 /// The end of a tag, with the rest of its line if that is blank. None if the text may go on.
 pub fn through_line(text: &[u8], at: usize, at_end: bool) -> Option<usize> {
@@ -20,11 +20,7 @@ pub fn through_line(text: &[u8], at: usize, at_end: bool) -> Option<usize> {
 }
 
 /// The sub-events of an `<eventgroup>` are one part, so that nothing ever separates them.
-pub fn next_stretch(
-    text: &[u8],
-    at_end: bool,
-    events: &mut Vec<Range<usize>>,
-) -> Result<Stretch, Fault> {
+pub fn next_stretch(text: &[u8], at_end: bool, events: &mut Vec<Range<usize>>) -> Result<Stretch> {
     let unfinished = if at_end { Stretch::Cut } else { Stretch::Unknown };
     let through = |at, part: &dyn Fn(usize) -> Stretch| {
         through_line(text, at, at_end).map_or(Stretch::Unknown, part)
@@ -67,7 +63,7 @@ pub fn next_stretch(
 }
 
 /// Refuses HepMC events in the text between those of an LHE file.
-pub fn check_no_hepmc(text: &[u8]) -> Result<(), Fault> {
+pub fn check_no_hepmc(text: &[u8]) -> Result<()> {
     match lines(text, 0).find(|(_, line)| is_hepmc_event_line(line)) {
         Some((offset, _)) => Err(Fault::new(offset, "a HepMC event stands inside an LHE listing")),
         None => Ok(()),

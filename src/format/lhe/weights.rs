@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use super::tags::{Kind, Opening, Tag, content, wrap};
 use crate::format::cursor::{Cursor, line_start};
-use crate::format::fault::Fault;
 use crate::format::number::push_bare_real;
-use crate::format::{Header, Names, NewValues, Patch, Record, Remarks};
+use crate::format::{Fault, Header, Names, NewValues, Patch, Record, Remarks, Result};
 use crate::remarks::{Advice, message};
 
 #[derive(Debug, Default)]
@@ -28,7 +27,7 @@ impl Weights {
     }
 
     /// Takes in a tag of the event, and says whether it was one of ours.
-    pub fn read(&mut self, text: &[u8], tag: &Tag, record: &mut Record) -> Result<bool, Fault> {
+    pub fn read(&mut self, text: &[u8], tag: &Tag, record: &mut Record) -> Result<bool> {
         let values = || {
             let inside = content(text, tag);
             let mut cursor = Cursor::starting_at(&text[..inside.end], inside.start);
@@ -73,7 +72,7 @@ impl Weights {
     }
 
     /// Names the weights. Returns whether the record holds all of them.
-    pub fn finish(&self, header: &Header, text: &[u8], record: &mut Record) -> Result<bool, Fault> {
+    pub fn finish(&self, header: &Header, text: &[u8], record: &mut Record) -> Result<bool> {
         let (declared, in_init) = (&header.lhe.declared, &header.lhe.declared_in_init);
         let ids = self.by_id.iter().map(|(id, _)| &text[id.clone()]);
         let count = self.by_position.len();

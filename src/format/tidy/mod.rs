@@ -9,9 +9,9 @@ mod tests;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, u8x32};
 
+use super::Result;
 use super::cursor::Cursor;
 use super::depth::Conversions;
-use super::fault::Fault;
 use super::fields::{Fields, Kinematics, Position};
 use super::scientific::{LEAD, Precision, Row};
 
@@ -21,13 +21,13 @@ const WINDOW: usize = 320;
 /// Takes in the lines of one event.
 pub trait LineReader {
     /// Returns false, with nothing changed, to have the line given to [`Self::any_line`].
-    fn tidy_line<S: Simd>(&mut self, key: u8, line: &mut Tidy<S>) -> Result<bool, Fault>;
+    fn tidy_line<S: Simd>(&mut self, key: u8, line: &mut Tidy<S>) -> Result<bool>;
 
-    fn any_line(&mut self, cursor: &mut Cursor) -> Result<(), Fault>;
+    fn any_line(&mut self, cursor: &mut Cursor) -> Result<()>;
 }
 
 /// Gives `reader` all lines from the cursor on.
-pub fn read_lines(reader: &mut impl LineReader, cursor: &mut Cursor) -> Result<(), Fault> {
+pub fn read_lines(reader: &mut impl LineReader, cursor: &mut Cursor) -> Result<()> {
     while !cursor.is_done() {
         cursor.at = dispatch!(Level::new(), simd => tidy_lines(simd, reader, cursor))?;
         if !cursor.is_done() {
@@ -39,11 +39,7 @@ pub fn read_lines(reader: &mut impl LineReader, cursor: &mut Cursor) -> Result<(
 
 /// Returns the start of the first line that is left.
 #[inline(always)]
-fn tidy_lines<S: Simd>(
-    simd: S,
-    reader: &mut impl LineReader,
-    cursor: &Cursor,
-) -> Result<usize, Fault> {
+fn tidy_lines<S: Simd>(simd: S, reader: &mut impl LineReader, cursor: &Cursor) -> Result<usize> {
     let &Cursor { text, at: mut start, precision } = cursor;
     let mut padded;
     while let Some(rest @ &[key, ..]) = text.get(start..) {

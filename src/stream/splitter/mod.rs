@@ -6,11 +6,9 @@ use std::io::Read;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::batch::{Batch, Piece};
-use super::codec::Codec;
 use super::input::{Decompressed, Flow};
 use super::limits::{HEADER_LIMIT, check_size};
-use super::range::EventRange;
+use super::{Batch, Codec, EventRange, Piece};
 use crate::Error;
 use crate::format::detect::{self, Outside};
 use crate::format::{Fault, Format, Header, Stretch};

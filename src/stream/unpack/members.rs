@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Read};
 use flate2::bufread::GzDecoder;
 
 use super::{Lookahead, Unpacker};
-use crate::stream::codec::Codec;
+use crate::stream::Codec;
 
 /// A decoder that stops at the end of one member.
 trait Member<'a>: Read + Send {
