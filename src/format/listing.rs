@@ -7,7 +7,7 @@ use memchr::memmem::Finder;
 
 use super::cursor::{Cursor, line_end, line_start, lines, without_byte_order_mark};
 use super::number::{push_integer, push_real};
-use super::{Fault, Format, Record, Result, Stretch, quote};
+use super::{Fault, Format, Layout, Record, Result, Stretch, quote};
 use crate::event::Units;
 use crate::event::vector::FourVector;
 
@@ -147,12 +147,15 @@ pub fn write_units(out: &mut Vec<u8>, units: Units) {
 
 /// An event to print, with the text that it was read from.
 #[derive(Clone, Copy)]
-pub struct Original<'a> {
+pub struct Converted<'a> {
     pub record: &'a Record,
     pub text: &'a [u8],
+    pub layout: &'a Layout,
+    /// A value for each of the layout's names.
+    pub weights: &'a [f64],
 }
 
-impl Original<'_> {
+impl Converted<'_> {
     /// The momentum, mass and status of a `P` line.
     pub fn write_kinematics(self, out: &mut Vec<u8>, index: usize) {
         let particle = &self.record.event.particles[index];

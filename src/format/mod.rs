@@ -240,12 +240,9 @@ struct Block<'a> {
     continued: bool,
 }
 
-/// An event, with a value for each of the layout's names.
-type Converted<'a> = (listing::Original<'a>, &'a Layout, &'a [f64]);
-
 /// Prints events in another format than they came in.
 trait EventWriter: Send {
     fn header(&mut self, block: Block, out: &mut Vec<u8>, remarks: &mut Remarks);
 
-    fn event(&mut self, converted: Converted, out: &mut Vec<u8>, remarks: &mut Remarks);
+    fn event(&mut self, converted: listing::Converted, out: &mut Vec<u8>, remarks: &mut Remarks);
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::listing::Original;
+use super::listing::Converted;
 use super::{Block, Edits, EventWriter, Fault, Format, Header, Layout, NewValues};
 use super::{Parser, Patch, Result, WeightList, delphes, hepmc2, hepmc3, lhe};
 use crate::remarks::Remarks;
@@ -102,8 +102,9 @@ impl<'a> Rewriter<'a> {
             if let Some(nominal) = layout.mark_copies {
                 self.weights[layout.names.len() - 1] = self.weights[nominal];
             }
-            let original = Original { record: &parser.record, text };
-            self.writer.event((original, &layout, &self.weights), out, &mut self.remarks);
+            let (record, weights) = (&parser.record, &self.weights[..]);
+            let converted = Converted { record, text, layout: &layout, weights };
+            self.writer.event(converted, out, &mut self.remarks);
         } else if !values.is_empty() {
             let for_pythia = self.edits.for_pythia;
             let new = NewValues { header, text, layout: &layout, values, for_pythia };

@@ -5,10 +5,10 @@ use super::{EVENT_FIELDS, HEAVY_ION_FIELDS};
 use crate::event::{NO_VERTEX, status};
 use crate::format::cursor::words;
 use crate::format::graph::HepmcGraph;
-use crate::format::listing::{Original, write_units};
+use crate::format::listing::{Converted, write_units};
 use crate::format::number::{parse_real, push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{Block, Converted, EventWriter, Format, Layout, Record, Remarks, quote};
+use crate::format::{Block, EventWriter, Format, Layout, Remarks, quote};
 
 /// HepMC2's convention for the barcodes of particles.
 const FIRST_BARCODE: u32 = 10001;
@@ -29,8 +29,7 @@ impl EventWriter for Writer {
     }
 
     fn event(&mut self, converted: Converted, out: &mut Vec<u8>, remarks: &mut Remarks) {
-        let (original, layout, weights) = converted;
-        let (record, event) = (original.record, &original.record.event);
+        let event = &converted.record.event;
         self.graph.build(event, remarks);
         self.barcodes.clear();
         self.barcodes.resize(event.vertices.len(), 0);
@@ -43,13 +42,13 @@ impl EventWriter for Writer {
         let has_loose = !self.graph.loose.is_empty();
         vertices += i64::from(has_loose);
 
-        self.head(record, layout, vertices, weights, out, remarks);
+        self.head(converted, vertices, out, remarks);
         for vertex in self.graph.vertices() {
-            self.vertex(original, vertex, self.barcode(vertex), out, remarks);
+            self.vertex(converted, vertex, self.barcode(vertex), out, remarks);
         }
         if has_loose {
             remarks.about_file("HepMC2 cannot hold a particle without any vertex; such particles get a vertex without parents, which HepMC3's reader skips");
-            self.vertex(original, NO_VERTEX, -vertices, out, remarks);
+            self.vertex(converted, NO_VERTEX, -vertices, out, remarks);
         }
     }
 }
@@ -60,15 +59,8 @@ impl Writer {
     }
 
     /// The lines before the first vertex.
-    fn head(
-        &self,
-        record: &Record,
-        layout: &Layout,
-        vertices: i64,
-        weights: &[f64],
-        out: &mut Vec<u8>,
-        remarks: &mut Remarks,
-    ) {
+    fn head(&self, converted: Converted, vertices: i64, out: &mut Vec<u8>, remarks: &mut Remarks) {
+        let Converted { record, layout, weights, .. } = converted;
         let event = &record.event;
         let mut fields = EVENT_FIELDS.map(|(_, unset)| unset.as_bytes());
         let mut states = Vec::new();
@@ -128,13 +120,13 @@ impl Writer {
     /// `NO_VERTEX` lists the loose particles.
     fn vertex(
         &self,
-        original: Original,
+        converted: Converted,
         vertex: u32,
         barcode: i64,
         out: &mut Vec<u8>,
         remarks: &mut Remarks,
     ) {
-        let (record, mut weights) = (original.record, Vec::new());
+        let (record, mut weights) = (converted.record, Vec::new());
         for (key, text) in record.attributes.of(Owner::Vertex(vertex)) {
             let values = numbers(text);
             if key.starts_with(b"weight") && !values.is_empty() {
@@ -150,19 +142,19 @@ impl Writer {
         out.push(b'V');
         push_integer(out, barcode);
         push_integer(out, record.event.vertices.get(vertex as usize).map_or(0, |v| v.status));
-        original.write_position(out, record.event.position_of(vertex));
+        converted.write_position(out, record.event.position_of(vertex));
         for count in [orphans.clone().count(), outgoing.len(), weights.len()] {
             push_integer(out, count);
         }
         push_fields(out, &weights);
         out.push(b'\n');
         for &particle in orphans.chain(outgoing) {
-            self.particle(original, particle, out, remarks);
+            self.particle(converted, particle, out, remarks);
         }
     }
 
-    fn particle(&self, original: Original, index: u32, out: &mut Vec<u8>, remarks: &mut Remarks) {
-        let record = original.record;
+    fn particle(&self, converted: Converted, index: u32, out: &mut Vec<u8>, remarks: &mut Remarks) {
+        let record = converted.record;
         let mut angles = [b"0".as_slice(); 2];
         let mut flows = Vec::new();
         for (key, text) in record.attributes.of(Owner::Particle(index)) {
@@ -180,7 +172,7 @@ impl Writer {
         out.push(b'P');
         push_integer(out, FIRST_BARCODE + index);
         push_integer(out, particle.pdg);
-        original.write_kinematics(out, index as usize);
+        converted.write_kinematics(out, index as usize);
         push_fields(out, &angles);
         push_integer(out, self.barcode(self.graph.end(index)));
         push_integer(out, flows.len());

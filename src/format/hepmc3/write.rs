@@ -6,10 +6,10 @@ use super::SEPARATOR;
 use super::header::write_tools;
 use crate::event::NO_VERTEX;
 use crate::format::graph::HepmcGraph;
-use crate::format::listing::{Original, write_units};
+use crate::format::listing::{Converted, write_units};
 use crate::format::number::{push_bare_integer, push_integer, push_real};
 use crate::format::record::Owner;
-use crate::format::{Block, Converted, EventWriter, Format, Record, Remarks};
+use crate::format::{Block, EventWriter, Format, Record, Remarks};
 
 #[derive(Debug, Default)]
 pub struct Writer {
@@ -30,8 +30,7 @@ impl EventWriter for Writer {
     }
 
     fn event(&mut self, converted: Converted, out: &mut Vec<u8>, remarks: &mut Remarks) {
-        let (original, _, weights) = converted;
-        let (record, event) = (original.record, &original.record.event);
+        let (record, event) = (converted.record, &converted.record.event);
         let vertices = self.number_vertices(record, remarks);
         out.push(b'E');
         for count in [event.number, vertices, event.particles.len() as i64] {
@@ -40,7 +39,7 @@ impl EventWriter for Writer {
         out.push(b'\n');
         write_units(out, event.units);
         out.push(b'W');
-        weights.iter().for_each(|&weight| push_real(out, weight));
+        converted.weights.iter().for_each(|&weight| push_real(out, weight));
         out.push(b'\n');
         self.attributes(record, out);
 
@@ -48,16 +47,16 @@ impl EventWriter for Writer {
         self.written.resize(event.vertices.len(), false);
         for (index, particle) in event.particles.iter().enumerate() {
             let origin = self.graph.vertex(particle.origin);
-            self.vertex(original, origin, out, remarks);
+            self.vertex(converted, origin, out, remarks);
             out.push(b'P');
             for value in [index as i64 + 1, self.id(origin), particle.pdg.into()] {
                 push_integer(out, value);
             }
-            original.write_kinematics(out, index);
+            converted.write_kinematics(out, index);
             out.push(b'\n');
         }
         for vertex in 0..event.vertices.len() as u32 {
-            self.vertex(original, vertex, out, remarks);
+            self.vertex(converted, vertex, out, remarks);
         }
     }
 }
@@ -107,7 +106,7 @@ impl Writer {
     /// Writes a vertex, unless it stands there already.
     fn vertex(
         &mut self,
-        original: Original,
+        converted: Converted,
         vertex: u32,
         out: &mut Vec<u8>,
         remarks: &mut Remarks,
@@ -115,7 +114,7 @@ impl Writer {
         if self.id(vertex) == 0 || std::mem::replace(&mut self.written[vertex as usize], true) {
             return;
         }
-        let event = &original.record.event;
+        let event = &converted.record.event;
         out.push(b'V');
         push_integer(out, self.id(vertex));
         push_integer(out, event.vertices[vertex as usize].status);
@@ -127,7 +126,7 @@ impl Writer {
         let position = event.position_of(vertex);
         if position != [0.0; 4] {
             out.extend_from_slice(b" @");
-            original.write_position(out, position);
+            converted.write_position(out, position);
         } else if event.inherited_position(vertex) != position {
             remarks.about_file("HepMC3 cannot hold a vertex at zero below a displaced one; readers will place it at its ancestor");
         }
