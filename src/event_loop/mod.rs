@@ -12,11 +12,11 @@ use std::io::{self, Read};
 
 use crate::Error;
 use crate::event::Entry;
-use crate::format::{Depth, Edits, Parser, Patch, Rewriter};
+use crate::format::{Depth, Edits, Parser, Rewriter};
 use crate::model::{ByScheme, Setup};
 use crate::physics::{Engine, EventError, PileUp};
 use crate::stream::{Batch, BatchReader, EventRange, FileFacts, Item, Position, Sink};
-use crate::stream::{Splitter, transfer, write_item};
+use crate::stream::{Slot, Splitter, transfer, write_item};
 use crate::sums::{Accumulator, FactorTable, Needs, RunSums, SampleSums};
 use crate::thinning::draw_hash;
 use file_weights::OwnWeights;
@@ -44,7 +44,7 @@ pub struct EventLoop<'a, A: Accumulator> {
     weights: Vec<f64>,
     /// The factors of the next event, if they are read from its file.
     given_factors: Option<Vec<ByScheme<f64>>>,
-    /// Whether the table gets the hashes that thinning in memory needs. They cost 4% of the time.
+    /// Whether the table gets the hashes for thinning in memory, which cost 4% of the time.
     pub with_draw_hashes: bool,
 }
 
@@ -97,12 +97,8 @@ struct TextLoop<'a, A: Accumulator> {
 }
 
 impl<A: Accumulator> TextLoop<'_, A> {
-    fn work(
-        &mut self,
-        batch: &Batch,
-        facts: &mut FileFacts,
-        patch: &mut Patch,
-    ) -> Result<BatchSums<A>, Error> {
+    fn work(&mut self, slot: &mut Slot) -> Result<BatchSums<A>, Error> {
+        let Slot { batch, patch, facts, .. } = slot;
         let mut batch_sums = BatchSums::new(self.trunk.branch(self.event_loop.setup));
         let position = &mut Position::default();
         let mut reader = BatchReader { batch, parser: &mut self.parser, position, facts };

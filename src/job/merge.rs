@@ -80,9 +80,9 @@ fn join<A: Storable>(paths: &[PathBuf], first: Unopened) -> Result<Part<A>> {
     }
     if let Some((a, b)) = whole.run.repeats().into_iter().find(|&(a, b)| part_of[a] != part_of[b]) {
         let [first, second] = [a, b].map(|input| paths[part_of[input]].display());
-        let cause = format!("hold the same events (of {})", whole.run.inputs[a].file);
+        let file = &whole.run.inputs[a].file;
         return Err(JobError::failed(format!(
-            "{first} and {second} {cause}, which would count twice"
+            "{first} and {second} hold the same events (of {file}), which would count twice"
         )));
     }
     Ok(whole)

@@ -37,7 +37,7 @@ impl Setup {
     fn new(params: Option<&str>, choices: &str) -> PyResult<Self> {
         let stored =
             params.map(params::parse).transpose().map_err(|error| value_error(error.message()))?;
-        // By way of a value, so that errors name no place in a text that the user never saw.
+        // A value comes in between, so that no error names a place in text that the user never saw.
         let given: Choices = serde_json::from_str(choices)
             .and_then(serde_json::from_value)
             .map_err(JobError::failed)?;
@@ -144,11 +144,9 @@ mod _core {
     #[pymodule_export]
     use super::thinning::{unweight, weight_names};
     #[pymodule_export]
-    use super::{
-        Setup, columns::Columns, edm4hep_request, find_nominal, find_target, format_suffix,
-    };
+    use super::{Setup, columns::Columns, edm4hep_request, find_nominal, find_target};
     #[pymodule_export]
-    use super::{main, read_lifetimes, read_params, refuse_url, write_file};
+    use super::{format_suffix, main, read_lifetimes, read_params, refuse_url, write_file};
 
     #[pymodule_export]
     #[allow(non_upper_case_globals, reason = "Python's name for it")]

@@ -33,6 +33,6 @@ pub use pipeline::lock;
 pub use range::EventRange;
 pub use reader::{BatchReader, Item, Position};
 pub use splitter::Splitter;
-pub use transfer::{Sink, transfer};
+pub use transfer::{Sink, Slot, transfer};
 pub use unpack::Unpacker;
 pub use writer::{write_again, write_item};

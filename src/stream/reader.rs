@@ -99,7 +99,7 @@ impl BatchReader<'_> {
         Some(Entry { event: &record.event, index: *index, nominal })
     }
 
-    /// Warns if the nominal weight is in doubt, or has been thinned. A mere copy need not call this.
+    /// Warns of a doubtful nominal weight, and of thinned events. A mere copy need not call this.
     pub fn tell_doubt_about_nominal(&mut self, item: &Item) {
         let (Item::Event { list, .. }, Some(header)) = (item, &self.position.header) else {
             return;

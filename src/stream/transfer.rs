@@ -14,11 +14,11 @@ pub struct Sink<'a> {
 
 /// A batch and all that is made of it. The buffers are reused.
 #[derive(Default)]
-struct Slot {
-    batch: Batch,
-    patch: Patch,
+pub struct Slot {
+    pub batch: Batch,
+    pub patch: Patch,
+    pub facts: FileFacts,
     deflated: Option<Deflated>,
-    facts: FileFacts,
 }
 
 /// `refill` is [`Splitter::next`], or adds to it. Each thread calls `new_worker` once, and then
@@ -30,7 +30,7 @@ pub fn transfer<W, R: Send>(
     sink: Option<Sink>,
     mut refill: impl FnMut(&mut Splitter, &mut Batch) -> Result<bool, Error> + Send,
     new_worker: impl Fn() -> W + Sync,
-    work: fn(&mut W, &Batch, &mut FileFacts, &mut Patch) -> Result<R, Error>,
+    work: fn(&mut W, &mut Slot) -> Result<R, Error>,
     mut collect: impl FnMut(R) -> io::Result<()> + Send,
 ) -> Result<FileFacts, Error> {
     let mut splitter = Splitter::new(input, range)?;
@@ -42,9 +42,10 @@ pub fn transfer<W, R: Send>(
     let read = |(slot, _): &mut (Slot, Option<R>)| refill(&mut splitter, &mut slot.batch);
     let new_step = || {
         let (mut worker, mut deflater) = (new_worker(), compression.and_then(Deflater::new));
-        move |(Slot { batch, patch, deflated, facts }, result): &mut (Slot, Option<R>)| {
-            patch.clear();
-            *result = Some(work(&mut worker, batch, facts, patch)?);
+        move |(slot, result): &mut (Slot, Option<R>)| {
+            slot.patch.clear();
+            *result = Some(work(&mut worker, slot)?);
+            let Slot { batch, patch, facts, deflated } = slot;
             facts.remarks.merge(std::mem::take(&mut batch.remarks));
             if let Some(error) = batch.cut_event.take() {
                 facts.dropped.add(&error);

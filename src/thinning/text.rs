@@ -9,11 +9,13 @@ use super::groups::{Grouping, lot_of};
 use super::weights::WeightRoles;
 use super::{Thinning, ThinningSums};
 use crate::Error;
-use crate::format::{Depth, Edits, Fault, Format, Parser, Patch, Rewriter, WeightList};
+use crate::format::{Depth, Edits, Fault, Format, Parser, Rewriter, WeightList};
 use crate::physics::PileUp;
 use crate::remarks::Message;
 use crate::stream::{Batch, BatchReader, EventRange, FileFacts, Item, Piece, Position};
-use crate::stream::{Sink, Splitter, transfer, write_again, write_item};
+use crate::stream::{Sink, Slot, Splitter, transfer, write_again, write_item};
+
+type Result<T> = std::result::Result<T, Error>;
 
 impl Thinning {
     /// `target` is the format to convert to, and `nominal` the weight that the factors multiply.
@@ -24,7 +26,7 @@ impl Thinning {
         sink: Option<Sink>,
         target: Option<Format>,
         nominal: Option<&str>,
-    ) -> Result<(ThinningSums, FileFacts), Error> {
+    ) -> Result<(ThinningSums, FileFacts)> {
         let edits = &Edits { target, thinning: Some(self), ..Edits::default() };
         let parser = |target| Parser::new(Depth::Weight, target, nominal.map(String::from));
         let new_worker = || {
@@ -55,7 +57,7 @@ fn next_with_whole_groups(
     batch: &mut Batch,
     grouping: &mut Grouping,
     held: &mut Batch,
-) -> Result<bool, Error> {
+) -> Result<bool> {
     while splitter.next(batch)? {
         let mut format = batch.header.as_ref().map(|header| header.format);
         for (text, piece) in &batch.pieces {
@@ -106,12 +108,8 @@ struct Judge<'a> {
 }
 
 impl Worker<'_> {
-    fn work(
-        &mut self,
-        batch: &Batch,
-        facts: &mut FileFacts,
-        patch: &mut Patch,
-    ) -> Result<ThinningSums, Error> {
+    fn work(&mut self, slot: &mut Slot) -> Result<ThinningSums> {
+        let Slot { batch, patch, facts, .. } = slot;
         let Self { parser, scout, rewriter, target, judge } = self;
         let mut sums = ThinningSums::new(judge.thinning);
         let mut reader = BatchReader { batch, parser, position: &mut Position::default(), facts };
@@ -164,11 +162,7 @@ fn hides_factor(given: &[f64], roles: &WeightRoles) -> bool {
 
 impl Judge<'_> {
     /// The roles of the item's weights, if it is an event.
-    fn roles(
-        &mut self,
-        reader: &BatchReader,
-        item: &Item,
-    ) -> Result<Option<Arc<WeightRoles>>, Error> {
+    fn roles(&mut self, reader: &BatchReader, item: &Item) -> Result<Option<Arc<WeightRoles>>> {
         let (Item::Event { list, .. }, (Some(header), _)) = (item, reader.place()) else {
             return Ok(None);
         };
@@ -180,7 +174,7 @@ impl Judge<'_> {
         Ok(self.known.as_ref().map(|(_, roles)| roles.clone()))
     }
 
-    fn read_factors(&mut self, reader: &BatchReader, roles: &WeightRoles) -> Result<(), Error> {
+    fn read_factors(&mut self, reader: &BatchReader, roles: &WeightRoles) -> Result<()> {
         let record = &reader.parser.record;
         let nominal = record.weights[roles.nominal];
         self.factors.clear();
@@ -202,12 +196,7 @@ impl Judge<'_> {
         Ok(())
     }
 
-    fn add_to(
-        &mut self,
-        lot: &mut Lot,
-        reader: &BatchReader,
-        roles: &WeightRoles,
-    ) -> Result<(), Error> {
+    fn add_to(&mut self, lot: &mut Lot, reader: &BatchReader, roles: &WeightRoles) -> Result<()> {
         self.read_factors(reader, roles)?;
         lot.add(draw_hash(self.pile_up.remove(&reader.parser.record.event)), &self.factors);
         Ok(())
@@ -220,7 +209,7 @@ impl Judge<'_> {
         roles: &WeightRoles,
         scout: &mut Parser,
         events: &Range<u64>,
-    ) -> Result<Option<Fate>, Error> {
+    ) -> Result<Option<Fate>> {
         let mut lot = Lot::default();
         self.add_to(&mut lot, reader, roles)?;
         if events.end - events.start > 1 {
@@ -244,7 +233,7 @@ impl Judge<'_> {
         reader: &BatchReader,
         roles: &WeightRoles,
         kept: Fate,
-    ) -> Result<Vec<f64>, Error> {
+    ) -> Result<Vec<f64>> {
         let given = &reader.parser.record.weights;
         let mut weights = Vec::new();
         for &index in &roles.staying {

@@ -3,9 +3,7 @@
 use std::ops::Range;
 
 use super::*;
-use crate::format::Depth;
-use crate::format::Fault;
-use crate::format::{hepmc2, hepmc3};
+use crate::format::{Depth, Fault, hepmc2, hepmc3};
 use crate::numerics::simd_levels;
 
 const LONG: &str =

@@ -133,7 +133,7 @@ fn by_cluster<'a, T>(
     sizes.iter().filter_map(move |&size| Some((size, subsets.split_off(..slots(size))?)))
 }
 
-/// Fills the terms even of subsets that no scheme allows, so that the loop runs in vector registers.
+/// Subsets that no scheme allows get terms too, so that the loop runs in vector registers.
 #[inline(always)]
 fn fill_terms(terms: &mut [[f64; 3]], cycles: &[Cycle], radius: f64, xi: [f64; 3]) {
     for (term, cycle) in terms.iter_mut().zip(cycles) {

@@ -111,7 +111,7 @@ impl<'a> Fitter<'a> {
         Some(CorrelationFit { norm, beta, lambda, radius, chi2, ndf })
     }
 
-    /// The pairs' own weights are fitted with the bin errors of SW+DW, so that both fits stress the same bins.
+    /// Fits the pairs' own weights with the bin errors of SW+DW, to stress the same bins as that.
     pub fn pair_weight(&self) -> Option<CorrelationFit> {
         let offset = slots::PAIR_WEIGHT_Q.slots().start - slots::LIKE_SIGN_Q.slots().start;
         self.fit_peak(column_of(Scheme::Both), |sums, slot| sums[slot + offset][0] / sums[slot][0])
