@@ -29,6 +29,7 @@ pub enum JobError {
     /// A fit has failed. `to_apply` is set if the job was to weigh with it.
     Fit { fit: Box<Fitting>, to_apply: bool },
     /// The front end's own error, such as an exception of Python.
+    #[cfg_attr(not(feature = "python"), expect(dead_code))]
     FrontEnd(Box<dyn std::error::Error + Send + Sync>),
 }
 

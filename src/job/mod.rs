@@ -20,6 +20,7 @@ use std::sync::Arc;
 
 pub use error::{Failures, JobError, Result, usage};
 pub use inputs::{Inputs, Reader};
+#[cfg(feature = "python")]
 pub use output_names::place_all;
 pub use outputs::{Outputs, Plan};
 pub use overwrite::OverwriteCheck;

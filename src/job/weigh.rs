@@ -70,6 +70,7 @@ pub fn files(
 }
 
 /// For a sample that takes the factors itself, as it is summed.
+#[cfg_attr(not(feature = "python"), expect(dead_code))]
 pub fn factors(
     sample: &impl Sample,
     request: Request,
