@@ -49,14 +49,14 @@ mod sums;
 mod thinning;
 
 pub use api::{
-    Event, Factors, FileOptions, MatchFit, Parameters, Particle, Reader, Remark, Report, Summary,
-    Tuned, UnweightOptions, Unweighted, Weigher, annotate, convert_file, report, report_files,
-    tune, tune_files, unweight, weigh_file,
+    Cell, Event, Factors, FileOptions, MatchFit, Parameters, Particle, Reader, Remark, Report,
+    Summary, Tuned, UnweightOptions, Unweighted, Weigher, annotate, convert_file, report,
+    report_files, tune, tune_files, unweight, weigh_file,
 };
 pub use error::{Error, InputKind};
 pub use model::{
     Baseline, ClusterEdge, Flight, MethodKind as Method, Observable, Particles, Preset, Scheme,
-    XiKey,
+    Scope, XiKey,
 };
 
 /// The program's name and version, as results record them.

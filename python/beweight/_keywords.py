@@ -17,7 +17,7 @@ from . import _core
 MATCH_KEYWORDS = {
     *("match", "match_observable", "match_particles", "match_min_pt", "match_max_eta"),
     *("match_max_q", "match_events", "signed", "unbalanced"),
-    *("match_axis", "match_set", "match_baseline"),
+    *("match_axis", "match_set", "match_baseline", "match_scope"),
 }
 MODEL_KEYWORDS = {
     *MATCH_KEYWORDS,
@@ -25,6 +25,7 @@ MODEL_KEYWORDS = {
     *("n_max", "cluster_edge", "rapidity_span", "strength", "inter_strength"),
 }
 RUN_KEYWORDS = {"vary", "schemes", "prefix", "nominal"}
+CELL_KEYS = ["match", "multiplicity", "kt", "max_q", "baseline", "axis", "set"]
 WHOLE_KEYWORDS = {"match_events", "match_set", "n_max", "seed"}
 # What the command line stores for an infinite cτ, which JSON cannot hold.
 FOREVER = 1e40
@@ -53,17 +54,37 @@ def without_noise(value: Any) -> str:
 
 
 def to_target(given: Any) -> Any:
-    """From a name, a path, or columns by name as a dict or a DataFrame holds them."""
+    """From a name, a path, columns by name as in a dict or a DataFrame, or a list of cells."""
     if isinstance(given, (str, os.PathLike)):
         return json.loads(_core.find_target(given))
+    if isinstance(given, (list, tuple)) and all(isinstance(cell, Mapping) for cell in given):
+        return {"name": "cells", "cells": [to_cell(*cell) for cell in enumerate(given, 1)]}
     if not hasattr(given, "keys"):
-        raise TypeError(f"match takes a name, a path or a table, not {type(given).__name__}")
+        kind = type(given).__name__
+        raise TypeError(f"match takes a name, a path, a table or a list of cells, not {kind}")
     table = io.StringIO()
     columns = [as_list(given[name]) for name in given]
     if len(set(map(len, columns))) > 1:
         raise ValueError("the columns of match have different lengths")
     csv.writer(table).writerows([list(given), *(map(str, row) for row in zip(*columns))])
     return {"name": "table", "text": table.getvalue()}
+
+
+def to_cell(number: int, given: Mapping[str, Any]) -> dict[str, Any]:
+    cell = {key: value for key, value in given.items() if value is not None}
+    try:
+        for key in sorted(cell.keys() - CELL_KEYS):
+            raise ValueError(f"unknown key {key!r}; there are {', '.join(CELL_KEYS)}")
+        if "match" not in cell:
+            raise ValueError("it needs the key match, which gives its values")
+        for key in cell.keys() & {"multiplicity", "kt"}:
+            # As text, since JSON has no number for infinity.
+            cell[key] = [str(float(end)) for end in as_list(cell[key])]
+            if len(cell[key]) != 2:
+                raise ValueError(f"{key} takes two numbers")
+        return cell | {"match": to_target(cell["match"])}
+    except ValueError as error:
+        raise ValueError(f"cell {number}: {error}") from None
 
 
 def to_choices(keywords: dict[str, Any]) -> str:

@@ -2,6 +2,7 @@
 
 mod adapters;
 mod annotate;
+mod cell;
 mod event;
 mod files;
 mod messages;
@@ -15,6 +16,7 @@ mod unweight;
 mod weigher;
 
 pub use annotate::{Summary, annotate};
+pub use cell::Cell;
 pub use event::{Event, Particle};
 pub use files::{FileOptions, convert_file, weigh_file};
 pub use messages::Remark;

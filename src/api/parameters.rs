@@ -1,12 +1,15 @@
 use std::path::Path;
 
+use super::Cell;
 use super::messages::public_error;
 use crate::Error;
 use crate::job::fit::Request;
 use crate::model::{
     Baseline, Choices, ClusterEdge, Flight, MethodKind, Observable, ParameterError,
 };
-use crate::model::{Particles, Preset, Scheme, Span, Stored, TargetSource, Variation, XiKey};
+use crate::model::{
+    Particles, Preset, Scheme, Scope, Span, Stored, TargetSource, Variation, XiKey,
+};
 use crate::model::{combine, storable_ctau};
 use crate::stored::params;
 
@@ -66,8 +69,9 @@ impl Parameters {
         params::to_toml(&self.request()?.setup).map_err(|error| Error::Parameter(error.to_string()))
     }
 
-    /// Chooses weights that give a measured correlation: `lep`, `lhc`, `gauss:λ,R`, `exp:λ,R`, or
-    /// the path of a table. [`tune`](crate::tune) must then fit them.
+    /// Chooses weights that give a measured correlation: `lep`, `lhc`, `gauss:λ,R`, `exp:λ,R`,
+    /// `levy:λ,R,α`, or the path of a table or of a file of cells.
+    /// [`tune`](crate::tune) must then fit them.
     ///
     /// ```no_run
     /// use beweight::{Parameters, Reader, Weigher, tune};
@@ -77,11 +81,36 @@ impl Parameters {
     /// assert!(Weigher::new(&tuned.parameters)?.weigh(&events[0])?.sw >= 0.0);
     /// # Ok::<(), beweight::Error>(())
     /// ```
-    pub fn match_target(mut self, target: impl AsRef<Path>) -> Result<Self, Error> {
-        let source = TargetSource::find(target.as_ref()).map_err(ParameterError::from)?;
+    pub fn match_target(self, target: impl AsRef<Path>) -> Result<Self, Error> {
+        self.match_source(TargetSource::find(target.as_ref()).map_err(ParameterError::from)?)
+    }
+
+    /// Chooses weights that give a correlation of its own in each of these cells.
+    ///
+    /// ```
+    /// use beweight::{Cell, Parameters};
+    ///
+    /// let (low, high) = (Cell::new("exp:0.9,1.7")?, Cell::new("exp:0.5,1.2")?);
+    /// let apart = [low.clone().kt(0.0, 0.25), high.clone().kt(0.25, f64::INFINITY)];
+    /// assert!(Parameters::default().match_cells(apart).is_ok());
+    /// let overlapping = [low.multiplicity(0..=30), high.multiplicity(30..)];
+    /// assert!(Parameters::default().match_cells(overlapping).is_err());
+    /// # Ok::<(), beweight::Error>(())
+    /// ```
+    pub fn match_cells(self, cells: impl IntoIterator<Item = Cell>) -> Result<Self, Error> {
+        self.match_source(TargetSource::of_cells(cells.into_iter().map(|cell| cell.0).collect()))
+    }
+
+    fn match_source(mut self, source: TargetSource) -> Result<Self, Error> {
         source.check().map_err(ParameterError::from)?;
         self.choices.target = Some(source);
         Ok(self)
+    }
+
+    /// Which pairs get a correlation. Default: [`Scope::All`].
+    pub fn match_scope(mut self, scope: Scope) -> Self {
+        self.choices.model.matching.scope = Some(scope);
+        self
     }
 
     /// What the bins of the target's table are, if its heading does not say: `q`, `q2` or `kstar`
@@ -127,7 +156,7 @@ impl Parameters {
         self
     }
 
-    /// Leaves out the target's bins that end above this Q.
+    /// The Q at which the target's bins end. A formula's end at 1 GeV by default, and at 2 at the latest.
     pub fn match_max_q(mut self, gev: f64) -> Self {
         self.choices.model.matching.max_q = Some(gev);
         self

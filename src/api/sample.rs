@@ -38,8 +38,8 @@ impl<I> InMemory<I> {
 impl<I: IntoIterator<Item: Borrow<Event>>> Sample for InMemory<I> {
     fn sum<A: Accumulator>(&self, setup: &Setup) -> job::Result<RunSums<A>> {
         let mut run = RunSums::<A>::new(setup);
-        let (mut event_loop, mut batch) =
-            (EventLoop::new(setup), BatchSums::new(run.sums.branch(setup)));
+        let mut event_loop = EventLoop::new(setup);
+        let mut batch = BatchSums::new(run.sums.branch(setup));
         let (mut graph, mut order) = (EventGraph::default(), VertexOrder::default());
         for (index, event) in (0..).zip(self.0.take().into_iter().flatten()) {
             let nominal = event.borrow().nominal_weight();

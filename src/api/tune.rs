@@ -28,18 +28,21 @@ pub struct Tuned {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct MatchFit {
-    /// The slope b.
+    /// The slope b of the curve b · cos(tan(απ/2) x) exp(-x), with x = (RQ/ħc)^(2α), that is nearest
+    /// to the kernel of the first cell.
     pub slope: f64,
-    /// R, in fm.
+    /// That curve's R, in fm.
     pub radius: f64,
-    /// α.
+    /// That curve's α.
     pub alpha: f64,
-    /// On the events that the fit has kept.
+    /// χ² on the events that the fit has kept.
     pub chi2: f64,
     /// How many bins that covers.
     pub bins: usize,
     /// The statistical error of the strength, as a share of the target's.
     pub strength_error: f64,
+    /// The share of the target's strength on events that were held out of the fit, if it had enough.
+    pub held_out_reach: Option<f64>,
 }
 
 /// Fits the model as `beweight tune` does: its ξ, so that the mean factor is 1, or its match to a
@@ -78,12 +81,13 @@ fn tune_on(sample: &impl Sample, parameters: &Parameters) -> Result<Tuned, Error
     let attempts = fitted.central_xi_fits().into_iter();
     let xi = attempts.filter_map(|(key, found)| Some((key, found.xi?, found.error?))).collect();
     let matched = fitted.central().solution().map(|fit| MatchFit {
-        slope: fit.slopes[Scheme::Same],
-        radius: fit.radius,
-        alpha: fit.alpha,
+        slope: fit.curve.slopes[Scheme::Same],
+        radius: fit.curve.radius,
+        alpha: fit.curve.alpha,
         chi2: fit.quality.chi2,
         bins: fit.quality.bins,
         strength_error: fit.quality.reach_error.unwrap_or(f64::NAN),
+        held_out_reach: fit.quality.held_out_reach,
     });
     let parameters = Parameters::of(fitted.to_stored());
     Ok(Tuned { parameters, xi, matched, warnings: warnings(&remarks), remarks: public(&remarks) })

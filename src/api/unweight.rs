@@ -77,8 +77,8 @@ pub fn unweight(
     let thinning =
         thin::choose(weights, threshold, seed, equal, || header).map_err(public_error)?;
     let sink = Some(Sink { writer: &mut output, compression: Compression::default() });
-    let (target, nominal) =
-        (options.to_hepmc3.then_some(Format::Hepmc3), options.nominal.as_deref());
+    let target = options.to_hepmc3.then_some(Format::Hepmc3);
+    let nominal = options.nominal.as_deref();
     let (sums, facts) = thinning.copy(input, EventRange::default(), sink, target, nominal)?;
     let all = [sums.remarks(&thinning), facts.remarks.to_list()].concat();
     let (warnings, remarks) = (warnings(&all), public(&all));

@@ -108,7 +108,8 @@ impl Options {
             let suffix = suffix.display();
             return Err(usage(format!("-o ends in .{suffix}, but the output is {written}")));
         }
-        let mut outputs = OverwriteCheck::new(&[&files, &lists, &self.model.files()], self.force);
+        let mut outputs =
+            OverwriteCheck::new(&[&files, &lists, &self.model.files(&model.setup)], self.force);
         let name = |file: &PathBuf| {
             let stem = PathBuf::from(file.file_stem().unwrap_or_default());
             stem.with_added_extension(if csv { "beweight.csv" } else { "beweight.root" })

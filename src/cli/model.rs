@@ -8,8 +8,8 @@ use clap::{Args, value_parser};
 use crate::job::fit::Request;
 use crate::job::{Result, settings, usage};
 use crate::model::{Axis, Baseline, Choices, ClusterEdge, Flight, MatchChoices, MethodKind};
-use crate::model::{ModelChoices, Observable, ParameterError, Particles, Preset, Scheme};
-use crate::model::{Span, TargetSource, Variation, XiKey};
+use crate::model::{ModelChoices, Observable, ParameterError, Particles, Preset, Scheme, Scope};
+use crate::model::{Setup, Span, TargetSource, Variation, XiKey};
 use crate::remarks::message;
 
 /// A parser for a fixed set of names, which help and completions then list.
@@ -98,8 +98,9 @@ pub struct ModelOptions {
 #[derive(Args)]
 #[command(next_help_heading = "Matching a measurement")]
 struct MatchOptions {
-    /// Fit weights that give this correlation: lep, lhc, gauss:LAMBDA,R, exp:LAMBDA,R, or a CSV
-    /// with the columns q_low,q_high,value,error or from HEPData
+    /// Fit weights that give this correlation: lep, lhc, gauss:LAMBDA,R, exp:LAMBDA,R,
+    /// levy:LAMBDA,R,ALPHA, a CSV with the columns q_low,q_high,value,error or from HEPData, or a
+    /// TOML file of cells by multiplicity and kT
     #[arg(long = "match", value_name = "TARGET")]
     target: Option<PathBuf>,
     /// What the table's bins are, if its heading does not say: q, q2 or kstar, in GeV; q-mev and so on
@@ -115,7 +116,7 @@ struct MatchOptions {
     /// What the target's values are [default: double-ratio]
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(Observable::ALL, Observable::name))]
     match_observable: Option<Observable>,
-    /// Whose pairs it counts: primary charged pions, or all primary charged particles [default: pions]
+    /// Whose pairs it counts: primary charged pions or kaons, or all primary charged particles [default: pions]
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(Particles::ALL, Particles::name))]
     match_particles: Option<Particles>,
     /// Their least pT, in GeV [default: 0]
@@ -124,7 +125,11 @@ struct MatchOptions {
     /// Their largest |η| [default: any]
     #[arg(long, value_name = "ETA", allow_negative_numbers = true)]
     match_max_eta: Option<f64>,
-    /// Leave out the bins that end above this Q, in GeV
+    /// Which pairs get a correlation: those of all participants, or only of the particles that the
+    /// target counts, which costs fewer events [default: all]
+    #[arg(long, value_name = "PAIRS", ignore_case = true, value_parser = one_of(Scope::ALL, Scope::name))]
+    match_scope: Option<Scope>,
+    /// The Q in GeV at which the bins end; at most 2 for a formula [default: 1 for a formula]
     #[arg(long, value_name = "GEV")]
     match_max_q: Option<f64>,
     /// The most events that the fit keeps, chosen by a hash of each [default: 300000]
@@ -133,7 +138,7 @@ struct MatchOptions {
     /// Allow negative factors, which leaves more events effective
     #[arg(long)]
     signed: bool,
-    /// Leave out the controls, which keep flavours, spectra and the W mass as they are
+    /// Leave out the controls, which keep flavours, spectra, the scale and the W mass as they are
     #[arg(long)]
     unbalanced: bool,
 }
@@ -147,6 +152,7 @@ impl MatchOptions {
             min_pt: self.match_min_pt,
             max_eta: self.match_max_eta,
             max_q: self.match_max_q,
+            scope: self.match_scope,
             events: self.match_events,
             signed: self.signed.then_some(true),
             unbalanced: self.unbalanced.then_some(true),
@@ -166,12 +172,14 @@ fn parse_xi(text: &str) -> std::result::Result<(Option<XiKey>, f64), String> {
 }
 
 impl ModelOptions {
-    /// The files that these flags read.
-    pub fn files(&self) -> Vec<PathBuf> {
-        [&self.params, &self.lifetimes, &self.matching.target]
-            .into_iter()
-            .flatten()
-            .cloned()
+    /// The files that these flags have read for the `setup`, with the tables of its cells.
+    pub fn files(&self, setup: &Setup) -> Vec<PathBuf> {
+        let named =
+            [&self.params, &self.lifetimes, &self.matching.target].into_iter().flatten().cloned();
+        let cells =
+            setup.central().method.matched().into_iter().flat_map(|matched| &matched.target.cells);
+        named
+            .chain(cells.filter(|cell| cell.read_as.is_some()).map(|cell| cell.name.clone().into()))
             .collect()
     }
 

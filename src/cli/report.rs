@@ -51,7 +51,8 @@ impl Options {
         }
         let request = self.model.to_apply(self.fit.tune, &self.fit.save_params)?;
         let terminal = &Terminal::new(self.input.quiet);
-        let (inputs, mut check) = self.input.resolve(terminal, &self.model.files(), self.force)?;
+        let (inputs, mut check) =
+            self.input.resolve(terminal, &self.model.files(&request.setup), self.force)?;
         let results = open_results(&self.output, &self.json, &self.save_part, &mut check)?;
         let save_params = self.fit.open(&request, &inputs, &mut check)?;
         if let Some(found) = report(&inputs, request, save_params, results, terminal)? {

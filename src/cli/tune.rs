@@ -45,7 +45,8 @@ impl Options {
     pub fn run(self) -> Result<()> {
         let setup = self.model.request(true)?.setup;
         let terminal = &Terminal::new(self.input.quiet);
-        let (inputs, mut check) = self.input.resolve(terminal, &self.model.files(), self.force)?;
+        let (inputs, mut check) =
+            self.input.resolve(terminal, &self.model.files(&setup), self.force)?;
         let results = open_results(&self.output, &None, &self.save_part, &mut check)?;
         require_complete(tune(&inputs, &setup, results, terminal)?)
     }

@@ -61,7 +61,8 @@ impl Options {
         }
         let request = self.model.to_apply(self.fit.tune, &self.fit.save_params)?;
         let terminal = &Terminal::new(self.input.quiet);
-        let (inputs, mut check) = self.input.resolve(terminal, &self.model.files(), force)?;
+        let (inputs, mut check) =
+            self.input.resolve(terminal, &self.model.files(&request.setup), force)?;
         let plan = outputs.plan(&inputs.files, &mut check)?;
         let options = weigh::Options {
             replace: self.replace,

@@ -8,8 +8,11 @@ pub const W: i32 = 24;
 /// PYTHIA 6's entry for a set of particles that shower together.
 pub const SHOWER_SYSTEM: i32 = 94;
 pub const PI_PLUS: i32 = 211;
+pub const K_PLUS: i32 = 321;
+pub const K_ZERO: i32 = 311;
 /// In GeV.
 pub const PION_MASS: f64 = 0.13957;
+pub const KAON_MASS: f64 = 0.493677;
 /// Ids below this are looked up in tables, since their order in an event cannot be predicted.
 pub const COMMON: i32 = 4000;
 const PROTON: u32 = 2212;
@@ -23,6 +26,12 @@ pub const fn is_hadron(pdg: i32) -> bool {
 
 pub const fn is_proton_or_nucleus(pdg: i32) -> bool {
     pdg.unsigned_abs() == PROTON || pdg.unsigned_abs() >= FIRST_NUCLEUS
+}
+
+/// Whether a hadron has a b quark.
+pub fn has_beauty(pdg: i32) -> bool {
+    let id = pdg.unsigned_abs();
+    id / 100 % 10 == 5 || id / 1000 % 10 == 5
 }
 
 /// A hadron with a charm or beauty quark.

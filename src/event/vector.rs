@@ -47,3 +47,9 @@ pub fn q2(a: FourVector, b: FourVector) -> f64 {
 pub fn q_of(q2: f64) -> f64 {
     if q2 > 0.0 { q2.sqrt() } else { 0.0 }
 }
+
+/// Half the transverse momentum of a pair.
+#[inline]
+pub fn kt(a: FourVector, b: FourVector) -> f64 {
+    0.5 * ((a[0] + b[0]).powi(2) + (a[1] + b[1]).powi(2)).sqrt()
+}

@@ -10,6 +10,7 @@ pub use sums::FitSums;
 pub use xi_solver::XiSums;
 
 use crate::model::{Fit, Sample, Setup};
+use crate::numerics::solver::IsCancelled;
 use crate::remarks::{Kind, Message, Remark, message};
 use crate::sums::{RunSums, unmet_sources, wrong_target};
 
@@ -33,9 +34,6 @@ impl Shortfall {
     }
 }
 
-/// Asked at each step of a long fit, which fails once the answer is yes.
-pub type IsCancelled<'a> = &'a (dyn Fn() -> bool + Sync);
-
 #[derive(Debug)]
 pub struct Fitting {
     /// What could not be fitted keeps the value that the run started with.
@@ -55,14 +53,16 @@ impl Fitting {
         for model in &mut setup.models {
             model.fit = Some(Fit::new(model, sample));
         }
+        let mut records = run.records.clone();
         let shortfall = match &run.sums {
             FitSums::Xi(sums) => xi::fit(&mut setup, sums, &run.records),
             FitSums::Matched(rows) => {
-                matched::fit(&mut setup, rows, is_cancelled).err().map(Shortfall::NoMatch)
+                let fitted = matched::fit(&mut setup, rows, is_cancelled);
+                fitted.map(|count| records.without_class = count).err().map(Shortfall::NoMatch)
             }
         };
         let mut on_sample = run.remarks();
-        on_sample.extend(unmet_sources(&run.records, &setup));
+        on_sample.extend(unmet_sources(&records, &setup));
         // A wrong target explains any other warning of the fit, so it comes first.
         let on_fit =
             wrong_target(&run.records, &setup).into_iter().chain(setup.remarks.clone()).collect();

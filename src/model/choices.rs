@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 
-use super::{Axis, ClusterEdge, Flight, MatchChoices, MethodKind, Preset, Scheme, TableChoices};
+use super::{Axis, ClusterEdge, Flight, MatchChoices, MethodKind, Preset, Scheme};
 use super::{TargetError, TargetSource, Variation, XiKey, XiValues};
 use crate::remarks::{Advice, Message, message};
 
@@ -110,11 +110,9 @@ impl Choices {
 
     pub fn with_target_read(&self) -> Result<Self, TargetError> {
         let (mut choices, axis, set) = (self.clone(), self.axis, self.set);
-        let matching = &mut choices.model.matching;
         match choices.target.take() {
             Some(source) => {
-                matching.target =
-                    Some(source.read(TableChoices { axis, set, max_q: matching.max_q })?)
+                choices.model.matching = source.read(&self.model.matching, axis, set)?
             }
             None if axis.is_some() || set.is_some() => return Err(TargetError::NoTable),
             None => {}
@@ -200,7 +198,7 @@ impl Preset {
     }
 }
 
-/// The rapidity span. JSON has no number for infinity, so files have a word for it.
+/// A number that may be infinite. JSON has no number for infinity, so files have a word for it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Span(pub f64);
 

@@ -17,6 +17,7 @@ pub enum ParameterError {
     Unreadable(#[from] super::TargetError),
     Target(String, Message),
     NotFitted,
+    IncompleteFit,
     Unsolved(&'static str),
     VariationNotFitted(String),
     Changed { fitted: String, now: String },
@@ -50,6 +51,10 @@ impl ParameterError {
             Self::Unreadable(error) => error.message(),
             Self::Target(name, cause) => message!("the target {name}: {}", cause),
             Self::NotFitted => refit("the model has no fit to its target".into()),
+            Self::IncompleteFit => refit(
+                "the stored fit lacks a band, a kernel or a coefficient that its target needs"
+                    .into(),
+            ),
             Self::Unsolved(scheme) => {
                 refit(format!("the stored fit has no solution for the scheme {scheme}"))
             }

@@ -69,6 +69,7 @@ impl Fit {
 impl FitWarning {
     pub const SIGNED: Advice = Advice::Switch("signed");
     pub const MAX_Q: Advice = Advice::Option("match-max-q");
+    pub const SELECTED_SCOPE: Advice = Advice::Value("match-scope", "selected");
     pub const FREE_BASELINE: Advice = Advice::Value("match-baseline", "free");
 
     pub fn new(warning: Remark, about: Vec<String>) -> Self {
@@ -77,7 +78,7 @@ impl FitWarning {
     }
 
     pub fn to_remark(&self) -> Remark {
-        let advice = [Self::SIGNED, Self::MAX_Q, Self::FREE_BASELINE];
+        let advice = [Self::SIGNED, Self::MAX_Q, Self::FREE_BASELINE, Self::SELECTED_SCOPE];
         Remark::warning(
             self.kind.clone(),
             self.count,

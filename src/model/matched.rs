@@ -3,9 +3,11 @@
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::error::{check_strength, require};
-use super::targets::{Bin, Definition, Target};
+use super::targets::{Cell, Definition, Target};
 use super::words::percent_encoded;
-use super::{Baseline, MethodKind, ModelChoices, Observable, Parameter, ParameterError, Particles};
+use super::{
+    Baseline, MethodKind, ModelChoices, Observable, Parameter, ParameterError, Particles, Scope,
+};
 
 /// The `[model.match]` table of a parameter file.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -18,6 +20,7 @@ pub struct MatchChoices {
     pub max_q: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub baseline: Option<Baseline>,
+    pub scope: Option<Scope>,
     pub events: Option<u64>,
     pub signed: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -41,7 +44,7 @@ fn target_or_name<'a, D: Deserializer<'a>>(from: D) -> Result<Option<Target>, D:
         Some(Written::Whole(target)) => return Ok(Some(target)),
         Some(Written::Name(name)) => name,
     };
-    let target = Target::named(&name).map_err(serde::de::Error::custom)?;
+    let target = Cell::named(&name).map_err(serde::de::Error::custom)?.map(Target::of_cell);
     let unknown = || serde::de::Error::custom(format!("{name:?} is not lep, lhc or a formula"));
     target.map(Some).ok_or_else(unknown)
 }
@@ -69,6 +72,7 @@ impl MatchChoices {
             max_eta: self.max_eta.or(lower.max_eta),
             max_q: self.max_q.or(lower.max_q),
             baseline: self.baseline.or(lower.baseline),
+            scope: self.scope.or(lower.scope),
             events: self.events.or(lower.events),
             signed: self.signed.or(lower.signed),
             unbalanced: self.unbalanced.or(lower.unbalanced),
@@ -83,6 +87,7 @@ pub struct Matched {
     /// The target, cut to the range of Q that was asked for.
     pub target: Target,
     pub definition: Definition,
+    pub scope: Scope,
     /// The most events that the fit keeps.
     pub events: u64,
     /// Whether factors may be negative.
@@ -102,9 +107,11 @@ impl Matched {
     pub(super) fn new(choices: &ModelChoices) -> Self {
         let chosen = &choices.matching;
         let mut target = chosen.target.clone().unwrap_or_default();
-        target.bins.retain(|bin| chosen.max_q.is_none_or(|most| bin.ends_by(most)));
-        target.free_baseline =
-            chosen.baseline.map_or(target.free_baseline, |it| it == Baseline::Free);
+        for cell in &mut target.cells {
+            chosen.max_q.into_iter().for_each(|max_q| cell.end_at(max_q));
+            cell.free_baseline =
+                chosen.baseline.map_or(cell.free_baseline, |it| it == Baseline::Free);
+        }
         let usual = target.definition();
         Self {
             definition: Definition {
@@ -114,6 +121,7 @@ impl Matched {
                 max_eta: chosen.max_eta.or(usual.max_eta),
             },
             target,
+            scope: chosen.scope.unwrap_or(Scope::All),
             events: chosen.events.unwrap_or(300_000),
             signed: chosen.signed.unwrap_or(false),
             unbalanced: chosen.unbalanced.unwrap_or(false),
@@ -128,6 +136,7 @@ impl Matched {
             particles: Some(self.definition.particles),
             min_pt: Some(self.definition.min_pt),
             max_eta: self.definition.max_eta,
+            scope: Some(self.scope),
             events: Some(self.events),
             signed: Some(self.signed),
             unbalanced: self.unbalanced.then_some(true),
@@ -143,7 +152,7 @@ impl Matched {
     }
 
     pub(super) fn check(&self) -> Result<(), ParameterError> {
-        if self.target.name.is_empty() && self.bins().is_empty() {
+        if self.target.name.is_empty() && self.target.cells.is_empty() {
             return Err(ParameterError::NoTarget);
         }
         self.target.check(self.definition)?;
@@ -163,18 +172,26 @@ impl Matched {
     pub(super) fn target_words(&self) -> String {
         let Definition { observable, particles, min_pt, max_eta } = self.definition;
         format!(
-            "target={} match-observable={} match-particles={} match-min-pt={min_pt} match-max-eta={} match-baseline={} bins={} values={}",
+            "target={} match-observable={} match-particles={} match-min-pt={min_pt} match-max-eta={} match-baseline={} bins={} values={} match-scope={}",
             percent_encoded(&self.target.name, "_.:,/-"),
             observable.name(),
             particles.name(),
             max_eta.unwrap_or(f64::INFINITY),
-            if self.target.free_baseline { "free" } else { "fixed" },
-            self.bins().len(),
+            if self.target.has_free_baseline() { "free" } else { "fixed" },
+            self.target.bins(),
             self.target.digest(),
+            self.scope.name(),
         )
     }
 
-    pub fn bins(&self) -> &[Bin] {
-        &self.target.bins
+    /// The pairs that get a correlation, in words.
+    pub fn describe_scope(&self) -> String {
+        match self.scope {
+            Scope::All => "all pairs of identical participating mesons".into(),
+            Scope::Selected => format!(
+                "only the pairs of participating mesons that are {}",
+                self.definition.describe()
+            ),
+        }
     }
 }

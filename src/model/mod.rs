@@ -30,7 +30,7 @@ pub use fit::{Fit, FitWarning, Sample, Status, Stored, XiFit, XiFits};
 pub use matched::{MatchChoices, Matched};
 pub use names::{
     Baseline, ByScheme, ClusterEdge, Flight, MethodKind, Observable, Particles, Preset, Scheme,
-    XiKey,
+    Scope, XiKey,
 };
 pub use pairs::Pairs;
 pub use recorded::{FileWeights, recorded_nominal};
@@ -38,10 +38,13 @@ pub use resolve::{check, combine, resolve};
 pub use selection::Selection;
 pub use setup::{Setup, Weight};
 pub use solution::{
-    CONTROLS, ClassOffsets, Coefficients, Controls, Quality, SampleMeans, Solution,
+    Band, CONTROLS, ClassOffsets, Coefficients, Curve, FUNCTIONS, Quality, SampleMeans, Solution,
+    Splines,
 };
-pub use targets::{Axis, Bin, Definition, FEWEST_BINS, Formula, TableChoices, Target, TargetError};
-pub use targets::{TargetSource, chi2, has_shape, reach};
+pub use targets::{
+    Agreement, Axis, Bin, BinCounts, Cell, CellSource, Comparison, Definition, EVENTS_SLOT,
+    FEWEST_BINS, Formula, TRACKS_SLOT, Target, TargetError, TargetSource, nearest_in_kt, slots_of,
+};
 pub use variation::Variation;
 pub use words::{Difference, first_difference};
 pub use xi::{Xi, XiValues};
@@ -171,7 +174,7 @@ impl Model {
     /// A header holds the name of a user's table, but not its bins.
     fn check_recorded(&self) -> Result<(), ParameterError> {
         match self.method.matched() {
-            Some(matched) if matched.bins().is_empty() => self.selection.check(),
+            Some(matched) if matched.target.cells.is_empty() => self.selection.check(),
             _ => self.check(),
         }
     }
@@ -195,7 +198,9 @@ impl Model {
             Method::Clusters(Clusters { radius, .. }) | Method::Pairs(Pairs { radius, .. }) => {
                 *radius
             }
-            Method::Matched(_) => self.solution().map_or(f64::NAN, |solution| solution.radius),
+            Method::Matched(_) => {
+                self.solution().map_or(f64::NAN, |solution| solution.curve.radius)
+            }
         }
     }
 

@@ -37,7 +37,8 @@ named_values!(Flight { Mean: "mean", Sampled: "sampled", Recorded: "recorded" })
 
 named_values!(MethodKind { Clusters: "clusters", Pairs: "pairs", Matched: "matched" });
 named_values!(Observable { DoubleRatio: "double-ratio", LikeSign: "like-sign", Delta: "delta" });
-named_values!(Particles { Pions: "pions", Primaries: "primaries" });
+named_values!(Particles { Pions: "pions", Kaons: "kaons", Primaries: "primaries" });
+named_values!(Scope { All: "all", Selected: "selected" });
 named_values!(Baseline { Fixed: "fixed", Free: "free" });
 named_values!(Preset { Paper: "paper", Lep: "lep", Lhc: "lhc" });
 
@@ -77,6 +78,19 @@ pub enum Particles {
     Pions,
     /// All charged particles, given the pion's mass.
     Primaries,
+    /// Charged kaons.
+    Kaons,
+}
+
+/// Which pairs matched weights correlate. Any other pair gets no correlation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Scope {
+    /// The pairs of all participants.
+    All,
+    /// Only the pairs of participants that the target also selects, which costs fewer events.
+    Selected,
 }
 
 /// Whether a target's values stand as they are.
@@ -138,6 +152,12 @@ impl Scheme {
 /// A value for each of SW, DW and SW+DW.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct ByScheme<T>(pub [T; 3]);
+
+impl<T> ByScheme<T> {
+    pub fn map<U>(&self, value: impl Fn(&T) -> U) -> ByScheme<U> {
+        ByScheme(self.0.each_ref().map(value))
+    }
+}
 
 impl<T> Index<Scheme> for ByScheme<T> {
     type Output = T;

@@ -4,7 +4,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::words::{percent_decoded, value_of};
-use super::{ByScheme, Choices, Fit, MatchChoices, Model, ModelChoices, Sample, Scheme, Setup};
+use super::{
+    Band, ByScheme, Choices, Curve, Fit, MatchChoices, Model, ModelChoices, Sample, Scheme, Setup,
+};
 use super::{Solution, Span, Target, Variation, XiKey};
 use crate::format::{Header, Mark, prefix_if_ours};
 
@@ -80,13 +82,15 @@ fn model_of(words: Option<&str>, setting: Option<Variation>) -> Model {
     }
     let solution = || {
         let slopes = list::<f64>(words, "slopes")?.try_into().ok()?;
-        Some(Solution {
+        let curve = Curve {
             radius: value(words, "radius")?,
             alpha: value(words, "alpha")?,
             slopes: ByScheme(slopes),
-            coefficients: value(words, "balanced")
-                .filter(|&is: &bool| is)
-                .map(|_| Default::default()),
+        };
+        let coefficients = (value(words, "balanced") == Some(true)).then(Default::default);
+        Some(Solution {
+            curve,
+            bands: vec![Band { coefficients, ..Band::default() }],
             ..Solution::default()
         })
     };
@@ -135,6 +139,7 @@ fn choices_of(words: &str) -> ModelChoices {
             particles: value(words, "match-particles"),
             min_pt: value(words, "match-min-pt"),
             max_eta: value(words, "match-max-eta"),
+            scope: value(words, "match-scope"),
             signed: value(words, "signed"),
             target: Some(target_of(words)),
             ..MatchChoices::default()
@@ -142,14 +147,9 @@ fn choices_of(words: &str) -> ModelChoices {
     }
 }
 
-/// It has bins only if it is built in or a formula, and still has the values that it had.
 fn target_of(words: &str) -> Target {
     let name = value_of(words, "target").and_then(percent_decoded).unwrap_or_default();
-    let mut target = Target::named(&name).ok().flatten().unwrap_or_default();
-    target.bins.truncate(value(words, "bins").unwrap_or(0));
-    target.free_baseline = value_of(words, "match-baseline") == Some("free");
-    if value_of(words, "values") != Some(&target.digest()) {
-        target.bins.clear();
-    }
-    Target { name, ..target }
+    let bins = value(words, "bins").unwrap_or(0);
+    let values = value_of(words, "values").unwrap_or_default();
+    Target::recorded(&name, bins, values, value_of(words, "match-baseline") == Some("free"))
 }

@@ -1,7 +1,7 @@
 //! The one way from choices to models. A parameter file is `stored`; flags and keywords are `given`.
 
+use super::{Cell, Setup, Status, Stored, Variation, Varied};
 use super::{Choices, Difference, Model, ModelChoices, Parameter, ParameterError, Scheme};
-use super::{Setup, Status, Stored, Target, Variation, Varied};
 use crate::remarks::{Advice, Kind, Remark, message};
 
 const PARAMS: Advice = Advice::Option("params");
@@ -11,8 +11,11 @@ pub fn resolve(stored: &Stored, given: &Choices) -> Result<Setup, ParameterError
     let given = &given.with_target_read()?;
     let mut setup = combine(stored, given);
     check(&setup, given)?;
-    if let Some(Target { name, read_as: Some(read_as), .. }) = &given.model.matching.target {
-        setup.remarks.push(Remark::note(Kind::TargetTable, 1, format!("in {name}, {read_as}")));
+    for Cell { name, read_as, .. } in
+        given.model.matching.target.iter().flat_map(|target| &target.cells)
+    {
+        let note = |read_as| Remark::note(Kind::TargetTable, 1, format!("in {name}, {read_as}"));
+        setup.remarks.extend(read_as.as_ref().map(note));
     }
     let unfitted = setup.commonly_unfitted();
     if !unfitted.is_empty() {

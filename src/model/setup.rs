@@ -124,6 +124,14 @@ impl Setup {
             if let Some(Difference(fitted, now)) = fit.change_to(model) {
                 return Err(ParameterError::Changed { fitted, now });
             }
+            if fit
+                .solution
+                .iter()
+                .zip(model.method.matched())
+                .any(|(solution, matched)| !solution.is_whole(&matched.target))
+            {
+                return Err(ParameterError::IncompleteFit);
+            }
             let mut unsolved = fit.solution.iter().flat_map(|solution| &solution.unsolved);
             if let Some(scheme) = unsolved.find(|scheme| self.schemes.contains(scheme)) {
                 return Err(ParameterError::Unsolved(scheme.name()));

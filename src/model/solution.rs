@@ -7,40 +7,69 @@ use serde::{Deserialize, Serialize};
 
 use super::error::{check_positive, require};
 use super::words::digest;
-use super::{ByScheme, ParameterError, Scheme};
+use super::{ByScheme, ParameterError, Scheme, Target};
 
-/// How many numbers of an event keep their means under balanced weights.
-pub const CONTROLS: usize = 10;
-pub type Controls = [f64; CONTROLS];
+/// How many functions a kernel is the sum of, and how many controls an event has.
+pub const FUNCTIONS: usize = 12;
+pub const CONTROLS: usize = 13;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(from = "Written", into = "Written")]
 pub struct Solution {
+    /// The kernel of a fit without splines. For any other, the curve that is nearest to the first cell's.
+    pub curve: Curve,
+    /// One for each band of the target, and so at least one.
+    pub bands: Vec<Band>,
+    pub quality: Quality,
+    /// The schemes that nobody had asked for, and whose offsets could not be found.
+    pub unsolved: Vec<Scheme>,
+    /// Fits of release 0.3.0 do not describe their sample.
+    pub sample: Option<SampleMeans>,
+}
+
+/// b · cos(tan(απ/2) x) exp(-x) with x = (RQ/ħc)^(2α), the kernel of releases 0.3.0 and 0.4.0.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Curve {
     /// R, in fm.
     pub radius: f64,
     pub alpha: f64,
     pub slopes: ByScheme<f64>,
-    pub quality: Quality,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Band {
+    pub splines: Option<Splines>,
     /// The classes of events with at most one source, and with more.
     pub one_source: Vec<ClassOffsets>,
     pub several_sources: Vec<ClassOffsets>,
     /// The coefficients of the controls, which an unbalanced fit lacks.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coefficients: Option<Coefficients>,
-    /// The schemes that nobody had asked for, and whose offsets could not be found.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub unsolved: Vec<Scheme>,
-    /// Fits of release 0.3.0 do not describe their sample.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub sample: Option<SampleMeans>,
 }
 
-/// The coefficients c of the controls, in events with at most one source and with more.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Splines {
+    pub slopes: ByScheme<f64>,
+    /// The coefficients θ of each cell's kernel.
+    pub kernels: Vec<[f64; FUNCTIONS]>,
+}
+
+/// The coefficients c, in events with at most one source and with more. Release 0.4.0 had only the first ten.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Coefficients {
-    pub one_source: ByScheme<Controls>,
-    pub several_sources: ByScheme<Controls>,
+    pub one_source: ByScheme<Vec<f64>>,
+    pub several_sources: ByScheme<Vec<f64>>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ClassOffsets {
+    /// The least and the most charged particles that the fit saw in it.
+    pub charged: [u32; 2],
+    pub offsets: ByScheme<f64>,
 }
 
 /// What the fitted events are like, so that events of another kind can be told from them.
@@ -64,67 +93,163 @@ pub struct Quality {
     pub reach: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reach_error: Option<f64>,
-    /// For a formula: N, β, λ and R, as a fit of it to the weighted events gives them.
+    /// The reach if each fifth of the events gets the factors of a fit to the others.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub held_out_reach: Option<f64>,
+    /// For a formula, or the first cell's: N, β, λ and R, as a fit of it to the weighted events gives them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub formula: Option<[f64; 4]>,
     pub effective_share: ByScheme<f64>,
     /// The share of factors that are 0, or below.
     pub zero_share: ByScheme<f64>,
+    /// The same for each cell of a target with several, with the events and shares of its band.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub cells: Vec<Self>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// Files have the curve and the first band at the top of a fit, where earlier releases had them.
+#[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct ClassOffsets {
-    /// The least and the most charged particles that the fit saw in it.
-    pub charged: [u32; 2],
-    pub offsets: ByScheme<f64>,
+struct Written {
+    radius: f64,
+    alpha: f64,
+    slopes: ByScheme<f64>,
+    quality: Quality,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    splines: Option<Splines>,
+    one_source: Vec<ClassOffsets>,
+    several_sources: Vec<ClassOffsets>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    coefficients: Option<Coefficients>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    further_bands: Vec<Band>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    unsolved: Vec<Scheme>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sample: Option<SampleMeans>,
 }
 
-impl Solution {
-    /// The nearest class; none if the fit saw too few events with so many sources.
-    pub fn class_of(&self, sources: usize, charged: u32) -> Option<&ClassOffsets> {
-        let classes = if sources <= 1 { &self.one_source } else { &self.several_sources };
+impl From<Written> for Solution {
+    fn from(written: Written) -> Self {
+        let Written { radius, alpha, slopes, quality, unsolved, sample, .. } = written;
+        let Written {
+            splines,
+            one_source,
+            several_sources,
+            coefficients,
+            further_bands: mut bands,
+            ..
+        } = written;
+        bands.insert(0, Band { splines, one_source, several_sources, coefficients });
+        Self { curve: Curve { radius, alpha, slopes }, bands, quality, unsolved, sample }
+    }
+}
+
+impl From<Solution> for Written {
+    fn from(Solution { curve, bands, quality, unsolved, sample }: Solution) -> Self {
+        let (Curve { radius, alpha, slopes }, mut bands) = (curve, bands.into_iter());
+        let Band { splines, one_source, several_sources, coefficients } =
+            bands.next().unwrap_or_default();
+        let further_bands = bands.collect();
+        Self {
+            radius,
+            alpha,
+            slopes,
+            quality,
+            splines,
+            one_source,
+            several_sources,
+            coefficients,
+            further_bands,
+            unsolved,
+            sample,
+        }
+    }
+}
+
+impl Band {
+    pub fn classes(&self, has_several_sources: bool) -> &[ClassOffsets] {
+        if has_several_sources { &self.several_sources } else { &self.one_source }
+    }
+
+    /// The nearest class; none if the fit saw too few events of that group.
+    pub fn class_of(&self, has_several_sources: bool, charged: u32) -> Option<&ClassOffsets> {
         let distance = |[least, most]: [u32; 2]| {
             least.saturating_sub(charged).max(charged.saturating_sub(most))
         };
-        classes.iter().min_by_key(|class| distance(class.charged))
+        self.classes(has_several_sources).iter().min_by_key(|class| distance(class.charged))
+    }
+
+    pub fn coefficients_of(&self, has_several_sources: bool, scheme: Scheme) -> &[f64] {
+        match &self.coefficients {
+            Some(both) if has_several_sources => &both.several_sources[scheme],
+            Some(both) => &both.one_source[scheme],
+            None => &[],
+        }
+    }
+}
+
+impl Solution {
+    /// Whether any band has classes for events with several sources, or for those with at most one.
+    pub fn has_group(&self, has_several_sources: bool) -> bool {
+        self.bands.iter().any(|band| !band.classes(has_several_sources).is_empty())
     }
 
     /// Without classes for several sources, DW is 1 and SW+DW is SW.
     pub fn distinct_schemes(&self) -> &'static [Scheme] {
-        if self.several_sources.is_empty() { &[Scheme::Same] } else { &Scheme::ALL }
+        if self.has_group(true) { &Scheme::ALL } else { &[Scheme::Same] }
     }
 
-    pub fn coefficients_of(&self, sources: usize) -> Option<&ByScheme<Controls>> {
-        let Coefficients { one_source, several_sources } = self.coefficients.as_ref()?;
-        Some(if sources <= 1 { one_source } else { several_sources })
+    pub fn is_balanced(&self) -> bool {
+        self.bands.iter().any(|band| band.coefficients.is_some())
     }
 
-    fn numbers(&self) -> impl Iterator<Item = f64> {
-        let classes = self.one_source.iter().chain(&self.several_sources);
-        let of_classes = classes
-            .flat_map(|class| class.offsets.0.into_iter().chain(class.charged.map(f64::from)));
-        let coefficients =
-            self.coefficients.iter().flat_map(|c| [c.one_source.0, c.several_sources.0]);
-        self.slopes.0.into_iter().chain(of_classes).chain(coefficients.flatten().flatten())
+    fn numbers(&self) -> Vec<f64> {
+        let mut numbers = self.curve.slopes.0.to_vec();
+        for Band { splines, one_source, several_sources, coefficients } in &self.bands {
+            for class in one_source.iter().chain(several_sources) {
+                numbers.extend(class.offsets.0.into_iter().chain(class.charged.map(f64::from)));
+            }
+            for both in coefficients.iter() {
+                numbers.extend(both.one_source.0.iter().chain(&both.several_sources.0).flatten());
+            }
+            for Splines { slopes, kernels } in splines.iter() {
+                numbers.extend(slopes.0.iter().chain(kernels.as_flattened()));
+            }
+        }
+        numbers
     }
 
     pub(super) fn check(&self) -> Result<(), ParameterError> {
-        check_positive("the fitted radius", self.radius)?;
-        require(self.alpha > 0.0 && self.alpha < 1.0, "alpha", "between 0 and 1", self.alpha)?;
-        self.numbers().try_for_each(|x| require(x.is_finite(), "a fitted value", "finite", x))
+        let Curve { radius, alpha, .. } = self.curve;
+        check_positive("the fitted radius", radius)?;
+        require(alpha > 0.0 && alpha < 1.0, "alpha", "between 0 and 1", alpha)?;
+        self.numbers()
+            .into_iter()
+            .try_for_each(|x| require(x.is_finite(), "a fitted value", "finite", x))
+    }
+
+    /// Whether it has a kernel for each cell of the `target`, and a coefficient for each control.
+    pub(super) fn is_whole(&self, target: &Target) -> bool {
+        let is_whole = |(band, cells): (&Band, &[_])| {
+            let (kernels, controls) =
+                band.splines.as_ref().map_or((1, 10), |splines| (splines.kernels.len(), CONTROLS));
+            let mut lists = band
+                .coefficients
+                .iter()
+                .flat_map(|both| both.one_source.0.iter().chain(&both.several_sources.0));
+            kernels == cells.len() && lists.all(|list| list.len() == controls)
+        };
+        self.bands.len() == target.bands().count()
+            && self.bands.iter().zip(target.bands()).all(is_whole)
     }
 }
 
-/// As `key=value` words, in which a hash stands for the offsets and coefficients.
+/// As `key=value` words, in which a hash stands for the kernels, offsets and coefficients.
 impl fmt::Display for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let slopes = self.slopes.0.map(|slope| slope.to_string()).join(",");
-        let (alpha, balanced) = (self.alpha, self.coefficients.is_some());
-        write!(
-            f,
-            "alpha={alpha} slopes={slopes} offsets={} balanced={balanced}",
-            digest(self.numbers())
-        )
+        let slopes = self.curve.slopes.0.map(|slope| slope.to_string()).join(",");
+        let (alpha, hash) = (self.curve.alpha, digest(self.numbers().into_iter()));
+        write!(f, "alpha={alpha} slopes={slopes} offsets={hash} balanced={}", self.is_balanced())
     }
 }

@@ -24,6 +24,8 @@ pub fn first_difference(a: &str, b: &str) -> Option<Difference> {
             // The first release knew no other values, and did not record them.
             (None, "method") => "method=clusters".into(),
             (None, "rapidity-span") => "rapidity-span=6".into(),
+            // Releases up to 0.4.0 had no other scope.
+            (None, "match-scope") => "match-scope=all".into(),
             // Release 0.3.0 did not record the target.
             (None, "target" | "bins" | "values" | "balanced") => format!("{key}=*"),
             (None, _) if key.starts_with("match-") => format!("{key}=*"),

@@ -5,8 +5,8 @@ use nalgebra::storage::Owned;
 use nalgebra::{DMatrix, DVector, Dyn};
 
 type Pulls<'a, const N: usize> = &'a dyn Fn(&[f64; N]) -> Vec<f64>;
-/// The derivatives of the pulls by the parameters. It also gets the pulls there.
-type Slopes<'a, const N: usize> = &'a dyn Fn(&[f64; N], &DVector<f64>) -> DMatrix<f64>;
+/// The derivatives of the pulls by the parameters.
+type Slopes<'a, const N: usize> = &'a dyn Fn(&[f64; N]) -> DMatrix<f64>;
 
 struct Problem<'a, const N: usize> {
     pulls: Pulls<'a, N>,
@@ -35,23 +35,12 @@ impl<const N: usize> LeastSquaresProblem<f64, Dyn, Dyn> for Problem<'_, N> {
     }
 
     fn jacobian(&self) -> Option<DMatrix<f64>> {
-        let jacobian = (self.slopes)(&self.parameters, &self.residuals);
+        let jacobian = (self.slopes)(&self.parameters);
         jacobian.iter().all(|value| value.is_finite()).then_some(jacobian)
     }
 }
 
-impl<'a, const N: usize> Problem<'a, N> {
-    fn solve(
-        minimiser: LevenbergMarquardt<f64>,
-        pulls: Pulls<'a, N>,
-        slopes: Slopes<'a, N>,
-        start: [f64; N],
-    ) -> Option<Self> {
-        let problem = Self { pulls, slopes, parameters: start, residuals: pulls(&start).into() };
-        let (problem, report) = minimiser.minimize(problem);
-        report.termination.was_successful().then_some(problem)
-    }
-
+impl<const N: usize> Problem<'_, N> {
     /// Half the gradient of χ².
     fn gradient(&mut self, parameters: &DVector<f64>) -> Option<DVector<f64>> {
         self.set_params(parameters);
@@ -59,37 +48,19 @@ impl<'a, const N: usize> Problem<'a, N> {
     }
 }
 
-/// For pulls whose derivatives have no formula. Each parameter must be of order 1.
-pub fn minimise<const N: usize>(pulls: Pulls<N>, start: [f64; N]) -> Option<[f64; N]> {
-    /// Large enough to step over the kinks that single events leave.
-    const STEP: f64 = 1e-3;
-    let slopes = |parameters: &[f64; N], there: &DVector<f64>| {
-        let mut jacobian = DMatrix::zeros(there.len(), N);
-        for index in 0..N {
-            let mut moved = *parameters;
-            moved[index] += STEP;
-            jacobian.set_column(index, &((DVector::from(pulls(&moved)) - there) / STEP));
-        }
-        jacobian
-    };
-    let minimiser = LevenbergMarquardt::new().with_scale_diag(false).with_stepbound(0.5);
-    Some(
-        Problem::solve(minimiser.with_ftol(1e-4).with_xtol(1e-5), pulls, &slopes, start)?
-            .parameters,
-    )
-}
-
-/// For smooth pulls: the parameters and the least χ², or none if that is no true minimum.
+/// The parameters and the least χ², or none if that is no true minimum.
 ///
 /// χ² is flat to rounding within 1e-8 of its minimum, but its gradient is not. Newton's steps
 /// on that make shifts of MeV in 80 GeV independent of the order in which events were added.
-fn minimise_exactly<const N: usize>(
+fn minimise<const N: usize>(
     pulls: Pulls<N>,
     slopes: Slopes<N>,
     start: [f64; N],
 ) -> Option<([f64; N], f64)> {
     const STEP: f64 = 1e-6;
-    let mut problem = Problem::solve(LevenbergMarquardt::new(), pulls, slopes, start)?;
+    let problem = Problem { pulls, slopes, parameters: start, residuals: pulls(&start).into() };
+    let (mut problem, report) = LevenbergMarquardt::new().minimize(problem);
+    report.termination.was_successful().then_some(())?;
     let (mut best, mut curvature) = (problem.params(), DMatrix::zeros(N, N));
     for i in 0..N {
         let step = DVector::from_fn(N, |row, _| if row == i { STEP } else { 0.0 });
@@ -126,9 +97,9 @@ pub fn fit<const N: usize>(
         return None;
     }
     let pulls = |at: &[f64; N]| points.iter().map(|p| (shape(p.x, at).0 - p.y) / p.error).collect();
-    let slopes = |at: &[f64; N], _: &_| {
+    let slopes = |at: &[f64; N]| {
         let row = |p: &Point| shape(p.x, at).1.map(|slope| slope / p.error);
         DMatrix::from_row_iterator(points.len(), N, points.iter().flat_map(row))
     };
-    minimise_exactly(&pulls, &slopes, start)
+    minimise(&pulls, &slopes, start)
 }

@@ -4,3 +4,4 @@ pub mod bits;
 pub mod least_squares;
 #[cfg(test)]
 pub mod simd_levels;
+pub mod solver;

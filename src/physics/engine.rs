@@ -3,13 +3,13 @@
 use fearless_simd::Level;
 
 use super::clusters::ClusterSums;
-use super::matched::{self, Spectrum};
+use super::matched;
 use super::pairs::PairSums;
 use super::selection::{Selector, first_alike};
 use super::xi_grid::{Curve, NODES};
-use super::{EventError, Profile, RecordFeatures};
+use super::{EventError, Profile, RecordFeatures, Tracks};
 use crate::event::EventGraph;
-use crate::model::{ByScheme, Method, Model, ParameterError};
+use crate::model::{ByScheme, Method, Model, ParameterError, Scope};
 
 /// The buffers of the methods.
 #[derive(Debug, Default)]
@@ -27,6 +27,9 @@ pub struct Engine {
     work: Vec<Work>,
     same_work: Vec<usize>,
     factors: Vec<ByScheme<f64>>,
+    tracks: Tracks,
+    /// Whether the central model is matched, and has no class for the event.
+    lacks_class: bool,
     /// The vector instructions to use.
     level: Level,
 }
@@ -46,6 +49,8 @@ impl Engine {
                 (m.selection.flight, m.selection.d_max, grouping(m))
             }),
             factors: Vec::new(),
+            tracks: Tracks::default(),
+            lacks_class: false,
             level: Level::new(),
         }
     }
@@ -62,28 +67,25 @@ impl Engine {
                 Method::Clusters(clusters) => {
                     work.clusters.prepare(participants, &self.selector, clusters.grouping)
                 }
-                Method::Pairs(_) | Method::Matched(_) => work.pairs.prepare(participants),
+                Method::Pairs(_) => work.pairs.prepare(participants),
+                Method::Matched(_) => {}
             }
         }
         self.factors.clear();
         Ok(())
     }
 
-    /// Works out the profile of each matched model. A fit needs that only of the events it keeps.
-    pub fn find_profiles(&mut self, event: &EventGraph) {
-        for (index, (model, work)) in self.models.iter().zip(&mut self.work).enumerate() {
-            if self.same_work[index] == index && model.method.matched().is_some() {
-                work.profile = Profile::of(event, &self.selector, index);
-            }
-        }
-    }
-
     /// Works out the factors of every model.
     pub fn weigh(&mut self, event: &EventGraph) -> Result<(), EventError> {
-        self.find_profiles(event);
+        // All models have one target and one scope.
+        if let Some(matched) = self.models[0].method.matched()
+            && (matched.scope == Scope::Selected || matched.target.bands().count() > 1)
+        {
+            self.tracks.select(event, &self.selector, matched.definition);
+        }
         for (index, model) in self.models.iter().enumerate() {
-            let (work, counts) =
-                (&mut self.work[self.same_work[index]], self.selector.counts(index));
+            let work = &mut self.work[self.same_work[index]];
+            let counts = self.selector.counts(index);
             let factors = match &model.method {
                 Method::Clusters(clusters) => {
                     work.clusters.factors(self.level, clusters, counts.sources)
@@ -91,8 +93,22 @@ impl Engine {
                 Method::Pairs(pairs) => work.pairs.factors(self.level, pairs, counts.sources),
                 Method::Matched(matched) => {
                     let fit = model.solution().ok_or(ParameterError::NotFitted)?;
-                    let (pairs, sources) = (&mut work.pairs, counts.sources);
-                    matched::factors(pairs, self.level, matched, fit, sources, &work.profile)
+                    let in_scope =
+                        &self.tracks.in_scope(self.selector.participants(index), matched.scope);
+                    if self.same_work[index] == index {
+                        work.profile =
+                            Profile::of(event, &self.selector, in_scope, self.tracks.count());
+                    }
+                    let found = matched::factors(
+                        matched,
+                        fit,
+                        in_scope,
+                        &work.profile,
+                        &mut work.pairs,
+                        self.level,
+                    );
+                    self.lacks_class = if index == 0 { found.is_none() } else { self.lacks_class };
+                    found.unwrap_or(ByScheme([1.0; 3]))
                 }
             };
             if !factors.0.iter().all(|factor| factor.is_finite()) {
@@ -115,8 +131,8 @@ impl Engine {
 
     /// Each scheme's factor as a function of its ξ. Those without a ξ of their own here stay 1.
     pub fn scan_xi(&mut self, model: usize) -> ByScheme<Curve> {
-        let (work, sources) =
-            (&mut self.work[self.same_work[model]], self.selector.counts(model).sources);
+        let work = &mut self.work[self.same_work[model]];
+        let sources = self.selector.counts(model).sources;
         match &self.models[model].method {
             Method::Clusters(clusters) => {
                 work.clusters.scan_xi(self.level, clusters.radius, sources)
@@ -126,9 +142,8 @@ impl Engine {
         }
     }
 
-    /// For a matched model: its pairs from the same source, and from different ones.
-    pub fn spectra(&mut self, model: usize) -> [Spectrum; 2] {
-        matched::spectra(&mut self.work[self.same_work[model]].pairs)
+    pub fn lacks_class(&self) -> bool {
+        self.lacks_class
     }
 
     pub fn profile(&self, model: usize) -> &Profile {

@@ -2,7 +2,7 @@
 
 pub mod basic_weight;
 mod clusters;
-mod correlation;
+mod controls;
 mod displacement;
 mod elementary;
 mod engine;
@@ -14,18 +14,19 @@ pub mod lifetimes;
 pub mod matched;
 mod pairs;
 mod pile_up;
-mod profile;
 mod roles;
 mod selection;
 mod sources;
+pub mod splines;
 mod thrust;
+mod tracks;
 pub mod xi_grid;
 
-pub use correlation::{BinCounts, Tracks};
+pub use controls::{Controls, Profile, scale};
 pub use engine::Engine;
 pub use error::EventError;
 pub use features::RecordFeatures;
 pub use frame::Frame;
 pub use pile_up::PileUp;
-pub use profile::Profile;
 pub use selection::{MesonCounts, Selector};
+pub use tracks::Tracks;

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::EventError;
 use super::displacement::{Displacement, Graph};
 use super::frame::Frame;
-use super::roles::{Roles, SPECIES, species_of};
+use super::roles::{Role, Roles, SPECIES, species_of};
 use super::sources::{Source, Sources};
 use super::thrust::thrust_axis;
 use crate::event::vector::{FourVector, ThreeVector, spatial};
@@ -21,7 +21,7 @@ pub struct Participant {
     pub momentum: FourVector,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Participants {
     /// The mesons of each species, in the event's order.
     pub by_species: [Vec<Participant>; SPECIES.len()],
@@ -136,6 +136,23 @@ impl Selector {
     /// Step 5, done only if a method asks for it.
     pub fn thrust_axis(&self) -> ThreeVector {
         *self.thrust_axis.get_or_init(|| thrust_axis(&self.visible))
+    }
+
+    /// By vertex: whether it has among its ancestors a flying hadron whose id `counts`.
+    pub(super) fn after_decays(
+        &self,
+        event: &EventGraph,
+        counts: impl Fn(i32) -> bool,
+    ) -> Vec<bool> {
+        let mut is_after = vec![false; event.vertices.len()];
+        for &vertex in &self.order.sorted {
+            is_after[vertex as usize] = event.parents_at(vertex).iter().any(|&index| {
+                let parent = &event.particles[index as usize];
+                is_after.get(parent.origin as usize) == Some(&true)
+                    || self.roles.of[index as usize].is(Role::HADRON) && counts(parent.pdg)
+            });
+        }
+        is_after
     }
 
     pub(super) fn graph<'a>(&'a self, event: &'a EventGraph) -> Graph<'a> {

@@ -57,8 +57,8 @@ fn run_chunk<A: Accumulator>(
     earlier: usize,
     stop: &AtomicBool,
 ) -> PyResult<Option<BatchSums<A>>> {
-    let (mut event_loop, mut batch_sums) =
-        (EventLoop::new(setup), BatchSums::new(sums.branch(setup)));
+    let mut event_loop = EventLoop::new(setup);
+    let mut batch_sums = BatchSums::new(sums.branch(setup));
     event_loop.with_draw_hashes = A::NEEDS == Needs::Factors;
     let (mut builder, needs_positions) = (Builder::default(), setup.needs_positions());
     for event in first..columns.weights.len().min(first + CHUNK) {

@@ -25,6 +25,7 @@ pub enum Kind {
     FewParticipants,
     File,
     Groups,
+    HeldOut,
     LeftOut,
     MeanOff,
     MissingInput,
@@ -41,6 +42,7 @@ pub enum Kind {
     OutOfReach,
     PileUp,
     RepeatedInput,
+    Scope,
     SomeWithoutSource,
     StaleXi,
     TargetTable,
@@ -51,6 +53,7 @@ pub enum Kind {
     UnknownTarget,
     UnlistedHadrons,
     Unnumbered,
+    WideScope,
     WrongTarget,
     WrongUnit,
     /// A kind of the Python package's readers, or one that a later release has stored.
@@ -72,7 +75,7 @@ impl Kind {
     pub fn is_about_fit(&self) -> bool {
         use Kind::*;
         matches!(self, AtBound | Baseline | Collapsed | MaybeShifted | NotTuned | OutOfReach)
-            || matches!(self, StaleXi | TargetTable | TunedOnFew)
+            || matches!(self, HeldOut | StaleXi | TargetTable | TunedOnFew | WideScope)
     }
 
     /// The headline of a report, if such a remark on `count` of its `events` outweighs all results.

@@ -96,6 +96,11 @@ impl Report {
                     slots::column_of(*scheme),
                     hadron_collision,
                 ),
+                scale_shift: side_effects::of_scale(
+                    &resamples,
+                    slots::column_of(*scheme),
+                    hadron_collision,
+                ),
                 ..column(name.clone(), Some(*scheme))
             });
         }
@@ -108,8 +113,8 @@ impl Report {
         let of_run = remarks.iter().filter(|remark| remark.kind != Kind::Collapsed).cloned();
         let central = Vec::from_iter(of_run.chain(check_weights(records, setup, of_central)));
         let shows_target = setup.from_files.is_none() || setup.schemes != [Scheme::Different];
-        let share = sums.statistics(0, Some(Scheme::Same)).effective_share();
-        let matched = method.matched().filter(|matched| shows_target && !matched.bins().is_empty());
+        let matched =
+            method.matched().filter(|matched| shows_target && !matched.target.cells.is_empty());
         remarks.extend(check_weights(records, setup, &weights));
         let mut report = Self {
             format: "beweight-report",
@@ -123,8 +128,7 @@ impl Report {
             inter_w_pairs: inter_w.as_ref().and_then(|_| InterWPairs::new(&resamples)),
             envelope: variations::envelopes(&schemes, inter_w.as_ref(), &variations),
             variations,
-            target: matched
-                .map(|matched| TargetResult::new(matched, &sums.models[0].target, share)),
+            target: matched.map(|matched| TargetResult::new(matched, sums)),
             unweighted,
             schemes,
             inter_w,
@@ -166,7 +170,7 @@ fn unknown_target(setup: &Setup) -> Option<Remark> {
     let lacking = match setup.central().method.matched() {
         _ if !setup.knows_model() => "does not record how its weights were made".into(),
         Some(matched) if matched.target.name.is_empty() => "does not name its target".into(),
-        Some(matched) if matched.bins().is_empty() => {
+        Some(matched) if matched.target.cells.is_empty() => {
             format!("does not hold the values of the target {}", matched.target.name)
         }
         _ => return None,

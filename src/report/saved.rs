@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::observables::slots::{SLOTS, Section, sections};
-use super::observables::target::bin_slot;
+use super::observables::target::{CLASSES, Layout};
 use super::statistics::jackknife::{BLOCKS, Row};
-use super::sums::ReportSums;
+use super::sums::{ReportSums, TRENDS};
 use crate::model::Setup;
 use crate::remarks::{Kind, Remark};
 use crate::stored::StoredError;
@@ -47,6 +47,20 @@ pub struct SavedModel {
     /// By block and slot. The parameters hold its bins.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     target: Vec<Vec<Row>>,
+    /// Whether some of its events come from a part without the trends.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    lacks_trends: bool,
+}
+
+/// Puts a block of a target into today's slots, if it is of version 3 or 4. Those had the events and
+/// particles, the pairs of each class of multiplicity, and then the bins of their one cell.
+fn migrate_target(rows: &mut Vec<Row>, layout: &Layout) {
+    let (classes, bins) = (2..2 + 2 * CLASSES.len(), layout.target.end());
+    if rows.len() == bins + classes.len() {
+        for &[like, unlike] in Vec::from_iter(rows.drain(classes)).as_chunks().0 {
+            rows.extend([[0.0; 4], [0.0; 4], like, unlike]);
+        }
+    }
 }
 
 impl Storable for ReportSums {
@@ -63,6 +77,7 @@ impl Storable for ReportSums {
                 moments: model.moments,
                 histograms: histograms.collect(),
                 target: model.target.0.clone(),
+                lacks_trends: self.missing.contains(TRENDS),
             });
         }
         saved
@@ -73,15 +88,24 @@ impl Storable for ReportSums {
         if saved.len() != sums.models.len() {
             return Err(StoredError::WrongShape);
         }
+        let layout = setup.central().method.matched().map(Layout::new).unwrap_or_default();
         for (number, (model, saved)) in sums.models.iter_mut().zip(saved).enumerate() {
             model.moments = saved.moments;
-            let slots = setup.central().method.matched().map_or(0, |m| bin_slot(m.bins().len()));
-            if saved.target.len() > BLOCKS
-                || saved.target.iter().any(|rows| ![0, slots].contains(&rows.len()))
-            {
+            sums.missing.extend(saved.lacks_trends.then_some(TRENDS));
+            if saved.target.len() > BLOCKS {
                 return Err(StoredError::WrongShape);
             }
             model.target.0 = saved.target;
+            for rows in model.target.0.iter_mut().filter(|rows| !rows.is_empty()) {
+                migrate_target(rows, &layout);
+                if rows.len() == layout.classes.end() && rows.len() < layout.slots() {
+                    sums.missing.insert(TRENDS);
+                    rows.resize(layout.slots(), [0.0; 4]);
+                }
+                if rows.len() != layout.slots() {
+                    return Err(StoredError::WrongShape);
+                }
+            }
             for section in sections(number) {
                 let Some(histogram) = saved.histograms.iter().find(|h| h.is(&section)) else {
                     sums.missing.insert(section.name);
@@ -115,7 +139,7 @@ impl Storable for ReportSums {
         }
         let held = sections(0).into_iter().filter(|section| section.slots.end <= VERSION_1_SLOTS);
         let histograms = held.map(|section| SavedHistogram::cut_from(section, &blocks)).collect();
-        Ok(vec![SavedModel { moments, histograms, target: Vec::new() }])
+        Ok(vec![SavedModel { moments, histograms, target: Vec::new(), lacks_trends: false }])
     }
 
     /// Parts of version 1 never held variations.

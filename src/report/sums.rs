@@ -12,6 +12,9 @@ use crate::model::{Scheme, Setup};
 use crate::physics::Engine;
 use crate::sums::{Accumulator, Moments, Needs, Statistics};
 
+/// The name of the trends in kT and multiplicity, among the sections that may be missing.
+pub const TRENDS: &str = "target_trends";
+
 #[derive(Debug, Clone, Default)]
 pub struct ModelSums {
     /// By column, as in a [`Row`].

@@ -39,14 +39,10 @@ impl StoredError {
 /// The oldest version of parameter files and parts that holds a setup, so that as many releases
 /// as possible read it. Each version only adds keys.
 pub fn version_for(setup: &Setup) -> u32 {
-    let central = setup.central();
-    let is_of_version_3 = central.solution().is_none_or(|solution| solution.sample.is_none())
-        && central.method.matched().is_none_or(|matched| !matched.unbalanced);
-    match central.method.kind() {
-        _ if setup.from_files.is_some() => 4,
+    match setup.central().method.kind() {
+        MethodKind::Matched => 5,
+        MethodKind::Clusters | MethodKind::Pairs if setup.from_files.is_some() => 4,
         MethodKind::Clusters | MethodKind::Pairs => 2,
-        MethodKind::Matched if is_of_version_3 => 3,
-        MethodKind::Matched => 4,
     }
 }
 

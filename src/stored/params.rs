@@ -12,7 +12,7 @@ use crate::model::{
 use crate::model::{XiFits, check, combine};
 
 const FORMAT: &str = "beweight-params";
-const VERSION: u32 = 4;
+const VERSION: u32 = 5;
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -71,7 +71,8 @@ pub fn to_toml(setup: &Setup) -> Result<String, toml::ser::Error> {
     let varied = |Varied { setting, xi }| ModelEntry { xi, ..entry(Some(setting)) };
     let text = toml::to_string(&File {
         format: FORMAT.into(),
-        version: if stored.fits.is_empty() { version_for(setup) } else { VERSION },
+        // A fit has said what it was made for since version 4.
+        version: version_for(setup).max(if stored.fits.is_empty() { 1 } else { 4 }),
         program: PROGRAM.into(),
         events,
         files,

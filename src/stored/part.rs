@@ -16,7 +16,7 @@ use crate::sums::summary::WeighSums;
 use crate::sums::{Accumulator, RunSums};
 
 const FORMAT: &str = "beweight-part";
-const VERSION: u32 = 4;
+const VERSION: u32 = 5;
 
 /// An accumulator that parts can hold.
 pub trait Storable: Accumulator {

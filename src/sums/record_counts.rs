@@ -55,9 +55,16 @@ pub struct RecordCounts {
     ignored_statuses: BTreeMap<i32, u64>,
     /// Events whose nominal weight is 0, in files where all are.
     zero_nominal: u64,
+    /// Events for which a fit to a target has no class.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub without_class: u64,
     /// Only gathered if the fit has stored such statistics of its own sample, to compare the two.
     #[serde(rename = "traits", skip_serializing_if = "Option::is_none")]
     pub statistics: Option<Box<SampleStatistics>>,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 fn count_in<K: Ord>(counts: &mut BTreeMap<K, u64>, key: K, count: u64) {
@@ -107,7 +114,7 @@ impl RecordCounts {
         add_fields!(self += other: shifted, flightless, mislabelled, pile_up, off_shell);
         add_fields!(self += other: in_files_without_hadrons, in_files_without_history);
         add_fields!(self += other: in_files_without_bosons, in_files_without_flight);
-        add_fields!(self += other: in_files_without_participants, zero_nominal);
+        add_fields!(self += other: in_files_without_participants, zero_nominal, without_class);
         if let Some(statistics) = &other.statistics {
             self.statistics.get_or_insert_default().merge(statistics);
         }

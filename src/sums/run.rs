@@ -29,7 +29,8 @@ impl<A: Accumulator> SampleSums<A> {
         self.records.add(engine.selector().counts(0), &engine.features(entry.event), entry.nominal);
         let has_means = engine.models()[0].solution().is_some_and(|fit| fit.sample.is_some());
         if A::NEEDS >= Needs::Factors && has_means {
-            let Profile { charged, controls } = engine.profile(0);
+            let Profile { charged, controls, .. } = engine.profile(0);
+            self.records.without_class += u64::from(engine.lacks_class());
             self.records.statistics.get_or_insert_default().add(entry.nominal, *charged, controls);
         }
         let content = entry.event.final_state_hash();

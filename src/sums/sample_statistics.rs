@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::Moments;
-use crate::model::{Controls, SampleMeans};
+use crate::model::SampleMeans;
+use crate::physics::Controls;
 use crate::remarks::{Kind, Remark};
 
 /// A mean differs clearly beyond both of these: so many standard errors, and this share of it.
@@ -27,8 +28,15 @@ pub struct SampleStatistics([Moments; QUANTITIES.len()]);
 
 impl SampleStatistics {
     pub fn add(&mut self, nominal: f64, charged: u32, controls: &Controls) {
-        let [participants, slow, fast, same, different] =
-            [0..5, 0..2, 3..5, 5..7, 7..9].map(|shares| controls[shares].iter().sum());
+        let Controls { by_momentum, same_source_pairs, different_source_pairs, .. } = controls;
+        let [participants, slow, fast, same, different] = [
+            by_momentum,
+            &by_momentum[..2],
+            &by_momentum[3..],
+            same_source_pairs,
+            different_source_pairs,
+        ]
+        .map(|shares: &[f64]| shares.iter().sum());
         for (moments, value) in
             self.0.iter_mut().zip([participants, charged.into(), slow, fast, same, different])
         {

@@ -2,7 +2,7 @@
 
 use super::{RecordCounts, Statistics, number};
 use crate::model::Setup;
-use crate::model::{MethodKind, Model, Scheme, Status, Weight};
+use crate::model::{MethodKind, Model, Scheme, Scope, Status, Weight};
 use crate::remarks::thresholds::{COLLAPSED_MATCHED_SHARE, is_rare};
 use crate::remarks::{Advice, Kind, Level, Message, Remark, message};
 
@@ -128,11 +128,11 @@ fn unmet_keys(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
 /// Tells of the events whose group a fit to a target has no classes for.
 pub fn unmet_sources(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
     let fitted = setup.central().solution().filter(|_| setup.from_files.is_none())?;
-    let (count, kind) = match (fitted.one_source.is_empty(), fitted.several_sources.is_empty()) {
+    let (count, kind) = match (!fitted.has_group(false), !fitted.has_group(true)) {
         (true, _) if setup.schemes == [Scheme::Different] => return None,
         (true, _) => (records.events - records.with_several_sources, "at most one source"),
         (_, true) => (records.with_several_sources, "several sources"),
-        _ => return None,
+        _ => (records.without_class, "their number of sources in their band of multiplicity"),
     };
     let message = format!(
         "{count} of {} events get the factor 1, since the fit saw too few events with {kind}",
@@ -144,22 +144,36 @@ pub fn unmet_sources(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
 
 /// Tells of a built-in target that describes other collisions than the sample's.
 pub fn wrong_target(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
-    let message = match setup.central().method.matched()?.target.name.as_str() {
-        "lep" if records.is_hadron_collision() => {
-            message!(
-                "the target lep describes e+e− collisions, but these events have hadron beams; {} is made for pp",
-                LHC
-            )
-        }
-        "lhc" if records.is_lepton_collision() => {
-            message!(
-                "the target lhc describes pp collisions, but these events have lepton beams; {} is made for e+e−",
-                LEP
-            )
-        }
-        _ => return None,
+    let target = setup.central().method.matched()?.target.built_in?;
+    let (name, is_for_hadrons) = (target.name, target.is_for_hadrons);
+    let message = if is_for_hadrons && records.is_lepton_collision() {
+        message!(
+            "the target {name} describes pp collisions, but these events have lepton beams; {} is made for e+e−",
+            LEP
+        )
+    } else if !is_for_hadrons && records.is_hadron_collision() {
+        message!(
+            "the target {name} describes e+e− collisions, but these events have hadron beams; {} is made for pp",
+            LHC
+        )
+    } else {
+        return None;
     };
     Some(Remark::warning(Kind::WrongTarget, records.events, message))
+}
+
+fn narrow_scope(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
+    let pairs = setup
+        .central()
+        .method
+        .matched()
+        .filter(|matched| matched.scope == Scope::Selected)?
+        .describe_scope();
+    Some(Remark::note(
+        Kind::Scope,
+        records.events,
+        format!("the weights correlate {pairs}; all other pairs get no correlation"),
+    ))
 }
 
 fn other_sample(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
@@ -208,6 +222,7 @@ pub fn check_weights(
         "If the effect does not count twice, "
     };
     remarks.extend(wrong_target(records, setup));
+    remarks.extend(narrow_scope(records, setup));
     remarks.extend(other_sample(records, setup));
     remarks.extend(unmet_keys(records, setup).or(unmet_sources(records, setup)));
     if !collapsed.is_empty() {

@@ -1,6 +1,6 @@
 //! What `--match` refuses, and its way through the library. `test_matching.py` checks its numbers.
 
-use beweight::{Parameters, Reader, Weigher};
+use beweight::{Cell, Parameters, Reader, Scope, Weigher};
 
 use crate::support::{Scratch, fixture, real};
 
@@ -26,6 +26,8 @@ fn wrong_flags_are_refused_by_their_cause() {
         ("--signed", "clusters does not use --match or its options"),
         ("--method matched --tune", "needs a target"),
         ("--match gauss:0.5", "such as gauss:0.5,0.9"),
+        ("--match levy:0.5,1,2.5", "ALPHA up to 2"),
+        ("--match-scope selected", "clusters does not use --match or its options"),
         ("--match lep --match-max-q 0.1", "it has 2 bins"),
         ("--match lhc --match-particles pions", "cuts of its own"),
         ("--match delta.csv", "give --match-observable delta"),
@@ -82,6 +84,56 @@ fn the_library_fits_what_the_command_fits() {
     let stored = Parameters::from_toml(&tuned.parameters.to_toml().unwrap()).unwrap();
     let mut weigher = Weigher::new(&stored).unwrap();
     let expected = scratch.table("in --match lep --signed").column("BE_SW+DW");
+    for (event, expected) in events.iter().zip(expected) {
+        assert!((weigher.weigh(event).unwrap().sw_dw - expected).abs() < 1e-9);
+    }
+}
+
+const LOW_KT: &str = "[[cell]]\nkt = [0, 0.3]\nmatch = 'exp:0.6,1'\n";
+
+#[test]
+fn a_faulty_cell_is_named() {
+    let scratch = Scratch::with(real("pythia8-ww161.hepmc3").repeat(40));
+    let cases: [(&str, &[&str]); 9] = [
+        ("kt = [0.2, 1]\nmatch = 'lep'", &["c.toml: cell 2", "overlaps cell 1"]),
+        ("kt = [0.3, 1]\nmultiplicity = [0, 9]\nmatch = 'lep'", &["cell 2", "overlaps cell 1"]),
+        ("pt = [0.3, 1]\nmatch = 'lep'", &["cell 2: line 5", "`pt`"]),
+        ("kt = [0.3, 1]", &["cell 2", "`match`"]),
+        ("kt = [1, 1]\nmatch = 'lep'", &["cell 2", "empty"]),
+        ("kt = [0.3]\nmatch = 'lep'", &["cell 2: line 5"]),
+        ("kt = [0.3, 1]\nmatch = 'none.csv'", &["cell 2", "none.csv: no such file"]),
+        ("kt = [0.3, 1]\nmatch = 'exp:1'", &["cell 2", "is no target"]),
+        ("kt = [500, inf]\nmatch = 'lep'", &["cell of kT from 500 GeV", "pairs in 0 of its bins"]),
+    ];
+    for (second, words) in cases {
+        scratch.write("c.toml", format!("{LOW_KT}[[cell]]\n{second}\n"));
+        scratch.fails(1, "beweight weigh in --match c.toml -o out").says(words);
+    }
+    let bands = "cell = [{multiplicity = [0, 99], match = 'lep'}, {multiplicity = [100, inf], match = 'lep'}]";
+    for (text, cause) in [
+        (bands, "cell of multiplicity from 100, the sample is too small, with 0 effective"),
+        ("min_pt = 0.1", "c.toml: it has no cell"),
+        ("minpt = 0.1", "c.toml: line 1: unknown field `minpt`"),
+    ] {
+        scratch.write("c.toml", text);
+        scratch.fails(1, "beweight weigh in --match c.toml -o out").says(&[cause]);
+    }
+}
+
+#[test]
+fn the_library_takes_a_list_of_cells_and_flags_override_their_file() {
+    let scratch = Scratch::with(real("pythia8-ww161.hepmc3").repeat(40));
+    let second = "[[cell]]\nkt = [0.3, inf]\nmatch = 'gauss:0.3,0.7'\nmax_q = 0.8";
+    scratch.write("c.toml", format!("scope = 'selected'\nmin_pt = 5\n{LOW_KT}{second}"));
+    let expected = scratch.table("in --match c.toml --match-min-pt 0").column("BE_SW+DW");
+    let cells = [
+        Cell::new("gauss:0.3,0.7").unwrap().kt(0.3, f64::INFINITY).max_q(0.8),
+        Cell::new("exp:0.6,1").unwrap().kt(0.0, 0.3).multiplicity(0..),
+    ];
+    let parameters = Parameters::default().match_cells(cells).unwrap().match_scope(Scope::Selected);
+    let events: Vec<_> = Reader::open(scratch.path("in")).unwrap().map(Result::unwrap).collect();
+    let tuned = beweight::tune(&events, &parameters).unwrap();
+    let mut weigher = Weigher::new(&tuned.parameters).unwrap();
     for (event, expected) in events.iter().zip(expected) {
         assert!((weigher.weigh(event).unwrap().sw_dw - expected).abs() < 1e-9);
     }

@@ -14,7 +14,7 @@ fn stored() -> Scratch {
 
 #[test]
 fn a_parameter_file_of_any_version_gives_its_weights() {
-    for version in ["v1", "v2", "v3", "v4"] {
+    for version in ["v1", "v2", "v3", "v4", "v5"] {
         let scratch = stored_as(version);
         let found = scratch.table("in --params params.toml");
         let expected = Table::parse(&scratch.bytes("factors.csv"));
@@ -56,7 +56,8 @@ fn version_2_parts_open_whole_but_do_not_mix_with_other_rules() {
         // These events get the same factors by both rules, so their sums can still be compared.
         scratch.ok(r#"sed -i 's/"participants":"4"/"participants":"2"/' new"#);
         let run = scratch.ok(&format!("beweight merge {old} new -f {flag} merged.json"));
-        assert!(!run.stderr.contains("older release") && !run.stderr.contains("left out"));
+        let told = run.stderr.replace("hold scale with today's bins, so that is left out", "");
+        assert!(!told.contains("older release") && !told.contains("left out"));
         for place in places {
             let value = |name| scratch.json(name).pointer(place).unwrap().as_f64().unwrap();
             assert!((value("merged.json") - value("whole.json")).abs() < 1e-8, "{place}");
@@ -69,7 +70,7 @@ fn version_2_parts_open_whole_but_do_not_mix_with_other_rules() {
 
 #[test]
 fn parts_of_matched_models_open_whole() {
-    for version in ["v3", "v4"] {
+    for version in ["v3", "v4", "v5"] {
         let scratch = stored_as(version);
         scratch.ok(
             "beweight merge weigh.json -o s.json && beweight merge report.json.gz --json r.json",

@@ -1,13 +1,19 @@
-//! Sorting the kept events into groups by their sources, and into classes by their multiplicity.
+//! Sorting the events of a band into groups by their sources, and into classes by their multiplicity.
 
 use std::ops::Range;
 
-use super::balance::Balance;
-use super::kept::{KeptEvent, Selected};
-use crate::model::CONTROLS;
+use super::kept::{InScope, KeptEvent};
+use crate::model::Matched;
+use crate::numerics::solver::Calibration;
+use crate::sums::Moments;
 
 /// A class closes once it holds so many effective events. A group with fewer gets no class.
 pub const CLASS_SIZE: f64 = 200.0;
+/// Beauty is a control only if so many effective events have it, and as many lack it.
+const FEWEST_FOR_BEAUTY: f64 = 100.0;
+/// The scale is a control only if its rms is this share of its mean. In Z decays without radiation
+/// it varies by rounding alone, and a coefficient fitted to that would wreck other files.
+const LEAST_SPREAD_OF_SCALE: f64 = 1e-3;
 
 /// The events with at most one source, or those with more.
 pub struct Group {
@@ -16,16 +22,15 @@ pub struct Group {
     pub places: Range<usize>,
     /// The least and the most charged particles in each of its classes.
     pub charged: Vec<[u32; 2]>,
-    pub balance: Balance,
 }
 
-/// The kept events, class by class.
+/// The events of a band, class by class. Those without a class come last, and keep the factor 1.
 pub struct Classified<'a> {
     pub events: Vec<&'a KeptEvent>,
-    /// Events that are in none of these keep the factor 1.
+    pub in_scope: Vec<&'a InScope>,
     pub groups: Vec<Group>,
-    /// Which of an event's selections counts.
-    selection: usize,
+    /// One for each group.
+    pub calibrations: Vec<Calibration>,
 }
 
 /// (Σw)² / Σw².
@@ -54,42 +59,74 @@ fn classes_of(group: &[&KeptEvent]) -> Vec<Range<usize>> {
     classes
 }
 
+fn calibration(
+    model: &Matched,
+    group: &[&KeptEvent],
+    selection: usize,
+    classes: Vec<Range<usize>>,
+) -> Calibration {
+    let weights = Vec::from_iter(group.iter().map(|event| event.weight));
+    if model.unbalanced {
+        return Calibration::new(classes, weights, &vec![[]; group.len()], model.signed);
+    }
+    let mut controls =
+        Vec::from_iter(group.iter().map(|event| event.in_scope[selection].controls()));
+    let with_beauty = |beauty: f64| {
+        effective(
+            weights.iter().zip(&controls).filter(|(_, x)| x.beauty == beauty).map(|(w, _)| *w),
+        )
+    };
+    let keeps_beauty = with_beauty(0.0).min(with_beauty(1.0)) >= FEWEST_FOR_BEAUTY * (1.0 - 1e-9);
+    let mut scale = Moments::default();
+    weights.iter().zip(&controls).for_each(|(weight, x)| scale.add(weight.abs(), x.scale));
+    let keeps_scale = scale.statistics().rms >= LEAST_SPREAD_OF_SCALE * scale.statistics().mean;
+    // A control that is always 0 drops out.
+    for x in &mut controls {
+        x.beauty *= f64::from(keeps_beauty);
+        x.scale *= f64::from(keeps_scale);
+    }
+    Calibration::new(
+        classes,
+        weights,
+        &Vec::from_iter(controls.iter().map(|x| x.to_array())),
+        model.signed,
+    )
+}
+
 impl<'a> Classified<'a> {
-    pub fn new(events: &[&'a KeptEvent], selection: usize, unbalanced: bool) -> Self {
-        let has_several = |event: &KeptEvent| event.selected[selection].has_several_sources;
-        let mut events = events.to_vec();
-        events.sort_by_cached_key(|event| (has_several(event), event.charged));
-        let (mut groups, mut places) = (Vec::new(), 0..0);
-        for group in events.chunk_by(|a, b| has_several(a) == has_several(b)) {
-            places = places.end..places.end + group.len();
-            if !is_large_enough(group) {
+    /// `selection` is the place of the model in [`KeptEvent::in_scope`].
+    pub fn new(model: &Matched, given: &[&'a KeptEvent], selection: usize) -> Self {
+        let (mut events, mut rest) = (Vec::new(), Vec::new());
+        let (mut groups, mut calibrations) = (Vec::new(), Vec::new());
+        for has_several_sources in [false, true] {
+            let mut group = given.to_vec();
+            group.retain(|event| {
+                event.in_scope[selection].has_several_sources == has_several_sources
+            });
+            if !is_large_enough(&group) {
+                rest.extend(group);
                 continue;
             }
-            let (classes, weights) = (classes_of(group), group.iter().map(|event| event.weight));
+            group.sort_by_cached_key(|event| event.charged);
+            let classes = classes_of(&group);
             let ends =
                 |class: &Range<usize>| [class.start, class.end - 1].map(|at| group[at].charged);
-            let controls = |event: &&KeptEvent| {
-                if unbalanced { [0.0; CONTROLS] } else { event.selected[selection].controls() }
-            };
-            groups.push(Group {
-                has_several_sources: has_several(group[0]),
-                places: places.clone(),
-                charged: classes.iter().map(ends).collect(),
-                balance: Balance::new(
-                    classes,
-                    weights.collect(),
-                    group.iter().map(controls).collect(),
-                ),
-            });
+            let places = events.len()..events.len() + group.len();
+            let charged = classes.iter().map(ends).collect();
+            groups.push(Group { has_several_sources, places, charged });
+            calibrations.push(calibration(model, &group, selection, classes));
+            events.extend(group);
         }
-        Self { events, groups, selection }
+        events.extend(rest);
+        let in_scope = events.iter().map(|event| &event.in_scope[selection]).collect();
+        Self { events, in_scope, groups, calibrations }
     }
 
-    pub fn selected<'e>(&self, event: &'e KeptEvent) -> &'e Selected {
-        &event.selected[self.selection]
+    pub fn weights(&self) -> Vec<f64> {
+        self.events.iter().map(|event| event.weight).collect()
     }
 
-    pub fn group(&self, has_several_sources: bool) -> Option<&Group> {
-        self.groups.iter().find(|group| group.has_several_sources == has_several_sources)
+    pub fn groups(&self) -> impl Iterator<Item = (&Group, &Calibration)> {
+        self.groups.iter().zip(&self.calibrations)
     }
 }

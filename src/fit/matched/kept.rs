@@ -5,90 +5,78 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use crate::event::Entry;
-use crate::model::{CONTROLS, Controls, Matched, Model};
-use crate::physics::matched::{NODES, Spectrum};
-use crate::physics::{BinCounts, Engine, Tracks};
+use crate::model::{CONTROLS, Matched, Model, Scope, slots_of};
+use crate::physics::splines::function_sums;
+use crate::physics::{Controls, Engine, Profile, Tracks};
 use crate::stream::lock;
 
-/// A [`Spectrum`] from its first node that is not 0, in single precision.
+/// An event's participants in scope, as one model selects them. Single precision halves the memory.
 #[derive(Debug)]
-pub struct Tail(Box<[f32]>);
-
-impl Tail {
-    fn of(spectrum: &Spectrum) -> Self {
-        Self(spectrum.iter().skip_while(|&&node| node == 0.0).map(|&node| node as f32).collect())
-    }
-
-    pub fn sum(&self, kernel: &Spectrum) -> f64 {
-        self.0
-            .iter()
-            .zip(&kernel[NODES - self.0.len()..])
-            .map(|(&node, g)| f64::from(node) * g)
-            .sum()
-    }
-}
-
-/// An event's participants, as one model selects them.
-#[derive(Debug)]
-pub struct Selected {
+pub struct InScope {
     pub has_several_sources: bool,
-    /// From the same source, and from different ones.
-    pub spectra: [Tail; 2],
+    /// The sums V of the functions, over the pairs from the same source and from different ones.
+    /// The latter are empty if it has only one.
+    pub functions: [Box<[f32]>; 2],
     controls: [f32; CONTROLS],
 }
 
-impl Selected {
+impl InScope {
     pub fn controls(&self) -> Controls {
-        self.controls.map(f64::from)
+        Controls::from_array(self.controls.map(f64::from))
     }
 }
 
 #[derive(Debug)]
 pub struct KeptEvent {
+    pub hash: u64,
     pub weight: f64,
     pub charged: u32,
-    pub tracks: u32,
-    /// As [`Tracks::count_pairs`] has them, in `unit`s. That is 1 but in the largest events.
-    pub counts: Box<[u16]>,
-    pub unit: f64,
-    /// For each model that has a fit of its own.
-    pub selected: Box<[Selected]>,
+    /// The nearest band, whose kernels and classes it takes.
+    pub band: usize,
+    /// Each slot of that band in which it has counts, with their number. One that needs more than
+    /// 16 bits comes several times.
+    pub counts: Box<[[u16; 2]]>,
+    /// For each model that has a fit of its own. The central model with the scope `selected` comes
+    /// last, for the trial of that scope.
+    pub in_scope: Box<[InScope]>,
 }
 
 impl KeptEvent {
-    fn new(model: &Matched, entry: Entry, engine: &mut Engine, tracks: &mut Tracks) -> Self {
-        tracks.select(entry.event, engine.selector(), model.definition);
-        let mut counts = vec![0.0; 2 * model.bins().len()];
-        tracks.count_pairs(model.bins(), &mut counts);
-        let unit = (counts.iter().copied().fold(0.0, f64::max) / f64::from(u16::MAX)).max(1.0);
-        engine.find_profiles(entry.event);
-        let mut selected = Vec::new();
-        for index in 0..engine.models().len() {
-            if has_own_fit(&engine.models()[index]) {
-                selected.push(Selected {
-                    has_several_sources: engine.selector().counts(index).sources > 1,
-                    spectra: engine.spectra(index).each_ref().map(Tail::of),
-                    controls: engine.profile(index).controls.map(|control| control as f32),
-                });
+    fn new(model: &Matched, entry: Entry, hash: u64, engine: &Engine, tracks: &mut Tracks) -> Self {
+        let (event, selector) = (entry.event, engine.selector());
+        tracks.select(event, selector, model.definition);
+        let (band, cells) = model.target.nearest_band(tracks.count());
+        let (mut sums, mut counts) = (vec![0.0; slots_of(cells)], Vec::new());
+        tracks.count_pairs(cells, &mut sums);
+        for (slot, mut left) in (0..=u16::MAX).zip(sums) {
+            while left > 0.0 {
+                counts.push([slot, left as u16]);
+                left -= f64::from(u16::MAX);
             }
         }
-        Self {
-            weight: entry.nominal,
-            charged: engine.profile(0).charged,
-            tracks: tracks.count() as u32,
-            counts: counts.iter().map(|count| (count / unit).round() as u16).collect(),
-            unit,
-            selected: selected.into(),
+        let fitted =
+            (0..engine.models().len()).filter(|&index| has_own_fit(&engine.models()[index]));
+        let trial = (model.scope == Scope::All).then_some((0, Scope::Selected));
+        let (mut in_scope, mut charged) = (Vec::new(), 0);
+        for (index, scope) in fitted.map(|index| (index, model.scope)).chain(trial) {
+            let mesons = tracks.in_scope(selector.participants(index), scope);
+            let profile = Profile::of(event, selector, &mesons, tracks.count());
+            let has_several_sources = mesons.sources.len() > 1;
+            let [same, mut different] = function_sums(&mesons.by_species, cells);
+            different.retain(|_| has_several_sources);
+            let functions =
+                [same, different].map(|sums| sums.iter().map(|&sum| sum as f32).collect());
+            let controls = profile.controls.to_array().map(|control| control as f32);
+            in_scope.push(InScope { has_several_sources, functions, controls });
+            charged = profile.charged;
         }
-    }
-
-    pub fn bin(&self, bin: usize) -> BinCounts {
-        let count = |place: usize| self.unit * f64::from(self.counts[place]);
-        BinCounts {
-            like: count(2 * bin),
-            unlike: count(2 * bin + 1),
-            tracks: self.tracks.into(),
-            events: 1.0,
+        Self {
+            hash,
+            weight: entry.nominal,
+            charged,
+            band,
+            counts: counts.into(),
+            in_scope: in_scope.into(),
         }
     }
 }
@@ -120,12 +108,12 @@ impl KeptEvents {
         Self(Arc::new(Store { model, events: Mutex::default(), highest_hash }))
     }
 
-    pub fn push(&self, entry: Entry, engine: &mut Engine, tracks: &mut Tracks) {
+    pub fn push(&self, entry: Entry, engine: &Engine, tracks: &mut Tracks) {
         let (store, hash) = (&self.0, entry.event.final_state_hash());
         if hash > store.highest_hash.load(Ordering::Relaxed) {
             return;
         }
-        let event = KeptEvent::new(&store.model, entry, engine, tracks);
+        let event = KeptEvent::new(&store.model, entry, hash, engine, tracks);
         let (events, serial) = &mut *lock(&store.events);
         *serial += 1;
         events.insert((hash, entry.nominal.to_bits(), *serial), event);

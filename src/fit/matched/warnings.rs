@@ -1,31 +1,54 @@
 //! What may be wrong with a fit to a target, and what would mend it.
 
-use super::lines::HIGHEST_SLOPE;
-use super::schemes::Found;
-use super::search::{ALPHAS, RADII};
-use crate::model::{FitWarning, Matched, Model, Quality, Scheme, Target, has_shape};
+use super::kept::has_own_fit;
+use super::result::Found;
+use crate::model::{FitWarning, Matched, Model, Quality, Scheme, Scope};
 use crate::remarks::thresholds::{
     COLLAPSED_MATCHED_SHARE, COSTLY_EFFECTIVE_SHARE, LARGEST_REACH_ERROR,
 };
-use crate::remarks::{Kind, Remark};
+use crate::remarks::{Kind, Message, Remark, message};
 use crate::sums::percent;
 
-/// A fault that another choice of the user might mend.
+/// A fit that converges has a reach of 1, so one that is further away has met a limit.
+const FITTED_REACH_TOLERANCE: f64 = 0.01;
+/// Sound fits of 2000 events are up to a tenth weak on others. A cell must also miss by two errors.
+const HELD_OUT_TOLERANCE: f64 = 0.15;
+/// The scope is tried if SW leaves fewer events effective than this, which healthy WW samples do not.
+const SHARE_TO_TRY_SCOPE: f64 = 0.25;
+/// A trial is advised if it leaves so many times as many events effective.
+const GAIN_OF_BASELINE: f64 = 1.25;
+const GAIN_OF_SCOPE: f64 = 1.5;
+
+/// Fits another model on the same events.
+type Trial<'a> = &'a dyn Fn(Matched) -> Option<Found>;
+
+/// A fault that another choice of the user might mend. Cells go by their index.
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Flaw {
-    MissedTarget,
+    MissedStrength(usize),
+    MissedShape(usize),
     TooWeak(Scheme),
     Collapsed(Scheme),
 }
 
-fn misses_target(found: &Found) -> bool {
-    let Quality { chi2, bins, effective_share, .. } = found.solution.quality;
-    let has_shape = has_shape(chi2, found.unweighted_chi2, bins, effective_share[Scheme::Same]);
-    found.reaches_target.is_some_and(|has_strength| !(has_strength && has_shape))
+fn share_of(found: &Found) -> f64 {
+    found.solution.quality.effective_share[Scheme::Same]
 }
 
-fn flaws(found: &Found) -> Vec<Flaw> {
-    let mut flaws = Vec::from_iter(misses_target(found).then_some(Flaw::MissedTarget));
+/// The first cell that the fit misses on its own events.
+fn missed_cell(found: &Found) -> Option<Flaw> {
+    let mut cells = found.cells.iter().enumerate();
+    cells.find_map(|(cell, (agreement, quality))| {
+        if (agreement.reach() - 1.0).abs() > FITTED_REACH_TOLERANCE {
+            return Some(Flaw::MissedStrength(cell));
+        }
+        (!agreement.has_shape(quality.effective_share[Scheme::Same]))
+            .then_some(Flaw::MissedShape(cell))
+    })
+}
+
+fn flaws(found: &Found, has_own_fit: bool) -> Vec<Flaw> {
+    let mut flaws = Vec::from_iter(missed_cell(found).filter(|_| has_own_fit));
     for &scheme in found.solution.distinct_schemes() {
         if found.too_weak.contains(&scheme) {
             flaws.push(Flaw::TooWeak(scheme));
@@ -37,28 +60,41 @@ fn flaws(found: &Found) -> Vec<Flaw> {
     flaws
 }
 
-fn describe(flaw: Flaw, found: &Found) -> (Kind, String) {
-    let Quality { chi2, bins, reach, effective_share, .. } = found.solution.quality;
+fn is_mended(flaw: Flaw, trial: &Found) -> bool {
     match flaw {
-        Flaw::MissedTarget => {
-            let (reach, before) = (percent(reach.unwrap_or(f64::NAN), 0), found.unweighted_chi2);
-            (
-                Kind::OutOfReach,
-                format!(
-                    "the target is out of reach: the fit gives {reach} of its strength, and χ² is {chi2:.0} for {bins} bins, against {before:.0} without weights. Check how it is defined, or shorten it with {}",
-                    FitWarning::MAX_Q
+        Flaw::MissedStrength(_) | Flaw::MissedShape(_) => missed_cell(trial).is_none(),
+        Flaw::TooWeak(_) | Flaw::Collapsed(_) => !flaws(trial, true).contains(&flaw),
+    }
+}
+
+fn describe(flaw: Flaw, matched: &Matched, found: &Found) -> (Kind, Message) {
+    match flaw {
+        Flaw::MissedStrength(cell) | Flaw::MissedShape(cell) => {
+            let place = matched.target.place_of(&matched.target.cells[cell]);
+            let agreement = found.cells[cell].0;
+            let (chi2, bins, before) = (agreement.chi2, agreement.bins, agreement.unweighted_chi2);
+            let miss = match flaw {
+                Flaw::MissedShape(_) => "the target's shape is out of reach:".into(),
+                _ => format!(
+                    "the target is out of reach: the fit gives {} of its strength, and",
+                    percent(agreement.reach(), 0)
                 ),
-            )
+            };
+            let text = message!(
+                "{place}{miss} χ² is {chi2:.0} for {bins} bins, against {before:.0} without weights. Check how it is defined, or shorten it with {}",
+                FitWarning::MAX_Q
+            );
+            (Kind::OutOfReach, text)
         }
         Flaw::TooWeak(scheme) => (
             Kind::OutOfReach,
-            format!("{} cannot get the strength that it should have", scheme.name()),
+            message!("{} cannot get the strength that it should have", scheme.name()),
         ),
         Flaw::Collapsed(scheme) => {
-            let share = percent(effective_share[scheme], 1);
+            let share = percent(found.solution.quality.effective_share[scheme], 1);
             (
                 Kind::Collapsed,
-                format!(
+                message!(
                     "the fitted weights of {} leave only {share} of the events effective",
                     scheme.name()
                 ),
@@ -67,93 +103,93 @@ fn describe(flaw: Flaw, found: &Found) -> (Kind, String) {
     }
 }
 
-/// The effective share of SW in a trial with a free baseline, if that clearly helps.
-fn share_with_free_baseline(
-    matched: &Matched,
-    found: &Found,
-    trial: &dyn Fn(Matched) -> Option<Found>,
-) -> Option<f64> {
-    let (target, own) = (&matched.target, found.solution.quality.effective_share[Scheme::Same]);
-    // Weights pay for the peak with a dip. Only a table that lacks one is worth the trial's time.
-    let tail = &target.bins[target.bins.len() * 3 / 4..];
-    let lacks_dip = tail.iter().map(|bin| bin.value).sum::<f64>() > 0.99 * tail.len() as f64;
-    let is_costly = own < COSTLY_EFFECTIVE_SHARE || misses_target(found);
-    let is_fixed = !target.free_baseline && found.reaches_target.is_some();
-    (lacks_dip && is_costly && is_fixed).then_some(())?;
-    let free = trial(Matched {
-        target: Target { free_baseline: true, ..target.clone() },
-        ..matched.clone()
-    })?;
-    let share = free.solution.quality.effective_share[Scheme::Same];
-    (!misses_target(&free) && (share > 1.25 * own || misses_target(found) && share > own))
-        .then_some(share)
+fn too_few_events(quality: &Quality) -> Option<Message> {
+    let events = quality.events;
+    let error = percent(quality.reach_error.filter(|&error| error > LARGEST_REACH_ERROR)?, 0);
+    Some(message!(
+        "the fit's sample is too small for this target: {events} events fix the strength only to {error}, and on other events the weights will miss it by about as much"
+    ))
 }
 
-/// `trial` fits another model on the same events.
-pub fn warnings(
-    model: &Model,
-    matched: &Matched,
-    found: &Found,
-    trial: &dyn Fn(Matched) -> Option<Found>,
-) -> Vec<FitWarning> {
+/// For the whole target, or else for the first cell that misses.
+fn missed_when_held_out(matched: &Matched, whole: &Quality) -> Option<Message> {
+    let cells = matched.target.cells.iter().zip(&whole.cells);
+    let cells = cells.map(|(cell, own)| {
+        (matched.target.place_of(cell), own, 2.0 * own.reach_error.unwrap_or(0.0))
+    });
+    [(String::new(), whole, 0.0)].into_iter().chain(cells).find_map(|(place, quality, noise)| {
+        let reach = quality.held_out_reach.filter(|reach| (reach - 1.0).abs() > HELD_OUT_TOLERANCE.max(noise))?;
+        Some(message!("{place}the weights give {reach:.2} of the target's strength on events that were held out of the fit, so they will miss it on other events too; fit on more events"))
+    })
+}
+
+fn advice_on_baseline(matched: &Matched, found: &Found, trial: Trial) -> Option<Message> {
+    // Weights pay for the peak with a dip. Only a table that lacks one is worth the trial's time.
+    let lacks_dip = matched.target.cells.iter().any(|cell| {
+        let tail = &cell.bins[cell.bins.len() * 3 / 4..];
+        !cell.free_baseline
+            && tail.iter().map(|bin| bin.value).sum::<f64>() > 0.99 * tail.len() as f64
+    });
+    let (own, misses) = (share_of(found), missed_cell(found).is_some());
+    (lacks_dip && (own < COSTLY_EFFECTIVE_SHARE || misses)).then_some(())?;
+    let mut free = matched.clone();
+    free.target.cells.iter_mut().for_each(|cell| cell.free_baseline = true);
+    let share = share_of(&trial(free).filter(|free| missed_cell(free).is_none())?);
+    (share > GAIN_OF_BASELINE * own || misses && share > own).then(|| message!(
+        "the table seems to be scaled to 1 at high Q, which weights that keep the multiplicity can hardly give. {} fits that scale, and would leave {} of the events effective in place of {}",
+        FitWarning::FREE_BASELINE, percent(share, 0), percent(own, 0)
+    ))
+}
+
+fn advice_on_scope(matched: &Matched, found: &Found, trial: Trial) -> Option<Message> {
+    let own = share_of(found);
+    (matched.scope == Scope::All && own < SHARE_TO_TRY_SCOPE).then_some(())?;
+    let share = share_of(
+        &trial(Matched { scope: Scope::Selected, ..matched.clone() })
+            .filter(|narrow| missed_cell(narrow).is_none())?,
+    );
+    (share > GAIN_OF_SCOPE * own).then(|| message!(
+        "every close pair costs events, also one that the target does not count. {} correlates only the {}, and would leave {} of the events effective in place of {}",
+        FitWarning::SELECTED_SCOPE, matched.definition.describe(), percent(share, 0), percent(own, 0)
+    ))
+}
+
+pub fn warnings(model: &Model, matched: &Matched, found: &Found, trial: Trial) -> Vec<FitWarning> {
     let (solution, mut warnings) = (&found.solution, Vec::new());
-    let mut warn = |kind: Kind, message: String, schemes: &[Scheme]| {
+    let mut warn = |kind: Kind, message: Option<Message>, schemes: &[Scheme]| {
+        let Some(message) = message else { return };
         let place = model.setting.map(|setting| format!("at {setting}, ")).unwrap_or_default();
         let about = schemes.iter().map(|scheme| model.label(scheme.name())).collect();
         warnings.push(FitWarning::new(
-            Remark::warning(kind, solution.quality.events, place + &message),
+            Remark::warning(kind, solution.quality.events, message!("{place}{}", message)),
             about,
         ));
     };
-    if let Some(error) = solution.quality.reach_error
-        && error > LARGEST_REACH_ERROR
-        && model.setting.is_none()
-    {
-        let (events, error) = (solution.quality.events, percent(error, 0));
-        let message = format!(
-            "the fit's sample is too small for this target: {events} events fix the strength only to {error}, and on other events the weights will miss it by about as much"
-        );
-        warn(Kind::TunedOnFew, message, &[]);
+    if model.setting.is_none() {
+        warn(Kind::TunedOnFew, too_few_events(&solution.quality), &[]);
+        warn(Kind::WideScope, advice_on_scope(matched, found, trial), &[]);
     }
-    let bounded = [
-        ("b", found.shape.slope, 0.0..=HIGHEST_SLOPE),
-        ("R", solution.radius, RADII),
-        ("α", solution.alpha, ALPHAS),
-    ];
-    for (name, value, range) in bounded.into_iter().filter(|_| found.reaches_target.is_some()) {
-        let is_near = |bound: &f64| (value - bound).abs() < 0.005 * bound.max(1.0);
-        if let Some(bound) = [*range.start(), *range.end()].into_iter().find(is_near) {
-            let message = format!(
-                "{name} ends at its bound of {bound}, so the weights may not have the target's shape"
-            );
-            warn(Kind::AtBound, message, &[]);
-        }
+    if has_own_fit(model) {
+        warn(Kind::HeldOut, missed_when_held_out(matched, &solution.quality), &[]);
+        warn(Kind::Baseline, advice_on_baseline(matched, found, trial), &[]);
     }
-    if let Some(share) = share_with_free_baseline(matched, found, trial) {
-        let (own, share) =
-            (percent(solution.quality.effective_share[Scheme::Same], 0), percent(share, 0));
-        let message = format!(
-            "the table seems to be scaled to 1 at high Q, which weights that keep the multiplicity can hardly give. {} fits that scale, and would leave {share} of the events effective in place of {own}",
-            FitWarning::FREE_BASELINE
-        );
-        warn(Kind::Baseline, message, &[]);
-    }
-    let own_flaws = flaws(found);
-    let tries_signs = !own_flaws.is_empty() && !matched.signed && found.reaches_target.is_some();
+    let own_flaws = flaws(found, has_own_fit(model));
+    let tries_signs = !own_flaws.is_empty() && !matched.signed && has_own_fit(model);
     let signed = tries_signs.then(|| trial(Matched { signed: true, ..matched.clone() })).flatten();
-    let flaws_if_signed = signed.as_ref().map(flaws);
     for flaw in own_flaws {
-        let (kind, mut message) = describe(flaw, found);
-        if flaws_if_signed.as_ref().is_some_and(|left| !left.contains(&flaw)) {
-            message += &format!(". {} would mend that, with negative factors", FitWarning::SIGNED);
-        }
-        match flaw {
-            Flaw::MissedTarget => warn(kind, message, &[]),
-            _ if solution.several_sources.is_empty() => {
-                warn(kind, message, &[Scheme::Same, Scheme::Both])
+        let (kind, mut message) = describe(flaw, matched, found);
+        let schemes: &[Scheme] = match &flaw {
+            Flaw::MissedStrength(_) | Flaw::MissedShape(_) => &[],
+            Flaw::TooWeak(scheme) | Flaw::Collapsed(scheme) if solution.has_group(true) => {
+                std::slice::from_ref(scheme)
             }
-            Flaw::TooWeak(scheme) | Flaw::Collapsed(scheme) => warn(kind, message, &[scheme]),
+            Flaw::TooWeak(_) | Flaw::Collapsed(_) => &[Scheme::Same, Scheme::Both],
+        };
+        if signed.as_ref().is_some_and(|signed| is_mended(flaw, signed)) {
+            message
+                .push(message!(". {} would mend that, with negative factors", FitWarning::SIGNED));
         }
+        warn(kind, Some(message), schemes);
     }
     warnings
 }

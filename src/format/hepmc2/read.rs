@@ -197,8 +197,8 @@ impl Reading<'_> {
 
     #[inline(always)]
     fn add_vertex(&mut self, line: VertexLine) {
-        let (reader, Record { event, texts, attributes, depth, .. }) =
-            (&mut *self.reader, &mut *self.record);
+        let reader = &mut *self.reader;
+        let Record { event, texts, attributes, depth, .. } = &mut *self.record;
         let VertexLine { place, barcode, status, position, particles, weights } = line;
         event.vertices.push(Vertex { parents: 0..0, status });
         if self.convert.positions {

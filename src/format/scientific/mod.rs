@@ -165,8 +165,8 @@ impl<S: Simd> Row<S> {
         let fifth = powers(simd, e, 0);
         let (coarse, fine) =
             powers(simd, a, b).combine(powers(simd, c, d)).deinterleave(fifth.combine(fifth));
-        let (large, small) =
-            (nine_digits * coarse, nine_digits * fine + fraction * (coarse + fine));
+        let large = nine_digits * coarse;
+        let small = nine_digits * fine + fraction * (coarse + fine);
         let (low, high) = (large + small * (1.0 - ERROR), large + small * (1.0 + ERROR));
         if !low.simd_eq(high).all_true() {
             return None;

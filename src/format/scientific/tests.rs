@@ -7,8 +7,8 @@ use crate::numerics::simd_levels;
 /// The bits of five numbers, which every instruction set must give alike.
 fn read(numbers: &[String; 5]) -> Option<[u64; 5]> {
     let line = format!("P 1 2 {:1$}", numbers.join(" "), size_of::<RowText>());
-    let (text, precision) =
-        (line.as_bytes().first_chunk()?, Precision::of(&line.as_bytes()[LEAD..])?);
+    let text = line.as_bytes().first_chunk()?;
+    let precision = Precision::of(&line.as_bytes()[LEAD..])?;
     let mut results = Vec::new();
     for level in simd_levels::all() {
         let values = dispatch!(level, simd => Row::of::<5>(simd, text, precision)?.values(simd));

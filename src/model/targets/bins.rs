@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The three parameters of the fit need one more.
+/// With fewer bins, a cell says nothing about a shape.
 pub const FEWEST_BINS: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -1,21 +1,28 @@
 //! The correlation that a weighted sample must show, and how it is measured.
 
 mod bins;
+mod built_in;
+mod cell;
+mod cell_file;
+mod comparison;
+mod error;
 mod formula;
-mod pulls;
 mod source;
 mod table;
 
 use serde::{Deserialize, Serialize};
 
 use super::error::{check_positive, require};
+use super::words::digest;
 use super::{Observable, ParameterError, Particles};
 use crate::remarks::{Advice, Message, message};
 pub use bins::{Bin, FEWEST_BINS};
+pub use built_in::BuiltIn;
+pub use cell::{Cell, nearest_in_kt};
+pub use comparison::{Agreement, BinCounts, Comparison, EVENTS_SLOT, TRACKS_SLOT, slots_of};
+pub use error::TargetError;
 pub use formula::Formula;
-pub use pulls::{chi2, has_shape, reach};
-pub use source::TargetSource;
-use table::TableError;
+pub use source::{CellSource, TargetSource};
 pub use table::{Axis, TableChoices};
 
 /// What is counted, and of which particles. The cuts refer to the z axis of the event's frame.
@@ -28,100 +35,152 @@ pub struct Definition {
     pub max_eta: Option<f64>,
 }
 
+impl Definition {
+    const USUAL: Self = Self {
+        observable: Observable::DoubleRatio,
+        particles: Particles::Pions,
+        min_pt: 0.0,
+        max_eta: None,
+    };
+
+    /// The selected particles, in words.
+    pub fn describe(self) -> String {
+        let mut cuts =
+            Vec::from_iter((self.min_pt > 0.0).then(|| format!("pT ≥ {} GeV", self.min_pt)));
+        cuts.extend(self.max_eta.map(|eta| format!("|η| < {eta}")));
+        let particles = match self.particles {
+            Particles::Pions => "primary π±",
+            Particles::Kaons => "primary K±",
+            Particles::Primaries => "primary charged particles",
+        };
+        format!("{particles}{}{}", if cuts.is_empty() { "" } else { " with " }, cuts.join(" and "))
+    }
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
+#[serde(from = "Written", into = "Written")]
 pub struct Target {
     /// The name, formula or path that the user gave.
-    #[serde(default)]
     pub name: String,
-    /// Whether the values still take a factor N(1 + βQ), which is fitted as experiments do.
-    #[serde(default)]
-    pub free_baseline: bool,
-    /// How its table was read, in words.
+    /// The built-in target that it is, or else the first that one of its cells takes its values from.
+    pub built_in: Option<&'static BuiltIn>,
+    /// Sorted by multiplicity, then by kT. A target that a file's header only names has none.
+    pub cells: Vec<Cell>,
+}
+
+/// Files have the values of a target without ranges at its top.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Written {
+    name: String,
+    free_baseline: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub read_as: Option<String>,
-    /// The bins, in the order of rising Q.
-    pub bins: Vec<Bin>,
+    read_as: Option<String>,
+    bins: Vec<Bin>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    cells: Vec<Cell>,
 }
 
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[error("{}", self.message())]
-pub enum TargetError {
-    Formula(String),
-    Unknown(String),
-    Text(String, String),
-    NoTable,
-    Table(String, TableError),
-}
-
-impl TargetError {
-    pub fn message(&self) -> Message {
-        let [axis, set, target] = ["match-axis", "match-set", "match"].map(Advice::Option);
-        match self {
-            Self::Formula(name) => message!(
-                "{name:?} is no target: write gauss:LAMBDA,R or exp:LAMBDA,R with both above 0, such as gauss:0.5,0.9"
-            ),
-            Self::Unknown(name) => message!(
-                "{name}: no such file, and no target such as lep, lhc, gauss:0.5,0.9 or exp:0.6,1.5"
-            ),
-            Self::Text(name, cause) => message!("{name}: {cause}"),
-            Self::NoTable => {
-                message!("{} and {} say how to read a table, but {} names none", axis, set, target)
-            }
-            Self::Table(name, error) => message!("{name}: {}", error.message()),
+impl From<Written> for Target {
+    fn from(Written { name, free_baseline, read_as, bins, mut cells }: Written) -> Self {
+        if !bins.is_empty() {
+            cells.push(Cell { free_baseline, read_as, ..Cell::new(&name, bins) });
         }
+        Self::new(&name, cells)
     }
+}
 
-    pub fn is_about_file(&self) -> bool {
-        !matches!(self, Self::Formula(_) | Self::NoTable)
+impl From<Target> for Written {
+    fn from(target: Target) -> Self {
+        let (name, free_baseline) = (target.name.clone(), target.has_free_baseline());
+        match target.cells.first().filter(|_| !target.is_list()).cloned() {
+            Some(Cell { read_as, bins, .. }) => {
+                Self { name, free_baseline, read_as, bins, cells: Vec::new() }
+            }
+            None => Self { name, free_baseline, cells: target.cells, ..Self::default() },
+        }
     }
 }
 
 impl Target {
-    fn of_table(name: &str, text: &str, choices: TableChoices) -> Result<Self, TargetError> {
-        let (bins, read_as) =
-            table::parse(text, choices).map_err(|error| TargetError::Table(name.into(), error))?;
-        Ok(Self { name: name.into(), free_baseline: false, read_as: Some(read_as), bins })
+    pub fn new(name: &str, mut cells: Vec<Cell>) -> Self {
+        let built_in =
+            cells.iter().map(|cell| cell.name.as_str()).chain([name]).find_map(BuiltIn::named);
+        cells.sort_by(|a, b| {
+            a.multiplicity[0]
+                .0
+                .total_cmp(&b.multiplicity[0].0)
+                .then(a.kt[0].0.total_cmp(&b.kt[0].0))
+        });
+        Self { name: name.into(), built_in, cells }
     }
 
-    /// The built-in target or the formula of that name, if it is one.
-    pub fn named(name: &str) -> Result<Option<Self>, TargetError> {
-        let name = name.trim().to_ascii_lowercase();
-        let (name, text) = match name.trim_end_matches(':') {
-            "lep" => ("lep", include_str!("lep.csv")),
-            "lhc" => ("lhc", include_str!("lhc.csv")),
-            _ => {
-                return Ok(Formula::parse(&name)?.map(|formula| Self {
-                    name,
-                    free_baseline: true,
-                    read_as: None,
-                    bins: formula.bins(),
-                }));
-            }
-        };
-        Ok(Some(Self { read_as: None, ..Self::of_table(name, text, TableChoices::default())? }))
+    pub fn of_cell(cell: Cell) -> Self {
+        Self::new(&cell.name.clone(), vec![cell])
+    }
+
+    /// Errors name the cells by their places in this list.
+    fn of_cells(name: &str, cells: Vec<Cell>) -> Result<Self, TargetError> {
+        check_ranges(name, &cells)?;
+        Ok(Self::new(name, cells))
+    }
+
+    /// The target that a header names, with the number of its `bins` and the hash of its `values`.
+    /// It has no cells unless it is built in or a formula.
+    pub fn recorded(name: &str, bins: usize, values: &str, free_baseline: bool) -> Self {
+        let mut meanings =
+            Cell::ever_named(name).unwrap_or_default().into_iter().map(|mut cell| {
+                cell.bins.truncate(bins);
+                Self::of_cell(Cell { free_baseline, ..cell })
+            });
+        meanings
+            .find(|target| target.digest() == values)
+            .unwrap_or_else(|| Self::new(name, Vec::new()))
+    }
+
+    /// Whether the user has given it as a list of cells.
+    pub fn is_list(&self) -> bool {
+        self.cells.len() > 1
+            || self.cells.iter().any(|cell| cell.has_ranges() || cell.name != self.name)
+    }
+
+    pub fn has_free_baseline(&self) -> bool {
+        !self.cells.is_empty() && self.cells.iter().all(|cell| cell.free_baseline)
+    }
+
+    /// The cells of each range of multiplicity.
+    pub fn bands(&self) -> impl Iterator<Item = &[Cell]> {
+        self.cells.chunk_by(|a, b| a.multiplicity == b.multiplicity)
+    }
+
+    /// The band that has an event with so many selected particles, or else the nearest, with its index.
+    pub fn nearest_band(&self, multiplicity: usize) -> (usize, &[Cell]) {
+        let distance = |(_, band): &(usize, &[Cell])| band[0].distance_to(multiplicity);
+        self.bands()
+            .enumerate()
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .unwrap_or_default()
+    }
+
+    pub fn bins(&self) -> usize {
+        self.cells.iter().map(|cell| cell.bins.len()).sum()
     }
 
     pub fn digest(&self) -> String {
-        super::words::digest(self.bins.iter().copied().flat_map(<[f64; 4]>::from))
-    }
-
-    pub fn formula(&self) -> Option<Formula> {
-        Formula::parse(&self.name).ok()?
+        let mut numbers = Vec::new();
+        for cell in &self.cells {
+            if cell.has_ranges() {
+                numbers.extend([cell.multiplicity, cell.kt].as_flattened().iter().map(|end| end.0));
+                numbers.push(cell.free_baseline.into());
+            }
+            numbers.extend(cell.bins.iter().copied().flat_map(<[f64; 4]>::from));
+        }
+        digest(numbers.into_iter())
     }
 
     /// How it is measured, unless the user says otherwise.
     pub fn definition(&self) -> Definition {
-        let observable = Observable::DoubleRatio;
-        match self.name.as_str() {
-            "lhc" => Definition {
-                observable,
-                particles: Particles::Primaries,
-                min_pt: 0.1,
-                max_eta: Some(2.5),
-            },
-            _ => Definition { observable, particles: Particles::Pions, min_pt: 0.0, max_eta: None },
-        }
+        self.built_in.map_or(Definition::USUAL, |target| target.definition)
     }
 
     pub(super) fn check(&self, definition: Definition) -> Result<(), ParameterError> {
@@ -129,22 +188,54 @@ impl Target {
         let refuse = |cause: Message| Err(ParameterError::Target(self.name.clone(), cause));
         require(min_pt.is_finite() && min_pt >= 0.0, "match-min-pt", "0 or more", min_pt)?;
         max_eta.map_or(Ok(()), |eta| check_positive("match-max-eta", eta))?;
-        if let Err(fault) = bins::check(&self.bins) {
-            return refuse(fault.1.to_string().into());
+        check_ranges(&self.name, &self.cells)?;
+        if self.built_in.is_some() && !self.is_list() && definition != self.definition() {
+            return refuse("it has an observable, particles and cuts of its own; a file of cells can take its values for others".into());
         }
-        if matches!(self.name.as_str(), "lep" | "lhc") && definition != self.definition() {
-            return refuse("it has an observable, particles and cuts of its own".into());
+        // The fit numbers the slots of a band with 16 bits.
+        if self.bands().any(|band| slots_of(band) > usize::from(u16::MAX)) {
+            return refuse("it has over 32,766 bins for one range of multiplicity".into());
         }
-        let is_ratio = self.bins.iter().filter(|bin| bin.value > 0.3).count() * 2 > self.bins.len();
-        match observable {
-            Observable::Delta if self.free_baseline => {
-                refuse("a formula describes a ratio, as does a free baseline, and not delta".into())
+        for cell in &self.cells {
+            if let Some(fault) = fault_of_values(cell, observable) {
+                return refuse(message!("{}{}", self.place_of(cell), fault));
             }
-            Observable::DoubleRatio | Observable::LikeSign if !is_ratio => refuse(message!(
-                "its values are far from 1, so they are no ratio; for Δ(Q), give {}",
-                Advice::Value("match-observable", "delta")
-            )),
-            _ => Ok(()),
         }
+        Ok(())
+    }
+
+    /// The start of a sentence about one of its cells; nothing if it is the whole target.
+    pub fn place_of(&self, cell: &Cell) -> String {
+        if cell.has_ranges() { format!("in the cell of {cell}, ") } else { String::new() }
+    }
+}
+
+fn check_ranges(target: &str, cells: &[Cell]) -> Result<(), TargetError> {
+    if cells.is_empty() {
+        return Err(TargetError::Text(target.into(), "it has no cell".into()));
+    }
+    for (index, cell) in cells.iter().enumerate() {
+        let overlap = cells[..index].iter().position(|earlier| earlier.overlaps(cell)).map(|other| {
+            format!("it overlaps cell {} ({}). Two cells need ranges of multiplicity that are apart, or the same one with ranges of kt that are apart", other + 1, cells[other])
+        });
+        if let Some(fault) = cell.fault_of_ranges().map(String::from).or(overlap) {
+            let error = Box::new(TargetError::Text(cell.to_string(), fault));
+            return Err(TargetError::Cell { target: target.into(), index, error });
+        }
+    }
+    Ok(())
+}
+
+fn fault_of_values(cell: &Cell, observable: Observable) -> Option<Message> {
+    let is_ratio = cell.bins.iter().filter(|bin| bin.value > 0.3).count() * 2 > cell.bins.len();
+    if let Err((_, fault)) = bins::check(&cell.bins) {
+        Some(fault.to_string().into())
+    } else if !observable.is_ratio() && cell.free_baseline {
+        Some("a formula describes a ratio, as does a free baseline, and not delta".into())
+    } else if observable.is_ratio() && !is_ratio {
+        let delta = Advice::Value("match-observable", "delta");
+        Some(message!("its values are far from 1, so they are no ratio; for Δ(Q), give {}", delta))
+    } else {
+        None
     }
 }

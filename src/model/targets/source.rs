@@ -1,29 +1,70 @@
-//! A target as the user names it. Its table is read only once all choices are known.
+//! A target as the user names it. Its tables are read only once all choices are known.
 
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::cell::{ANY_KT, ANY_MULTIPLICITY};
 use super::table::TableFault;
-use super::{TableChoices, Target, TargetError};
+use super::{Axis, Cell, TableChoices, Target, TargetError, cell_file, table};
 use crate::files::local_path::refuse_url;
 use crate::files::user_text;
+use crate::model::{Baseline, MatchChoices, Span};
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct TargetSource {
-    name: String,
-    /// The text of its table, unless it is built in or a formula.
-    text: Option<String>,
+    pub(super) name: String,
+    /// The text of its table, if it is one.
+    pub(super) text: Option<String>,
+    /// Its cells, if it is a list of them.
+    pub(super) cells: Option<Vec<CellSource<Self>>>,
+    /// What a file of cells chooses for all of them. Flags override it.
+    pub(super) matching: MatchChoices,
+    pub(super) axis: Option<Axis>,
+    pub(super) set: Option<usize>,
+}
+
+/// A cell as the user writes it. `T` gives its values.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CellSource<T> {
+    pub multiplicity: Option<[Span; 2]>,
+    pub kt: Option<[Span; 2]>,
+    #[serde(rename = "match")]
+    pub values: T,
+    pub axis: Option<Axis>,
+    pub set: Option<usize>,
+    pub baseline: Option<Baseline>,
+    pub max_q: Option<f64>,
+}
+
+impl<T> CellSource<T> {
+    pub(super) fn with<U>(&self, values: U) -> CellSource<U> {
+        let Self { multiplicity, kt, axis, set, baseline, max_q, .. } = *self;
+        CellSource { multiplicity, kt, values, axis, set, baseline, max_q }
+    }
 }
 
 impl TargetSource {
-    /// A built-in target, a formula, or the path of a table.
+    /// A built-in target, a formula, or the path of a table or of a file of cells.
     pub fn find(path: &Path) -> Result<Self, TargetError> {
-        let name = path.to_string_lossy().into_owned();
-        if Target::named(&name)?.is_some() {
-            return Ok(Self { name, text: None });
+        let source = Self::find_values(path, Path::new(""))?;
+        match &source.text {
+            Some(text) if cell_file::is_one(path, text) => cell_file::parse(path, text),
+            _ => Ok(source),
         }
-        refuse_url(path).map_err(|error| TargetError::Text(name.clone(), error.to_string()))?;
+    }
+
+    /// A built-in target, a formula, or a file whose path starts from `folder`.
+    pub(super) fn find_values(path: &Path, folder: &Path) -> Result<Self, TargetError> {
+        let name = path.to_string_lossy().into_owned();
+        if Cell::named(&name)?.is_some() {
+            return Ok(Self { name, ..Self::default() });
+        }
+        refuse_url(path).map_err(|error| TargetError::Text(name, error.to_string()))?;
+        let path = &folder.join(path);
+        let name = path.to_string_lossy().into_owned();
         if !path.exists() {
             return Err(TargetError::Unknown(name));
         }
@@ -38,23 +79,91 @@ impl TargetSource {
             ),
             _ => TargetError::Text(name.clone(), error.to_string()),
         })?;
-        Ok(Self { name, text: Some(String::from_utf8_lossy(&text).into()) })
+        Ok(Self { name, text: Some(String::from_utf8_lossy(&text).into()), ..Self::default() })
     }
 
-    pub fn read(&self, choices: TableChoices) -> Result<Target, TargetError> {
+    pub fn of_cells(cells: Vec<CellSource<Self>>) -> Self {
+        Self { name: "cells".into(), cells: Some(cells), ..Self::default() }
+    }
+
+    /// The `given` choices with this target in them. `axis` and `set` say how to read a table.
+    pub fn read(
+        &self,
+        given: &MatchChoices,
+        axis: Option<Axis>,
+        set: Option<usize>,
+    ) -> Result<MatchChoices, TargetError> {
+        let (given, axis, set) =
+            (given.over(self.matching.clone()), axis.or(self.axis), set.or(self.set));
+        let read = |source: &CellSource<Self>| {
+            // What is chosen for all cells concerns only those that have a table.
+            let shared = |is_table: bool| {
+                if is_table || self.cells.is_none() { (axis, set) } else { (None, None) }
+            };
+            let (axis, set) = shared(source.values.text.is_some());
+            let choices = TableChoices {
+                axis: source.axis.or(axis),
+                set: source.set.or(set),
+                max_q: source.max_q.or(given.max_q),
+            };
+            let cell = source.values.read_values(choices)?;
+            Ok(Cell {
+                multiplicity: source.multiplicity.unwrap_or(ANY_MULTIPLICITY),
+                kt: source.kt.unwrap_or(ANY_KT),
+                free_baseline: source
+                    .baseline
+                    .or(given.baseline)
+                    .map_or(cell.free_baseline, |it| it == Baseline::Free),
+                ..cell
+            })
+        };
+        let target = match &self.cells {
+            None => Target::of_cell(read(&CellSource {
+                values: self.clone(),
+                ..CellSource::default()
+            })?),
+            Some(sources) => {
+                let in_cell = |index: usize, error| TargetError::Cell {
+                    target: self.name.clone(),
+                    index,
+                    error: Box::new(error),
+                };
+                let cells = sources
+                    .iter()
+                    .enumerate()
+                    .map(|(index, source)| read(source).map_err(|error| in_cell(index, error)));
+                Target::of_cells(&self.name, cells.collect::<Result<_, _>>()?)?
+            }
+        };
+        // The cells hold these now, and some may have chosen otherwise.
+        Ok(MatchChoices { target: Some(target), max_q: None, baseline: None, ..given })
+    }
+
+    fn read_values(&self, choices: TableChoices) -> Result<Cell, TargetError> {
+        let name = &self.name;
         match &self.text {
-            Some(text) => Target::of_table(&self.name, text, choices),
+            _ if self.cells.is_some() => {
+                Err(TargetError::Text(name.clone(), "a cell cannot hold further cells".into()))
+            }
+            Some(text) => {
+                let (bins, read_as) = table::parse(text, choices)
+                    .map_err(|error| TargetError::Table(name.clone(), error))?;
+                Ok(Cell { read_as: Some(read_as), ..Cell::new(name, bins) })
+            }
             None if choices.axis.is_some() || choices.set.is_some() => Err(TargetError::NoTable),
             None => {
-                Target::named(&self.name)?.ok_or_else(|| TargetError::Unknown(self.name.clone()))
+                let mut cell =
+                    Cell::named(name)?.ok_or_else(|| TargetError::Unknown(name.clone()))?;
+                choices.max_q.into_iter().for_each(|max_q| cell.end_at(max_q));
+                Ok(cell)
             }
         }
     }
 
-    /// Fails for a table that no choice can make readable.
+    /// Fails for a target that no choice can make readable.
     pub fn check(&self) -> Result<(), TargetError> {
-        match self.read(TableChoices::default()) {
-            Err(TargetError::Table(_, error)) if error.fault.depends_on_choices() => Ok(()),
+        match self.read(&MatchChoices::default(), None, None) {
+            Err(error) if error.depends_on_choices() => Ok(()),
             result => result.map(drop),
         }
     }

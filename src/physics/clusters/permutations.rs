@@ -178,8 +178,8 @@ impl<const N: usize> PermutationSum<N> {
             let mut sum = sums[rest];
             let mut partners = rest;
             while partners != 0 {
-                let (term, others) =
-                    (&terms[slot(subset ^ rest | partners)], &sums[rest ^ partners]);
+                let term = &terms[slot(subset ^ rest | partners)];
+                let others = &sums[rest ^ partners];
                 for lane in 0..N {
                     sum[lane] += term[lane] * others[lane];
                 }

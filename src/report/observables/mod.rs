@@ -10,7 +10,7 @@ pub mod target;
 use crate::event::vector::{norm2, spatial};
 use crate::event::{EventGraph, pdg, status};
 use crate::model::Model;
-use crate::physics::Selector;
+use crate::physics::{Selector, scale};
 use bosons::Bosons;
 use pion_pairs::PionPairs;
 use slots::ClassSlots;
@@ -38,6 +38,7 @@ impl Observer {
         self.amounts.clear();
         self.amounts.resize(slots::SLOTS, 0.0);
         self.amounts[slots::EVENTS] = 1.0;
+        self.amounts[slots::SCALE] = scale(event, selector);
         self.particles(event, selector);
         self.pions.count(model, &mut self.amounts);
         self.bosons.observe(event, selector, &mut self.amounts);

@@ -144,7 +144,9 @@ pub const HEAVY_FLAVOUR: Classes = Classes {
     first: FOUR_QUARK_UNLIKE_Q.end(),
     labels: &["light", "c or b"],
 };
-pub const SLOTS: usize = HEAVY_FLAVOUR.end();
+/// The sum of the events' scales, in GeV.
+pub const SCALE: usize = HEAVY_FLAVOUR.end();
+pub const SLOTS: usize = SCALE + 1;
 
 /// All that a variation needs for its λ, R and shifts.
 pub const OF_VARIATIONS: [Range<usize>; 4] =
@@ -184,6 +186,7 @@ pub fn sections(model: usize) -> Vec<Section> {
     }
     let slots = FOUR_QUARK_EVENTS..DELTA.first;
     sections.push(labelled("four_quark_totals", &FOUR_QUARK_TOTALS, slots));
+    sections.push(labelled("scale", &["gev"], SCALE..SLOTS));
     sections.retain(|section| model == 0 || OF_VARIATIONS.contains(&section.slots));
     sections
 }

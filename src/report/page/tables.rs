@@ -170,15 +170,17 @@ impl Report {
             }
             Method::Matched(matched) => {
                 row("target", matched.target.name.clone());
+                row("selected particles", matched.definition.describe());
+                row("pairs in scope", matched.describe_scope());
                 if let Some(solution) = central.solution() {
-                    row("α", number(solution.alpha, 3));
-                    row("b of SW, DW, SW+DW", list(solution.slopes.0.map(|b| number(b, 3))));
-                    row(
-                        "balanced",
-                        if solution.coefficients.is_some() { "yes" } else { "no" }.into(),
-                    );
+                    row("α", number(solution.curve.alpha, 3));
+                    row("b of SW, DW, SW+DW", list(solution.curve.slopes.0.map(|b| number(b, 3))));
+                    row("balanced", if solution.is_balanced() { "yes" } else { "no" }.into());
                     if solution.quality.events > 0 {
                         row("events in the fit", solution.quality.events.to_string());
+                    }
+                    if let Some(reach) = solution.quality.held_out_reach {
+                        row("held-out reach of the fit", number(reach, 2));
                     }
                 }
                 row("inter-W strength", matched.inter_strength.to_string());

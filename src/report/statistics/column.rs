@@ -150,6 +150,8 @@ pub struct Column {
     pub by_multiplicity: Vec<ClassResult>,
     pub by_heavy_flavour: Vec<ClassResult>,
     pub largest_side_effect: Option<SideEffect>,
+    /// The change of the event's scale, however small.
+    pub scale_shift: Option<SideEffect>,
     pub charged: Estimate,
     pub charged_per_w: Option<Estimate>,
     pub mean_delta_mev: Option<Estimate>,
@@ -194,6 +196,7 @@ impl Column {
             by_multiplicity: by_class(slots::BY_MULTIPLICITY),
             by_heavy_flavour: by_class(slots::HEAVY_FLAVOUR),
             largest_side_effect: None,
+            scale_shift: None,
             charged: resamples.estimate(|sums| charged(sums, column)),
             charged_per_w: resamples.estimate(|sums| per_w(sums, column)).defined(),
             mean_delta_mev: resamples.estimate(|sums| mean_delta(sums, column)).defined(),

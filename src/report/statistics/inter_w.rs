@@ -26,8 +26,8 @@ impl PairDensities {
         let mut densities = Self { edges: axis.edges(), d: Vec::new(), delta_rho: Vec::new() };
         for slot in axis.slots() {
             let [ratio, difference] = resamples.estimates(|sums| {
-                let (both, same) =
-                    (density(sums, slot, Scheme::Both), density(sums, slot, Scheme::Same));
+                let both = density(sums, slot, Scheme::Both);
+                let same = density(sums, slot, Scheme::Same);
                 [both / same, both - same]
             });
             densities.d.push(ratio);

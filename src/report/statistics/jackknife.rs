@@ -74,16 +74,22 @@ impl Resamples {
         &self,
         statistic: impl Fn(&[Row]) -> [f64; N],
     ) -> [Estimate; N] {
+        let all = self.estimate_all(|sums| statistic(sums).to_vec());
+        std::array::from_fn(|index| all[index])
+    }
+
+    /// For a `statistic` that always has the same number of values.
+    pub fn estimate_all(&self, statistic: impl Fn(&[Row]) -> Vec<f64>) -> Vec<Estimate> {
         let values = statistic(&self.total);
         let partial: Vec<_> = self.others.iter().map(|sums| statistic(sums)).collect();
         let count = partial.len() as f64;
-        std::array::from_fn(|i| {
+        Vec::from_iter((0..values.len()).map(|i| {
             let mean = partial.iter().map(|values| values[i]).sum::<f64>() / count;
             let spread: f64 = partial.iter().map(|values| (values[i] - mean).powi(2)).sum();
             let error =
                 if count > 1.0 { (spread * (count - 1.0) / count).sqrt() } else { f64::NAN };
             Estimate { value: values[i], error }
-        })
+        }))
     }
 }
 

@@ -4,7 +4,7 @@ use crate::model::Formula;
 
 /// N(1 + βQ)(1 + λ exp(-Q²R²)), with Q in GeV and R in fm.
 pub fn correlation(q: f64, parameters: &[f64; 4]) -> (f64, [f64; 4]) {
-    Formula::evaluate(2, q, parameters)
+    Formula::evaluate(2.0, q, parameters)
 }
 
 /// The relativistic Breit-Wigner h·M²Γ² / ((m² - M²)² + M²Γ²), of height h.

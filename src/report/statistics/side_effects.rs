@@ -1,4 +1,4 @@
-//! What the weights change beside the correlation: flavours, jets, multiplicity and spectra.
+//! What the weights change beside the correlation: flavours, jets, spectra and the scale.
 
 use serde::Serialize;
 
@@ -10,6 +10,9 @@ use crate::sums::Estimate;
 const SIGNIFICANT_SIGMAS: f64 = 4.0;
 /// In percent. A shift is large if it is beyond this by two standard deviations.
 const LARGE_PERCENT: f64 = 5.0;
+/// The same for the scale. Spectra fall steeply in pT, and 0.1% of the energy is 200 MeV in WW events.
+const LARGE_PERCENT_OF_PT: f64 = 2.0;
+const LARGE_PERCENT_OF_ENERGY: f64 = 0.1;
 /// A class counts if it has this share of the events, and so many that its error can be trusted.
 const LEAST_SHARE: f64 = 0.02;
 const FEWEST_IN_CLASS: f64 = 100.0;
@@ -26,11 +29,18 @@ pub struct SideEffect {
     /// What there is more or less of.
     pub quantity: String,
     pub percent: Estimate,
+    #[serde(skip)]
+    large_percent: f64,
 }
 
 impl SideEffect {
     pub fn is_large(&self) -> bool {
-        self.percent.least_distance(0.0) > LARGE_PERCENT
+        self.size() > 1.0
+    }
+
+    /// How large it surely is, in units of what counts as large.
+    fn size(&self) -> f64 {
+        self.percent.least_distance(0.0) / self.large_percent
     }
 
     pub fn to_text(&self) -> String {
@@ -70,24 +80,47 @@ fn quantities(total: &[Row], hadron_collision: bool) -> Vec<(String, Vec<usize>)
     found
 }
 
-/// The significant shift that is most surely large. Each is per event, so the mean factor cancels.
+/// The change of the sum in some `places`. It is per event, so the mean factor cancels.
+fn shift(resamples: &Resamples, places: &[usize], column: usize) -> Estimate {
+    let per_event = |sums: &[Row], column| {
+        places.iter().map(|&slot| slots::per_event(sums, slot, column)).sum::<f64>()
+    };
+    resamples.estimate(|sums| 100.0 * (per_event(sums, column) / per_event(sums, 0) - 1.0))
+}
+
+pub fn of_scale(
+    resamples: &Resamples,
+    column: usize,
+    hadron_collision: bool,
+) -> Option<SideEffect> {
+    let (quantity, large_percent) = if hadron_collision {
+        ("scalar pT", LARGE_PERCENT_OF_PT)
+    } else {
+        ("hadronic energy", LARGE_PERCENT_OF_ENERGY)
+    };
+    Some(SideEffect {
+        quantity: quantity.into(),
+        percent: shift(resamples, &[slots::SCALE], column).defined()?,
+        large_percent,
+    })
+}
+
+/// The significant shift that is most surely large.
 pub fn largest(resamples: &Resamples, column: usize, hadron_collision: bool) -> Option<SideEffect> {
     if resamples.total[slots::ALL.slots(0).events][0] < FEWEST_IN_CLASS {
         return None;
     }
-    let mut significant = Vec::new();
+    let mut effects = Vec::from_iter(of_scale(resamples, column, hadron_collision));
     for (quantity, places) in quantities(&resamples.total, hadron_collision) {
-        let per_event = |sums: &[Row], column| {
-            places.iter().map(|&slot| slots::per_event(sums, slot, column)).sum::<f64>()
-        };
-        let percent =
-            resamples.estimate(|sums| 100.0 * (per_event(sums, column) / per_event(sums, 0) - 1.0));
-        if percent.value.abs() > (SIGNIFICANT_SIGMAS * percent.error).max(0.01)
-            && percent.error.is_finite()
-        {
-            significant.push(SideEffect { quantity, percent });
-        }
+        effects.push(SideEffect {
+            quantity,
+            percent: shift(resamples, &places, column),
+            large_percent: LARGE_PERCENT,
+        });
     }
-    let at_least = |effect: &SideEffect| effect.percent.least_distance(0.0);
-    significant.into_iter().max_by(|a, b| at_least(a).total_cmp(&at_least(b)))
+    effects.retain(|SideEffect { percent, .. }| {
+        percent.value.abs() > (SIGNIFICANT_SIGMAS * percent.error).max(0.01)
+            && percent.error.is_finite()
+    });
+    effects.into_iter().max_by(|a, b| a.size().total_cmp(&b.size()))
 }

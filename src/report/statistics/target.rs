@@ -2,16 +2,19 @@
 
 use serde::Serialize;
 
-use super::jackknife::{Blocks, Resamples, Row};
-use crate::model::{Matched, Observable, Scheme, chi2, has_shape, reach};
-use crate::physics::BinCounts;
+use super::jackknife::{Resamples, Row};
+use crate::model::{
+    Agreement, BinCounts, Cell, Comparison, Formula, Matched, Observable, Scheme, Scope, Span,
+};
 use crate::report::observables::slots::column_of;
-use crate::report::observables::target::{CLASSES, EVENTS, TRACKS, bin_slot, class_slot};
+use crate::report::observables::target::{CLASSES, Layout, Slices};
+use crate::report::sums::{ReportSums, TRENDS};
 use crate::sums::Estimate;
 
 const LABELS: [&str; CLASSES.len()] = ["0+", "10+", "15+", "20+", "30+", "40+", "50+", "70+"];
+const UNWEIGHTED: usize = 0;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub struct TargetBin {
     pub q_low: f64,
     pub q_high: f64,
@@ -26,24 +29,7 @@ pub struct TargetClass {
     pub double_ratio: Estimate,
 }
 
-#[derive(Debug, Serialize)]
-pub struct TargetResult {
-    pub name: String,
-    pub observable: Observable,
-    /// The share of the target's strength that the weights give.
-    pub reach: Estimate,
-    /// Whether they also follow its shape, by the rule of the fit.
-    pub has_shape: bool,
-    /// For a formula: what a fit of it to the weighted sample gives.
-    pub formula: Option<FormulaResult>,
-    pub bins: Vec<TargetBin>,
-    /// With the errors of the target and of the weighted sample, over the bins that have a value.
-    pub chi2: f64,
-    pub compared_bins: usize,
-    pub by_multiplicity: Vec<TargetClass>,
-}
-
-#[derive(Debug, Serialize)]
+#[derive(Debug, Clone, Copy, Serialize)]
 pub struct FormulaResult {
     pub lambda: Estimate,
     pub radius: Estimate,
@@ -51,96 +37,216 @@ pub struct FormulaResult {
     pub beta: Estimate,
 }
 
-fn counts(sums: &[Row], slot: usize, column: usize) -> BinCounts {
-    let [like, unlike, tracks, events] =
-        [slot, slot + 1, TRACKS, EVENTS].map(|at| sums[at][column]);
-    BinCounts { like, unlike, tracks, events }
+/// The correlation in one range of multiplicity and kT.
+#[derive(Debug, Serialize)]
+pub struct Slice {
+    pub label: String,
+    pub multiplicity: [Span; 2],
+    pub kt: [Span; 2],
+    /// The α of the formula that is fitted to the weighted sample, and what that fit gives.
+    pub alpha: f64,
+    pub formula: Option<FormulaResult>,
 }
 
-/// By bin, the errors of the target and of the unweighted sample in quadrature, as in the fit.
-fn errors(model: &Matched, resamples: &Resamples) -> Vec<Option<f64>> {
-    let (observable, mut errors) = (model.definition.observable, Vec::new());
-    for (index, bin) in model.bins().iter().enumerate() {
-        let whole = counts(&resamples.total, bin_slot(index), 0);
-        let own =
-            resamples.estimate(|sums| observable.value(counts(sums, bin_slot(index), 0), whole));
-        errors.push((own.error.is_finite() && own.error > 0.0).then(|| own.error.hypot(bin.error)));
+#[derive(Debug, Serialize)]
+pub struct CellResult {
+    #[serde(flatten)]
+    pub slice: Slice,
+    /// λ and R of the cell's formula, or of the same fit to its table.
+    pub asked: Option<[f64; 2]>,
+    /// The share of the cell's strength that the weights give.
+    pub reach: Estimate,
+    /// Whether they also follow its shape, by the rule of the fit.
+    pub has_shape: bool,
+    /// With the errors of the target and of the weighted sample, over the bins that count.
+    pub chi2: f64,
+    pub compared_bins: usize,
+    pub bins: Vec<TargetBin>,
+}
+
+/// The reach, the shape and χ² are those of all cells together, and the formula and the bins those of the first.
+#[derive(Debug, Serialize)]
+pub struct TargetResult {
+    pub name: String,
+    pub observable: Observable,
+    pub scope: Scope,
+    pub reach: Estimate,
+    pub has_shape: bool,
+    /// None unless the target is a formula.
+    pub formula: Option<FormulaResult>,
+    pub bins: Vec<TargetBin>,
+    pub chi2: f64,
+    pub compared_bins: usize,
+    pub by_multiplicity: Vec<TargetClass>,
+    pub cells: Vec<CellResult>,
+    /// What a target of one cell says nothing about: the double ratio's λ and R in slices.
+    pub trend_in_kt: Vec<Slice>,
+    pub trend_in_multiplicity: Vec<Slice>,
+}
+
+/// One cell in the sums of a report.
+struct Measured<'a> {
+    resamples: &'a Resamples,
+    observable: Observable,
+    mean_weight: f64,
+    band: &'a [Cell],
+    first_slot: usize,
+    index: usize,
+}
+
+impl<'a> Measured<'a> {
+    fn cell(&self) -> &'a Cell {
+        &self.band[self.index]
     }
-    errors
-}
 
-fn value(observable: Observable, sums: &[Row], slot: usize, column: usize) -> f64 {
-    observable.value(counts(sums, slot, column), counts(sums, slot, 0))
+    fn counts(&self, sums: &[Row], column: usize) -> Vec<BinCounts> {
+        BinCounts::of_cell(self.band, self.index, |slot| sums[self.first_slot + slot][column])
+    }
+
+    /// The counts with the weights of SW, and without weights.
+    fn both(&self, sums: &[Row]) -> [Vec<BinCounts>; 2] {
+        [column_of(Scheme::Same), UNWEIGHTED].map(|column| self.counts(sums, column))
+    }
+
+    /// The observable in each bin, from the two `counts` that it is made of.
+    fn estimates(&self, counts: impl Fn(&[Row]) -> [Vec<BinCounts>; 2]) -> Vec<Estimate> {
+        self.resamples.estimate_all(|sums| {
+            let [weighted, unweighted] = counts(sums);
+            weighted.into_iter().zip(unweighted).map(|(a, b)| self.observable.value(a, b)).collect()
+        })
+    }
+
+    fn with_errors(&self, of: &[Estimate]) -> Comparison<'a> {
+        let unweighted = self.counts(&self.resamples.total, UNWEIGHTED);
+        let errors = Vec::from_iter(of.iter().map(|bin| bin.error));
+        Comparison::new(self.cell(), self.observable, &unweighted, self.mean_weight, &errors)
+    }
+
+    /// With the errors of the unweighted sample, as in the fit.
+    fn comparison(&self) -> Comparison<'a> {
+        let whole = self.counts(&self.resamples.total, UNWEIGHTED);
+        self.with_errors(&self.estimates(|sums| [self.counts(sums, UNWEIGHTED), whole.clone()]))
+    }
+
+    fn agreement(&self, comparison: &Comparison, sums: &[Row]) -> Agreement {
+        let [weighted, unweighted] = self.both(sums);
+        comparison.agreement(&weighted, &unweighted)
+    }
+
+    fn slice(&self, comparison: &Comparison, shape: Formula) -> Slice {
+        let fit = |sums: &[Row]| {
+            let [weighted, unweighted] = self.both(sums);
+            shape.measure(&comparison.points(&comparison.measure(&weighted, &unweighted)))
+        };
+        let whole = fit(&self.resamples.total).filter(|_| self.observable.is_ratio());
+        let formula = whole.and_then(|_| {
+            let [norm, beta, lambda, radius] =
+                self.resamples.estimates(|sums| fit(sums).unwrap_or([f64::NAN; 4]));
+            lambda.error.is_finite().then_some(FormulaResult { lambda, radius, norm, beta })
+        });
+        let Cell { multiplicity, kt, .. } = *self.cell();
+        Slice { label: self.cell().to_string(), multiplicity, kt, alpha: shape.alpha, formula }
+    }
+
+    fn result(&self, comparison: &Comparison, effective_share: f64) -> CellResult {
+        let (cell, total) = (self.cell(), &self.resamples.total);
+        let weighted = self.estimates(|sums| self.both(sums));
+        let unweighted =
+            self.estimates(|sums| [UNWEIGHTED; 2].map(|column| self.counts(sums, column)));
+        let (shown, [after, before]) = (self.with_errors(&weighted), self.both(total));
+        let wanted = shown.wanted(&shown.measure(&after, &before));
+        let own = self.agreement(&shown, total);
+        let bins = cell.bins.iter().enumerate().map(|(index, bin)| TargetBin {
+            q_low: bin.low,
+            q_high: bin.high,
+            target: Estimate { value: wanted[index], error: bin.error },
+            unweighted: unweighted[index],
+            weighted: weighted[index],
+        });
+        let of_table = || {
+            let values =
+                Vec::from_iter(comparison.counted.iter().map(|&(bin, _)| cell.bins[bin].value));
+            let [.., lambda, radius] = Formula::EXPONENTIAL.measure(&comparison.points(&values))?;
+            self.observable.is_ratio().then_some([lambda, radius])
+        };
+        CellResult {
+            slice: self.slice(comparison, cell.formula().unwrap_or(Formula::EXPONENTIAL)),
+            asked: cell.formula().map(|formula| [formula.lambda, formula.radius]).or_else(of_table),
+            reach: self.resamples.estimate(|sums| self.agreement(comparison, sums).reach()),
+            has_shape: self.agreement(comparison, total).has_shape(effective_share),
+            chi2: own.chi2,
+            compared_bins: own.bins,
+            bins: bins.collect(),
+        }
+    }
 }
 
 impl TargetResult {
-    pub fn new(model: &Matched, blocks: &Blocks, effective_share: f64) -> Self {
-        let (observable, weighted) = (model.definition.observable, column_of(Scheme::Same));
-        let resamples = blocks.resample(bin_slot(model.bins().len()));
-        let estimate = |observable, slot, column| {
-            resamples.estimate(|sums| value(observable, sums, slot, column))
-        };
-        let found: Vec<_> = (0..model.bins().len())
-            .map(|bin| estimate(observable, bin_slot(bin), weighted))
-            .collect();
-        let (target, errors) = (&model.target, errors(model, &resamples));
-        let measured = |sums: &[Row], column| -> Vec<_> {
-            let with_value = |(bin, error): (usize, &Option<f64>)| {
-                error.map(|error| (value(observable, sums, bin_slot(bin), column), error))
-            };
-            errors.iter().enumerate().map(with_value).collect()
-        };
-        let pulls = |sums: &[Row], column| target.pulls(&measured(sums, column));
-        let reach = resamples.estimate(|sums| reach(&pulls(sums, weighted), &pulls(sums, 0)));
-        let [after, before] = [weighted, 0].map(|column| pulls(&resamples.total, column));
-        let has_shape = has_shape(chi2(&after), chi2(&before), after.len(), effective_share);
-        let formula = target.formula().and_then(|formula| {
-            let fit = |sums: &[Row]| formula.measure(&target.bins, &measured(sums, weighted));
-            let [norm, beta, lambda, radius] =
-                resamples.estimates(|sums| fit(sums).unwrap_or([f64::NAN; 4]));
-            (lambda.value + lambda.error).is_finite().then_some(FormulaResult {
-                lambda,
-                radius,
-                norm,
-                beta,
-            })
-        });
-        let wanted = model
-            .target
-            .values_for(&Vec::from_iter(found.iter().map(|y| Some((y.value, y.error)))));
-        let (mut bins, mut chi2, mut compared_bins) = (Vec::new(), 0.0, 0);
-        for (index, bin) in model.bins().iter().enumerate() {
-            let pull = (found[index].value - wanted[index]) / found[index].error.hypot(bin.error);
-            if pull.is_finite() {
-                chi2 += pull * pull;
-                compared_bins += 1;
+    pub fn new(model: &Matched, sums: &ReportSums) -> Self {
+        let (layout, observable) = (Layout::new(model), model.definition.observable);
+        let resamples = &sums.models[0].target.resample(layout.slots());
+        let nominal = sums.models[0].moments[UNWEIGHTED];
+        let mean_weight = nominal.linear[0] / nominal.events as f64;
+        let measured = |slices, observable| {
+            let mut cells = Vec::new();
+            for (first_slot, band) in Slices::bands(slices) {
+                cells.extend((0..band.len()).map(|index| Measured {
+                    resamples,
+                    observable,
+                    mean_weight,
+                    band,
+                    first_slot,
+                    index,
+                }));
             }
-            bins.push(TargetBin {
-                q_low: bin.low,
-                q_high: bin.high,
-                target: Estimate { value: wanted[index], error: bin.error },
-                unweighted: estimate(observable, bin_slot(index), 0),
-                weighted: found[index],
-            });
-        }
+            cells
+        };
+        let of_target = measured(&layout.target, observable);
+        let compared = Vec::from_iter(of_target.iter().map(|cell| (cell, cell.comparison())));
+        let share = sums.statistics(0, Some(Scheme::Same)).effective_share();
+        let cells = Vec::from_iter(
+            compared.iter().map(|(cell, comparison)| cell.result(comparison, share)),
+        );
+        let together = |sums: &[Row]| {
+            compared
+                .iter()
+                .map(|(cell, comparison)| cell.agreement(comparison, sums))
+                .sum::<Agreement>()
+        };
         let mut by_multiplicity = Vec::new();
-        for (class, label) in LABELS.into_iter().enumerate() {
-            let double_ratio = estimate(Observable::DoubleRatio, class_slot(class), weighted);
+        for (label, class) in
+            LABELS.into_iter().zip(measured(&layout.classes, Observable::DoubleRatio))
+        {
+            let double_ratio = class.estimates(|sums| class.both(sums))[0];
             if (double_ratio.value + double_ratio.error).is_finite() {
                 by_multiplicity.push(TargetClass { label, double_ratio });
             }
         }
-        let name = model.target.name.clone();
+        let own_formula = model.target.cells[0].formula();
+        let trend = |slices| {
+            let cells = measured(slices, Observable::DoubleRatio)
+                .into_iter()
+                .filter(|_| !sums.missing.contains(TRENDS));
+            cells
+                .map(|cell| {
+                    cell.slice(&cell.comparison(), own_formula.unwrap_or(Formula::EXPONENTIAL))
+                })
+                .collect()
+        };
         Self {
-            name,
+            name: model.target.name.clone(),
             observable,
-            reach,
-            has_shape,
-            formula,
-            bins,
-            chi2,
-            compared_bins,
+            scope: model.scope,
+            reach: resamples.estimate(|sums| together(sums).reach()),
+            has_shape: cells.iter().all(|cell| cell.has_shape),
+            formula: own_formula.and(cells[0].slice.formula),
+            bins: cells[0].bins.clone(),
+            chi2: cells.iter().map(|cell| cell.chi2).sum(),
+            compared_bins: cells.iter().map(|cell| cell.compared_bins).sum(),
             by_multiplicity,
+            trend_in_kt: trend(&layout.by_kt),
+            trend_in_multiplicity: trend(&layout.by_multiplicity),
+            cells,
         }
     }
 }

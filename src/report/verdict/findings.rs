@@ -23,6 +23,14 @@ pub fn findings(report: &Report) -> Vec<String> {
                 effect.to_text()
             ));
         }
+        if let Some(shift) = column.scale_shift.as_ref().filter(|_| report.events >= FEWEST_TO_FIT)
+        {
+            findings.push(format!(
+                "{}: the scale of the events changes by {}.",
+                column.name,
+                shift.to_text()
+            ));
+        }
         findings.extend(describe_cost(column));
     }
     let mut shifts =

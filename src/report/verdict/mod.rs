@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::Report;
 use super::statistics::column::Column;
 use super::statistics::fits::FEWEST_TO_FIT;
-use super::statistics::target::{FormulaResult, TargetResult};
+use super::statistics::target::{CellResult, FormulaResult, TargetResult};
 use crate::remarks::thresholds::LARGEST_REACH_ERROR;
 use crate::remarks::{Kind, Remark};
 use crate::sums::RecordCounts;
@@ -145,16 +145,31 @@ fn without_target(report: &Report, central: &[Remark]) -> (Grade, String) {
     (Grade::Caution, text)
 }
 
+fn grade_of_miss(missed_by: f64) -> Grade {
+    if missed_by > WIDEST_REACH_TOLERANCE { Grade::Bad } else { Grade::Caution }
+}
+
 fn with_target(report: &Report, target: &TargetResult, central: &[Remark]) -> (Grade, String) {
     let lead = format!("The weights give {} of the target's strength", target.reach.to_share());
     let missed_by = target.reach.least_distance(1.0);
     let but = |clause: &str| (Grade::Caution, format!("{lead}, but {clause}."));
     if missed_by > REACH_TOLERANCE {
-        let grade = if missed_by > WIDEST_REACH_TOLERANCE { Grade::Bad } else { Grade::Caution };
-        return (grade, format!("{lead}, so they miss the target."));
+        return (grade_of_miss(missed_by), format!("{lead}, so they miss the target."));
     }
-    if !target.has_shape {
-        return but("they miss its shape");
+    // Among many cells, one would often be two standard deviations off by chance.
+    let missed_by = |cell: &CellResult| cell.reach.least_distance(1.0) - cell.reach.error;
+    let missed = target.cells.iter().filter(|cell| missed_by(cell) > REACH_TOLERANCE);
+    if let Some(cell) = missed.max_by(|a, b| missed_by(a).total_cmp(&missed_by(b))) {
+        let (_, text) =
+            but(&format!("{} in the cell of {}", cell.reach.to_share(), cell.slice.label));
+        return (grade_of_miss(missed_by(cell)), text);
+    }
+    match target.cells.iter().find(|cell| !cell.has_shape) {
+        Some(_) if target.cells.len() == 1 => return but("they miss its shape"),
+        Some(cell) => {
+            return but(&format!("they miss its shape in the cell of {}", cell.slice.label));
+        }
+        None => {}
     }
     match (mean(report, central), large_side_effect(report), reservation(report)) {
         (Mean::Off | Mean::Undefined, ..) => but("their mean is not 1"),
@@ -179,8 +194,11 @@ fn context(report: &Report) -> Vec<String> {
             .map(|name| format!(", which were matched to {name}"));
         sentences.push(format!("These are the file's own weights{}.", origin.unwrap_or_default()));
     }
-    if let Some(FormulaResult { lambda, radius, norm, beta }) =
-        report.target.as_ref().and_then(|target| target.formula.as_ref())
+    if let Some(FormulaResult { lambda, radius, norm, beta }) = report
+        .target
+        .as_ref()
+        .filter(|target| target.cells.len() == 1)
+        .and_then(|target| target.formula)
     {
         sentences.push(format!("The target's formula, fitted to them, has λ = {lambda}, R = {radius} fm, N = {norm} and β = {beta} per GeV."));
     }

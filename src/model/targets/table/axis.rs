@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Quantity {
@@ -30,8 +30,8 @@ pub struct Label {
 }
 
 /// What `--match-axis` says.
-#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
-#[serde(try_from = "String")]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
 pub struct Axis {
     pub quantity: Quantity,
     pub unit: Option<Unit>,
@@ -130,6 +130,19 @@ impl TryFrom<String> for Axis {
 
     fn try_from(text: String) -> Result<Self, String> {
         text.parse()
+    }
+}
+
+impl From<Axis> for String {
+    fn from(axis: Axis) -> Self {
+        let quantity = match axis.quantity {
+            Quantity::Q => "q",
+            Quantity::QSquared => "q2",
+            Quantity::KStar => "kstar",
+        };
+        let unit = axis.unit.map_or("", |unit| if unit.is_mev { "-mev" } else { "-gev" });
+        let square = if axis.unit.is_some_and(|unit| unit.is_squared) { "2" } else { "" };
+        format!("{quantity}{unit}{square}")
     }
 }
 

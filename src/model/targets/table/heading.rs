@@ -175,8 +175,8 @@ fn value_among(
         if let [column] = passing[..] { Some(column) } else { None }
     };
     let error_columns = || errors.iter().flat_map(|source| source.columns.iter().copied());
-    let (first_error, last_error) =
-        (error_columns().min().unwrap_or(0), error_columns().max().unwrap_or(0));
+    let first_error = error_columns().min().unwrap_or(0);
+    let last_error = error_columns().max().unwrap_or(0);
     let names = || free.iter().map(|&column| cells[column].clone()).collect();
     if free.iter().any(|column| (first_error..last_error).contains(column)) && free.len() > 1 {
         return Err(TableFault::SeveralValues(names()));

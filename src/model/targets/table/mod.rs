@@ -113,8 +113,8 @@ fn edges(places: Places, rows: &[TableRow]) -> Result<Vec<[f64; 2]>, TableError>
 /// None unless the centres are evenly spaced, up to their rounding.
 fn edges_around(centres: &[f64]) -> Option<Vec<[f64; 2]>> {
     const ROUNDING: f64 = 0.1;
-    let (first, last) =
-        (centres.iter().copied().reduce(f64::min)?, centres.iter().copied().reduce(f64::max)?);
+    let first = centres.iter().copied().reduce(f64::min)?;
+    let last = centres.iter().copied().reduce(f64::max)?;
     let step = (last - first) / (centres.len() - 1) as f64;
     let edge = |place: f64| match first + place * step {
         near_zero if near_zero.abs() < ROUNDING * step => 0.0,

@@ -1,0 +1,233 @@
+//! The cells of a band against the kept events: the pulls, and how they change with each factor.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::classes::Classified;
+use super::kept::KeptEvent;
+use crate::model::{
+    Agreement, BinCounts, Cell, Comparison, EVENTS_SLOT, Observable, TRACKS_SLOT, slots_of,
+};
+use crate::numerics::solver::{Goal, Rows, add_scaled, sum_over};
+
+pub struct Pulls<'a> {
+    band: &'a [Cell],
+    observable: Observable,
+    events: &'a [&'a KeptEvent],
+    /// By cell and bin.
+    unweighted: Vec<Vec<BinCounts>>,
+    pub comparisons: Vec<Comparison<'a>>,
+    /// For each cell, the combination of all pulls that is 1 minus its reach.
+    conditions: DMatrix<f64>,
+}
+
+/// For each slot, `width` sums: of each event's weight, its count there, and its row of `values`.
+fn slot_sums(events: &[&KeptEvent], slots: usize, width: usize, values: Rows) -> Vec<f64> {
+    sum_over(0..events.len(), slots * width, |stretch, sums| {
+        let mut row = vec![0.0; width];
+        for index in stretch {
+            values(index, &mut row);
+            if row.iter().any(|&value| value != 0.0) {
+                for &[slot, count] in &events[index].counts {
+                    add_scaled(
+                        &mut sums[usize::from(slot) * width..][..width],
+                        events[index].weight * f64::from(count),
+                        &row,
+                    );
+                }
+            }
+        }
+    })
+}
+
+fn by_cell(band: &[Cell], sum: impl Fn(usize) -> f64) -> Vec<Vec<BinCounts>> {
+    (0..band.len()).map(|cell| BinCounts::of_cell(band, cell, &sum)).collect()
+}
+
+/// The statistical error of the unweighted sample in each bin of the band.
+fn errors(
+    band: &[Cell],
+    observable: Observable,
+    events: &[&KeptEvent],
+    unweighted: &[BinCounts],
+) -> Vec<f64> {
+    let gradients =
+        Vec::from_iter(unweighted.iter().map(|&counts| observable.gradient(counts, counts)));
+    let variances = sum_over(0..events.len(), gradients.len(), |stretch, variances| {
+        let mut own = vec![0.0; slots_of(band)];
+        for event in &events[stretch] {
+            own.fill(0.0);
+            event
+                .counts
+                .iter()
+                .for_each(|&[slot, count]| own[usize::from(slot)] += f64::from(count));
+            let (events, tracks, bins) =
+                (own[EVENTS_SLOT], own[TRACKS_SLOT], own[slots_of(&[])..].as_chunks().0);
+            for ((variance, gradient), &[like, unlike]) in
+                variances.iter_mut().zip(&gradients).zip(bins)
+            {
+                *variance += (event.weight
+                    * gradient.dot(BinCounts { like, unlike, tracks, events }))
+                .powi(2);
+            }
+        }
+    });
+    variances.into_iter().map(f64::sqrt).collect()
+}
+
+impl<'a> Pulls<'a> {
+    pub fn new(band: &'a [Cell], observable: Observable, events: &'a [&'a KeptEvent]) -> Self {
+        let sums = slot_sums(events, slots_of(band), 1, &|_, row| row[0] = 1.0);
+        let unweighted = by_cell(band, |slot| sums[slot]);
+        let mean_weight =
+            events.iter().map(|event| event.weight).sum::<f64>() / events.len() as f64;
+        let mut errors = errors(band, observable, events, &unweighted.concat());
+        let mut comparisons = Vec::new();
+        for (cell, counts) in band.iter().zip(&unweighted) {
+            let own = Vec::from_iter(errors.drain(..counts.len()));
+            comparisons.push(Comparison::new(cell, observable, counts, mean_weight, &own));
+        }
+        let mut conditions =
+            DMatrix::zeros(band.len(), comparisons.iter().map(|one| one.counted.len()).sum());
+        let mut first = 0;
+        for (cell, (comparison, counts)) in comparisons.iter().zip(&unweighted).enumerate() {
+            let before = comparison.pulls(&comparison.measure(counts, counts));
+            let agreement = comparison.agreement(counts, counts);
+            // A cell that the unweighted sample meets already has no reach to keep.
+            for (bin, pull) in before.iter().enumerate().filter(|_| agreement.reach().is_finite()) {
+                conditions[(cell, first + bin)] = pull / agreement.unweighted_chi2;
+            }
+            first += before.len();
+        }
+        Self { band, observable, events, unweighted, comparisons, conditions }
+    }
+
+    fn weighted(&self, factors: &[f64]) -> Vec<Vec<BinCounts>> {
+        let sums =
+            slot_sums(self.events, slots_of(self.band), 1, &|event, row| row[0] = factors[event]);
+        by_cell(self.band, |slot| sums[slot])
+    }
+
+    /// By cell, the observable in each bin that counts.
+    pub fn measure(&self, factors: &[f64]) -> Vec<Vec<f64>> {
+        let weighted = self.weighted(factors);
+        (0..self.band.len())
+            .map(|cell| self.comparisons[cell].measure(&weighted[cell], &self.unweighted[cell]))
+            .collect()
+    }
+
+    pub fn agreements(&self, factors: &[f64]) -> Vec<Agreement> {
+        let weighted = self.weighted(factors);
+        (0..self.band.len())
+            .map(|cell| self.comparisons[cell].agreement(&weighted[cell], &self.unweighted[cell]))
+            .collect()
+    }
+
+    /// The statistical variance of a reach that these `factors` have on other events. That reach
+    /// is the sum of the cells' reaches times their `shares`.
+    ///
+    /// Each event moves it by its own pairs, and also by its pull on the offsets and coefficients.
+    /// That pull takes out what a regression on the classes and controls explains.
+    pub fn variance_of_reach(
+        &self,
+        classified: &Classified,
+        factors: &[f64],
+        shares: &[f64],
+    ) -> Option<f64> {
+        let [by_weighted, by_unweighted] = self.slot_derivatives(factors, shares);
+        let of_event = |event: usize, by_slot: &[f64]| -> f64 {
+            self.events[event]
+                .counts
+                .iter()
+                .map(|&[slot, count]| by_slot[usize::from(slot)] * f64::from(count))
+                .sum()
+        };
+        let own = Vec::from_iter((0..factors.len()).map(|event| of_event(event, &by_weighted)));
+        let mut residuals = own.clone();
+        for (group, calibration) in classified.groups() {
+            let (places, values) = (group.places.clone(), &own[group.places.clone()]);
+            let regression = calibration.regress(
+                1,
+                &|event, row| row[0] = values[event],
+                Some(&factors[places.clone()]),
+            )?;
+            for (event, residual) in residuals[places].chunks_mut(1).enumerate() {
+                regression.subtract(event, residual);
+            }
+        }
+        let mut variance = 0.0;
+        for (index, event) in self.events.iter().enumerate() {
+            let effect = own[index]
+                + (factors[index] - 1.0) * residuals[index]
+                + of_event(index, &by_unweighted);
+            variance += (event.weight * effect).powi(2);
+        }
+        variance.is_finite().then_some(variance)
+    }
+
+    /// The derivatives of such a reach by the sum in each slot: with weights, and without.
+    fn slot_derivatives(&self, factors: &[f64], shares: &[f64]) -> [Vec<f64>; 2] {
+        let (weighted, mut place) = (self.weighted(factors), 0);
+        let mut derivatives = [0, 1].map(|_| vec![0.0; slots_of(self.band)]);
+        for (cell, comparison) in self.comparisons.iter().enumerate() {
+            for &(bin, error) in &comparison.counted {
+                let by_value = -shares[cell] * self.conditions[(cell, place)] / error;
+                let (after, before) = (weighted[cell][bin], self.unweighted[cell][bin]);
+                // A ratio falls as the unweighted quotient rises, and Δ(Q) does not depend on that.
+                let value = self.observable.value(after, before);
+                let by_quotient = if self.observable.is_ratio() && value.is_finite() {
+                    -value * by_value
+                } else {
+                    0.0
+                };
+                for (sums, (counts, scale)) in
+                    derivatives.iter_mut().zip([(after, by_value), (before, by_quotient)])
+                {
+                    let BinCounts { like, unlike, tracks, events } =
+                        self.observable.gradient(counts, before);
+                    add_scaled(
+                        &mut sums[slots_of(&self.band[..cell]) + 2 * bin..],
+                        scale,
+                        &[like, unlike],
+                    );
+                    sums[TRACKS_SLOT] += scale * tracks;
+                    sums[EVENTS_SLOT] += scale * events;
+                }
+                place += 1;
+            }
+        }
+        derivatives
+    }
+}
+
+impl Goal for Pulls<'_> {
+    fn pulls(&self, factors: &[f64]) -> DVector<f64> {
+        let cells = self.comparisons.iter().zip(self.measure(factors));
+        Vec::from_iter(cells.flat_map(|(comparison, values)| comparison.pulls(&values))).into()
+    }
+
+    fn derivatives(&self, factors: &[f64], width: usize, of_factors: Rows) -> DMatrix<f64> {
+        let weighted = self.weighted(factors);
+        let sums = slot_sums(self.events, slots_of(self.band), width, of_factors);
+        let mut columns = Vec::new();
+        for function in 0..width {
+            let changes = by_cell(self.band, |slot| sums[slot * width + function]);
+            for (cell, comparison) in self.comparisons.iter().enumerate() {
+                let change = |&(bin, _): &(usize, f64)| {
+                    self.observable
+                        .gradient(weighted[cell][bin], self.unweighted[cell][bin])
+                        .dot(changes[cell][bin])
+                };
+                // The pulls are linear in the values, so a change of those adds the same to any.
+                let of_change =
+                    comparison.pulls(&Vec::from_iter(comparison.counted.iter().map(change)));
+                let of_none = comparison.pulls(&vec![0.0; of_change.len()]);
+                columns.extend(of_change.iter().zip(of_none).map(|(a, b)| a - b));
+            }
+        }
+        DMatrix::from_vec(self.conditions.ncols(), width, columns)
+    }
+
+    fn conditions(&self) -> &DMatrix<f64> {
+        &self.conditions
+    }
+}
