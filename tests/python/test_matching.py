@@ -12,16 +12,19 @@ import beweight
 import numpy as np
 import pandas as pd
 import pytest
-import reference
+import reference_matched as matched
 import reference_reader
-from scipy.optimize import root
+import reference_selection as reference
+from scipy.interpolate import BSpline
+from scipy.optimize import minimize
+from studies.helpers import pair_counts
 from support import BEWEIGHT, FIXTURES, NAMES, ROOT, assert_same_numbers, report, run, table
+from test_cells import CELLS
 from test_edm4hep import command, rows_of, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::beweight.BeweightWarning")
 EDGES = np.arange(1, 17) / 20
 LONG_LIVED = (130, 310, 3112, 3122, 3222, 3312, 3322, 3334)
-TRUTH = {"slope": 1.5, "radius": 1.1, "alpha": 0.45}
 
 
 def tune(*arguments):
@@ -53,7 +56,7 @@ def count_pairs(particles, wanted):
 
     source, tracks, counts = reference.source_finder(particles), [], np.zeros((2, len(EDGES) - 1))
     for index, p in enumerate(particles):
-        if p.status == 1 and reference.is_charged(p.pdg) and wanted(p) and is_primary(p):
+        if p.status == 1 and matched.is_charged(p.pdg) and wanted(p) and is_primary(p):
             sign = np.sign(p.pdg) * (-1 if abs(p.pdg) in (11, 13, 3112, 3312, 3334) else 1)
             energy = np.sqrt(reference.dot(p.momentum, p.momentum) + 0.13957**2)
             tracks.append(([*p.momentum[:3], energy], sign, source(index)))
@@ -72,6 +75,16 @@ def is_central(p):
     return pt >= 0.2 and abs(np.arcsinh(p.momentum[2] / pt)) < 1.5
 
 
+def function_sums(participants):
+    """Of SciPy's B-splines, over the pairs from the same source and from different ones."""
+    pairs = [pair for mesons in participants.values() for pair in itertools.combinations(mesons, 2)]
+    q = np.array([reference.q_between(a, b) for (a, _), (b, _) in pairs])
+    is_same = np.array([own == other for (_, own), (_, other) in pairs])
+    splines = BSpline(np.arange(-3, 18) / 14, np.eye(17), 3)(np.sqrt(np.minimum(q / 2, 1)))
+    functions = np.column_stack([splines[:, :3].sum(axis=1), splines[:, 3:14]])
+    return np.array([is_same, ~is_same]) @ functions
+
+
 @pytest.fixture(scope="module")
 def sample(pieces):
     """1800 WW events, as the reference sees them."""
@@ -83,12 +96,13 @@ def sample(pieces):
     return SimpleNamespace(
         files=pieces[:3],
         participants=participants,
-        controls=np.array(list(map(reference.controls, events, participants))),
+        controls=np.array(list(map(matched.controls, events, participants, participants))),
+        functions=np.array(list(map(function_sums, participants))),
         several=np.array(
             [len({s for mesons in p.values() for _, s in mesons}) > 1 for p in participants]
         ),
         charged=np.array(
-            [sum(p.status == 1 and reference.is_charged(p.pdg) for p in e) for e in events]
+            [sum(p.status == 1 and matched.is_charged(p.pdg) for p in e) for e in events]
         ),
         pions=[count_pairs(e, lambda p: abs(p.pdg) == 211) for e in events],
         central=[count_pairs(e, is_central) for e in events],
@@ -113,72 +127,100 @@ def classes_of(sample):
     return classes
 
 
-def sums_of(sample, radius, alpha):
-    return np.array([reference.sums_of_g(p, radius, alpha) for p in sample.participants])
-
-
 def kept_quantities(sample, balanced=True):
     """By event with several sources: whether it is in each class, and then its controls."""
     columns = [*classes_of(sample), *(sample.controls.T if balanced else [])]
-    return np.column_stack(columns)[sample.several].astype(float)
+    # The beauty drops out, since few Ws decay to a b quark.
+    kept = np.column_stack(columns)[sample.several].astype(float)
+    return np.delete(kept, -2, axis=1) if balanced else kept
 
 
-def true_factors(sample, balanced):
-    """SciPy finds the offsets and coefficients. Stray events with one source keep the factor 1."""
-    line = TRUTH["slope"] * sums_of(sample, TRUTH["radius"], TRUTH["alpha"])[sample.several, 0]
-    z, factors = kept_quantities(sample, balanced), np.ones(len(sample.several))
-    start = np.linalg.lstsq(z, 1 - line)[0]
-    found = root(lambda plane: (np.maximum(0, z @ plane + line) - 1) @ z, start)
-    assert found.success
-    factors[sample.several] = np.maximum(0, z @ found.x + line)
-    return factors
+def calibrated(line, z):
+    """The factors max(0, line + z · plane) that keep the sums of z."""
+    plane, is_above = np.zeros(z.shape[1]), np.ones(len(line), dtype=bool)
+    for _ in range(8):
+        own = z[is_above]
+        plane = np.linalg.solve(own.T @ own, z.sum(axis=0) - line[is_above] @ own)
+        is_above = line + z @ plane > 0
+    return np.maximum(0, line + z @ plane)
 
 
 @pytest.mark.parametrize(
     "observable,balanced",
     [("double-ratio", True), ("like-sign", True), ("delta", True), ("double-ratio", False)],
 )
-def test_the_fit_recovers_the_parameters_that_made_its_target(
-    observable, balanced, sample, tmp_path
-):
-    counted, flags, factors = (
-        sample.pions,
-        ["--unbalanced"] * (not balanced),
-        true_factors(sample, balanced),
-    )
+def test_the_fit_ends_where_scipy_does(observable, balanced, sample, tmp_path):
+    counted, flags = sample.pions, ["--unbalanced"] * (not balanced)
     if observable == "delta":
         counted = [(pairs * (n >= 3), n * (n >= 3)) for pairs, n in sample.central]
         flags = ["--match-particles=primaries", "--match-min-pt=0.2", "--match-max-eta=1.5"]
     pairs, tracks = (np.array(column) for column in zip(*counted, strict=True))
-    (like, unlike), plain = np.einsum("i,ijk->jk", factors, pairs), pairs.sum(axis=0)
-    values = {
-        "double-ratio": like / unlike / (plain[0] / plain[1]),
-        "like-sign": like / plain[0],
-        "delta": (unlike - like) / (factors @ tracks),
+    like, unlike, ones = pairs[:, 0], pairs[:, 1], np.ones(len(tracks))
+    above, below = {
+        "double-ratio": (like, unlike),
+        "like-sign": (like, ones[:, None]),
+        "delta": (unlike - like, tracks[:, None]),
     }[observable]
+    plain, by_event = pair_counts.quotient(above, below, ones)
+    unit, z = 1 if observable == "delta" else plain, kept_quantities(sample, balanced)
+
+    def factors_at(theta):
+        """Stray events with one source keep the factor 1."""
+        factors = ones.copy()
+        factors[sample.several] = calibrated(sample.functions[sample.several, 0] @ theta, z)
+        return factors
+
+    def values_at(theta):
+        return factors_at(theta) @ above / (factors_at(theta) @ below) / unit
+
+    values = values_at(np.array([1.5, 1.2, 0.8, 0.3, 0, -0.1, -0.1, 0, 0, 0, 0, 0]))
+    errors = np.hypot(np.linalg.norm(by_event, axis=0) / unit, 0.005 * abs(values))
+    before = (plain / unit - values) / errors
+
+    def pulls(theta):
+        return (values_at(theta) - values) / errors
+
+    best = minimize(
+        lambda theta: pulls(theta) @ pulls(theta) + 100 * factors_at(theta).var(),
+        np.zeros(12),
+        constraints={"type": "eq", "fun": lambda theta: pulls(theta) @ before / (before @ before)},
+    ).x
     target = tmp_path / "target.csv"
-    pd.DataFrame({"q_low": EDGES[:-1], "q_high": EDGES[1:], "value": values, "error": 0}).to_csv(
-        target
-    )
+    bins = {"q_low": EDGES[:-1], "q_high": EDGES[1:], "value": values, "error": 0.005 * abs(values)}
+    pd.DataFrame(bins).to_csv(target)
     flags += ["--match", target, "--match-observable", observable]
     fit = tune(*sample.files, *flags)["fit"]
-    assert [fit["slopes"][0], fit["radius"], fit["alpha"]] == pytest.approx(
-        [*TRUTH.values()], rel=5e-3
-    )
-    assert fit["quality"]["chi2"] < 1e-3 and ("coefficients" in fit) == balanced
-    assert columns(*sample.files, *flags)["BE_SW"] == pytest.approx(factors, abs=0.03)
-    shown = report(*sample.files, *flags)["target"]["bins"]
-    assert [bin_["weighted"]["value"] for bin_ in shown] == pytest.approx(
-        values, rel=2e-3, abs=1e-5
-    )
+    assert fit["quality"]["chi2"] == pytest.approx(pulls(best) @ pulls(best), rel=0.05)
+    assert ("coefficients" in fit) == balanced
+    assert columns(*sample.files, *flags)["BE_SW"] == pytest.approx(factors_at(best), abs=0.05)
+    shown = [one["weighted"]["value"] for one in report(*sample.files, *flags)["target"]["bins"]]
+    assert shown == pytest.approx(values_at(fit["splines"]["kernels"][0]), rel=2e-3, abs=1e-5)
 
 
-@pytest.mark.parametrize("flags", [[], ["--signed", "--inter-strength", 0.3]])
-def test_the_factors_are_the_references(flags, pieces, z_decays, tmp_path):
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ["--match", "lep", "--signed", "--inter-strength", 0.3],
+        ["--match", "cells.toml"],
+        [
+            "--match",
+            "exp:0.6,1",
+            "--match-scope=selected",
+            "--match-particles=primaries",
+            "--match-min-pt=0.2",
+            "--match-max-eta=2",
+        ],
+        ["--match", "gauss:0.5,0.5", "--match-scope=selected", "--match-particles=kaons"],
+    ],
+)
+def test_the_factors_are_the_references(flags, pieces, z_decays, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     params = tmp_path / "p.toml"
-    run("tune", *pieces[:2], z_decays, "--match", "lep", *flags, "-o", params)
+    (tmp_path / "cells.toml").write_text(CELLS)
+    run("tune", *pieces[:4], z_decays, *flags, "-o", params)
     for source in (
-        pieces[2],
+        pieces[4],
+        FIXTURES / "pythia8-pp13000-minbias.hepmc3.gz",
         FIXTURES / "pythia8-ww161.hepmc3.gz",
         FIXTURES / "pythia8-ww189-reconnected.hepmc3.gz",
         FIXTURES / "pythia8-ww240-all-decays-multiweight.hepmc3.gz",
@@ -192,14 +234,14 @@ def test_the_factors_are_the_references(flags, pieces, z_decays, tmp_path):
         assert np.column_stack([found[name] for name in NAMES]) == pytest.approx(
             expected[:, 5:], abs=1e-8
         )
-    assert (columns(pieces[2], "--params", params)["BE_SW"].min() < 0) == bool(flags)
+    assert (columns(pieces[4], "--params", params)["BE_SW"].min() < 0) == ("--signed" in flags)
 
 
 def test_classes_and_controls_keep_their_means_and_each_scheme_has_its_strength(sample, tmp_path):
     vary = ["--vary", "strength=0.8", "--vary", "inter-strength=0.3", "--vary", "d-max=5"]
     found = columns(*sample.files, "--match", "lep", *vary, "--save-params", tmp_path / "p.toml")
     params = tomllib.loads((tmp_path / "p.toml").read_text())
-    same, different = sums_of(sample, params["fit"]["radius"], params["fit"]["alpha"]).T
+    same, different = (sample.functions @ params["fit"]["splines"]["kernels"][0]).T
     z = kept_quantities(sample)
 
     def strength(name, sums):
@@ -236,7 +278,9 @@ def test_both_groups_keep_their_means_with_nominal_weights_of_both_signs(pieces,
     ]
     nominal = np.random.default_rng(1).choice([-1.0, 1.0, 3.0], len(events), p=[0.1, 0.6, 0.3])
     factors = beweight.weigh(beweight.Events(*lists, nominal), match="lep")
-    z = np.array([[1, *reference.controls(e, reference.select(e, 10)[1])] for e in events])
+    z = np.array([[1, *matched.controls(e, *[reference.select(e, 10)[1]] * 2)] for e in events])
+    # Too few of these events have beauty for it to be a control.
+    z = np.delete(z, -2, axis=1)
     for group, name in itertools.product((factors.sources > 1, factors.sources <= 1), NAMES):
         kept = (nominal * factors[name])[group] @ z[group]
         assert kept == pytest.approx(nominal[group] @ z[group], rel=1e-3, abs=1)
@@ -251,7 +295,7 @@ def test_a_few_events_of_the_other_group_get_no_class(pieces, z_decays):
     }
     for most, few in strays.items():
         told = run("tune", most, few, "--match", "lep").stderr.decode()
-        assert "get the factor 1, since the fit saw too few" in told and "b ends" not in told
+        assert "get the factor 1, since the fit saw too few" in told
         rows = table(most, few, "--match", "lep")
         assert {row[name] for row in rows if row["file"] == str(few) for name in NAMES} == {"1.0"}
 
@@ -279,7 +323,7 @@ def test_a_formula_is_matched_up_to_a_straight_baseline(ww):
     baseline = np.array([bin_["target"]["value"] for bin_ in found["bins"]])
     baseline /= 1 + 0.4 * np.exp(-((0.9 * q / reference.HBAR_C) ** 2))
     assert np.diff(baseline, 2) == pytest.approx(0, abs=1e-12)
-    assert found["chi2"] < 60 and found["bins"][1]["weighted"]["value"] > 1.2
+    assert found["chi2"] < 100 and found["bins"][3]["weighted"]["value"] > 1.2 * baseline[3]
 
 
 def test_every_front_end_gives_the_same_factors(pieces, tmp_path):
@@ -339,10 +383,9 @@ def test_doubtful_fits_warn_and_a_sound_one_does_not(ww, pieces):
 
     sound = told(ww, "--match", "lep")
     assert "warning" not in sound and all(
-        word in sound for word in ("b = ", "α = ", "25 bins", "zeros")
+        word in sound for word in ("held out", "25 bins", "zeros")
     )
     assert "sample is too small" in told(pieces[0], "--match", "lep")
-    assert "R ends at its bound of 6" in told(ww, "--match", "gauss:3,9")
     strong = told(ww, "--match", "gauss:2,0.9")
     assert "--signed would" in strong
 
@@ -382,7 +425,7 @@ def test_a_fits_warnings_are_repeated_wherever_it_is_applied(pieces, tmp_path):
 
 
 def test_ctrl_c_stops_a_fit(ww):
-    """The signal comes once the events are read. So many variations would take hours."""
+    """The signal comes once the events are read. So many variations would outlast the timeout."""
     code = f"""
 import signal, threading, beweight
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -390,9 +433,9 @@ def events():
     yield from [{str(ww)!r}] * 5
     threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
 try:
-    beweight.tune(events(), match="lep", vary={{"strength": [n / 1e4 for n in range(1, 9000)]}})
+    beweight.tune(events(), match="lep", vary={{"strength": [n / 1e4 for n in range(1, 2000)]}})
 except KeyboardInterrupt:
     print("stopped")
 """
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=300)
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
     assert done.stdout == "stopped\n", done.stderr
