@@ -25,7 +25,7 @@ class Sample:
     generator: str
     """`pythia6` or `pythia8`; for pp also `sibyll`."""
     process: str
-    """`z` or `ww`, with decays to quarks; or `pp`, minimum bias."""
+    """`z` or `ww`, with decays to quarks; `pp`, minimum bias; or for PYTHIA 8, `dijets`."""
     energy: float
     settings: tuple[str, ...] = ()
     paired: bool = False
@@ -118,6 +118,8 @@ def start_pythia8(sample: Sample, seed: int) -> Any:
 
     if sample.process == "pp":
         process = ["SoftQCD:inelastic = on"]
+    elif sample.process == "dijets":
+        process = ["HardQCD:all = on"]
     else:
         hard = {"z": "WeakSingleBoson:ffbar2gmZ", "ww": "WeakDoubleBoson:ffbar2WW"}
         process = [

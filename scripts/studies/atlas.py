@@ -17,9 +17,10 @@ from studies.helpers import pair_counts, pp_models, stored_events
 from studies.helpers.cases import effective_share
 from studies.helpers.chunks import chunks
 from studies.helpers.pair_counts import ATLAS, Curve
-from studies.targets import ATLAS_BINS, atlas_keywords, read_atlas
+from studies.targets import atlas_keywords, read_atlas
 
-ALL_BINS = len(ATLAS.edges) - 1
+# The bins up to 0.42 GeV, which hold the peak and its dip; up to 1 GeV; and all.
+PEAK_BINS, MIDDLE_BINS, ALL_BINS = 20, 49, 99
 # PYTHIA's lambda and QRef: over their range, and more closely where χ² is low.
 SCAN = sorted({
     *itertools.product((0.5, 1.0, 1.5, 2.0), (0.05, 0.08, 0.12, 0.2)),
@@ -55,7 +56,7 @@ def scan(data: Curve, events: int, work: Path) -> str:
     for point, chosen in every.items():
         model = pair_counts.delta(pair_counts.count(chosen, ATLAS, work), np.ones(events))
         terms = (model.values - data.values) ** 2 / (model.errors**2 + data.errors**2)
-        cells[point] = f"{terms[:ATLAS_BINS].sum():.0f}"
+        cells[point] = f"{terms[:PEAK_BINS].sum():.0f}"
     lambdas, q_refs = (sorted(set(values)) for values in zip(*SCAN, strict=True))
     rows = [[str(x), *(cells.get((x, q), "") for q in q_refs)] for x in lambdas]
     return markdown_table(["χ² for lambda", *(f"QRef = {q}" for q in q_refs)], rows)
@@ -71,17 +72,13 @@ def plot(data: Curve, models: dict[str, Curve], path: Path) -> None:
     label = "ATLAS data, arXiv:1709.07384"
     shown: list[Any] = [
         axes.errorbar(
-            centres, 1e3 * data.values, 1e3 * data.errors, fmt="ko", ms=3.5, label=label, zorder=3
+            centres, 1e3 * data.values, 1e3 * data.errors, fmt="ko", ms=2.5, label=label, zorder=3
         )
     ]
     for name, (label, colour, line) in LINES.items():
         shown += axes.plot(
             centres, 1e3 * models[name].values, line, color=colour, lw=2, label=label
         )
-    axes.axvspan(edges[ATLAS_BINS], edges[-1], color="#f2f2f2", zorder=0)
-    axes.text(
-        0.985, 0.96, "not fitted", color="#555555", ha="right", va="top", transform=axes.transAxes
-    )
     axes.set_xlabel("Q, the momentum difference of a pair (GeV)")
     axes.set_ylabel("opposite-sign − like-sign pairs\nper 1000 particles and 20 MeV")
     axes.set(xlim=(0, edges[-1]), title="Bose-Einstein correlations in pp collisions at 7 TeV")
@@ -103,17 +100,14 @@ def main() -> None:
         print(scan(data, args.scan, args.work))
         return
     use_module()
-    further = {
-        "`--match` to the table": atlas_keywords(args.table),
-        "`--match lhc --signed`": {"match": "lhc", "signed": True},
-    }
+    further = {"`--match` to the table": atlas_keywords(args.table)}
     curves, rows = {}, []
     for name, (chosen, factors) in pp_models.models(args, further).items():
         curves[name] = pair_counts.delta(pair_counts.count(chosen, ATLAS, args.work), factors)
-        cells = [misfit_cell(curves[name], data, bins) for bins in (ATLAS_BINS, ALL_BINS)]
+        cells = [misfit_cell(curves[name], data, n) for n in (PEAK_BINS, MIDDLE_BINS, ALL_BINS)]
         rows.append([name, *cells, effective_share(factors)])
-    heading = ["misfit to 0.42 GeV (20 bins)", "to 1 GeV (49 bins)", "effective share"]
-    print(markdown_table(["PYTHIA 8 with", *heading], rows))
+    heading = ["misfit to 0.42 GeV (20 bins)", "to 1 GeV (49 bins)", "to 2 GeV (99 bins)"]
+    print(markdown_table(["PYTHIA 8 with", *heading, "effective share"], rows))
     if args.plot:
         plot(data, curves, args.plot)
 

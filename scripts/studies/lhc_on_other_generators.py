@@ -13,12 +13,12 @@ import numpy as np
 from common.generators import Sample
 from common.project import table_of_columns, use_module
 
-from studies.atlas import misfit_cell
+from studies.atlas import PEAK_BINS, misfit_cell
 from studies.helpers import pair_counts, pp_models, stored_results
 from studies.helpers.cases import LHC_TARGET, SMALL_CHUNK, effective_share
 from studies.helpers.chunks import chunks, show
 from studies.helpers.pair_counts import ATLAS
-from studies.targets import ATLAS_BINS, atlas_keywords, read_atlas
+from studies.targets import atlas_keywords, read_atlas
 
 GENERATORS = {"PYTHIA 6.428": "pythia6", "SIBYLL 2.3d": "sibyll"}
 LHC, TABLE = "`--match lhc`", "`--match` to the table"
@@ -34,13 +34,13 @@ def column(generator: str, args: argparse.Namespace) -> dict[str, str]:
     counts = pair_counts.count(tested, ATLAS, work)
 
     def misfit(factors: Any) -> str:
-        return misfit_cell(pair_counts.delta(counts, factors), data, ATLAS_BINS)
+        return misfit_cell(pair_counts.delta(counts, factors), data, PEAK_BINS)
 
     weights = stored_results.factors(tested, params, work)
     factors = {label: found["BE_SW"] for label, found in weights.items()}
     return {
         "misfit, no correlations": misfit(np.ones(args.events)),
-        f"{LHC}: excess": show(*LHC_TARGET.excess(counts, factors[LHC])),
+        f"{LHC}: peak over the target's": show(*LHC_TARGET.excess(counts, factors[LHC])),
         f"{LHC}: effective share": effective_share(factors[LHC]),
         f"{LHC}: misfit": misfit(factors[LHC]),
         f"{TABLE}: misfit": misfit(factors[TABLE]),

@@ -3,7 +3,7 @@
     scripts/python scripts/studies/matching.py
 
 The first is for large samples. The second is for many fits on small samples, and holds the error
-that they print against their scatter. NumPy counts the pairs, not beweight.
+and the held-out reach that they print against other events. NumPy counts the pairs, not beweight.
 """
 
 import warnings
@@ -14,23 +14,13 @@ import numpy as np
 from common.project import table_of_columns, use_module
 
 from studies.helpers import cases, pair_counts, stored_events, stored_results
-from studies.helpers.cases import CASES, Case, Target, effective_share, events_in, parameters
+from studies.helpers.cases import CASES, Case, effective_share, events_in
 from studies.helpers.chunks import Chunk, show
-from studies.helpers.pair_counts import Counts
 
 SCHEMES = ["BE_SW", "BE_DW", "BE_SW+DW"]
 # The number of fits and the events of each, for the target itself and for the same in 200 bins.
 SMALL_FITS, SMALL_EVENTS = 60, 2000
 FINE_FITS, FINE_EVENTS, FINE_BINS = 8, 24_000, 200
-
-
-def peak_ratio(target: Target, counts: Counts, factors: Any, chosen: Any) -> str:
-    like, unlike = (
-        pairs[chosen, target.peak].sum(axis=1, keepdims=True)
-        for pairs in (counts.like, counts.unlike)
-    )
-    found = pair_counts.weighted_ratio(like, unlike, factors[chosen])
-    return show(found.values[0], found.errors[0])
 
 
 def large_sample(case: Case, work: Path) -> dict[str, str]:
@@ -48,8 +38,7 @@ def large_sample(case: Case, work: Path) -> dict[str, str]:
     fit, schemes = beweight.Params(params[""]).data["fit"], SCHEMES[: 3 if process == "ww" else 1]
     cells = {
         "fitted, other events (thousands)": ", ".join(f"{events_in(p) / 1000:g}" for p in parts),
-        "b, R (fm), α": parameters(fit),
-        "χ² of the fit, bins": f"{fit['quality']['chi2']:.0f}, {fit['quality']['bins']}",
+        "held-out reach": f"{fit['quality']['held_out_reach']:.3f}",
     }
     for label in models:
         factors = tested[label]
@@ -60,26 +49,11 @@ def large_sample(case: Case, work: Path) -> dict[str, str]:
         cells[f"effective share{label}"] = ", ".join(effective_share(factors[s]) for s in schemes)
         shares = (f"{np.mean(factors[scheme] <= 0):.0%}" for scheme in schemes)
         cells[f"factors of 0 or less{label}"] = ", ".join(shares)
-        for name, chosen in [("under 10", unseen.selected < 10), ("70+", unseen.selected >= 70)]:
-            is_known = process == "pp" and chosen.any()
-            ratio = peak_ratio(target, unseen, factors["BE_SW"], chosen) if is_known else "–"
-            cells[f"double ratio in the peak, {name} particles{label}"] = ratio
     return cells
 
 
-def reach(target: Target, counts: Counts, factors: Any, fit_events: int) -> tuple[float, float]:
-    """With the bins' errors as a fit on so many events has them."""
-    _, _, wanted, errors = target.table()
-    like, unlike = counts.like[:, : len(wanted)], counts.unlike[:, : len(wanted)]
-    plain = pair_counts.like_over_unlike(counts._replace(like=like, unlike=unlike))
-    variances = errors**2 + (plain.errors / plain.values) ** 2 * len(factors) / fit_events
-    stress = (wanted - 1) / variances / np.sum((wanted - 1) ** 2 / variances)
-    found = pair_counts.weighted_ratio(like, unlike, factors)
-    return stress @ (found.values - 1), np.sqrt(stress @ found.covariance @ stress)
-
-
 def many_fits(case: Case, fits: int, events: int, model: dict[str, Any], work: Path) -> Any:
-    """For each fit: its printed error; then its peak and its reach on other events, with errors."""
+    """By fit: its printed error and held-out reach; its peak and reach elsewhere, with errors."""
     import beweight
 
     params: list[Any] = []
@@ -94,11 +68,9 @@ def many_fits(case: Case, fits: int, events: int, model: dict[str, Any], work: P
         counts = pair_counts.count([chunk], case.target.definition, work)
         for one in params[index :: len(case.tested)]:
             factors = beweight.weigh(source, one)["BE_SW"]
-            peak, whole = (
-                case.target.excess(counts, factors),
-                reach(case.target, counts, factors, events),
-            )
-            rows.append([one.data["fit"]["quality"]["reach_error"], *peak, *whole])
+            printed = [one.data["fit"]["quality"][key] for key in ("reach_error", "held_out_reach")]
+            peak = case.target.excess(counts, factors)
+            rows.append([*printed, *peak, *case.target.reach(counts, factors, events)])
     return np.array(rows).T
 
 
@@ -112,28 +84,20 @@ def mean_cell(values: Any, errors: Any, tested: list[Chunk]) -> str:
     return show(values.mean(), np.sqrt(own_scatter(values, errors) ** 2 / len(values) + of_tests))
 
 
-def in_fine_bins(target: Target) -> dict[str, Any]:
-    """Each bin is cut into equal parts, which keep its value and together its error."""
-    low, high, values, errors = target.table()
-    edges, parts = np.linspace(low[0], high[-1], FINE_BINS + 1), FINE_BINS // len(values)
-    table = {"q_low": edges[:-1], "q_high": edges[1:], "value": values.repeat(parts)}
-    model: dict[str, Any] = {"match": table | {"error": errors.repeat(parts) * np.sqrt(parts)}}
-    if not (cuts := target.definition).only_pions:
-        model |= {"match_min_pt": cuts.min_pt, "match_max_eta": cuts.max_eta}
-        model["match_particles"] = "primaries"
-    return model
-
-
 def small_samples(case: Case, work: Path) -> dict[str, str]:
     # A trial run must still have two fits.
     small, fine = (min(n, case.fitted[0].events // 2) for n in (SMALL_EVENTS, FINE_EVENTS))
-    printed, *found = many_fits(case, SMALL_FITS, small, {"match": case.target.name}, work)
-    _, *in_200 = many_fits(case, FINE_FITS, fine, in_fine_bins(case.target), work)
+    printed, held_out, *found = many_fits(
+        case, SMALL_FITS, small, {"match": case.target.name}, work
+    )
+    in_fine_bins = case.target.keywords(FINE_BINS // len(case.target.table()[0]))
+    _, _, *in_200 = many_fits(case, FINE_FITS, fine, in_fine_bins, work)
     scatter = own_scatter(*found[2:])
     return {
         "fits, and the events of each": f"{len(printed)}, {small}",
         "mean peak over the target's": mean_cell(found[0], found[1], case.tested),
         "mean reach": mean_cell(found[2], found[3], case.tested),
+        "mean held-out reach": show(held_out.mean(), held_out.std(ddof=1) / np.sqrt(len(held_out))),
         "scatter of the reach": show(scatter, scatter / np.sqrt(2 * (len(printed) - 1))),
         "printed error, rms": f"{np.sqrt(np.mean(printed**2)):.3f}",
         f"{FINE_BINS} bins: mean peak": mean_cell(in_200[0], in_200[1], case.tested),

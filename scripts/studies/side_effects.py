@@ -86,7 +86,8 @@ def quantities(case: Case, chosen: list[Chunk], work: Path) -> dict[str, tuple[A
     *particles, heavy, ws, masses = stored_results.observe(chosen, particle_counts, work).T
     counts = pair_counts.count(chosen, case.target.definition, work)
     values = dict(zip(PARTICLES, particles, strict=True))
-    values |= {CENTRAL: counts.selected, PAIRS: counts.unlike.sum(axis=1)}
+    below_1_gev = case.target.definition.edges.index(1.0)
+    values |= {CENTRAL: counts.selected, PAIRS: counts.unlike[:, :below_1_gev].sum(axis=1)}
     process = chosen[0].sample.process
     if process == "z":
         found = stored_results.observe(chosen, z_properties, work).T

@@ -1,4 +1,4 @@
-"""Make the built-in targets `lep` and `lhc`, from a million events or more each.
+"""Make the built-in targets `lep` and `lhc`, from a large sample each.
 
     scripts/python scripts/studies/targets.py lep
     scripts/python scripts/studies/targets.py lhc TABLE.csv
@@ -20,8 +20,7 @@ from studies.helpers.cases import CHUNK, PP, SHIFTED_Z, TARGETS, Z
 from studies.helpers.chunks import Chunk, chunks
 from studies.helpers.pair_counts import ATLAS, LEP, Curve
 
-# ATLAS's bins up to 0.42 GeV, beyond which no model describes them.
-ATLAS_BINS = 20
+EVENTS = {"lep": 1_000_000, "lhc": 600_000}
 
 
 def batches(chosen: Sequence[Chunk], work: Path) -> Iterator[Any]:
@@ -33,22 +32,17 @@ def read_atlas(path: Path) -> Curve:
     table = np.genfromtxt(path, delimiter=",", names=True, encoding="utf-8-sig")
     centres = (table["xlo"] + table["xhi"]) / 2
     if not np.all(np.histogram(centres, ATLAS.edges)[0] == 2):
-        raise SystemExit(f"{path} does not have bins of 10 MeV from 0.02 to 1 GeV")
+        raise SystemExit(f"{path} does not have bins of 10 MeV from 0.02 to 2 GeV")
     values, errors = (
         np.histogram(centres, ATLAS.edges, weights=table[key])[0] for key in ("y", "err_up")
     )
     return Curve(values, np.diag(errors**2))
 
 
-def atlas_keywords(table: Path, count: int = ATLAS_BINS) -> dict[str, Any]:
+def atlas_keywords(table: Path) -> dict[str, Any]:
     """For a fit to ATLAS's Δ(Q) in bins of 20 MeV."""
-    data, edges = read_atlas(table), np.array(ATLAS.edges[: count + 1])
-    bins = {
-        "q_low": edges[:-1],
-        "q_high": edges[1:],
-        "value": data.values[:count],
-        "error": data.errors[:count],
-    }
+    data, edges = read_atlas(table), np.array(ATLAS.edges)
+    bins = {"q_low": edges[:-1], "q_high": edges[1:], "value": data.values, "error": data.errors}
     cuts = {"match_min_pt": ATLAS.min_pt, "match_max_eta": ATLAS.max_eta}
     return {"match": bins, "match_observable": "delta", "match_particles": "primaries", **cuts}
 
@@ -71,8 +65,7 @@ def lhc(table: Path, events: int, work: Path) -> Curve:
     say(repr(params))
     factors = beweight.weigh(batches(chosen, work), params)["BE_SW"]
     counts = pair_counts.count(chosen, ATLAS, work)
-    like, unlike = counts.like[:, :ATLAS_BINS], counts.unlike[:, :ATLAS_BINS]
-    return pair_counts.weighted_ratio(like, unlike, factors)
+    return pair_counts.weighted_ratio(counts.like, counts.unlike, factors)
 
 
 def write(name: str, origin: str, edges: Sequence[float], curve: Curve) -> None:
@@ -90,11 +83,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("name", choices=["lep", "lhc"])
+    parser.add_argument("name", choices=EVENTS)
     parser.add_argument("table", type=Path, nargs="?")
-    parser.add_argument("--events", type=int, default=1_000_000, help="default: 1000000")
+    parser.add_argument("--events", type=int, help=f"default: {EVENTS}")
     parser.add_argument("--work", type=Path, default=TARGET / "studies", help="keeps the events")
     args = parser.parse_args()
+    args.events = args.events or EVENTS[args.name]
     if args.name == "lep":
         origin = f"{args.events} Z decays of PYTHIA 6.428 with DELPHI's momentum shifts"
         origin += ", over as many without."

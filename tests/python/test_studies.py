@@ -4,7 +4,16 @@ import sys
 
 import numpy as np
 import pytest
-from studies import alice, atlas, lhc_on_other_generators, matching, side_effects, w_mass
+from studies import (
+    alice,
+    atlas,
+    cells,
+    hard_events,
+    lhc_on_other_generators,
+    matching,
+    side_effects,
+    w_mass,
+)
 from studies.helpers.pair_counts import Curve
 from studies.helpers.stored_events import Record
 
@@ -81,7 +90,7 @@ def test_the_w_mass_study_finds_the_momentum_that_shifts_move(tables_of):
 @pytest.mark.slow
 def test_the_studies_of_matching_fill_their_tables(tables_of):
     large, small = tables_of(matching, "--scale", 0.003)
-    assert {cell.split(",")[0] for cell in small[0][1:]} == {"2"} and "±" in large[3][1]
+    assert {cell.split(",")[0] for cell in small[0][1:]} == {"2"} and "±" in large[2][1]
     balanced, unbalanced = tables_of(side_effects, "--scale", 0.003)
     assert (
         [row[0] for row in balanced[:-1]]
@@ -94,19 +103,32 @@ def test_the_studies_of_matching_fill_their_tables(tables_of):
 @pytest.mark.slow
 def test_the_pp_studies_run_on_made_up_data(tables_of, tmp_path):
     delta, angles, plot = tmp_path / "delta.csv", tmp_path / "angles.csv", tmp_path / "plot.png"
-    lows = np.arange(2, 100) / 100
+    lows = np.arange(2, 200) / 100
     delta.write_text(
         "xlo,xhi,y,err_up\n" + "".join(f"{q},{q + 0.01},{0.01 * (q - 0.05)},1e-3\n" for q in lows)
     )
     angles.write_text(
         "dphi,C,err_up\n" + "".join(f"{n * alice.WIDTH},1,0.01\n" for n in range(-6, 23))
     )
-    sizes = ["--events", 500, "--fit-events", 1000]
+    sizes = ["--events", 500, "--fit-events", 3000]
     (rows,) = tables_of(atlas, delta, "--plot", plot, *sizes)
     assert [row[-1] == "100%" for row in rows] == [True] * 2 + [False] * 4
     assert plot.read_bytes().startswith(b"\x89PNG")
     (rows,) = tables_of(alice, angles, angles, *sizes)
-    assert [row[1] for row in rows][0] == "1.000 ± 0.010" and len(rows) == 5
+    assert [row[1] for row in rows][0] == "1.000 ± 0.010" and len(rows) == 6
     (rows,) = tables_of(lhc_on_other_generators, delta, *sizes)
     without, matched = ([value(cell) for cell in rows[row][1:]] for row in (0, 4))
     assert all(after < 0.5 * before for before, after in zip(without, matched, strict=True))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.slow
+def test_the_studies_of_cells_and_of_hard_events_fill_their_tables(tables_of):
+    (rows,) = tables_of(cells, "--scale", 0.02)
+    assert [row[2] for row in rows[::11]] == ["0.90, 1.81", "0.35, 1.45"]
+    assert np.median([value(row[3]) / float(row[2][:4]) for row in rows]) == pytest.approx(
+        1, abs=0.3
+    )
+    jets, (ww,) = tables_of(hard_events, "--scale", 0.03)
+    wide, narrow = (np.array([int(row[3][:-1]) for row in jets[first::2]]) for first in (0, 1))
+    assert narrow.mean() > wide.mean() and all("±" in cell for cell in ww[1:])

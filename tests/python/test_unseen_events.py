@@ -4,7 +4,6 @@ import beweight
 import numpy as np
 import pytest
 from common.generators import Sample
-from studies import matching
 from studies.helpers import pair_counts, stored_events
 from studies.helpers.cases import LEP_TARGET, LHC_TARGET, PP
 from studies.helpers.chunks import Chunk
@@ -37,7 +36,7 @@ def test_the_strength_is_the_targets_and_scatters_by_the_printed_error(name, sam
         params = beweight.tune(events[seen], match=name)
         factors = beweight.weigh(events[~seen], params)["BE_SW"]
         unseen = pair_counts.Counts(*(column[~seen] for column in counts))
-        reaches.append(matching.reach(CASES[name][0], unseen, factors, 1000)[0])
+        reaches.append(CASES[name][0].reach(unseen, factors, 1000)[0])
         printed.append(params.data["fit"]["quality"]["reach_error"])
     assert np.mean(reaches) == pytest.approx(1, abs=0.07)
     assert 0.5 < np.std(reaches, ddof=1) / np.mean(printed) < 2

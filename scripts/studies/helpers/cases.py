@@ -18,6 +18,7 @@ Z = Sample("pythia6", "z", 91.2)
 SHIFTED_Z = Sample("pythia6", "z", 91.2, MOMENTUM_SHIFTS["pythia6"])
 WW = Sample("pythia6", "ww", 200.0, paired=True)
 PP = Sample("pythia8", "pp", 7000.0, PRIMARY)
+TWELVE_CELLS = ROOT / "examples" / "twelve-cells.toml"
 # The seeds below it made the built-in targets.
 FIRST_FREE_SEED = 21
 
@@ -38,6 +39,28 @@ class Target(NamedTuple):
         found = pair_counts.weighted_ratio(like, unlike, factors)
         wanted = (self.table()[2][self.peak] - 1).sum()
         return (found.values - 1).sum() / wanted, np.sqrt(found.covariance.sum()) / wanted
+
+    def reach(self, counts: Counts, factors: Any, fit_events: int) -> tuple[float, float]:
+        """With the bins' errors as a fit on so many events has them."""
+        _, _, wanted, errors = self.table()
+        like, unlike = counts.like[:, : len(wanted)], counts.unlike[:, : len(wanted)]
+        plain = pair_counts.like_over_unlike(counts._replace(like=like, unlike=unlike))
+        variances = errors**2 + (plain.errors / plain.values) ** 2 * len(factors) / fit_events
+        stress = (wanted - 1) / variances / np.sum((wanted - 1) ** 2 / variances)
+        found = pair_counts.weighted_ratio(like, unlike, factors)
+        return stress @ (found.values - 1), np.sqrt(stress @ found.covariance @ stress)
+
+    def keywords(self, parts: int = 1) -> dict[str, Any]:
+        """For a fit to the table at this definition's cuts. Each bin is cut into equal parts,
+        which keep its value and together its error."""
+        low, high, values, errors = self.table()
+        edges, cuts = np.linspace(low[0], high[-1], parts * len(values) + 1), self.definition
+        table = {"q_low": edges[:-1], "q_high": edges[1:], "value": values.repeat(parts)}
+        model: dict[str, Any] = {"match": table | {"error": errors.repeat(parts) * np.sqrt(parts)}}
+        if not cuts.only_pions:
+            model |= {"match_min_pt": cuts.min_pt, "match_max_eta": cuts.max_eta}
+            model["match_particles"] = "primaries"
+        return model
 
 
 LEP_TARGET, LHC_TARGET = Target("lep", LEP, slice(1, 6)), Target("lhc", ATLAS, slice(0, 6))
@@ -94,7 +117,3 @@ def parser(description: str | None) -> argparse.ArgumentParser:
 
 def effective_share(factors: Any) -> str:
     return f"{factors.sum() ** 2 / (factors @ factors) / len(factors):.0%}"
-
-
-def parameters(fit: Any) -> str:
-    return f"{fit['slopes'][0]:.2f}, {fit['radius']:.2f}, {fit['alpha']:.2f}"

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from studies.helpers import stored_events
-from studies.helpers.chunks import Chunk, digest
+from studies.helpers.chunks import Chunk, digest, in_processes
 
 PION_MASS = 0.13957
 # The charge of each positive id that can be final.
@@ -22,11 +22,13 @@ class Definition(NamedTuple):
     only_pions: bool = True
     min_pt: float = 0.0
     max_eta: float = np.inf
+    kt_starts: tuple[float, ...] = (0.0,)
+    """The ranges of kT, in GeV. Each has all bins of Q, one range after another."""
 
 
 LEP = Definition(tuple(np.arange(26) / 25))
-# ATLAS's particles and its bins of 10 MeV, joined in twos, up to 1 GeV.
-ATLAS = Definition(tuple(np.arange(1, 51) / 50), False, 0.1, 2.5)
+# ATLAS's particles and its bins of 10 MeV, joined in twos, up to 2 GeV.
+ATLAS = Definition(tuple(np.arange(1, 101) / 50), False, 0.1, 2.5)
 
 
 class Counts(NamedTuple):
@@ -78,13 +80,17 @@ def count_chunk(chunk: Chunk, definition: Definition, work: Path) -> Counts:
     source = np.where(np.abs(boson) == 24, boson, 0)
 
     selected = np.bincount(event[rows], minlength=len(record.counts))
-    bins = len(definition.edges) - 1
+    q_bins = len(definition.edges) - 1
+    bins = q_bins * len(definition.kt_starts)
     pairs = np.zeros((len(selected), bins, 2), dtype=np.uint16)
     for events, a, b in pairs_of(selected):
         q2 = 2 * (energy[a] * energy[b] - sum(c[a] * c[b] for c in p) - PION_MASS**2)
         near = (q2 < definition.edges[-1] ** 2) & (source[a] == source[b])
         place = np.searchsorted(definition.edges, np.sqrt(np.abs(q2[near])), side="right") - 1
-        slots = (np.nonzero(near)[0] * bins + place) * 2 + (sign[a[near]] != sign[b[near]])
+        a, b = a[near], b[near]
+        kt = np.hypot(p[0, a] + p[0, b], p[1, a] + p[1, b]) / 2
+        start = q_bins * (np.searchsorted(definition.kt_starts, kt, side="right") - 1)
+        slots = (np.nonzero(near)[0] * bins + start + place) * 2 + (sign[a] != sign[b])
         pairs[events] = np.bincount(slots[place >= 0], minlength=len(events) * bins * 2).reshape(
             -1, bins, 2
         )
@@ -93,17 +99,18 @@ def count_chunk(chunk: Chunk, definition: Definition, work: Path) -> Counts:
     )
 
 
+def store_counts(chunk: Chunk, path: Path, definition: Definition, work: Path) -> None:
+    unfinished = path.with_name("unfinished.npz")
+    np.savez(unfinished, **count_chunk(chunk, definition, work)._asdict())
+    unfinished.replace(path)
+
+
 def count(chunks: Sequence[Chunk], definition: Definition, work: Path) -> Counts:
     stored_events.generate(chunks, work)
-    parts = []
-    for chunk in chunks:
-        path = chunk.folder(work) / f"pairs-{digest(definition)}.npz"
-        if not path.exists():
-            np.savez(
-                path.with_name("unfinished.npz"), **count_chunk(chunk, definition, work)._asdict()
-            )
-            path.with_name("unfinished.npz").replace(path)
-        parts.append(Counts(**np.load(path)))
+    paths = {chunk: chunk.folder(work) / f"pairs-{digest(definition)}.npz" for chunk in chunks}
+    missing = [(chunk, path) for chunk, path in paths.items() if not path.exists()]
+    in_processes(store_counts, [(*job, definition, work) for job in missing])
+    parts = [Counts(**np.load(path)) for path in paths.values()]
     return Counts(*map(np.concatenate, zip(*parts, strict=True)))
 
 

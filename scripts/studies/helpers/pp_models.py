@@ -9,13 +9,14 @@ from common.generators import MOMENTUM_SHIFTS, PRIMARY, Sample
 from common.project import TARGET
 
 from studies.helpers import stored_events, stored_results
-from studies.helpers.cases import CHUNK, FIRST_FREE_SEED, PP, SMALL_CHUNK
+from studies.helpers.cases import CHUNK, FIRST_FREE_SEED, PP, SMALL_CHUNK, TWELVE_CELLS
 from studies.helpers.chunks import Chunk, chunks
 
 # PYTHIA's lambda and QRef: the best point of `atlas.py --scan`.
 FITTED_SHIFTS = (1.0, 0.15)
 PLAIN, SHIFTS, MATCH = "no correlations", "PYTHIA's shifts, fitted", "`--match lhc`"
 UNBALANCED = "`--match lhc --unbalanced`"
+CELLS = "the example of twelve cells"
 
 
 class Weighted(NamedTuple):
@@ -29,7 +30,7 @@ def shifted(strength: float, scale: float) -> Sample:
 
 
 def parser(
-    description: str | None, events: int = 200_000, fit_events: int = 150_000
+    description: str | None, events: int = 200_000, fit_events: int = 300_000
 ) -> argparse.ArgumentParser:
     made = argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -53,6 +54,7 @@ def models(args: argparse.Namespace, further: stored_results.Models) -> dict[str
         MATCH: {"match": "lhc"},
         UNBALANCED: {"match": "lhc", "unbalanced": True},
         **further,
+        CELLS: {"match": TWELVE_CELLS},
     }
     params = stored_results.fit(chunks(PP, args.fit_events, CHUNK), keywords, args.work)
     ones = np.ones(args.events)
