@@ -62,6 +62,8 @@ def to_target(given: Any) -> Any:
     if not hasattr(given, "keys"):
         kind = type(given).__name__
         raise TypeError(f"match takes a name, a path, a table or a list of cells, not {kind}")
+    if "match" in given:
+        return to_target([given])
     table = io.StringIO()
     columns = [as_list(given[name]) for name in given]
     if len(set(map(len, columns))) > 1:
@@ -83,7 +85,7 @@ def to_cell(number: int, given: Mapping[str, Any]) -> dict[str, Any]:
             if len(cell[key]) != 2:
                 raise ValueError(f"{key} takes two numbers")
         return cell | {"match": to_target(cell["match"])}
-    except ValueError as error:
+    except (TypeError, ValueError) as error:
         raise ValueError(f"cell {number}: {error}") from None
 
 

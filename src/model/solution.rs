@@ -229,7 +229,7 @@ impl Solution {
             .try_for_each(|x| require(x.is_finite(), "a fitted value", "finite", x))
     }
 
-    /// Whether it has a kernel for each cell of the `target`, and a coefficient for each control.
+    /// Whether each band of the `target` has classes, a kernel for each cell, and all coefficients.
     pub(super) fn is_whole(&self, target: &Target) -> bool {
         let is_whole = |(band, cells): (&Band, &[_])| {
             let (kernels, controls) =
@@ -238,7 +238,11 @@ impl Solution {
                 .coefficients
                 .iter()
                 .flat_map(|both| both.one_source.0.iter().chain(&both.several_sources.0));
-            kernels == cells.len() && lists.all(|list| list.len() == controls)
+            let has_classes = !band.one_source.is_empty() || !band.several_sources.is_empty();
+            has_classes
+                && band.coefficients.is_some() == self.is_balanced()
+                && kernels == cells.len()
+                && lists.all(|list| list.len() == controls)
         };
         self.bands.len() == target.bands().count()
             && self.bands.iter().zip(target.bands()).all(is_whole)

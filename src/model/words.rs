@@ -32,7 +32,9 @@ pub fn first_difference(a: &str, b: &str) -> Option<Difference> {
             (None, _) => format!("no {key}"),
         }
     };
-    let words = ["method"].into_iter().chain(a.split(' ')).chain(b.split(' '));
+    // The user's choices come before what a fit has made of them.
+    let words =
+        ["method", "target", "match-scope"].into_iter().chain(a.split(' ')).chain(b.split(' '));
     let keys = words.filter_map(|word| word.split('=').next());
     let (a, b) = keys
         .map(|key| (value(a, key), value(b, key)))

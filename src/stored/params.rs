@@ -54,6 +54,13 @@ pub fn parse(text: &str) -> Result<Stored, StoredError> {
     let File {
         events, files, schemes, made_for, model, tuning, fit, warning, mut variation, ..
     } = toml::from_str(&text).map_err(describe)?;
+    // From the text, a list of a fixed length passes over further entries. From a table it does not.
+    let table: toml::Table = text.parse().map_err(describe)?;
+    if let Err(error) = table.try_into::<File>()
+        && error.message().starts_with("invalid length")
+    {
+        return Err(StoredError::LongList(error.into()));
+    }
     variation.insert(0, ModelEntry { made_for, tuning, fit, warning, ..ModelEntry::default() });
     let choices = Choices { model, schemes, ..Choices::default() };
     let stored = gather(choices, Sample { events, files }, variation);

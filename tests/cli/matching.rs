@@ -2,7 +2,7 @@
 
 use beweight::{Cell, Parameters, Reader, Scope, Weigher};
 
-use crate::support::{Scratch, fixture, real};
+use crate::support::{Scratch, edit, fixture, real};
 
 fn scratch() -> Scratch {
     let scratch = Scratch::with(real("pythia8-ww161.hepmc3"));
@@ -94,12 +94,13 @@ const LOW_KT: &str = "[[cell]]\nkt = [0, 0.3]\nmatch = 'exp:0.6,1'\n";
 #[test]
 fn a_faulty_cell_is_named() {
     let scratch = Scratch::with(real("pythia8-ww161.hepmc3").repeat(40));
-    let cases: [(&str, &[&str]); 9] = [
+    let cases: [(&str, &[&str]); 10] = [
         ("kt = [0.2, 1]\nmatch = 'lep'", &["c.toml: cell 2", "overlaps cell 1"]),
         ("kt = [0.3, 1]\nmultiplicity = [0, 9]\nmatch = 'lep'", &["cell 2", "overlaps cell 1"]),
         ("pt = [0.3, 1]\nmatch = 'lep'", &["cell 2: line 5", "`pt`"]),
         ("kt = [0.3, 1]", &["cell 2", "`match`"]),
         ("kt = [1, 1]\nmatch = 'lep'", &["cell 2", "empty"]),
+        ("kt = [0.3, 1, 2]\nmatch = 'lep'", &["cell 2: kt: it takes two numbers"]),
         ("kt = [0.3]\nmatch = 'lep'", &["cell 2: line 5"]),
         ("kt = [0.3, 1]\nmatch = 'none.csv'", &["cell 2", "none.csv: no such file"]),
         ("kt = [0.3, 1]\nmatch = 'exp:1'", &["cell 2", "is no target"]),
@@ -112,6 +113,7 @@ fn a_faulty_cell_is_named() {
     let bands = "cell = [{multiplicity = [0, 99], match = 'lep'}, {multiplicity = [100, inf], match = 'lep'}]";
     for (text, cause) in [
         (bands, "cell of multiplicity from 100, the sample is too small, with 0 effective"),
+        ("[cell]\nmatch = 'lep'", "starts with the line [[cell]]"),
         ("min_pt = 0.1", "c.toml: it has no cell"),
         ("minpt = 0.1", "c.toml: line 1: unknown field `minpt`"),
     ] {
@@ -123,12 +125,13 @@ fn a_faulty_cell_is_named() {
 #[test]
 fn the_library_takes_a_list_of_cells_and_flags_override_their_file() {
     let scratch = Scratch::with(real("pythia8-ww161.hepmc3").repeat(40));
-    let second = "[[cell]]\nkt = [0.3, inf]\nmatch = 'gauss:0.3,0.7'\nmax_q = 0.8";
+    let second = "[[cell]]\nkt = [0.3, inf]\nmatch = 'gauss:0.3,0.7'\nmax_q = 2";
     scratch.write("c.toml", format!("scope = 'selected'\nmin_pt = 5\n{LOW_KT}{second}"));
-    let expected = scratch.table("in --match c.toml --match-min-pt 0").column("BE_SW+DW");
+    let expected =
+        scratch.table("in --match c.toml --match-min-pt 0 --match-max-q 0.8").column("BE_SW+DW");
     let cells = [
         Cell::new("gauss:0.3,0.7").unwrap().kt(0.3, f64::INFINITY).max_q(0.8),
-        Cell::new("exp:0.6,1").unwrap().kt(0.0, 0.3).multiplicity(0..),
+        Cell::new("exp:0.6,1").unwrap().kt(0.0, 0.3).multiplicity(0..).max_q(0.8),
     ];
     let parameters = Parameters::default().match_cells(cells).unwrap().match_scope(Scope::Selected);
     let events: Vec<_> = Reader::open(scratch.path("in")).unwrap().map(Result::unwrap).collect();
@@ -137,4 +140,34 @@ fn the_library_takes_a_list_of_cells_and_flags_override_their_file() {
     for (event, expected) in events.iter().zip(expected) {
         assert!((weigher.weigh(event).unwrap().sw_dw - expected).abs() < 1e-9);
     }
+}
+
+#[test]
+fn a_stored_fit_that_is_not_whole_is_refused() {
+    let scratch = Scratch::with(real("pythia8-ww161.hepmc3"));
+    let text = std::fs::read_to_string(fixture("stored/v5/params.toml")).unwrap();
+    let (before, rest) = text.split_once("[fit.further_bands.coefficients]").unwrap();
+    let unbalanced_band = format!("{before}{}", &rest[rest.find("\n[").unwrap()..]);
+    for (edited, cause) in [
+        (text.replacen("kernels = [[", "kernels = [[1.0, ", 1), "a list is too long"),
+        (unbalanced_band, "WHOLE"),
+        (edit(&text, "scope = \"selected\"", "scope = \"all\""), "has been changed since"),
+    ] {
+        scratch.write("p.toml", edited);
+        let run = scratch.run("beweight weigh in --params p.toml -o out");
+        assert_ne!(run.says(&["error:", cause]).code, Some(0));
+    }
+}
+
+#[test]
+fn a_built_in_target_in_a_cell_brings_no_cuts() {
+    let scratch = Scratch::with(real("pythia8-ww161.hepmc3").repeat(40));
+    scratch.write(
+        "c.toml",
+        "cell = [{kt = [0.3, inf], match = 'lep'}, {kt = [0, 0.3], match = 'lhc'}]",
+    );
+    scratch.ok(
+        "beweight tune in --match c.toml -o p.toml && beweight weigh in --params p.toml -o out",
+    );
+    assert!(scratch.text("out").contains("match-particles=pions match-min-pt=0 match-max-eta=inf"));
 }

@@ -153,7 +153,7 @@ def test_one_cell_shows_the_trends_that_came_unasked(ww):
 
 
 def test_the_scope_is_advised_where_it_saves_events(ww, pieces):
-    flags = ["--match", "gauss:0.5,0.9", "--match-min-pt", 1]
+    flags = ["--match", "gauss:0.8,0.9", "--match-min-pt", 1.5]
     told = run("tune", *pieces[:8], *flags).stderr.decode()
     promised, before = re.search(r"selected correlates.* leave (\d+)%.* of (\d+)%", told).groups()
     rows = table(*pieces[:8], *flags, "--match-scope", "selected")
@@ -169,3 +169,18 @@ def test_the_held_out_reach_shows_a_fit_that_has_learnt_its_own_events(pieces):
     quality = tomllib.loads(done.stdout.decode())["fit"]["quality"]
     assert quality["reach"] > 0.9 and quality["held_out_reach"] < 0.7
     assert b"held out of the fit, so they will miss it" in done.stderr
+    untested = run("tune", pieces[0], "--max-events", 230, "--match", "lep").stderr
+    assert b"too few events to test the fit" in untested
+
+
+def test_a_function_that_few_pairs_touch_gives_no_huge_factors():
+    """Close kaons are so rare that 3000 Z decays leave the lowest functions nearly free."""
+    source, kaons = (
+        FIXTURES / "z-decays.hepmc3.xz",
+        ["--match-particles=kaons", "--match-scope=selected"],
+    )
+    fitted = run(
+        "tune", source, "--max-events", 3000, "--match", "gauss:0.8,0.6", *kaons, "-o", "-"
+    )
+    factors = beweight.weigh(source, beweight.Params(fitted.stdout.decode()))["BE_SW"]
+    assert factors.max() < 20

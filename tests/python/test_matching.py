@@ -180,8 +180,12 @@ def test_the_fit_ends_where_scipy_does(observable, balanced, sample, tmp_path):
     def pulls(theta):
         return (values_at(theta) - values) / errors
 
+    def objective(theta):
+        steps = np.diff(theta)
+        return pulls(theta) @ pulls(theta) + 100 * factors_at(theta).var() + 0.02 * steps @ steps
+
     best = minimize(
-        lambda theta: pulls(theta) @ pulls(theta) + 100 * factors_at(theta).var(),
+        objective,
         np.zeros(12),
         constraints={"type": "eq", "fun": lambda theta: pulls(theta) @ before / (before @ before)},
     ).x

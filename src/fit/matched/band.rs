@@ -1,18 +1,31 @@
 //! The fit of one band, and its test on events that it has not seen.
 
+use nalgebra::DMatrix;
+
 use super::MatchError;
 use super::classes::{Classified, effective};
 use super::kept::KeptEvent;
 use super::pulls::Pulls;
 use super::slopes::{self, Solved};
-use crate::model::{Agreement, Cell, FEWEST_BINS, Matched, Scheme};
+use crate::model::{Agreement, Cell, FEWEST_BINS, FUNCTIONS, Matched, Scheme};
 use crate::numerics::solver::{IsCancelled, Problem, dot};
 
 /// How much χ² the fit gives up to lower the variance of the factors by 1. That keeps events
 /// effective, and the kernel smooth where the bins say little.
 const COST_OF_VARIANCE: f64 = 100.0;
+/// The χ² of a step of 1 between neighbouring coefficients of a kernel. Usual steps are below 3, so
+/// this matters only for a function that a pair or two touch, whose coefficient could reach 1000.
+const COST_OF_STEP: f64 = 0.02;
 /// For the held-out reach, the events are split into so many parts.
 const PARTS: u64 = 5;
+
+fn stiffness(cells: usize) -> DMatrix<f64> {
+    let mut steps = DMatrix::zeros(cells * FUNCTIONS, cells * FUNCTIONS);
+    for place in (0..cells * FUNCTIONS).filter(|place| place % FUNCTIONS > 0) {
+        (steps[(place, place - 1)], steps[(place, place)]) = (-1.0, 1.0);
+    }
+    steps.tr_mul(&steps) * COST_OF_STEP
+}
 
 /// What all bands of one fit share.
 #[derive(Clone, Copy)]
@@ -62,7 +75,13 @@ impl Task<'_> {
             return Err(MatchError::NoPairs { place: self.model.target.place_of(&cells[0]) });
         }
         let (groups, weights) = (&events.calibrations, &events.weights());
-        let problem = Problem { groups, weights, functions, cost: COST_OF_VARIANCE };
+        let problem = Problem {
+            groups,
+            weights,
+            functions,
+            cost: COST_OF_VARIANCE,
+            stiffness: &stiffness(cells.len()),
+        };
         problem.solve(pulls, self.is_cancelled).ok_or(MatchError::Solver)
     }
 

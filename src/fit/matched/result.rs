@@ -143,14 +143,15 @@ fn kernels_of(band: &Band) -> &[f64] {
 }
 
 /// The curve that is nearest to the first kernel of a band below 1 GeV. It gives the released
-/// fields R, α and b a meaning. A grid finds it, each time finer and around the best point so far.
+/// fields R, α and b a meaning. Each Q counts by Q², as the number of pairs does. A grid finds the
+/// curve, each time finer and around the best point so far.
 fn nearest_curve(band: &Band) -> Curve {
     let qs: [f64; 100] = std::array::from_fn(|bin| 0.01 * (bin as f64 + 0.5));
-    let wanted = qs.map(|q| dot(kernels_of(band), &functions_at(q)));
+    let wanted = qs.map(|q| q * dot(kernels_of(band), &functions_at(q)));
     // The best b at R and α, and by how much it lowers the sum of squares.
     let try_curve = |log_radius: f64, alpha: f64| {
         let kernel = CurveKernel::new(log_radius.exp(), alpha);
-        let values = qs.map(|q| kernel.at(q * q));
+        let values = qs.map(|q| q * kernel.at(q * q));
         let slope = dot(&values, &wanted) / dot(&values, &values);
         (slope * dot(&values, &wanted), log_radius, alpha, slope)
     };

@@ -9,7 +9,8 @@ use crate::remarks::thresholds::{
 use crate::remarks::{Kind, Message, Remark, message};
 use crate::sums::percent;
 
-/// A fit that converges has a reach of 1, so one that is further away has met a limit.
+/// A fit that converges has a reach of 1, so one that is further away has met a limit. On a small
+/// sample the fit may also stall nearby, which does not matter within half of the reach's error.
 const FITTED_REACH_TOLERANCE: f64 = 0.01;
 /// Sound fits of 2000 events are up to a tenth weak on others. A cell must also miss by two errors.
 const HELD_OUT_TOLERANCE: f64 = 0.15;
@@ -39,7 +40,8 @@ fn share_of(found: &Found) -> f64 {
 fn missed_cell(found: &Found) -> Option<Flaw> {
     let mut cells = found.cells.iter().enumerate();
     cells.find_map(|(cell, (agreement, quality))| {
-        if (agreement.reach() - 1.0).abs() > FITTED_REACH_TOLERANCE {
+        let tolerance = FITTED_REACH_TOLERANCE.max(0.5 * quality.reach_error.unwrap_or(0.0));
+        if (agreement.reach() - 1.0).abs() > tolerance {
             return Some(Flaw::MissedStrength(cell));
         }
         (!agreement.has_shape(quality.effective_share[Scheme::Same]))
@@ -123,6 +125,17 @@ fn missed_when_held_out(matched: &Matched, whole: &Quality) -> Option<Message> {
     })
 }
 
+/// The fits to four fifths of a band's events fail if it has hardly more than a class needs.
+fn untested(matched: &Matched, found: &Found) -> Option<Message> {
+    let is_untested =
+        |(_, quality): &(_, Quality)| quality.reach.is_some() && quality.held_out_reach.is_none();
+    let place =
+        matched.target.place_of(&matched.target.cells[found.cells.iter().position(is_untested)?]);
+    Some(message!(
+        "{place}there are too few events to test the fit on some that are held out, so it may well miss the target on others; fit on more events"
+    ))
+}
+
 fn advice_on_baseline(matched: &Matched, found: &Found, trial: Trial) -> Option<Message> {
     // Weights pay for the peak with a dip. Only a table that lacks one is worth the trial's time.
     let lacks_dip = matched.target.cells.iter().any(|cell| {
@@ -143,7 +156,8 @@ fn advice_on_baseline(matched: &Matched, found: &Found, trial: Trial) -> Option<
 
 fn advice_on_scope(matched: &Matched, found: &Found, trial: Trial) -> Option<Message> {
     let own = share_of(found);
-    (matched.scope == Scope::All && own < SHARE_TO_TRY_SCOPE).then_some(())?;
+    let is_overfitted = missed_when_held_out(matched, &found.solution.quality).is_some();
+    (matched.scope == Scope::All && (own < SHARE_TO_TRY_SCOPE || is_overfitted)).then_some(())?;
     let share = share_of(
         &trial(Matched { scope: Scope::Selected, ..matched.clone() })
             .filter(|narrow| missed_cell(narrow).is_none())?,
@@ -171,6 +185,7 @@ pub fn warnings(model: &Model, matched: &Matched, found: &Found, trial: Trial) -
     }
     if has_own_fit(model) {
         warn(Kind::HeldOut, missed_when_held_out(matched, &solution.quality), &[]);
+        warn(Kind::HeldOut, untested(matched, found), &[]);
         warn(Kind::Baseline, advice_on_baseline(matched, found, trial), &[]);
     }
     let own_flaws = flaws(found, has_own_fit(model));

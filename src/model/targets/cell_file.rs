@@ -45,11 +45,25 @@ pub fn parse(path: &Path, text: &str) -> Result<TargetSource, TargetError> {
             format!("line {}", 1 + text.get(..place).unwrap_or_default().matches('\n').count());
         match cell_at(text, place) {
             Some(index) => in_cell(index, TargetError::Text(line, error.message().into())),
-            None => TargetError::Text(name.clone(), format!("{line}: {}", error.message())),
+            None => TargetError::Text(
+                name.clone(),
+                format!("{line}: {}{}", error.message(), advice_on(text)),
+            ),
         }
     })?;
     let (folder, mut cells) = (path.parent().unwrap_or(path), Vec::new());
+    let plain: toml::Table = text.parse().unwrap_or_default();
     for (index, cell) in file.cell.iter().enumerate() {
+        // Reading a pair from TOML's text passes over any further numbers.
+        for key in ["multiplicity", "kt"] {
+            let range = plain["cell"][index].get(key).and_then(toml::Value::as_array);
+            if range.is_some_and(|ends| ends.len() != 2) {
+                return Err(in_cell(
+                    index,
+                    TargetError::Text(key.into(), "it takes two numbers".into()),
+                ));
+            }
+        }
         let values = TargetSource::find_values(&cell.values, folder);
         cells.push(cell.with(values.map_err(|error| in_cell(index, error))?));
     }
@@ -66,6 +80,16 @@ pub fn parse(path: &Path, text: &str) -> Result<TargetSource, TargetError> {
         ..MatchChoices::default()
     };
     Ok(TargetSource { name, text: None, cells: Some(cells), matching, axis, set })
+}
+
+fn advice_on(text: &str) -> &'static str {
+    if text.contains("beweight-params") {
+        "; this is a parameter file, and no list of cells"
+    } else if text.contains("[[cell]]") {
+        ""
+    } else {
+        "; each cell starts with the line [[cell]]"
+    }
 }
 
 /// The index of the last cell that begins at or before a `place` in the text.

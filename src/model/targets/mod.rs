@@ -104,15 +104,13 @@ impl From<Target> for Written {
 
 impl Target {
     pub fn new(name: &str, mut cells: Vec<Cell>) -> Self {
-        let built_in =
-            cells.iter().map(|cell| cell.name.as_str()).chain([name]).find_map(BuiltIn::named);
         cells.sort_by(|a, b| {
             a.multiplicity[0]
                 .0
                 .total_cmp(&b.multiplicity[0].0)
                 .then(a.kt[0].0.total_cmp(&b.kt[0].0))
         });
-        Self { name: name.into(), built_in, cells }
+        Self { name: name.into(), built_in: BuiltIn::named(name), cells }
     }
 
     pub fn of_cell(cell: Cell) -> Self {
@@ -189,7 +187,7 @@ impl Target {
         require(min_pt.is_finite() && min_pt >= 0.0, "match-min-pt", "0 or more", min_pt)?;
         max_eta.map_or(Ok(()), |eta| check_positive("match-max-eta", eta))?;
         check_ranges(&self.name, &self.cells)?;
-        if self.built_in.is_some() && !self.is_list() && definition != self.definition() {
+        if self.built_in.is_some() && definition != self.definition() {
             return refuse("it has an observable, particles and cuts of its own; a file of cells can take its values for others".into());
         }
         // The fit numbers the slots of a band with 16 bits.
@@ -216,7 +214,7 @@ fn check_ranges(target: &str, cells: &[Cell]) -> Result<(), TargetError> {
     }
     for (index, cell) in cells.iter().enumerate() {
         let overlap = cells[..index].iter().position(|earlier| earlier.overlaps(cell)).map(|other| {
-            format!("it overlaps cell {} ({}). Two cells need ranges of multiplicity that are apart, or the same one with ranges of kt that are apart", other + 1, cells[other])
+            format!("it overlaps cell {} ({}). Two cells need ranges of multiplicity that are apart, with both ends counted, or the same one with ranges of kt that are apart", other + 1, cells[other])
         });
         if let Some(fault) = cell.fault_of_ranges().map(String::from).or(overlap) {
             let error = Box::new(TargetError::Text(cell.to_string(), fault));

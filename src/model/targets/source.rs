@@ -86,34 +86,31 @@ impl TargetSource {
         Self { name: "cells".into(), cells: Some(cells), ..Self::default() }
     }
 
-    /// The `given` choices with this target in them. `axis` and `set` say how to read a table.
+    /// The `flags` with this target in them. `axis` and `set` say how to read a table.
     pub fn read(
         &self,
-        given: &MatchChoices,
+        flags: &MatchChoices,
         axis: Option<Axis>,
         set: Option<usize>,
     ) -> Result<MatchChoices, TargetError> {
-        let (given, axis, set) =
-            (given.over(self.matching.clone()), axis.or(self.axis), set.or(self.set));
+        // A flag overrides a cell's own key, and that overrides the key for all cells.
         let read = |source: &CellSource<Self>| {
-            // What is chosen for all cells concerns only those that have a table.
-            let shared = |is_table: bool| {
-                if is_table || self.cells.is_none() { (axis, set) } else { (None, None) }
+            let mut choices = TableChoices {
+                axis: source.axis,
+                set: source.set,
+                max_q: flags.max_q.or(source.max_q).or(self.matching.max_q),
             };
-            let (axis, set) = shared(source.values.text.is_some());
-            let choices = TableChoices {
-                axis: source.axis.or(axis),
-                set: source.set.or(set),
-                max_q: source.max_q.or(given.max_q),
-            };
+            // In a list, what is chosen for all cells concerns only those that have a table.
+            if source.values.text.is_some() || self.cells.is_none() {
+                choices.axis = axis.or(source.axis).or(self.axis);
+                choices.set = set.or(source.set).or(self.set);
+            }
             let cell = source.values.read_values(choices)?;
+            let baseline = flags.baseline.or(source.baseline).or(self.matching.baseline);
             Ok(Cell {
                 multiplicity: source.multiplicity.unwrap_or(ANY_MULTIPLICITY),
                 kt: source.kt.unwrap_or(ANY_KT),
-                free_baseline: source
-                    .baseline
-                    .or(given.baseline)
-                    .map_or(cell.free_baseline, |it| it == Baseline::Free),
+                free_baseline: baseline.map_or(cell.free_baseline, |it| it == Baseline::Free),
                 ..cell
             })
         };
@@ -136,6 +133,7 @@ impl TargetSource {
             }
         };
         // The cells hold these now, and some may have chosen otherwise.
+        let given = flags.over(self.matching.clone());
         Ok(MatchChoices { target: Some(target), max_q: None, baseline: None, ..given })
     }
 

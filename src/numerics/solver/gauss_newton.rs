@@ -1,4 +1,5 @@
-//! The coefficients θ at which Σ pull² + cost · Σw(F − 1)² / Σw is least, under some conditions.
+//! The coefficients θ at which Σ pull² + cost · Σw(F − 1)² / Σw + θᵀSθ is least, under some
+//! conditions.
 //!
 //! The problem is nearly linear. Let Ṽ be what a regression on the classes and controls leaves of
 //! an event's functions V, over the events whose F is above 0. Then dF/dθ is Ṽ for those events,
@@ -38,6 +39,8 @@ pub struct Problem<'a> {
     pub functions: &'a [&'a [f32]],
     /// How much χ² a variance of the factors of 1 is worth.
     pub cost: f64,
+    /// The symmetric matrix S, which holds the coefficients that the events say nothing about.
+    pub stiffness: &'a DMatrix<f64>,
 }
 
 /// Some coefficients, and all that follows from them.
@@ -104,8 +107,9 @@ impl Problem<'_> {
         let spread: f64 =
             self.weights.iter().zip(&factors).map(|(w, factor)| w * (factor - 1.0).powi(2)).sum();
         let pulls = goal.pulls(&factors);
-        let objective =
-            pulls.norm_squared() + self.cost * spread / self.weights.iter().sum::<f64>();
+        let objective = pulls.norm_squared()
+            + self.cost * spread / self.weights.iter().sum::<f64>()
+            + theta.dot(&(self.stiffness * &theta));
         Some(Point { theta, factors, missed: goal.conditions() * &pulls, pulls, objective })
     }
 
@@ -136,8 +140,8 @@ impl Problem<'_> {
         };
         let derivatives = goal.derivatives(factors, width, &of_factors);
         let (mut curvature, mut gradient) = self.cost_terms(factors, width, &of_factors);
-        curvature += derivatives.tr_mul(&derivatives);
-        gradient += derivatives.tr_mul(&point.pulls);
+        curvature += derivatives.tr_mul(&derivatives) + self.stiffness;
+        gradient += derivatives.tr_mul(&point.pulls) + self.stiffness * &point.theta;
 
         let conditions = goal.conditions();
         let size = width + conditions.nrows();

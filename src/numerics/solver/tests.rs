@@ -74,7 +74,14 @@ impl Goal for Wanted {
 fn fit(wanted: [f64; 2], conditions: &[f64], is_cancelled: IsCancelled) -> Option<Vec<f64>> {
     let functions: [&[f32]; 4] = [&[2.0, 0.0, 0.0], &[0.0; 3], &[0.0, 2.0, 0.0], &[0.0; 3]];
     let groups = [Calibration::new(vec![0..2, 2..4], vec![1.0; 4], &NO_CONTROLS, false)];
-    let problem = Problem { groups: &groups, weights: &[1.0; 4], functions: &functions, cost: 2.0 };
+    let stiffness = &DMatrix::zeros(3, 3);
+    let problem = Problem {
+        groups: &groups,
+        weights: &[1.0; 4],
+        functions: &functions,
+        cost: 2.0,
+        stiffness,
+    };
     let conditions = DMatrix::from_row_slice(conditions.len() / 2, 2, conditions);
     problem.solve(&Wanted(wanted, conditions), is_cancelled)
 }

@@ -39,7 +39,7 @@ impl Report {
             }
             MethodKind::Clusters => "Method: V. Kartvelishvili and R. Kvatadze, hep-ph/0104314.",
             MethodKind::Matched => {
-                "The matched method is beweight’s own. Its pair term was fitted to the target. R, α and b describe the shape of that term, and are no measurement of a source."
+                "The matched method is beweight’s own. Its pair term was fitted to the target."
             }
             MethodKind::Pairs => {
                 "The pair method is beweight’s own. It sums the f(Q) of V. Kartvelishvili and R. Kvatadze, hep-ph/0104314, over all pairs."

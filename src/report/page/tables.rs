@@ -148,8 +148,9 @@ impl Report {
         let (Model { selection, method, .. }, mut rows) = (central, Vec::new());
         let mut row = |name: &str, value: String| rows.push(vec![name.into(), value]);
         row("method", method.kind().name().into());
-        let radius = if method.matched().is_some() { "R of the pair term" } else { "R" };
-        row(radius, format!("{} fm", (central.radius() * 1e6).round() / 1e6));
+        if method.matched().is_none() {
+            row("R", format!("{} fm", (central.radius() * 1e6).round() / 1e6));
+        }
         row("d_max", format!("{} fm", selection.d_max));
         if let Some(xi) = method.xi() {
             row("ξ", list(xi.values.iter().map(|(key, xi)| format!("{} {xi:.4}", key.name()))));
@@ -173,8 +174,6 @@ impl Report {
                 row("selected particles", matched.definition.describe());
                 row("pairs in scope", matched.describe_scope());
                 if let Some(solution) = central.solution() {
-                    row("α", number(solution.curve.alpha, 3));
-                    row("b of SW, DW, SW+DW", list(solution.curve.slopes.0.map(|b| number(b, 3))));
                     row("balanced", if solution.is_balanced() { "yes" } else { "no" }.into());
                     if solution.quality.events > 0 {
                         row("events in the fit", solution.quality.events.to_string());

@@ -119,7 +119,7 @@ impl TargetResult {
         );
         let agreement = format!(
             "<p>χ² is {} for {} bins, with the errors of the target and of the weighted sample. \
-             The fit’s own χ² has the smaller errors of the unweighted sample. \
+             It differs from the fit’s own χ², which has the errors of the unweighted sample. \
              For a table, λ and R come from an exponential that is fitted to it and to the sample alike.</p>\n",
             number(self.chi2, 1),
             self.compared_bins

@@ -26,7 +26,7 @@ pub fn findings(report: &Report) -> Vec<String> {
         if let Some(shift) = column.scale_shift.as_ref().filter(|_| report.events >= FEWEST_TO_FIT)
         {
             findings.push(format!(
-                "{}: the scale of the events changes by {}.",
+                "{}: the change of the events’ scale is {}.",
                 column.name,
                 shift.to_text()
             ));
