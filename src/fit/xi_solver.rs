@@ -4,6 +4,7 @@ use std::array::from_fn;
 
 use serde::{Deserialize, Serialize};
 
+use crate::event::vector::add;
 use crate::model::{Status, XiFit};
 use crate::physics::xi_grid::{Curve, NODES, node};
 use crate::sums::{Moments, Statistics, add_fields};
@@ -42,11 +43,9 @@ impl XiSums {
 
     pub fn merge(&mut self, other: &Self) {
         add_fields!(self += other: events, w, ww);
-        for k in 0..NODES {
-            self.wf[k] += other.wf[k];
-            self.wwf[k] += other.wwf[k];
-            self.wwff[k] += other.wwff[k];
-        }
+        self.wf = add(self.wf, other.wf);
+        self.wwf = add(self.wwf, other.wwf);
+        self.wwff = add(self.wwff, other.wwff);
     }
 
     /// These sums with those of events whose ξ stays at `xi`, so that the mean of all becomes 1.

@@ -7,7 +7,7 @@ use super::matched;
 use super::pairs::PairSums;
 use super::selection::{Selector, first_alike};
 use super::xi_grid::{Curve, NODES};
-use super::{EventError, Profile, RecordFeatures, Tracks};
+use super::{EventError, Profile, Tracks};
 use crate::event::EventGraph;
 use crate::model::{ByScheme, Method, Model, ParameterError, Scope};
 
@@ -29,7 +29,7 @@ pub struct Engine {
     factors: Vec<ByScheme<f64>>,
     tracks: Tracks,
     /// Whether the central model is matched, and has no class for the event.
-    lacks_class: bool,
+    pub lacks_class: bool,
     /// The vector instructions to use.
     level: Level,
 }
@@ -41,13 +41,12 @@ impl Engine {
             Method::Clusters(clusters) => Some(clusters.grouping),
             Method::Pairs(_) | Method::Matched(_) => None,
         };
+        let work_of = |m: &Model| (m.selection.flight, m.selection.d_max, grouping(m));
         Self {
             models: models.to_vec(),
             selector: Selector::new(models),
             work: models.iter().map(|_| Work::default()).collect(),
-            same_work: first_alike(models, |m| {
-                (m.selection.flight, m.selection.d_max, grouping(m))
-            }),
+            same_work: first_alike(models, work_of),
             factors: Vec::new(),
             tracks: Tracks::default(),
             lacks_class: false,
@@ -85,28 +84,22 @@ impl Engine {
         }
         for (index, model) in self.models.iter().enumerate() {
             let work = &mut self.work[self.same_work[index]];
-            let counts = self.selector.counts(index);
+            let (counts, level) = (self.selector.counts(index), self.level);
             let factors = match &model.method {
                 Method::Clusters(clusters) => {
-                    work.clusters.factors(self.level, clusters, counts.sources)
+                    work.clusters.factors(level, clusters, counts.sources)
                 }
-                Method::Pairs(pairs) => work.pairs.factors(self.level, pairs, counts.sources),
+                Method::Pairs(pairs) => work.pairs.factors(level, pairs, counts.sources),
                 Method::Matched(matched) => {
                     let fit = model.solution().ok_or(ParameterError::NotFitted)?;
+                    let Work { profile, pairs, .. } = work;
                     let in_scope =
                         &self.tracks.in_scope(self.selector.participants(index), matched.scope);
                     if self.same_work[index] == index {
-                        work.profile =
+                        *profile =
                             Profile::of(event, &self.selector, in_scope, self.tracks.count());
                     }
-                    let found = matched::factors(
-                        matched,
-                        fit,
-                        in_scope,
-                        &work.profile,
-                        &mut work.pairs,
-                        self.level,
-                    );
+                    let found = matched::factors(matched, fit, in_scope, profile, pairs, level);
                     self.lacks_class = if index == 0 { found.is_none() } else { self.lacks_class };
                     found.unwrap_or(ByScheme([1.0; 3]))
                 }
@@ -132,18 +125,12 @@ impl Engine {
     /// Each scheme's factor as a function of its ξ. Those without a ξ of their own here stay 1.
     pub fn scan_xi(&mut self, model: usize) -> ByScheme<Curve> {
         let work = &mut self.work[self.same_work[model]];
-        let sources = self.selector.counts(model).sources;
+        let (sources, level) = (self.selector.counts(model).sources, self.level);
         match &self.models[model].method {
-            Method::Clusters(clusters) => {
-                work.clusters.scan_xi(self.level, clusters.radius, sources)
-            }
-            Method::Pairs(pairs) => work.pairs.scan_xi(self.level, pairs.radius),
+            Method::Clusters(clusters) => work.clusters.scan_xi(level, clusters.radius, sources),
+            Method::Pairs(pairs) => work.pairs.scan_xi(level, pairs.radius),
             Method::Matched(_) => ByScheme([[1.0; NODES]; 3]),
         }
-    }
-
-    pub fn lacks_class(&self) -> bool {
-        self.lacks_class
     }
 
     pub fn profile(&self, model: usize) -> &Profile {
@@ -156,10 +143,6 @@ impl Engine {
 
     pub fn selector(&self) -> &Selector {
         &self.selector
-    }
-
-    pub fn features(&self, event: &EventGraph) -> RecordFeatures {
-        RecordFeatures::of(event, &self.selector, &self.models)
     }
 }
 

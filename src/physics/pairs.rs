@@ -5,8 +5,7 @@ use fearless_simd::{Level, dispatch};
 use super::basic_weight::BasicWeight;
 use super::selection::{Participant, Participants};
 use super::xi_grid::{Curve, LOWEST, NODES};
-use crate::event::vector::HBAR_C;
-use crate::event::vector::{add, q_of, q2};
+use crate::event::vector::{HBAR_C, add, q_of, q2};
 use crate::model::{ByScheme, Pairs, Scheme};
 
 /// Pairs are summed in lots of about this many, so that memory stays linear in the participants.
@@ -40,10 +39,9 @@ impl PairSums {
             for (kind, partners) in [(DIFFERENT, species..source), (SAME, source..index)] {
                 let [x, y, z, e] =
                     self.components.each_ref().map(|values| &values[partners.clone()]);
+                let q2_with = |i: usize| q2(meson.momentum, [x[i], y[i], z[i], e[i]]);
                 let lot = &mut self.lots[kind];
-                lot.extend(
-                    (0..partners.len()).map(|i| q2(meson.momentum, [x[i], y[i], z[i], e[i]])),
-                );
+                lot.extend((0..partners.len()).map(q2_with));
                 if lot.len() >= LOT {
                     sum(kind, lot);
                     lot.clear();

@@ -21,14 +21,7 @@ impl PileUp {
         if event.positions.is_empty() || !event.has_extra_beams() || !self.mark_beams(event) {
             return event;
         }
-        let mut is_overlaid_vertex = vec![false; event.vertices.len()];
-        for &vertex in self.order.sort(event) {
-            is_overlaid_vertex[vertex as usize] = event.parents_at(vertex).iter().any(|&parent| {
-                let origin = event.particles[parent as usize].origin;
-                self.overlaid[parent as usize]
-                    || is_overlaid_vertex.get(origin as usize) == Some(&true)
-            });
-        }
+        let is_overlaid_vertex = event.has_ancestor(self.order.sort(event), |at| self.overlaid[at]);
         self.signal.clone_from(event);
         self.signal.had_pile_up = true;
         for (particle, &is_beam) in self.signal.particles.iter_mut().zip(&self.overlaid) {

@@ -50,7 +50,7 @@ pub struct Selector {
     pub sources: Sources,
     pub order: VertexOrder,
     /// The final-state momenta except neutrinos, in the frame.
-    visible: Vec<ThreeVector>,
+    pub visible: Vec<ThreeVector>,
     thrust_axis: OnceLock<ThreeVector>,
     /// By model. Only those that the two lists below point to are filled.
     displacements: Vec<Displacement>,
@@ -62,13 +62,12 @@ pub struct Selector {
 impl Selector {
     /// All `models` have the same sources, seed and lifetimes.
     pub fn new(models: &[Model]) -> Self {
+        let reach = |model: &Model| (model.selection.flight, model.selection.d_max);
         Self {
             displacements: models.iter().map(|_| Displacement::default()).collect(),
             participants: models.iter().map(|_| Participants::default()).collect(),
             same_flight: first_alike(models, |model| model.selection.flight),
-            same_participants: first_alike(models, |model| {
-                (model.selection.flight, model.selection.d_max)
-            }),
+            same_participants: first_alike(models, reach),
             ..Self::default()
         }
     }
@@ -129,10 +128,6 @@ impl Selector {
         }
     }
 
-    pub fn visible(&self) -> &[ThreeVector] {
-        &self.visible
-    }
-
     /// Step 5, done only if a method asks for it.
     pub fn thrust_axis(&self) -> ThreeVector {
         *self.thrust_axis.get_or_init(|| thrust_axis(&self.visible))
@@ -144,15 +139,9 @@ impl Selector {
         event: &EventGraph,
         counts: impl Fn(i32) -> bool,
     ) -> Vec<bool> {
-        let mut is_after = vec![false; event.vertices.len()];
-        for &vertex in &self.order.sorted {
-            is_after[vertex as usize] = event.parents_at(vertex).iter().any(|&index| {
-                let parent = &event.particles[index as usize];
-                is_after.get(parent.origin as usize) == Some(&true)
-                    || self.roles.of[index as usize].is(Role::HADRON) && counts(parent.pdg)
-            });
-        }
-        is_after
+        let (roles, particles) = (&self.roles.of, &event.particles);
+        let is_decay = |at: usize| roles[at].is(Role::HADRON) && counts(particles[at].pdg);
+        event.has_ancestor(&self.order.sorted, is_decay)
     }
 
     pub(super) fn graph<'a>(&'a self, event: &'a EventGraph) -> Graph<'a> {

@@ -63,12 +63,11 @@ impl Report {
         let resamples = sums.resample(0);
         let method = &setup.central().method;
         let fitter = Fitter::new(&resamples, records.events, setup.central().radius());
+        let has_negative = |scheme| sums.statistics(0, Some(scheme)).min < 0.0;
         let may_be_negative = match method {
             Method::Pairs(_) => true,
             Method::Matched(matched) => matched.signed,
-            Method::Clusters(_) => {
-                Scheme::ALL.iter().any(|&s| sums.statistics(0, Some(s)).min < 0.0)
-            }
+            Method::Clusters(_) => Scheme::ALL.into_iter().any(has_negative),
         };
         let hadron_collision = records.is_hadron_collision();
         let of_dw =
@@ -89,18 +88,11 @@ impl Report {
         let of_central = &weights[..setup.schemes.len()];
         let mut schemes = Vec::new();
         for (Weight { name, scheme, .. }, _) in of_central {
+            let place = slots::column_of(*scheme);
             schemes.push(Column {
                 distinct: is_distinct(*scheme, &setup.schemes, has_two_sources),
-                largest_side_effect: side_effects::largest(
-                    &resamples,
-                    slots::column_of(*scheme),
-                    hadron_collision,
-                ),
-                scale_shift: side_effects::of_scale(
-                    &resamples,
-                    slots::column_of(*scheme),
-                    hadron_collision,
-                ),
+                largest_side_effect: side_effects::largest(&resamples, place, hadron_collision),
+                scale_shift: side_effects::of_scale(&resamples, place, hadron_collision),
                 ..column(name.clone(), Some(*scheme))
             });
         }
@@ -116,6 +108,7 @@ impl Report {
         let matched =
             method.matched().filter(|matched| shows_target && !matched.target.cells.is_empty());
         remarks.extend(check_weights(records, setup, &weights));
+        let known_xi = method.xi().filter(|_| setup.knows_model());
         let mut report = Self {
             format: "beweight-report",
             version: 1,
@@ -132,10 +125,7 @@ impl Report {
             unweighted,
             schemes,
             inter_w,
-            pair_weight_fit: method
-                .xi()
-                .filter(|_| setup.knows_model())
-                .and_then(|_| fitter.pair_weight()),
+            pair_weight_fit: known_xi.and_then(|_| fitter.pair_weight()),
             parameters: setup.clone(),
             inputs: inputs.clone(),
         };

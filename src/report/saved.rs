@@ -111,9 +111,8 @@ impl Storable for ReportSums {
                     sums.missing.insert(section.name);
                     continue;
                 };
-                for (index, rows) in
-                    histogram.blocks.iter().enumerate().filter(|(_, rows)| !rows.is_empty())
-                {
+                let blocks = histogram.blocks.iter().enumerate();
+                for (index, rows) in blocks.filter(|(_, rows)| !rows.is_empty()) {
                     if index >= BLOCKS || rows.len() != section.slots.len() {
                         return Err(StoredError::WrongShape);
                     }

@@ -60,11 +60,12 @@ impl ModelSums {
     ) {
         let weights = scale(factors, nominal);
         let block = self.blocks.of_event(event_hash, SLOTS);
-        let mut fill = |slots: Range<usize>| {
-            for (sums, &amount) in block[slots.clone()].iter_mut().zip(&observed.amounts[slots]) {
+        let add_to = |rows: &mut [Row], amounts: &[f64]| {
+            for (sums, &amount) in rows.iter_mut().zip(amounts) {
                 *sums = add(*sums, scale(weights, amount));
             }
         };
+        let mut fill = |at: Range<usize>| add_to(&mut block[at.clone()], &observed.amounts[at]);
         for (moments, factor) in self.moments.iter_mut().zip(factors) {
             moments.add(nominal, factor);
         }
@@ -73,11 +74,7 @@ impl ModelSums {
         }
         fill(0..SLOTS);
         if let amounts @ [_, ..] = &observed.target.amounts[..] {
-            for (sums, &amount) in
-                self.target.of_event(event_hash, amounts.len()).iter_mut().zip(amounts)
-            {
-                *sums = add(*sums, scale(weights, amount));
-            }
+            add_to(self.target.of_event(event_hash, amounts.len()), amounts);
         }
         for (column, factor) in factors.into_iter().enumerate() {
             block[slots::FACTOR.slot(factor)][column] += nominal;

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Estimate;
+use crate::event::vector::add;
 
 /// Weighted sums of powers of F.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -70,10 +71,8 @@ impl Moments {
     pub fn merge(&mut self, other: &Self) {
         self.negative = self.negatives().zip(other.negatives()).map(|(a, b)| a + b);
         self.events += other.events;
-        for power in 0..3 {
-            self.linear[power] += other.linear[power];
-            self.quadratic[power] += other.quadratic[power];
-        }
+        self.linear = add(self.linear, other.linear);
+        self.quadratic = add(self.quadratic, other.quadratic);
         self.range = match (self.range, other.range) {
             (Some([low, high]), Some([min, max])) => Some([low.min(min), high.max(max)]),
             (mine, theirs) => mine.or(theirs),

@@ -8,7 +8,7 @@ use super::{Accumulator, Needs, RecordCounts};
 use crate::event::{Entry, pdg, scramble};
 use crate::format::slots;
 use crate::model::Setup;
-use crate::physics::{Engine, Profile};
+use crate::physics::{Engine, Profile, RecordFeatures};
 use crate::remarks::{Kind, Remark, Remarks};
 use crate::stream::{Dropped, FileFacts};
 
@@ -26,11 +26,12 @@ impl<A: Accumulator> SampleSums<A> {
     }
 
     pub fn push(&mut self, entry: Entry, engine: &mut Engine, scratch: &mut A::Scratch) {
-        self.records.add(engine.selector().counts(0), &engine.features(entry.event), entry.nominal);
+        let features = RecordFeatures::of(entry.event, engine.selector(), engine.models());
+        self.records.add(engine.selector().counts(0), &features, entry.nominal);
         let has_means = engine.models()[0].solution().is_some_and(|fit| fit.sample.is_some());
         if A::NEEDS >= Needs::Factors && has_means {
             let Profile { charged, controls, .. } = engine.profile(0);
-            self.records.without_class += u64::from(engine.lacks_class());
+            self.records.without_class += u64::from(engine.lacks_class);
             self.records.statistics.get_or_insert_default().add(entry.nominal, *charged, controls);
         }
         let content = entry.event.final_state_hash();
@@ -129,9 +130,8 @@ impl<A: Accumulator> RunSums<A> {
         };
         let (mut places, new_weights) = (WeightPlaces::default(), setup.new_weights());
         for list in &facts.weight_lists {
-            places
-                .nominal_names
-                .insert(String::from_utf8_lossy(&list.names.list[list.nominal]).into());
+            let nominal = String::from_utf8_lossy(&list.names.list[list.nominal]);
+            places.nominal_names.insert(nominal.into());
             for (weight, index) in slots(list, &new_weights).into_iter().enumerate() {
                 places.add_index(weight, index);
             }
@@ -160,9 +160,7 @@ impl<A: Accumulator> RunSums<A> {
         for (index, input) in self.inputs.iter().enumerate().filter(|(_, input)| input.events > 0) {
             let hashes = [&input.fingerprint].into_iter().chain(&input.content_hash);
             let earliest = hashes.map(|hash| *first.entry(hash).or_insert(index)).min();
-            if let Some(earlier) = earliest
-                && earlier != index
-            {
+            if let Some(earlier) = earliest.filter(|&earlier| earlier != index) {
                 pairs.push((earlier, index));
             }
         }
@@ -180,11 +178,8 @@ impl<A: Accumulator> RunSums<A> {
 
     /// All that the user should know about the inputs.
     pub fn remarks(&self) -> Vec<Remark> {
-        let boson = if self.setup.central().selection.sources == [pdg::W as u32] {
-            "W"
-        } else {
-            "source boson"
-        };
+        let sources = &self.setup.central().selection.sources;
+        let boson = if *sources == [pdg::W as u32] { "W" } else { "source boson" };
         let mut remarks = self.records.remarks(boson);
         remarks.extend(self.remarks_on_files());
         if self.records.events == 0 {

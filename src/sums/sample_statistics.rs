@@ -29,17 +29,11 @@ pub struct SampleStatistics([Moments; QUANTITIES.len()]);
 impl SampleStatistics {
     pub fn add(&mut self, nominal: f64, charged: u32, controls: &Controls) {
         let Controls { by_momentum, same_source_pairs, different_source_pairs, .. } = controls;
-        let [participants, slow, fast, same, different] = [
-            by_momentum,
-            &by_momentum[..2],
-            &by_momentum[3..],
-            same_source_pairs,
-            different_source_pairs,
-        ]
-        .map(|shares: &[f64]| shares.iter().sum());
-        for (moments, value) in
-            self.0.iter_mut().zip([participants, charged.into(), slow, fast, same, different])
-        {
+        let sum = |shares: &[f64]| shares.iter().sum::<f64>();
+        let (slow, fast) = (sum(&by_momentum[..2]), sum(&by_momentum[3..]));
+        let (same, different) = (sum(same_source_pairs), sum(different_source_pairs));
+        let values = [sum(by_momentum), charged.into(), slow, fast, same, different];
+        for (moments, value) in self.0.iter_mut().zip(values) {
             moments.add(nominal, value);
         }
     }
@@ -54,10 +48,8 @@ impl SampleStatistics {
             let (own, &[mean, rms]) = (moments.statistics(), fitted.means.get(*name)?);
             // Counts have long tails, so each sample's spread may be too small for the other.
             let (events, spread) = (own.nominal_effective_events, rms.max(own.rms));
-            let error = own
-                .error
-                .max(spread / events.sqrt())
-                .hypot(spread / fitted.effective_events.sqrt());
+            let own_error = own.error.max(spread / events.sqrt());
+            let error = own_error.hypot(spread / fitted.effective_events.sqrt());
             if events >= FEWEST_TO_COMPARE
                 && (own.mean - mean).abs() > (SIGMAS * error).max(TOLERANCE * mean)
             {
@@ -75,9 +67,7 @@ impl SampleStatistics {
         let statistics = self.0.map(|moments| moments.statistics());
         let means =
             QUANTITIES.iter().zip(statistics).map(|(&(name, _), s)| (name.into(), [s.mean, s.rms]));
-        SampleMeans {
-            effective_events: statistics[0].nominal_effective_events,
-            means: means.collect(),
-        }
+        let effective_events = statistics[0].nominal_effective_events;
+        SampleMeans { effective_events, means: means.collect() }
     }
 }

@@ -1,8 +1,7 @@
 //! Telling the user when the factors of a sample cannot be trusted.
 
 use super::{RecordCounts, Statistics, number};
-use crate::model::Setup;
-use crate::model::{MethodKind, Model, Scheme, Scope, Status, Weight};
+use crate::model::{MethodKind, Model, Scheme, Scope, Setup, Status, Weight};
 use crate::remarks::thresholds::{COLLAPSED_MATCHED_SHARE, is_rare};
 use crate::remarks::{Advice, Kind, Level, Message, Remark, message};
 
@@ -55,12 +54,8 @@ fn has_collapsed(s: &Statistics, method: MethodKind) -> bool {
     match method {
         MethodKind::Clusters => {
             let overflow = s.effective_events.is_nan() && s.max > 1e100;
-            overflow
-                || keeps_under(if s.mean.abs() > SUSPECT_MEAN {
-                    SUSPECT_SHARE
-                } else {
-                    COLLAPSED_SHARE
-                })
+            let share = if s.mean.abs() > SUSPECT_MEAN { SUSPECT_SHARE } else { COLLAPSED_SHARE };
+            overflow || keeps_under(share)
         }
         MethodKind::Pairs => s.rms > WIDEST_SUM && keeps_under(COLLAPSED_SHARE),
         MethodKind::Matched => keeps_under(COLLAPSED_MATCHED_SHARE),
@@ -163,17 +158,10 @@ pub fn wrong_target(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
 }
 
 fn narrow_scope(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
-    let pairs = setup
-        .central()
-        .method
-        .matched()
-        .filter(|matched| matched.scope == Scope::Selected)?
-        .describe_scope();
-    Some(Remark::note(
-        Kind::Scope,
-        records.events,
-        format!("the weights correlate {pairs}; all other pairs get no correlation"),
-    ))
+    let matched = setup.central().method.matched()?;
+    let pairs = matched.describe_scope();
+    let message = format!("the weights correlate {pairs}; all other pairs get no correlation");
+    (matched.scope == Scope::Selected).then(|| Remark::note(Kind::Scope, records.events, message))
 }
 
 fn other_sample(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
@@ -193,10 +181,8 @@ pub fn check_weights(
     let (mut central, mut methods) = (Vec::new(), Vec::new());
     for (Weight { name, model, .. }, s) in weights {
         // Of all methods' limits, those of the matched one suit unknown weights best.
-        if has_collapsed(
-            s,
-            if setup.knows_model() { model.method.kind() } else { MethodKind::Matched },
-        ) {
+        let limits_of = if setup.knows_model() { model.method.kind() } else { MethodKind::Matched };
+        if has_collapsed(s, limits_of) {
             collapsed.push(format!("{name} ({:.1})", s.effective_events));
             methods.push(model.method.kind());
         } else if is_huge(s) {
@@ -216,11 +202,8 @@ pub fn check_weights(
     let shifted = double_counting(records, &central)
         .filter(|_| setup.knows_model() && has_known_mean(setup.central()));
     let mut remarks = Vec::from_iter(shifted);
-    let unless = if remarks.is_empty() && records.shifted == 0 {
-        ""
-    } else {
-        "If the effect does not count twice, "
-    };
+    let may_count_twice = !remarks.is_empty() || records.shifted > 0;
+    let unless = if may_count_twice { "If the effect does not count twice, " } else { "" };
     remarks.extend(wrong_target(records, setup));
     remarks.extend(narrow_scope(records, setup));
     remarks.extend(other_sample(records, setup));
@@ -242,13 +225,11 @@ pub fn check_weights(
         remarks.push(Remark::warning(Kind::HugeFactors, events, message));
     }
     if !off.is_empty() {
-        let cure = match setup.central().method.kind() {
-            MethodKind::Clusters | MethodKind::Pairs if setup.knows_model() => {
-                "finds the ξ that restores it"
-            }
-            MethodKind::Clusters | MethodKind::Pairs | MethodKind::Matched => {
-                "on events like these restores it"
-            }
+        let has_xi = setup.knows_model() && setup.central().method.xi().is_some();
+        let cure = if has_xi {
+            "finds the ξ that restores it"
+        } else {
+            "on events like these restores it"
         };
         let message = message!(
             "the mean factor of {events} events is away from 1 for {}, which changes the cross section. {unless}{} {cure}",

@@ -58,22 +58,19 @@ impl Observer {
             self.four_quarks(event, selector, 0.5 * (first + second));
         }
         self.classes.push(slots::FLAVOURS.named(self.bosons.flavour(event)));
-        self.classes.push(if selector.visible().len() > MOST_JET_PARTICLES {
+        self.classes.push(if selector.visible.len() > MOST_JET_PARTICLES {
             slots::JETS.named("not counted")
         } else {
-            slots::JETS.slots(jets::count_jets(selector.visible()).min(10))
+            slots::JETS.slots(jets::count_jets(&selector.visible).min(10))
         });
     }
 
     /// For events with two hadronic Ws.
     fn four_quarks(&mut self, event: &EventGraph, selector: &Selector, generated_mass: f64) {
         self.amounts[slots::FOUR_QUARK_EVENTS] = 1.0;
-        for (from, to) in [
-            (slots::LIKE_SIGN_Q, slots::FOUR_QUARK_LIKE_Q),
-            (slots::UNLIKE_SIGN_Q, slots::FOUR_QUARK_UNLIKE_Q),
-        ] {
-            self.amounts.copy_within(from.all_slots(), to.all_slots().start);
-        }
+        let (like, unlike) = (slots::FOUR_QUARK_LIKE_Q, slots::FOUR_QUARK_UNLIKE_Q);
+        self.amounts.copy_within(slots::LIKE_SIGN_Q.all_slots(), like.slots().start);
+        self.amounts.copy_within(slots::UNLIKE_SIGN_Q.all_slots(), unlike.slots().start);
         let visible = selector.roles.visible.iter().map(|&index| &event.particles[index as usize]);
         let momenta = visible.map(|particle| selector.frame.momentum(particle.momentum));
         let accepted =

@@ -164,20 +164,10 @@ pub struct Section {
 pub fn sections(model: usize) -> Vec<Section> {
     let labelled = |name, labels, slots| Section { name, edges: Vec::new(), labels, slots };
     let mut sections = vec![labelled("totals", &TOTALS[..], 0..TOTALS.len())];
-    for axis in [
-        FACTOR,
-        MULTIPLICITY,
-        PION_MOMENTUM,
-        PARTICIPANT_Q,
-        LIKE_SIGN_Q,
-        UNLIKE_SIGN_Q,
-        PAIR_WEIGHT_Q,
-        W_MASS,
-        NEGATIVE_FACTOR,
-        DELTA,
-        FOUR_QUARK_LIKE_Q,
-        FOUR_QUARK_UNLIKE_Q,
-    ] {
+    let spectra = [FACTOR, MULTIPLICITY, PION_MOMENTUM];
+    let pairs = [PARTICIPANT_Q, LIKE_SIGN_Q, UNLIKE_SIGN_Q, PAIR_WEIGHT_Q];
+    let others = [W_MASS, NEGATIVE_FACTOR, DELTA, FOUR_QUARK_LIKE_Q, FOUR_QUARK_UNLIKE_Q];
+    for axis in spectra.into_iter().chain(pairs).chain(others) {
         let (edges, slots) = (axis.edges(), axis.all_slots());
         sections.push(Section { name: axis.name, edges, labels: &[], slots });
     }

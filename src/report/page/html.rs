@@ -17,8 +17,6 @@ pub fn table(rows: Table) -> String {
 }
 
 pub fn section(title: &str, text: &str, parts: &[String]) -> String {
-    format!(
-        "<h2>{title}</h2>\n<p class=\"quiet\">{text}</p>\n<div class=\"row\">\n{}</div>\n",
-        parts.concat()
-    )
+    let parts = parts.concat();
+    format!("<h2>{title}</h2>\n<p class=\"quiet\">{text}</p>\n<div class=\"row\">\n{parts}</div>\n")
 }

@@ -13,21 +13,21 @@ use crate::model::{MethodKind, Scheme};
 use crate::remarks::Level;
 use crate::report::Report;
 use crate::report::verdict::Verdict;
-use crate::sums::number;
+use crate::sums::percent;
 use html::{escape, section, table};
 use plot::{Plot, colour};
 
 impl Report {
     pub fn to_html(&self) -> String {
-        let share = match self.participating_share {
-            share if share.is_finite() => {
-                format!("{}% of their mesons participate", number(100.0 * share, 1))
-            }
-            _ => "they have no mesons".into(),
+        let has_mesons = self.participating_share.is_finite();
+        let share = if has_mesons {
+            format!("{} of their mesons participate", percent(self.participating_share, 1))
+        } else {
+            "they have no mesons".into()
         };
         let mut sections = vec![self.verdict_box()];
         sections.extend(self.target.as_ref().map(|target| target.to_html()));
-        if self.participating_share.is_finite() {
+        if has_mesons {
             sections.extend(self.physics_sections());
         } else {
             let text = "Without mesons every factor is 1, so there is nothing to plot.";
@@ -73,10 +73,8 @@ impl Report {
         }
         for remark in &self.remarks {
             let level = if remark.level == Level::Note { "Note" } else { "Warning" };
-            html += &format!(
-                "<p><strong>{level}:</strong> {}.</p>\n",
-                escape(&remark.message.to_string())
-            );
+            let message = escape(&remark.message.to_string());
+            html += &format!("<p><strong>{level}:</strong> {message}.</p>\n");
         }
         let items =
             String::from_iter(findings.iter().map(|one| format!("<li>{}</li>\n", text(one))));
@@ -99,10 +97,8 @@ impl Report {
 fn legend_entry(scheme: Option<Scheme>, name: &str) -> String {
     let RGBColor(red, green, blue) = colour(scheme);
     let marker = scheme.map_or("━", |scheme| ["●", "▲", "■"][scheme as usize]);
-    format!(
-        "<span><span style=\"color:rgb({red},{green},{blue})\">{marker}</span> {}</span>",
-        escape(name)
-    )
+    let name = escape(name);
+    format!("<span><span style=\"color:rgb({red},{green},{blue})\">{marker}</span> {name}</span>")
 }
 
 fn draw(title: &str, legend: &str, plot: Option<Plot>) -> String {

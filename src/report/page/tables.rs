@@ -5,8 +5,7 @@ use crate::report::Report;
 use crate::report::statistics::column::{ClassResult, Column, Shifts};
 use crate::report::statistics::fits::CorrelationFit;
 use crate::report::statistics::variations::{Envelope, INTER_W, QUANTITIES};
-use crate::sums::Estimate;
-use crate::sums::{number, percent};
+use crate::sums::{Estimate, number, percent};
 
 pub type Table = Vec<Vec<String>>;
 
@@ -37,10 +36,8 @@ impl Report {
                 percent(column.histograms.factor.outside, 2),
             ]
         };
-        table(
-            &["weight", "mean", "rms", "range", "eff. events", "negative", "off plot"],
-            self.columns().map(row),
-        )
+        let heading = ["weight", "mean", "rms", "range", "eff. events", "negative", "off plot"];
+        table(&heading, self.columns().map(row))
     }
 
     pub(super) fn class_table(&self, title: &str, classes: fn(&Column) -> &[ClassResult]) -> Table {
@@ -64,12 +61,9 @@ impl Report {
 
     pub(super) fn multiplicity_table(&self) -> Table {
         let rows = self.shifted().map(|(name, column, shifts)| {
-            let values = [
-                column.map(|c| c.charged),
-                Some(shifts.charged),
-                column.and_then(|c| c.charged_per_w),
-                shifts.charged_per_w,
-            ];
+            let (per_event, per_w) =
+                (column.map(|c| c.charged), column.and_then(|c| c.charged_per_w));
+            let values = [per_event, Some(shifts.charged), per_w, shifts.charged_per_w];
             [name].into_iter().chain(values.map(optional)).collect()
         });
         let mut table = table(&["weight", "per event", "shift", "per hadronic W", "shift"], rows);
@@ -82,12 +76,8 @@ impl Report {
     pub(super) fn w_table(&self) -> Table {
         let rows = self.shifted().map(|(name, column, shifts)| {
             let fit = column.and_then(|column| column.w_fit.as_ref());
-            let values = [
-                fit.map(|fit| fit.mass),
-                fit.map(|fit| fit.width),
-                shifts.w_mass_mev,
-                shifts.w_width_mev,
-            ];
+            let (mass, width) = fit.map(|fit| (fit.mass, fit.width)).unzip();
+            let values = [mass, width, shifts.w_mass_mev, shifts.w_width_mev];
             [name].into_iter().chain(values.map(optional)).collect()
         });
         table(&["weight", "M (GeV)", "Γ (GeV)", "ΔM (MeV)", "ΔΓ (MeV)"], rows)
@@ -95,11 +85,8 @@ impl Report {
 
     pub(super) fn jet_mass_table(&self) -> Table {
         let rows = self.shifted().map(|(name, column, shifts)| {
-            vec![
-                name,
-                optional(column.and_then(|column| column.mean_delta_mev)),
-                optional(shifts.jet_mass_mev),
-            ]
+            let delta = column.and_then(|column| column.mean_delta_mev);
+            vec![name, optional(delta), optional(shifts.jet_mass_mev)]
         });
         table(&["weight", "mean δ (MeV)", "shift (MeV)"], rows)
     }
@@ -113,9 +100,8 @@ impl Report {
             let (down, up) = (span.central - span.low, span.high - span.central);
             let values = envelope.models.iter().map(|model| optional(model[quantity]));
             let spread = format!("−{} +{}", number(down, decimals), number(up, decimals));
-            for (row, cell) in
-                rows.iter_mut().zip([title.into()].into_iter().chain(values).chain([spread]))
-            {
+            let cells = [title.into()].into_iter().chain(values).chain([spread]);
+            for (row, cell) in rows.iter_mut().zip(cells) {
                 row.push(cell);
             }
         }
@@ -128,9 +114,8 @@ impl Report {
             let values = fit.map_or([None; 4], |f| [f.lambda, f.radius, f.norm, f.beta].map(Some));
             let quality =
                 fit.map_or("no fit".into(), |f| format!("{} / {}", number(f.chi2, 1), f.ndf));
-            rows.push(
-                [&[name.into(), pairs.into()], &values.map(optional)[..], &[quality]].concat(),
-            );
+            let values = values.map(optional);
+            rows.push([&[name.into(), pairs.into()], &values[..], &[quality]].concat());
         };
         self.shown().for_each(|column| row(&column.name, "like-sign", column.like_sign_fit));
         if self.parameters.knows_model() && self.parameters.central().method.xi().is_some() {
@@ -160,10 +145,8 @@ impl Report {
                 let span = grouping.rapidity_span;
                 row("n_max", grouping.n_max.to_string());
                 row("cluster edge", grouping.edge.name().into());
-                row(
-                    "rapidity span",
-                    if span.is_finite() { span.to_string() } else { "no limit".into() },
-                );
+                let span = if span.is_finite() { span.to_string() } else { "no limit".into() };
+                row("rapidity span", span);
             }
             Method::Pairs(Pairs { strength, inter_strength, .. }) => {
                 row("strength", strength.to_string());
@@ -195,9 +178,8 @@ impl Report {
     }
 
     pub(super) fn input_table(&self) -> Table {
-        table(
-            &["file", "events"],
-            self.inputs.iter().map(|input| vec![input.file.clone(), input.events.to_string()]),
-        )
+        let rows =
+            self.inputs.iter().map(|input| vec![input.file.clone(), input.events.to_string()]);
+        table(&["file", "events"], rows)
     }
 }

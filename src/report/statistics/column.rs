@@ -117,9 +117,8 @@ impl Shifts {
     pub fn inter_w(schemes: &[Scheme], fitter: &Fitter) -> Option<Self> {
         let has_both = schemes.contains(&Scheme::Both) && schemes.contains(&Scheme::Same);
         let has_ww = per_w(&fitter.resamples.total, 0).is_finite();
-        (has_both && has_ww).then(|| {
-            Self::new(slots::column_of(Scheme::Both), slots::column_of(Scheme::Same), fitter)
-        })
+        let [both, same] = [Scheme::Both, Scheme::Same].map(slots::column_of);
+        (has_both && has_ww).then(|| Self::new(both, same, fitter))
     }
 
     pub fn new(column: usize, reference: usize, fitter: &Fitter) -> Self {

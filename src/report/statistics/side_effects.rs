@@ -55,10 +55,8 @@ fn quantities(total: &[Row], hadron_collision: bool) -> Vec<(String, Vec<usize>)
     let axis = slots::PION_MOMENTUM;
     for (range, low, high) in MOMENTA {
         let is_inside = |&(bin, _): &(usize, usize)| (low..high).contains(&(axis.edge(bin) + 0.01));
-        found.push((
-            format!("π⁺ {range} GeV"),
-            axis.slots().enumerate().filter(is_inside).map(|(_, slot)| slot).collect(),
-        ));
+        let places = axis.slots().enumerate().filter(is_inside).map(|(_, slot)| slot);
+        found.push((format!("π⁺ {range} GeV"), places.collect()));
     }
     let least = FEWEST_IN_CLASS.max(LEAST_SHARE * total[slots::ALL.slots(0).events][0]);
     let mut add_classes = |classes: Classes, name: &dyn Fn(&str) -> String| {
@@ -98,11 +96,8 @@ pub fn of_scale(
     } else {
         ("hadronic energy", LARGE_PERCENT_OF_ENERGY)
     };
-    Some(SideEffect {
-        quantity: quantity.into(),
-        percent: shift(resamples, &[slots::SCALE], column).defined()?,
-        large_percent,
-    })
+    let percent = shift(resamples, &[slots::SCALE], column).defined()?;
+    Some(SideEffect { quantity: quantity.into(), percent, large_percent })
 }
 
 /// The significant shift that is most surely large.
@@ -112,11 +107,8 @@ pub fn largest(resamples: &Resamples, column: usize, hadron_collision: bool) -> 
     }
     let mut effects = Vec::from_iter(of_scale(resamples, column, hadron_collision));
     for (quantity, places) in quantities(&resamples.total, hadron_collision) {
-        effects.push(SideEffect {
-            quantity,
-            percent: shift(resamples, &places, column),
-            large_percent: LARGE_PERCENT,
-        });
+        let percent = shift(resamples, &places, column);
+        effects.push(SideEffect { quantity, percent, large_percent: LARGE_PERCENT });
     }
     effects.retain(|SideEffect { percent, .. }| {
         percent.value.abs() > (SIGNIFICANT_SIGMAS * percent.error).max(0.01)

@@ -16,20 +16,15 @@ pub fn findings(report: &Report) -> Vec<String> {
     let acting = Vec::from_iter(report.shown().filter(|column| column.factor.varies()));
     let mut findings = Vec::from_iter(acting.iter().map(|column| describe(column)));
     for column in &acting {
+        let name = &column.name;
         if let Some(effect) = &column.largest_side_effect {
-            findings.push(format!(
-                "{}: the largest side effect is {}.",
-                column.name,
-                effect.to_text()
-            ));
+            findings.push(format!("{name}: the largest side effect is {}.", effect.to_text()));
         }
-        if let Some(shift) = column.scale_shift.as_ref().filter(|_| report.events >= FEWEST_TO_FIT)
+        if report.events >= FEWEST_TO_FIT
+            && let Some(shift) = &column.scale_shift
         {
-            findings.push(format!(
-                "{}: the change of the events’ scale is {}.",
-                column.name,
-                shift.to_text()
-            ));
+            let shift = shift.to_text();
+            findings.push(format!("{name}: the change of the events’ scale is {shift}."));
         }
         findings.extend(describe_cost(column));
     }
@@ -39,11 +34,10 @@ pub fn findings(report: &Report) -> Vec<String> {
     shifts.extend(inter_w.map(|shifts| (INTER_W, shifts)));
     let generated = shifts.iter().filter_map(|(name, shifts)| Some((*name, shifts.w_mass_mev?)));
     findings.extend(judge_generated_mass(generated.collect()));
-    let from_jets = shifts
-        .iter()
-        .filter_map(|(name, shifts)| Some(format!("{} MeV for {name}", shifts.jet_mass_mev?)));
-    let listed = Vec::from_iter(from_jets).join(", ");
+    let from_jets = shifts.iter().filter_map(|(name, shifts)| Some((name, shifts.jet_mass_mev?)));
+    let listed = Vec::from_iter(from_jets.map(|(name, shift)| format!("{shift} MeV for {name}")));
     if !listed.is_empty() && report.events >= FEWEST_TO_FIT {
+        let listed = listed.join(", ");
         findings.push(format!(
             "The W mass from four jets, which is what experiments measure, shifts by {listed}."
         ));

@@ -78,10 +78,8 @@ fn unusable(
             Some((Grade::Caution, headline(first)?))
         }
         Some(first) => Some((Grade::Bad, headline(first)?)),
-        None => (events < FEWEST_TO_FIT).then_some((
-            Grade::Caution,
-            "There are too few events to judge the weights or to fit.",
-        )),
+        None if events >= FEWEST_TO_FIT => None,
+        None => Some((Grade::Caution, "There are too few events to judge the weights or to fit.")),
     }
 }
 
@@ -109,9 +107,8 @@ fn mean(report: &Report, central: &[Remark]) -> Mean {
 
 fn large_side_effect(report: &Report) -> Option<String> {
     let effects = report.shown().filter_map(|column| column.largest_side_effect.as_ref());
-    let largest = effects
-        .filter(|e| e.is_large())
-        .max_by(|a, b| a.percent.value.abs().total_cmp(&b.percent.value.abs()))?;
+    let large = effects.filter(|effect| effect.is_large());
+    let largest = large.max_by(|a, b| a.percent.value.abs().total_cmp(&b.percent.value.abs()))?;
     Some(format!("they have a large side effect: {}", largest.to_text()))
 }
 
@@ -160,16 +157,14 @@ fn with_target(report: &Report, target: &TargetResult, central: &[Remark]) -> (G
     let missed_by = |cell: &CellResult| cell.reach.least_distance(1.0) - cell.reach.error;
     let missed = target.cells.iter().filter(|cell| missed_by(cell) > REACH_TOLERANCE);
     if let Some(cell) = missed.max_by(|a, b| missed_by(a).total_cmp(&missed_by(b))) {
-        let (_, text) =
-            but(&format!("{} in the cell of {}", cell.reach.to_share(), cell.slice.label));
-        return (grade_of_miss(missed_by(cell)), text);
+        let clause = format!("{} in the cell of {}", cell.reach.to_share(), cell.slice.label);
+        return (grade_of_miss(missed_by(cell)), format!("{lead}, but {clause}."));
     }
-    match target.cells.iter().find(|cell| !cell.has_shape) {
-        Some(_) if target.cells.len() == 1 => return but("they miss its shape"),
-        Some(cell) => {
-            return but(&format!("they miss its shape in the cell of {}", cell.slice.label));
+    if let Some(cell) = target.cells.iter().find(|cell| !cell.has_shape) {
+        if target.cells.len() == 1 {
+            return but("they miss its shape");
         }
-        None => {}
+        return but(&format!("they miss its shape in the cell of {}", cell.slice.label));
     }
     match (mean(report, central), large_side_effect(report), reservation(report)) {
         (Mean::Off | Mean::Undefined, ..) => but("their mean is not 1"),
@@ -189,17 +184,12 @@ fn context(report: &Report) -> Vec<String> {
     let mut sentences = Vec::new();
     if report.parameters.from_files.is_some() {
         let name = report.parameters.central().method.matched().map(|matched| &matched.target.name);
-        let origin = name
-            .filter(|name| !name.is_empty())
-            .map(|name| format!(", which were matched to {name}"));
-        sentences.push(format!("These are the file's own weights{}.", origin.unwrap_or_default()));
+        let name = name.filter(|name| !name.is_empty());
+        let origin = name.map(|name| format!(", which were matched to {name}")).unwrap_or_default();
+        sentences.push(format!("These are the file's own weights{origin}."));
     }
-    if let Some(FormulaResult { lambda, radius, norm, beta }) = report
-        .target
-        .as_ref()
-        .filter(|target| target.cells.len() == 1)
-        .and_then(|target| target.formula)
-    {
+    let single = report.target.as_ref().filter(|target| target.cells.len() == 1);
+    if let Some(FormulaResult { lambda, radius, norm, beta }) = single.and_then(|it| it.formula) {
         sentences.push(format!("The target's formula, fitted to them, has λ = {lambda}, R = {radius} fm, N = {norm} and β = {beta} per GeV."));
     }
     sentences
