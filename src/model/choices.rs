@@ -110,10 +110,9 @@ impl Choices {
 
     pub fn with_target_read(&self) -> Result<Self, TargetError> {
         let (mut choices, axis, set) = (self.clone(), self.axis, self.set);
+        let matching = &self.model.matching;
         match choices.target.take() {
-            Some(source) => {
-                choices.model.matching = source.read(&self.model.matching, axis, set)?
-            }
+            Some(source) => choices.model.matching = source.read(matching, axis, set)?,
             None if axis.is_some() || set.is_some() => return Err(TargetError::NoTable),
             None => {}
         }

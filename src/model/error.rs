@@ -79,9 +79,8 @@ pub fn require(
     expected: &'static str,
     found: f64,
 ) -> Result<(), ParameterError> {
-    let error =
-        || ParameterError::OutOfRange { name: Advice::Parameter(name).into(), expected, found };
-    if holds { Ok(()) } else { Err(error()) }
+    let name = Advice::Parameter(name).into();
+    if holds { Ok(()) } else { Err(ParameterError::OutOfRange { name, expected, found }) }
 }
 
 pub fn check_positive(name: &'static str, value: f64) -> Result<(), ParameterError> {

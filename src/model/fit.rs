@@ -79,11 +79,8 @@ impl FitWarning {
 
     pub fn to_remark(&self) -> Remark {
         let advice = [Self::SIGNED, Self::MAX_Q, Self::FREE_BASELINE, Self::SELECTED_SCOPE];
-        Remark::warning(
-            self.kind.clone(),
-            self.count,
-            Message::restored(self.message.clone(), &advice),
-        )
+        let message = Message::restored(self.message.clone(), &advice);
+        Remark::warning(self.kind.clone(), self.count, message)
     }
 }
 

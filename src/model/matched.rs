@@ -54,17 +54,12 @@ impl MatchChoices {
         Self { strength: None, ..self.clone() } == Self::default()
     }
 
-    pub(super) fn over(&self, lower: Self) -> Self {
+    pub(super) fn over(&self, mut lower: Self) -> Self {
         // How an earlier target was measured says nothing about a new one.
-        let lower = match self.target {
-            Some(_) => Self {
-                events: lower.events,
-                signed: lower.signed,
-                unbalanced: lower.unbalanced,
-                ..Self::default()
-            },
-            None => lower,
-        };
+        if self.target.is_some() {
+            let Self { events, signed, unbalanced, .. } = lower;
+            lower = Self { events, signed, unbalanced, ..Self::default() };
+        }
         Self {
             observable: self.observable.or(lower.observable),
             particles: self.particles.or(lower.particles),

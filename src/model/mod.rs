@@ -128,10 +128,8 @@ impl Method {
         let own = match self {
             Self::Clusters(Clusters { radius, grouping, .. }) => {
                 let Grouping { n_max, edge, rapidity_span: span } = grouping;
-                format!(
-                    "radius={radius} n-max={n_max} cluster-edge={} rapidity-span={span}",
-                    edge.name()
-                )
+                let edge = edge.name();
+                format!("radius={radius} n-max={n_max} cluster-edge={edge} rapidity-span={span}")
             }
             Self::Pairs(Pairs { radius, .. }) => format!("radius={radius}"),
             Self::Matched(matched) => matched.signature(),
@@ -195,12 +193,9 @@ impl Model {
     /// R, in fm. NaN until a fit has found it.
     pub fn radius(&self) -> f64 {
         match &self.method {
-            Method::Clusters(Clusters { radius, .. }) | Method::Pairs(Pairs { radius, .. }) => {
-                *radius
-            }
-            Method::Matched(_) => {
-                self.solution().map_or(f64::NAN, |solution| solution.curve.radius)
-            }
+            Method::Clusters(clusters) => clusters.radius,
+            Method::Pairs(pairs) => pairs.radius,
+            Method::Matched(_) => self.solution().map_or(f64::NAN, |fit| fit.curve.radius),
         }
     }
 
@@ -211,11 +206,8 @@ impl Model {
 
     /// The ξ that gives this model a mean near 1 at LEP, if that is known.
     pub fn known_xi(&self) -> Option<Xi> {
-        let known = [
-            Preset::Paper.choices(),
-            Variation::Method(MethodKind::Pairs).choices(),
-            Preset::Lep.choices(),
-        ];
+        let pairs = Variation::Method(MethodKind::Pairs).choices();
+        let known = [Preset::Paper.choices(), pairs, Preset::Lep.choices()];
         let is_alike = |known: &Self| {
             known.selection.d_max == self.selection.d_max
                 && known.method.signature() == self.method.signature()

@@ -36,14 +36,12 @@ impl Setup {
         if Mark::find(header, &header.names).is_some() {
             return None;
         }
-        let names = Vec::from_iter(
-            header.names.list.iter().map(|name| String::from_utf8_lossy(name.trim_ascii())),
-        );
+        let trimmed = header.names.list.iter().map(|name| name.trim_ascii());
+        let names = Vec::from_iter(trimmed.map(String::from_utf8_lossy));
         let has = |name: &str| names.iter().any(|known| known == name);
         let schemes_of = |prefix: &str| {
-            Vec::from_iter(
-                Scheme::ALL.into_iter().filter(|s| has(&format!("{prefix}{}", s.name()))),
-            )
+            let is_present = |scheme: &Scheme| has(&format!("{prefix}{}", scheme.name()));
+            Vec::from_iter(Scheme::ALL.into_iter().filter(is_present))
         };
         let prefix = given.prefix.clone().or_else(|| {
             let recorded =
@@ -81,18 +79,12 @@ fn model_of(words: Option<&str>, setting: Option<Variation>) -> Model {
         model = Model::new(&ModelChoices::default(), setting);
     }
     let solution = || {
-        let slopes = list::<f64>(words, "slopes")?.try_into().ok()?;
-        let curve = Curve {
-            radius: value(words, "radius")?,
-            alpha: value(words, "alpha")?,
-            slopes: ByScheme(slopes),
-        };
+        let slopes = ByScheme(list::<f64>(words, "slopes")?.try_into().ok()?);
+        let curve =
+            Curve { radius: value(words, "radius")?, alpha: value(words, "alpha")?, slopes };
         let coefficients = (value(words, "balanced") == Some(true)).then(Default::default);
-        Some(Solution {
-            curve,
-            bands: vec![Band { coefficients, ..Band::default() }],
-            ..Solution::default()
-        })
+        let bands = vec![Band { coefficients, ..Band::default() }];
+        Some(Solution { curve, bands, ..Solution::default() })
     };
     model.fit = Some(Fit { solution: solution(), ..Fit::new(&model, Sample::default()) });
     model
@@ -113,9 +105,8 @@ fn list<T: DeserializeOwned>(words: &str, key: &str) -> Option<Vec<T>> {
 
 fn pairs<K: DeserializeOwned>(words: &str, key: &str) -> impl Iterator<Item = (K, f64)> {
     let entries = value_of(words, key).unwrap_or_default().split(',');
-    entries.filter_map(|entry| {
-        entry.split_once(':').and_then(|(key, value)| Some((parse(key)?, parse(value)?)))
-    })
+    let halves = entries.filter_map(|entry| entry.split_once(':'));
+    halves.filter_map(|(key, value)| Some((parse(key)?, parse(value)?)))
 }
 
 fn choices_of(words: &str) -> ModelChoices {

@@ -11,9 +11,8 @@ pub fn resolve(stored: &Stored, given: &Choices) -> Result<Setup, ParameterError
     let given = &given.with_target_read()?;
     let mut setup = combine(stored, given);
     check(&setup, given)?;
-    for Cell { name, read_as, .. } in
-        given.model.matching.target.iter().flat_map(|target| &target.cells)
-    {
+    let cells = given.model.matching.target.iter().flat_map(|target| &target.cells);
+    for Cell { name, read_as, .. } in cells {
         let note = |read_as| Remark::note(Kind::TargetTable, 1, format!("in {name}, {read_as}"));
         setup.remarks.extend(read_as.as_ref().map(note));
     }
@@ -62,9 +61,8 @@ pub fn combine(file: &Stored, given: &Choices) -> Setup {
         fit.xi.retain(|&key, _| given.xi(key).is_none());
     }
     let mut models = vec![central];
-    for &Varied { setting, .. } in
-        given.vary.as_ref().or(stored.vary.as_ref()).into_iter().flatten()
-    {
+    let vary = given.vary.as_ref().or(stored.vary.as_ref());
+    for &Varied { setting, .. } in vary.into_iter().flatten() {
         let mut varied = model(&setting.choices().over(&chosen), Some(setting));
         let own = stored_variation(stored, setting).filter(|_| keeps_fits);
         choose_xi(&mut varied, &models[0], own, &chosen, given);

@@ -50,9 +50,8 @@ impl Selection {
         if self.sources.is_empty() || self.sources.contains(&0) {
             return Err(ParameterError::NoSources);
         }
-        if let Some((id, &found)) =
-            self.lifetimes.iter().find(|(_, ctau)| ctau.is_nan() || **ctau < 0.0)
-        {
+        let invalid = self.lifetimes.iter().find(|(_, ctau)| ctau.is_nan() || **ctau < 0.0);
+        if let Some((id, &found)) = invalid {
             let name = format!("the cτ of {id}").into();
             return Err(ParameterError::OutOfRange { name, expected: "0 or more", found });
         }

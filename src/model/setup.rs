@@ -63,10 +63,8 @@ impl Setup {
         let method = self.central().method.kind();
         for parameter in self.models.iter().filter_map(|model| model.setting?.parameter()) {
             if !method.varied().contains(&parameter) {
-                return Err(ParameterError::Unused {
-                    parameter: parameter.name(),
-                    method: method.name(),
-                });
+                let (parameter, method) = (parameter.name(), method.name());
+                return Err(ParameterError::Unused { parameter, method });
             }
         }
         // The MCnet standard's characters need no escaping in HepMC, XML or CSV.
@@ -113,10 +111,12 @@ impl Setup {
 
     /// Every other method has values to start from, but the matched one needs a fit that holds.
     pub fn check_fitted(&self) -> Result<(), ParameterError> {
-        let needs_fit =
-            |model: &&Model| model.method.matched().is_some() && self.from_files.is_none();
-        for model in self.models.iter().filter(needs_fit) {
-            let Some(fit) = model.fit.as_ref().filter(|fit| fit.solution.is_some()) else {
+        if self.from_files.is_some() {
+            return Ok(());
+        }
+        for model in &self.models {
+            let Some(matched) = model.method.matched() else { continue };
+            let (Some(fit), Some(solution)) = (&model.fit, model.solution()) else {
                 let of_variation =
                     |setting: Variation| ParameterError::VariationNotFitted(setting.into());
                 return Err(model.setting.map_or(ParameterError::NotFitted, of_variation));
@@ -124,16 +124,10 @@ impl Setup {
             if let Some(Difference(fitted, now)) = fit.change_to(model) {
                 return Err(ParameterError::Changed { fitted, now });
             }
-            if fit
-                .solution
-                .iter()
-                .zip(model.method.matched())
-                .any(|(solution, matched)| !solution.is_whole(&matched.target))
-            {
+            if !solution.is_whole(&matched.target) {
                 return Err(ParameterError::IncompleteFit);
             }
-            let mut unsolved = fit.solution.iter().flat_map(|solution| &solution.unsolved);
-            if let Some(scheme) = unsolved.find(|scheme| self.schemes.contains(scheme)) {
+            if let Some(scheme) = solution.unsolved.iter().find(|s| self.schemes.contains(s)) {
                 return Err(ParameterError::Unsolved(scheme.name()));
             }
         }
@@ -168,10 +162,8 @@ impl Setup {
 
     /// The weights as an event file records them.
     pub fn new_weights(&self) -> Vec<NewWeight> {
-        let nominal = match &self.nominal {
-            Some(name) => format!(" nominal={}", percent_encoded(name, "_.")),
-            None => String::new(),
-        };
+        let encoded = self.nominal.as_ref().map(|name| percent_encoded(name, "_."));
+        let nominal = encoded.map(|name| format!(" nominal={name}")).unwrap_or_default();
         let record = |Weight { name, model, .. }| NewWeight {
             name,
             parameters: format!("{model}{nominal}"),

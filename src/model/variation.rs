@@ -116,24 +116,22 @@ impl FromStr for Variation {
     fn from_str(text: &str) -> Result<Self, ParameterError> {
         let (key, value) = text.split_once('=').ok_or(ParameterError::NoSetting)?;
         let value = value.trim();
+        let has_xi = |kind: &MethodKind| *kind != MethodKind::Matched;
         let variation = match key.trim().to_ascii_lowercase().replace('_', "-").as_str() {
             "radius" => value.parse().ok().map(Self::Radius),
             "d-max" => value.parse().ok().map(Self::DMax),
             "n-max" => value.parse().ok().map(Self::NMax),
             "cluster-edge" => ClusterEdge::named(value).map(Self::ClusterEdge),
             "flight" => Flight::named(value).map(Self::Flight),
-            "method" => MethodKind::named(value)
-                .filter(|&kind| kind != MethodKind::Matched)
-                .map(Self::Method),
+            "method" => MethodKind::named(value).filter(has_xi).map(Self::Method),
             "rapidity-span" => value.parse().ok().map(Self::RapiditySpan),
             "strength" => value.parse().ok().map(Self::Strength),
             "inter-strength" => value.parse().ok().map(Self::InterStrength),
             _ => return Err(ParameterError::CannotVary(key.into())),
         };
-        let variation = variation.ok_or_else(|| ParameterError::UnknownValue {
-            name: key.into(),
-            value: value.into(),
-        })?;
+        let Some(variation) = variation else {
+            return Err(ParameterError::UnknownValue { name: key.into(), value: value.into() });
+        };
         for method in [MethodKind::Clusters, MethodKind::Pairs] {
             Model::new(&ModelChoices { method: Some(method), ..variation.choices() }, None)
                 .check()?;

@@ -36,10 +36,8 @@ pub fn first_difference(a: &str, b: &str) -> Option<Difference> {
     let words =
         ["method", "target", "match-scope"].into_iter().chain(a.split(' ')).chain(b.split(' '));
     let keys = words.filter_map(|word| word.split('=').next());
-    let (a, b) = keys
-        .map(|key| (value(a, key), value(b, key)))
-        .find(|(a, b)| a != b && !a.ends_with("=*"))?;
-    Some(Difference(a, b))
+    let mut pairs = keys.map(|key| Difference(value(a, key), value(b, key)));
+    pairs.find(|Difference(a, b)| a != b && !a.ends_with("=*"))
 }
 
 /// A user's text as a value that needs no escaping in any header. Letters, digits and the

@@ -28,17 +28,9 @@ fn required<'a, D: serde::Deserializer<'a>>(from: D) -> Result<Option<Variation>
 }
 
 impl ModelEntry {
-    pub fn of_fit(fit: Option<&Fit>) -> Self {
-        let Some(Fit { made_for, xi, solution, warnings, .. }) = fit.cloned() else {
-            return Self::default();
-        };
-        Self {
-            made_for: Some(made_for),
-            tuning: xi,
-            fit: solution,
-            warning: warnings,
-            ..Self::default()
-        }
+    pub fn of_fit(fit: &Fit) -> Self {
+        let Fit { made_for, xi: tuning, solution: fit, warnings: warning, .. } = fit.clone();
+        Self { made_for: Some(made_for), tuning, fit, warning, ..Self::default() }
     }
 }
 

@@ -71,11 +71,12 @@ pub fn parse(text: &str) -> Result<Stored, StoredError> {
 
 pub fn to_toml(setup: &Setup) -> Result<String, toml::ser::Error> {
     let stored = setup.to_stored();
-    let entry = |setting| ModelEntry { setting, ..ModelEntry::of_fit(stored.fit_of(setting)) };
+    let entry = |setting| stored.fit_of(setting).map(ModelEntry::of_fit).unwrap_or_default();
     let ModelEntry { made_for, tuning, fit, warning, .. } = entry(None);
     let Sample { events, files } = stored.fit_of(None).map(|fit| fit.sample).unwrap_or_default();
     let Choices { model, vary, schemes, .. } = stored.choices.clone();
-    let varied = |Varied { setting, xi }| ModelEntry { xi, ..entry(Some(setting)) };
+    let varied =
+        |Varied { setting, xi }| ModelEntry { setting: Some(setting), xi, ..entry(Some(setting)) };
     let text = toml::to_string(&File {
         format: FORMAT.into(),
         // A fit has said what it was made for since version 4.

@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::MethodKind;
-use crate::model::Setup;
+use crate::model::{MethodKind, Setup};
 use crate::physics::lifetimes;
 
 /// By name, a revision. Raise one here with every change that alters factors.
