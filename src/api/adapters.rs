@@ -21,9 +21,8 @@ pub fn fill_from_hepmc2(source: &hepmc2::Event, event: &mut EventGraph) -> Resul
         let index = event.add_vertex([]);
         event.positions.push([vertex.x, vertex.y, vertex.z, vertex.t]);
         let incoming = vertex.particles_in.iter().map(|particle| (particle, vertex.barcode));
-        for (particle, barcode) in
-            incoming.chain(vertex.particles_out.iter().map(|p| (p, p.end_vtx)))
-        {
+        let outgoing = vertex.particles_out.iter().map(|particle| (particle, particle.end_vtx));
+        for (particle, barcode) in incoming.chain(outgoing) {
             let Some(&end) = by_barcode.get(&barcode) else {
                 return Err(Error::Event(format!("the end vertex {barcode} is not defined")));
             };
@@ -44,25 +43,18 @@ pub fn fill_from_hepeup(
     graph: &mut LheGraph,
     event: &mut EventGraph,
 ) -> Result<(), Error> {
-    let lengths = [
-        source.IDUP.len(),
-        source.ISTUP.len(),
-        source.MOTHUP.len(),
-        source.PUP.len(),
-        source.VTIMUP.len(),
-    ];
-    if lengths.iter().any(|&length| i32::try_from(length) != Ok(source.NUP)) {
-        return Err(Error::Event(format!(
-            "NUP is {}, but the particle lists have the lengths {lengths:?}",
-            source.NUP
-        )));
+    let lhef::HEPEUP { NUP, IDUP, ISTUP, MOTHUP, PUP, VTIMUP, .. } = source;
+    let lengths = [IDUP.len(), ISTUP.len(), MOTHUP.len(), PUP.len(), VTIMUP.len()];
+    if lengths.iter().any(|&length| i32::try_from(length) != Ok(*NUP)) {
+        let cause = format!("NUP is {NUP}, but the particle lists have the lengths {lengths:?}");
+        return Err(Error::Event(cause));
     }
     let row = |i: usize| LheParticle {
-        pdg: source.IDUP[i],
-        status: source.ISTUP[i],
-        mothers: source.MOTHUP[i],
-        kinematics: source.PUP[i],
-        lifetime: source.VTIMUP[i],
+        pdg: IDUP[i],
+        status: ISTUP[i],
+        mothers: MOTHUP[i],
+        kinematics: PUP[i],
+        lifetime: VTIMUP[i],
     };
     let rows: Vec<_> = (0..lengths[0]).map(row).collect();
     graph

@@ -118,11 +118,8 @@ impl Event {
             parents: event.parents_at(read.origin).iter().map(|&parent| parent as usize).collect(),
             position: (read.origin != NO_VERTEX).then(|| scale(event.position_of(read.origin), mm)),
         };
-        Self {
-            number: event.number,
-            nominal,
-            particles: event.particles.iter().map(particle).collect(),
-        }
+        let particles = event.particles.iter().map(particle).collect();
+        Self { number: event.number, nominal, particles }
     }
 
     /// Particles with the same parents share a vertex.
@@ -135,9 +132,8 @@ impl Event {
         event.number = self.number;
         let mut vertices = FxHashMap::default();
         for (index, particle) in self.particles.iter().enumerate() {
-            if let Some(parent) =
-                particle.parents.iter().find(|&&parent| parent >= self.particles.len())
-            {
+            let is_missing = |parent: &&usize| **parent >= self.particles.len();
+            if let Some(parent) = particle.parents.iter().find(is_missing) {
                 return Err(Error::Event(format!(
                     "particle {index} has the parent {parent}, which the event does not hold"
                 )));

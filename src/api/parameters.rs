@@ -5,12 +5,9 @@ use super::messages::public_error;
 use crate::Error;
 use crate::job::fit::Request;
 use crate::model::{
-    Baseline, Choices, ClusterEdge, Flight, MethodKind, Observable, ParameterError,
+    Baseline, Choices, ClusterEdge, Flight, MethodKind, Observable, ParameterError, Particles,
+    Preset, Scheme, Scope, Span, Stored, TargetSource, Variation, XiKey, combine, storable_ctau,
 };
-use crate::model::{
-    Particles, Preset, Scheme, Scope, Span, Stored, TargetSource, Variation, XiKey,
-};
-use crate::model::{combine, storable_ctau};
 use crate::stored::params;
 
 /// The model. The default is the paper's, and values are checked when they are used. One that the

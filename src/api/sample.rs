@@ -19,11 +19,8 @@ pub struct Silent;
 impl FrontEnd for Silent {}
 
 pub fn files(paths: &[impl AsRef<Path>]) -> Inputs<'static> {
-    Inputs::new(
-        paths.iter().map(|path| path.as_ref().into()).collect(),
-        EventRange::default(),
-        &Silent,
-    )
+    let paths = paths.iter().map(|path| path.as_ref().into()).collect();
+    Inputs::new(paths, EventRange::default(), &Silent)
 }
 
 /// Events that can be read once, which is enough since the library never fits unasked.

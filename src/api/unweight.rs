@@ -81,12 +81,6 @@ pub fn unweight(
     let nominal = options.nominal.as_deref();
     let (sums, facts) = thinning.copy(input, EventRange::default(), sink, target, nominal)?;
     let all = [sums.remarks(&thinning), facts.remarks.to_list()].concat();
-    let (warnings, remarks) = (warnings(&all), public(&all));
-    Ok(Unweighted {
-        events: sums.events(),
-        kept: sums.kept(),
-        written: sums.written,
-        warnings,
-        remarks,
-    })
+    let (events, kept, written) = (sums.events(), sums.kept(), sums.written);
+    Ok(Unweighted { events, kept, written, warnings: warnings(&all), remarks: public(&all) })
 }

@@ -18,10 +18,8 @@ pub fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(values.map(name)).try_map(move |text| {
-        values
-            .into_iter()
-            .find(|&value| name(value).eq_ignore_ascii_case(&text))
-            .ok_or("unknown name")
+        let found = values.into_iter().find(|&value| name(value).eq_ignore_ascii_case(&text));
+        found.ok_or("unknown name")
     })
 }
 

@@ -31,11 +31,10 @@ pub fn is_standard_stream(path: &Path) -> bool {
 }
 
 pub fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
-    Ok(if is_standard_stream(path) {
-        Box::new(io::stdin())
-    } else {
-        Box::new(local_path::open(path)?)
-    })
+    if is_standard_stream(path) {
+        return Ok(Box::new(io::stdin()));
+    }
+    Ok(Box::new(local_path::open(path)?))
 }
 
 pub fn is_stdout(path: &Path) -> bool {

@@ -43,9 +43,8 @@ pub fn split(row: &str, delimiter: u8) -> Vec<String> {
     // A CSV reader takes long to build, and the built-in lifetimes are read at every start.
     let mut cells: Vec<String> = if row.contains('"') {
         let mut builder = csv::ReaderBuilder::new();
-        let mut reader =
-            builder.has_headers(false).delimiter(delimiter).from_reader(row.as_bytes());
-        let record = reader.records().next().and_then(Result::ok).unwrap_or_default();
+        let reader = builder.has_headers(false).delimiter(delimiter).from_reader(row.as_bytes());
+        let record = reader.into_records().next().and_then(Result::ok).unwrap_or_default();
         record.iter().map(|cell| cell.trim().into()).collect()
     } else {
         row.split(char::from(delimiter)).map(|cell| cell.trim().into()).collect()

@@ -89,7 +89,7 @@ fn add_columns<A: Accumulator>(
             "the first input is a weighted file, but these events have no such weights; give params or a model",
         ));
     }
-    if run.setup.needs_positions() && !columns.has_positions() {
+    if run.setup.needs_positions() && columns.positions.is_none() {
         return Err(JobError::failed(
             "flight=\"recorded\" needs events with positions. These have none, or come from PYTHIA 8.316, whose nextBatch misplaces them",
         ));

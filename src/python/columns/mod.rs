@@ -47,7 +47,7 @@ pub struct Columns {
     mass: Vec<f64>,
     parents: Parents,
     /// Where each particle is produced, in mm.
-    positions: Option<Vec<FourVector>>,
+    pub positions: Option<Vec<FourVector>>,
     /// The nominal weight of each event.
     pub weights: Vec<f64>,
     pub numbers: Option<Vec<i64>>,
@@ -128,9 +128,8 @@ impl Columns {
         };
         py.detach(|| {
             for event in 0..columns.weights.len() {
-                columns.check(event).map_err(|fault| {
-                    value_error(format!("event {}: {fault}", first_index + event))
-                })?;
+                let blame = |fault| value_error(format!("event {}: {fault}", first_index + event));
+                columns.check(event).map_err(blame)?;
             }
             Ok(columns)
         })
@@ -179,10 +178,6 @@ pub struct Builder {
 impl Columns {
     fn particles_of(&self, event: usize) -> Range<usize> {
         self.offsets[event]..self.offsets[event + 1]
-    }
-
-    pub fn has_positions(&self) -> bool {
-        self.positions.is_some()
     }
 
     /// What the reader has found, each with the number of events that it concerns.

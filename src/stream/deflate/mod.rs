@@ -41,10 +41,8 @@ impl Default for FastDeflate {
 #[inline(always)]
 fn symbol(value: u32, precision: u32) -> (usize, Code) {
     let extra = (value | 1 << precision).ilog2() - precision;
-    (
-        ((extra << precision) + (value >> extra)) as usize,
-        Code { bits: value & ((1 << extra) - 1), len: extra },
-    )
+    let symbol = ((extra << precision) + (value >> extra)) as usize;
+    (symbol, Code { bits: value & ((1 << extra) - 1), len: extra })
 }
 
 #[inline(always)]
