@@ -52,7 +52,7 @@ impl ParameterError {
             Self::Target(name, cause) => message!("the target {name}: {}", cause),
             Self::NotFitted => refit("the model has no fit to its target".into()),
             Self::IncompleteFit => refit(
-                "the stored fit lacks a band, a kernel or a coefficient that its target needs"
+                "the stored fit lacks a band, a class, a kernel or a coefficient that its target needs"
                     .into(),
             ),
             Self::Unsolved(scheme) => {

@@ -150,7 +150,7 @@ fn a_stored_fit_that_is_not_whole_is_refused() {
     let unbalanced_band = format!("{before}{}", &rest[rest.find("\n[").unwrap()..]);
     for (edited, cause) in [
         (text.replacen("kernels = [[", "kernels = [[1.0, ", 1), "a list is too long"),
-        (unbalanced_band, "WHOLE"),
+        (unbalanced_band, "the stored fit lacks"),
         (edit(&text, "scope = \"selected\"", "scope = \"all\""), "has been changed since"),
     ] {
         scratch.write("p.toml", edited);
