@@ -80,7 +80,8 @@ fn parts_of_matched_models_open_whole() {
         assert!((mean - factors.iter().sum::<f64>() / 6.0).abs() < 1e-9);
         scratch.ok("beweight report in --params params.toml --json new.json");
         let [old, new] = ["r.json", "new.json"].map(|name| {
-            scratch.json(name)["target"]["bins"][5]["weighted"]["value"].as_f64().unwrap()
+            let cells = scratch.json(name)["target"]["cells"].as_array().unwrap().clone();
+            cells.last().unwrap()["bins"][5]["weighted"]["value"].as_f64().unwrap()
         });
         assert!((old - new).abs() < 1e-9);
     }
