@@ -16,7 +16,7 @@ from typing import Any
 
 from common.generators import Sample, start_pythia8
 from common.project import BEWEIGHT, ROOT, build
-from reference import is_hadron
+from reference_selection import is_hadron
 
 SAMPLE, PICTURE = ROOT / "fixtures" / "z-decays.hepmc3.xz", ROOT / "docs" / "report.png"
 EVENTS, SEED = 5000, 1

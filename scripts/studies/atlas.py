@@ -82,7 +82,7 @@ def plot(data: Curve, models: dict[str, Curve], path: Path) -> None:
     axes.set_xlabel("Q, the momentum difference of a pair (GeV)")
     axes.set_ylabel("opposite-sign − like-sign pairs\nper 1000 particles and 20 MeV")
     axes.set(xlim=(0, edges[-1]), title="Bose-Einstein correlations in pp collisions at 7 TeV")
-    axes.legend(handles=shown, loc="lower right", frameon=False)
+    axes.legend(handles=shown, loc="upper right", frameon=False)
     figure.savefig(path, dpi=120)
 
 

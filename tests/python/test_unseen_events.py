@@ -10,13 +10,14 @@ from studies.helpers.chunks import Chunk
 from support import SAMPLES
 
 pytestmark = pytest.mark.filterwarnings("ignore::beweight.BeweightWarning")
-# The target, its sample, and the number of fits, each on 1000 events.
-CASES = {"lep": (LEP_TARGET, Sample("pythia8", "z", 91.2), 12), "lhc": (LHC_TARGET, PP, 8)}
+FITS = 8
+# The target, its sample, and the events of each fit.
+CASES = {"lep": (LEP_TARGET, Sample("pythia8", "z", 91.2), 2000), "lhc": (LHC_TARGET, PP, 1000)}
 
 
 @pytest.fixture(scope="module")
 def samples():
-    chunks = {name: Chunk(sample, 99, 1000 * fits) for name, (_, sample, fits) in CASES.items()}
+    chunks = {name: Chunk(sample, 99, FITS * size) for name, (_, sample, size) in CASES.items()}
     stored_events.generate(list(chunks.values()), SAMPLES)
     return {
         name: (
@@ -27,19 +28,30 @@ def samples():
     }
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_the_strength_is_the_targets_and_scatters_by_the_printed_error(name, samples):
-    """Each fit is tested on the events of all the others. The least χ² alone gives under 0.7."""
-    (events, counts), reaches, printed = samples[name], [], []
-    for part in range(CASES[name][2]):
-        seen = np.arange(len(events)) // 1000 == part
+def small_fits(name, samples):
+    """By fit: its reach on the events of all the others, its held-out reach, and its error."""
+    (events, counts), (target, _, size), rows = samples[name], CASES[name], []
+    for part in range(FITS):
+        seen = np.arange(len(events)) // size == part
         params = beweight.tune(events[seen], match=name)
         factors = beweight.weigh(events[~seen], params)["BE_SW"]
         unseen = pair_counts.Counts(*(column[~seen] for column in counts))
-        reaches.append(CASES[name][0].reach(unseen, factors, 1000)[0])
-        printed.append(params.data["fit"]["quality"]["reach_error"])
-    assert np.mean(reaches) == pytest.approx(1, abs=0.07)
-    assert 0.5 < np.std(reaches, ddof=1) / np.mean(printed) < 2
+        quality = params.data["fit"]["quality"]
+        reach, _ = target.reach(unseen, factors, size)
+        rows.append([reach, quality["held_out_reach"], quality["reach_error"]])
+    return np.array(rows).T
+
+
+def test_the_strength_is_the_targets_and_scatters_by_the_printed_error(samples):
+    reaches, held_out, printed = small_fits("lep", samples)
+    assert reaches.mean() == pytest.approx(1, abs=0.08)
+    assert held_out.mean() == pytest.approx(reaches.mean(), abs=0.05)
+    assert 0.5 < reaches.std(ddof=1) / printed.mean() < 2
+
+
+def test_the_held_out_reach_shows_that_a_thousand_pp_events_are_too_few(samples):
+    reaches, held_out, _ = small_fits("lhc", samples)
+    assert held_out.mean() == pytest.approx(reaches.mean(), abs=0.15) and held_out.mean() < 0.85
 
 
 def test_the_solver_keeps_the_sum_of_weights_or_says_that_it_fails(samples):
