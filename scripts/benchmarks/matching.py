@@ -36,7 +36,7 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=TARGET / "benchmark", help="keeps the inputs")
     args = parser.parse_args()
     build()
-    ww = generate(args.work / "match-ww.hepmc3", "pythia6", "ww", "--events", 10_000)
+    ww = generate(args.work / "match-ww-10000.hepmc3", "pythia6", "ww", "--events", 10_000)
     pp = generate(args.work / "match-pp-10000.hepmc3", "pythia8", "pp", "--events", 10_000)
     weighed: list[tuple[str, Path, str | Path, str]] = [
         ("WW, `lep`", ww, "lep", "lep"),
