@@ -23,7 +23,7 @@ def build(*targets: str) -> None:
 
 def use_module() -> None:
     """Builds the checkout's Python package, and lets this process and its children import it."""
-    os.environ["PYO3_BUILD_EXTENSION_MODULE"] = "1"
+    os.environ.update(PYO3_BUILD_EXTENSION_MODULE="1", PYO3_NO_PYTHON="1")
     build("--features", "python", "--example", "extension")
     install_module(BEWEIGHT.parent)
 
