@@ -24,7 +24,7 @@ pub fn convert(input: &[u8]) -> [Result<Vec<u8>, Error>; 2] {
     })
 }
 
-pub(crate) fn graphs(input: &[u8]) -> Result<Vec<EventGraph>, Error> {
+fn graphs(input: &[u8]) -> Result<Vec<EventGraph>, Error> {
     let mut graphs = Vec::new();
     for event in Reader::new(input)? {
         let mut graph = EventGraph::default();

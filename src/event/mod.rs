@@ -146,18 +146,6 @@ impl EventGraph {
         }
     }
 
-    /// By vertex: whether any particle among its ancestors `counts`. `sorted` lists parents first.
-    pub fn has_ancestor(&self, sorted: &[u32], counts: impl Fn(usize) -> bool) -> Vec<bool> {
-        let mut found = vec![false; self.vertices.len()];
-        for &vertex in sorted {
-            found[vertex as usize] = self.parents_at(vertex).iter().any(|&parent| {
-                let origin = self.particles[parent as usize].origin;
-                found.get(origin as usize) == Some(&true) || counts(parent as usize)
-            });
-        }
-        found
-    }
-
     pub fn final_state(&self) -> impl Iterator<Item = &GraphParticle> {
         self.particles.iter().filter(|p| p.status == status::FINAL)
     }

@@ -56,6 +56,24 @@ impl VertexOrder {
         &self.sorted
     }
 
+    /// By vertex of the `event` that was sorted last: whether any of its ancestors `counts`.
+    pub fn has_ancestor(&self, event: &EventGraph, counts: impl Fn(usize) -> bool) -> Vec<bool> {
+        let mut found = vec![false; event.vertices.len()];
+        for &vertex in &self.sorted {
+            let passes_on = |parent: u32, origin: u32| {
+                (found.get(origin as usize) == Some(&true)) | counts(parent as usize)
+            };
+            let sole = self.sole_parents[vertex as usize];
+            found[vertex as usize] = if sole.exists() {
+                passes_on(sole.index, sole.origin)
+            } else {
+                let origin = |parent: u32| event.particles[parent as usize].origin;
+                event.parents_at(vertex).iter().any(|&parent| passes_on(parent, origin(parent)))
+            };
+        }
+        found
+    }
+
     /// Returns how many vertices at the start are in order already, as all are in most records.
     fn find_sole_parents(&mut self, event: &EventGraph) -> u32 {
         self.junctions.clear();

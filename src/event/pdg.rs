@@ -29,7 +29,7 @@ pub const fn is_proton_or_nucleus(pdg: i32) -> bool {
 }
 
 /// Whether a hadron has a b quark.
-pub fn has_beauty(pdg: i32) -> bool {
+pub const fn has_beauty(pdg: i32) -> bool {
     let id = pdg.unsigned_abs();
     id / 100 % 10 == 5 || id / 1000 % 10 == 5
 }

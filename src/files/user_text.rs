@@ -67,6 +67,11 @@ pub fn with_plain_line_ends(text: &[u8]) -> Vec<u8> {
     plain
 }
 
+/// The line, from 1, that has the byte at this `place`.
+pub fn line_at(text: &str, place: usize) -> usize {
+    1 + text.get(..place).unwrap_or_default().matches('\n').count()
+}
+
 /// The files in a list, one per line. A line that names an existing file is taken as it is.
 pub fn names_in_list(text: &[u8]) -> Vec<PathBuf> {
     const HEADINGS: [&str; 8] =

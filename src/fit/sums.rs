@@ -1,10 +1,10 @@
 //! What a fit keeps of its events, as its method needs it.
 
 use super::XiSums;
-use super::matched::KeptEvents;
+use super::matched::{Buffers, KeptEvents};
 use crate::event::Entry;
 use crate::model::{Method, Scheme, Setup};
-use crate::physics::{Engine, Tracks};
+use crate::physics::Engine;
 use crate::sums::{Accumulator, Needs};
 
 /// The mean factor as a function of ξ: by model, then by key.
@@ -18,7 +18,7 @@ pub enum FitSums {
 
 impl Accumulator for FitSums {
     const NEEDS: Needs = Needs::Participants;
-    type Scratch = Tracks;
+    type Scratch = Buffers;
 
     fn new(setup: &Setup) -> Self {
         match &setup.central().method {
@@ -36,7 +36,7 @@ impl Accumulator for FitSums {
         }
     }
 
-    fn push(&mut self, entry: Entry, engine: &mut Engine, tracks: &mut Tracks) {
+    fn push(&mut self, entry: Entry, engine: &mut Engine, buffers: &mut Buffers) {
         match self {
             Self::Xi(by_model) => {
                 for (model, sums) in by_model.iter_mut().enumerate() {
@@ -47,7 +47,7 @@ impl Accumulator for FitSums {
                     }
                 }
             }
-            Self::Matched(kept) => kept.push(entry, engine, tracks),
+            Self::Matched(kept) => kept.push(entry, engine, buffers),
         }
     }
 

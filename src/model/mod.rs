@@ -8,6 +8,7 @@ mod choices;
 mod clusters;
 mod error;
 mod fit;
+mod fixed_list;
 mod matched;
 mod names;
 mod pairs;
@@ -43,7 +44,7 @@ pub use solution::{
 };
 pub use targets::{
     Agreement, Axis, Bin, BinCounts, Cell, CellSource, Comparison, Definition, EVENTS_SLOT,
-    FEWEST_BINS, Formula, TRACKS_SLOT, Target, TargetError, TargetSource, nearest_in_kt, slots_of,
+    FEWEST_BINS, Formula, TRACKS_SLOT, Target, TargetError, TargetSource, bands, slots_of,
 };
 pub use variation::Variation;
 pub use words::{Difference, first_difference};

@@ -151,7 +151,8 @@ impl Scheme {
 
 /// A value for each of SW, DW and SW+DW.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub struct ByScheme<T>(pub [T; 3]);
+#[serde(bound(deserialize = "T: Deserialize<'de>"))]
+pub struct ByScheme<T>(#[serde(deserialize_with = "super::fixed_list::one")] pub [T; 3]);
 
 impl<T> ByScheme<T> {
     pub fn map<U>(&self, value: impl Fn(&T) -> U) -> ByScheme<U> {

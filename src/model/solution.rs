@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::error::{check_positive, require};
 use super::words::digest;
-use super::{ByScheme, ParameterError, Scheme, Target};
+use super::{ByScheme, ParameterError, Scheme, Target, fixed_list};
 
 /// How many functions a kernel is the sum of, and how many controls an event has.
 pub const FUNCTIONS: usize = 12;
@@ -53,6 +53,7 @@ pub struct Band {
 pub struct Splines {
     pub slopes: ByScheme<f64>,
     /// The coefficients θ of each cell's kernel.
+    #[serde(deserialize_with = "fixed_list::several")]
     pub kernels: Vec<[f64; FUNCTIONS]>,
 }
 
@@ -68,6 +69,7 @@ pub struct Coefficients {
 #[serde(deny_unknown_fields)]
 pub struct ClassOffsets {
     /// The least and the most charged particles that the fit saw in it.
+    #[serde(deserialize_with = "fixed_list::one")]
     pub charged: [u32; 2],
     pub offsets: ByScheme<f64>,
 }

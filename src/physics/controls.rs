@@ -1,10 +1,10 @@
 //! The numbers of an event that the matched method needs beside its sums over pairs.
 
 use super::Selector;
-use super::roles::{Role, species_of};
+use super::roles::species_of;
 use super::selection::Participants;
 use crate::event::vector::{norm2, q_of, q2, spatial};
-use crate::event::{EventGraph, pdg};
+use crate::event::{EventGraph, pdg, status};
 use crate::model::CONTROLS;
 
 /// In GeV. A participant is shared between the two that are nearest to its momentum.
@@ -68,34 +68,29 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// For the participants `in_scope` of the event that `selector` has just taken in.
-    pub fn of(
-        event: &EventGraph,
-        selector: &Selector,
-        in_scope: &Participants,
-        selected: usize,
-    ) -> Self {
+    /// For the event that `selector` has just taken in, without the controls that depend on the scope.
+    pub fn of(event: &EventGraph, selector: &Selector, selected: usize) -> Self {
+        let (beauty, scale) =
+            (selector.roles.has_hadron_with_beauty().into(), scale(event, selector));
+        let visible = selector.roles.visible.iter().map(|&at| event.particles[at as usize].pdg);
+        let charged = visible.filter(|&id| pdg::is_charged(id)).count() as u32;
+        Self { selected, charged, controls: Controls { beauty, scale, ..Controls::default() } }
+    }
+
+    /// With the controls of the participants `in_scope`.
+    pub fn with(self, event: &EventGraph, selector: &Selector, in_scope: &Participants) -> Self {
         let [same_source_pairs, different_source_pairs] = unlike_sign_pairs(in_scope);
         let kaons = [pdg::K_PLUS, -pdg::K_PLUS, pdg::K_ZERO, -pdg::K_ZERO]
             .map(|id| in_scope.by_species[species_of(id)].len());
-        let mut particles = event.particles.iter().zip(&selector.roles.of);
         let controls = Controls {
             by_momentum: by_momentum(in_scope),
             same_source_pairs,
             different_source_pairs,
             boson_masses: boson_masses(event, selector, in_scope),
             kaons: kaons.iter().sum::<usize>() as f64,
-            beauty: particles
-                .any(|(particle, role)| role.is(Role::HADRON) && pdg::has_beauty(particle.pdg))
-                .into(),
-            scale: scale(event, selector),
+            ..self.controls
         };
-        let visible = selector.roles.visible.iter().map(|&at| event.particles[at as usize].pdg);
-        Self {
-            selected,
-            charged: visible.filter(|&id| pdg::is_charged(id)).count() as u32,
-            controls,
-        }
+        Self { controls, ..self }
     }
 }
 
@@ -104,14 +99,15 @@ impl Profile {
 pub fn scale(event: &EventGraph, selector: &Selector) -> f64 {
     let is_from_hadron = selector.after_decays(event, |_| true);
     let is_transverse = event.has_hadron_beam();
+    let visible = selector.roles.visible.iter().map(|&index| &event.particles[index as usize]);
+    let neutrinos =
+        event.particles.iter().filter(|p| pdg::is_neutrino(p.pdg) && p.status == status::FINAL);
     let mut sum = 0.0;
-    for particle in event.final_state() {
-        if is_from_hadron.get(particle.origin as usize) == Some(&true)
-            || pdg::is_hadron(particle.pdg)
-        {
-            let [px, py, _, energy] = selector.frame.momentum(particle.momentum);
-            sum += if is_transverse { (px * px + py * py).sqrt() } else { energy };
-        }
+    for particle in visible.chain(neutrinos) {
+        let [px, py, _, energy] = selector.frame.momentum(particle.momentum);
+        let counts = (is_from_hadron.get(particle.origin as usize) == Some(&true))
+            | pdg::is_hadron(particle.pdg);
+        sum += f64::from(counts) * if is_transverse { (px * px + py * py).sqrt() } else { energy };
     }
     sum
 }
@@ -150,7 +146,7 @@ fn unlike_sign_pairs(participants: &Participants) -> [[f64; 2]; 2] {
     for positive in &participants.by_species[species_of(pdg::PI_PLUS)] {
         for negative in &participants.by_species[species_of(-pdg::PI_PLUS)] {
             let q = q_of(q2(positive.momentum, negative.momentum));
-            let (rising, falling) = (q / MIDDLE_Q, (LAST_Q - q) / (LAST_Q - MIDDLE_Q));
+            let (rising, falling) = (q / MIDDLE_Q, (LAST_Q - q) * (LAST_Q - MIDDLE_Q).recip());
             let [lowest, middle] = &mut shares[usize::from(positive.source != negative.source)];
             *lowest += (1.0 - rising).max(0.0);
             *middle += rising.min(falling).max(0.0);

@@ -3,7 +3,7 @@
 use fearless_simd::Level;
 
 use super::clusters::ClusterSums;
-use super::matched;
+use super::matched::MatchedEvent;
 use super::pairs::PairSums;
 use super::selection::{Selector, first_alike};
 use super::xi_grid::{Curve, NODES};
@@ -16,7 +16,7 @@ use crate::model::{ByScheme, Method, Model, ParameterError, Scope};
 struct Work {
     clusters: ClusterSums,
     pairs: PairSums,
-    profile: Profile,
+    matched: MatchedEvent,
 }
 
 #[derive(Debug)]
@@ -64,7 +64,8 @@ impl Engine {
             let participants = self.selector.participants(index);
             match &model.method {
                 Method::Clusters(clusters) => {
-                    work.clusters.prepare(participants, &self.selector, clusters.grouping)
+                    let axis = || self.selector.thrust_axis(event);
+                    work.clusters.prepare(participants, axis, clusters.grouping)
                 }
                 Method::Pairs(_) => work.pairs.prepare(participants),
                 Method::Matched(_) => {}
@@ -76,12 +77,7 @@ impl Engine {
 
     /// Works out the factors of every model.
     pub fn weigh(&mut self, event: &EventGraph) -> Result<(), EventError> {
-        // All models have one target and one scope.
-        if let Some(matched) = self.models[0].method.matched()
-            && (matched.scope == Scope::Selected || matched.target.bands().count() > 1)
-        {
-            self.tracks.select(event, &self.selector, matched.definition);
-        }
+        self.measure_for_target(event);
         for (index, model) in self.models.iter().enumerate() {
             let work = &mut self.work[self.same_work[index]];
             let (counts, level) = (self.selector.counts(index), self.level);
@@ -92,14 +88,12 @@ impl Engine {
                 Method::Pairs(pairs) => work.pairs.factors(level, pairs, counts.sources),
                 Method::Matched(matched) => {
                     let fit = model.solution().ok_or(ParameterError::NotFitted)?;
-                    let Work { profile, pairs, .. } = work;
-                    let in_scope =
-                        &self.tracks.in_scope(self.selector.participants(index), matched.scope);
-                    if self.same_work[index] == index {
-                        *profile =
-                            Profile::of(event, &self.selector, in_scope, self.tracks.count());
-                    }
-                    let found = matched::factors(matched, fit, in_scope, profile, pairs, level);
+                    let found = work.matched.factors(
+                        matched,
+                        fit,
+                        self.selector.participants(index),
+                        level,
+                    );
                     self.lacks_class = if index == 0 { found.is_none() } else { self.lacks_class };
                     found.unwrap_or(ByScheme([1.0; 3]))
                 }
@@ -110,6 +104,23 @@ impl Engine {
             self.factors.push(factors);
         }
         Ok(())
+    }
+
+    /// All models have one target and one scope, or none has a target.
+    fn measure_for_target(&mut self, event: &EventGraph) {
+        let Some(matched) = self.models[0].method.matched() else { return };
+        if matched.scope == Scope::Selected || matched.target.bands().count() > 1 {
+            self.tracks.select(event, &self.selector, matched.definition);
+        }
+        let common = Profile::of(event, &self.selector, self.tracks.count());
+        for (index, work) in self.work.iter_mut().enumerate() {
+            if self.same_work[index] == index {
+                let in_scope =
+                    self.tracks.in_scope(self.selector.participants(index), matched.scope);
+                let profile = common.with(event, &self.selector, &in_scope);
+                work.matched.measure(&matched.target, profile, &in_scope, self.level);
+            }
+        }
     }
 
     /// In place of [`Self::weigh`], for factors that a file already has.
@@ -134,7 +145,7 @@ impl Engine {
     }
 
     pub fn profile(&self, model: usize) -> &Profile {
-        &self.work[self.same_work[model]].profile
+        &self.work[self.same_work[model]].matched.profile
     }
 
     pub fn models(&self) -> &[Model] {
@@ -149,28 +160,60 @@ impl Engine {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::{Choices, MethodKind, Variation, combine};
+    use crate::event::{GraphParticle, NO_VERTEX, scramble};
+    use crate::model::{
+        Band, Choices, ClassOffsets, Fit, MethodKind, Solution, Splines, Target, Variation, combine,
+    };
+
+    /// Pions from two Ws, with momenta of up to 1 GeV along each axis.
+    fn made_up_event(pions: u64) -> EventGraph {
+        let mut event = EventGraph::default();
+        let boson = GraphParticle { status: 2, origin: NO_VERTEX, ..GraphParticle::BLANK };
+        event.particles.extend([24, -24].map(|pdg| GraphParticle { pdg, ..boson }));
+        let origins = [0, 1].map(|parent| event.add_vertex([parent]));
+        for pion in 0..pions {
+            let [x, y, z] = [0, 1, 2].map(|axis| scramble(3 * pion + axis) as i8 as f64 / 128.0);
+            let momentum = [x, y, z, (x * x + y * y + z * z + 0.0195).sqrt()];
+            let (pdg, origin) = ([211, -211, 111][pion as usize % 3], origins[pion as usize % 2]);
+            event.particles.push(GraphParticle { pdg, status: 1, origin, momentum, mass: 0.0 });
+        }
+        event
+    }
+
+    /// A matched model with the kernel of older fits, or with `splines`.
+    fn matched_model(splines: Option<Splines>) -> Model {
+        let mut choices = Choices::default();
+        choices.model.matching.target = Some(Target::of_cell(crate::model::Cell::new("", vec![])));
+        let slopes = ByScheme([0.1; 3]);
+        let several_sources = vec![ClassOffsets { charged: [0, 99], offsets: ByScheme([1.0; 3]) }];
+        let solution = Some(Solution {
+            curve: crate::model::Curve { radius: 0.8, alpha: 0.4, slopes },
+            bands: vec![Band { splines, several_sources, ..Band::default() }],
+            ..Solution::default()
+        });
+        let model = combine(&Default::default(), &choices).models.remove(0);
+        Model { fit: Some(Fit { solution, ..Fit::default() }), ..model }
+    }
 
     #[test]
     fn factors_and_their_curves_are_the_same_bits_at_every_vector_level() {
         let vary = Some(vec![Variation::Method(MethodKind::Pairs).into()]);
-        let setup = combine(&Default::default(), &Choices { vary, ..Choices::default() });
-        let stored = std::fs::read_to_string("fixtures/stored/v3/params.toml").unwrap();
-        let matched = combine(&crate::stored::params::parse(&stored).unwrap(), &Choices::default());
-        let models = [setup.models, matched.models].concat();
-        let input = std::fs::read("fixtures/pythia8-ww161.hepmc3.gz").unwrap();
-        for event in crate::api::stages::graphs(&input).unwrap() {
-            let mut results = Vec::new();
-            for level in crate::numerics::simd_levels::all() {
-                // Models that share an engine are all matched, or none is.
-                for models in [&models[..2], &models[2..]] {
-                    let mut engine = Engine { level, ..Engine::new(models) };
+        let with_xi = combine(&Default::default(), &Choices { vary, ..Choices::default() }).models;
+        let kernels = vec![std::array::from_fn(|index| 1.0 / (1 + index) as f64)];
+        let splines = Some(Splines { slopes: ByScheme([1.0; 3]), kernels });
+        for event in [7, 40, 150].map(made_up_event) {
+            // Models that share an engine are all matched, or none is.
+            for models in [with_xi.clone(), [None, splines.clone()].map(matched_model).into()] {
+                let mut results = Vec::new();
+                for level in crate::numerics::simd_levels::all() {
+                    let mut engine = Engine { level, ..Engine::new(&models) };
                     engine.analyse(&event).unwrap();
                     engine.weigh(&event).unwrap();
                     results.push((engine.factors().to_vec(), engine.scan_xi(0), engine.scan_xi(1)));
                 }
+                assert!(results[0].0.iter().all(|factors| factors.0 != [1.0; 3]));
+                assert!(results.len() > 1 && results.iter().all(|one| *one == results[0]));
             }
-            assert!(results.len() > 2 && results.chunks(2).all(|pair| *pair == results[..2]));
         }
     }
 }

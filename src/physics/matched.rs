@@ -7,10 +7,10 @@ use fearless_simd::{Level, dispatch};
 use super::elementary::{cosine, decay, logarithm};
 use super::pairs::PairSums;
 use super::selection::Participants;
-use super::splines::{MAX_Q, function_sums};
+use super::splines::{MAX_Q, SplineSums};
 use super::{Controls, Profile};
 use crate::event::vector::HBAR_C;
-use crate::model::{Band, ByScheme, Curve, Matched, Scheme, Solution};
+use crate::model::{Band, ByScheme, Curve, Matched, Scheme, Solution, Splines, Target};
 use crate::numerics::solver::dot;
 
 /// The g of a [`Curve`].
@@ -40,6 +40,62 @@ impl CurveKernel {
             #[inline(always)]
             |_, q2| self.at(q2),
         )
+    }
+}
+
+/// All that the matched method needs to know of an event.
+#[derive(Debug, Default)]
+pub struct MatchedEvent {
+    pub profile: Profile,
+    pub has_several_sources: bool,
+    /// The index of the target's nearest band.
+    pub band: usize,
+    /// The sums V of that band's functions, over the pairs from the same source and from different ones.
+    pub functions: [Vec<f64>; 2],
+    pairs: PairSums,
+    splines: SplineSums,
+}
+
+impl MatchedEvent {
+    /// Takes in the participants `in_scope`, whose controls the `profile` has.
+    pub fn measure(
+        &mut self,
+        target: &Target,
+        profile: Profile,
+        in_scope: &Participants,
+        level: Level,
+    ) {
+        let (band, cells) = target.nearest_band(profile.selected);
+        (self.profile, self.band) = (profile, band);
+        self.has_several_sources = in_scope.sources.len() > 1;
+        self.splines.sum(in_scope, cells, level, &mut self.functions);
+    }
+
+    /// None if the `solution` has no class for the event. Only older fits, which have the scope
+    /// `all`, need the `participants` again.
+    pub fn factors(
+        &mut self,
+        model: &Matched,
+        solution: &Solution,
+        participants: &Participants,
+        level: Level,
+    ) -> Option<ByScheme<f64>> {
+        let band = &solution.bands[self.band];
+        let (slopes, sums) = match &band.splines {
+            Some(Splines { slopes, kernels }) => {
+                (*slopes, self.functions.each_ref().map(|sums| dot(kernels.as_flattened(), sums)))
+            }
+            None => {
+                let Curve { radius, alpha, slopes } = solution.curve;
+                let kernel = CurveKernel::new(radius, alpha);
+                self.pairs.prepare(participants);
+                (slopes, dispatch!(level, _simd => kernel.sum_over(&mut self.pairs)))
+            }
+        };
+        let pair_terms =
+            ByScheme(Scheme::ALL.map(|scheme| slopes[scheme] * model.sums(sums)[scheme]));
+        let Profile { charged, controls, .. } = &self.profile;
+        model.factors(band, self.has_several_sources, *charged, controls, pair_terms)
     }
 }
 
@@ -74,31 +130,4 @@ impl Matched {
             [same, 1.0, same]
         }))
     }
-}
-
-/// The factors of an event whose participants `in_scope` have this `profile`.
-pub fn factors(
-    model: &Matched,
-    solution: &Solution,
-    in_scope: &Participants,
-    profile: &Profile,
-    pairs: &mut PairSums,
-    level: Level,
-) -> Option<ByScheme<f64>> {
-    let (index, cells) = model.target.nearest_band(profile.selected);
-    let band = &solution.bands[index];
-    let (slopes, sums) = match &band.splines {
-        Some(splines) => {
-            let sums = function_sums(&in_scope.by_species, cells);
-            (splines.slopes, sums.map(|sums| dot(splines.kernels.as_flattened(), &sums)))
-        }
-        None => {
-            let Curve { radius, alpha, slopes } = solution.curve;
-            let kernel = CurveKernel::new(radius, alpha);
-            pairs.prepare(in_scope);
-            (slopes, dispatch!(level, _simd => kernel.sum_over(pairs)))
-        }
-    };
-    let pair_terms = ByScheme(Scheme::ALL.map(|scheme| slopes[scheme] * model.sums(sums)[scheme]));
-    model.factors(band, in_scope.sources.len() > 1, profile.charged, &profile.controls, pair_terms)
 }

@@ -21,7 +21,8 @@ impl PileUp {
         if event.positions.is_empty() || !event.has_extra_beams() || !self.mark_beams(event) {
             return event;
         }
-        let is_overlaid_vertex = event.has_ancestor(self.order.sort(event), |at| self.overlaid[at]);
+        self.order.sort(event);
+        let is_overlaid_vertex = self.order.has_ancestor(event, |at| self.overlaid[at]);
         self.signal.clone_from(event);
         self.signal.had_pile_up = true;
         for (particle, &is_beam) in self.signal.particles.iter_mut().zip(&self.overlaid) {

@@ -30,6 +30,8 @@ impl Role {
     const SHIFTED: Self = Self(1 << 5);
     /// A hadron, μ or τ whose status does not say that it is physical.
     const UNUSUAL: Self = Self(1 << 6);
+    /// Has a b quark, if it is a hadron.
+    const BEAUTY: Self = Self(1 << 7);
     /// Any one of these. All other particles hand on their own production point.
     pub const FLYING: Self = Self(Self::HADRON.0 | Self::LEPTON.0 | Self::EXOTIC.0);
 
@@ -81,11 +83,12 @@ impl Role {
         let unusual =
             if flight & (Self::HADRON.0 | Self::LEPTON.0) != 0 { Self::UNUSUAL.0 } else { 0 };
         let visible = if pdg::is_neutrino(id) { 0 } else { Self::VISIBLE.0 };
-        Self(flight | unusual | visible | Self::SHIFTED.0)
+        let beauty = if pdg::has_beauty(id) { Self::BEAUTY.0 } else { 0 };
+        Self(flight | unusual | visible | beauty | Self::SHIFTED.0)
     }
 
     const fn allowed_by_status(status: i32) -> Self {
-        Self(match status {
+        let marks = match status {
             status::BEAM => 0,
             status::DOCUMENTATION => Self::EXOTIC.0,
             status::FINAL => Self::FLYING.0 | Self::CANDIDATE.0 | Self::VISIBLE.0,
@@ -93,7 +96,8 @@ impl Role {
             status::INTERMEDIATE => Self::EXOTIC.0 | Self::HADRON.0 | Self::CANDIDATE.0,
             status::SHIFTED => Self::EXOTIC.0 | Self::UNUSUAL.0 | Self::SHIFTED.0,
             _ => Self::EXOTIC.0 | Self::UNUSUAL.0,
-        })
+        };
+        Self(marks | Self::BEAUTY.0)
     }
 
     fn supersede(&mut self) {
@@ -140,6 +144,12 @@ impl Roles {
         self.supersede_at_junctions(event, order);
         list_marked(&mut self.candidates, &self.of, Role::CANDIDATE);
         list_marked(&mut self.visible, &self.of, Role::VISIBLE);
+    }
+
+    pub fn has_hadron_with_beauty(&self) -> bool {
+        self.of
+            .iter()
+            .fold(false, |has, role| has | (role.is(Role::HADRON) & role.is(Role::BEAUTY)))
     }
 
     /// Decay programs leave their own statuses to what they decay, which is physical all the same.

@@ -49,8 +49,6 @@ pub struct Selector {
     pub roles: Roles,
     pub sources: Sources,
     pub order: VertexOrder,
-    /// The final-state momenta except neutrinos, in the frame.
-    pub visible: Vec<ThreeVector>,
     thrust_axis: OnceLock<ThreeVector>,
     /// By model. Only those that the two lists below point to are filled.
     displacements: Vec<Displacement>,
@@ -81,9 +79,6 @@ impl Selector {
         self.roles.assign(event, order, &models[0].selection.lifetimes);
         self.sources.trace(event, order, &self.roles.of, &models[0].selection.sources)?;
         self.thrust_axis.take();
-        self.visible.clear();
-        let momentum = |&at: &u32| spatial(frame.momentum(event.particles[at as usize].momentum));
-        self.visible.extend(self.roles.visible.iter().map(momentum));
 
         let graph = Graph { event, frame, roles: &self.roles.of, order };
         for (index, model) in models.iter().enumerate() {
@@ -128,9 +123,15 @@ impl Selector {
         }
     }
 
+    /// The final-state momenta except neutrinos, in the frame.
+    pub fn visible(&self, event: &EventGraph) -> Vec<ThreeVector> {
+        let momentum = |&at: &u32| self.frame.momentum(event.particles[at as usize].momentum);
+        self.roles.visible.iter().map(momentum).map(spatial).collect()
+    }
+
     /// Step 5, done only if a method asks for it.
-    pub fn thrust_axis(&self) -> ThreeVector {
-        *self.thrust_axis.get_or_init(|| thrust_axis(&self.visible))
+    pub fn thrust_axis(&self, event: &EventGraph) -> ThreeVector {
+        *self.thrust_axis.get_or_init(|| thrust_axis(&self.visible(event)))
     }
 
     /// By vertex: whether it has among its ancestors a flying hadron whose id `counts`.
@@ -141,7 +142,7 @@ impl Selector {
     ) -> Vec<bool> {
         let (roles, particles) = (&self.roles.of, &event.particles);
         let is_decay = |at: usize| roles[at].is(Role::HADRON) && counts(particles[at].pdg);
-        event.has_ancestor(&self.order.sorted, is_decay)
+        self.order.has_ancestor(event, is_decay)
     }
 
     pub(super) fn graph<'a>(&'a self, event: &'a EventGraph) -> Graph<'a> {

@@ -1,69 +1,116 @@
 //! The functions that a kernel is the sum of: cubic B-splines in u = √(Q / 2 GeV).
 
-use super::selection::Participant;
-use crate::event::vector::{kt, q_of, q2};
-use crate::model::{Cell, FUNCTIONS, nearest_in_kt};
+use fearless_simd::{Level, dispatch};
+
+use super::selection::Participants;
+use crate::event::vector::{add, q_of, q2};
+use crate::model::{Cell, FUNCTIONS};
 
 /// In GeV. Pairs from here on do not count.
 pub const MAX_Q: f64 = 2.0;
 /// The knots are at u = i / 14, and 17 splines reach into 0 < u < 1.
 const INTERVALS: usize = 14;
 
-type Splines = [f64; INTERVALS + 3];
+/// Pairs are summed in lots of about this many, so that memory stays linear in the participants.
+const LOT: usize = 512;
 
-/// Adds the values of the four splines that are not 0 at this Q, which is below [`MAX_Q`].
-#[inline]
-fn add(q: f64, sums: &mut Splines) {
-    let place = (q / MAX_Q).sqrt() * INTERVALS as f64;
-    let interval = (place as usize).min(INTERVALS - 1);
-    let (t, s) = (place - interval as f64, 1.0 - (place - interval as f64));
-    let values =
-        [s * s * s, 4.0 + 3.0 * t * t * (t - 2.0), 4.0 + 3.0 * s * s * (s - 2.0), t * t * t];
-    for (sum, value) in sums[interval..].iter_mut().zip(values) {
-        *sum += value * (1.0 / 6.0);
-    }
+/// For each interval, the sums of 1, t, t² and t³ over its pairs, where t is a pair's place in it.
+type Powers = [[f64; 4]; INTERVALS];
+
+/// The place of a Q among the knots, from 0 to [`INTERVALS`].
+#[inline(always)]
+fn place_of(q: f64) -> f64 {
+    (q / MAX_Q).sqrt() * INTERVALS as f64
 }
 
-/// The first three splines are added, so that a kernel is flat at 0. The last three are left out,
-/// so that it vanishes smoothly at [`MAX_Q`].
-fn to_functions(splines: &Splines) -> [f64; FUNCTIONS] {
-    std::array::from_fn(
-        |index| if index == 0 { splines[..3].iter().sum() } else { splines[index + 2] },
-    )
+#[inline(always)]
+fn add_pair(place: f64, powers: &mut Powers) {
+    let interval = (place as u32).min(INTERVALS as u32 - 1);
+    let (t, sums) = (place - f64::from(interval), &mut powers[interval as usize]);
+    *sums = add(*sums, [1.0, t, t * t, t * t * t]);
+}
+
+/// Four of the 17 splines are not 0 in an interval. The first three of all are added, so that a
+/// kernel is flat at 0. The last three are left out, so that it vanishes smoothly at [`MAX_Q`].
+fn to_functions(powers: &Powers) -> [f64; FUNCTIONS] {
+    let mut splines = [0.0; INTERVALS + 3];
+    for (interval, &[n, t, t2, t3]) in powers.iter().enumerate() {
+        splines[interval] += n - 3.0 * t + 3.0 * t2 - t3;
+        splines[interval + 1] += 4.0 * n - 6.0 * t2 + 3.0 * t3;
+        splines[interval + 2] += n + 3.0 * t + 3.0 * t2 - 3.0 * t3;
+        splines[interval + 3] += t3;
+    }
+    splines[2] += splines[0] + splines[1];
+    std::array::from_fn(|index| splines[index + 2] / 6.0)
 }
 
 /// The value of each function at a Q below [`MAX_Q`].
 pub fn functions_at(q: f64) -> [f64; FUNCTIONS] {
-    let mut splines = Splines::default();
-    add(q, &mut splines);
-    to_functions(&splines)
+    let mut powers = Powers::default();
+    add_pair(place_of(q), &mut powers);
+    to_functions(&powers)
 }
 
-/// For the pairs of one species from the same source, and for those from different ones: the sum
-/// of each function, for one cell of the `band` after another.
-pub fn function_sums(by_species: &[Vec<Participant>], band: &[Cell]) -> [Vec<f64>; 2] {
-    let mut sums = [0, 1].map(|_| vec![Splines::default(); band.len()]);
-    for mesons in by_species {
-        let mut close = vec![(0, 0.0); mesons.len()];
-        for (index, a) in mesons.iter().enumerate() {
-            // The close partners are listed without a branch, since Q follows no order.
-            let mut count = 0;
-            for (partner, b) in mesons[..index].iter().enumerate() {
-                close[count] = (partner, q2(a.momentum, b.momentum));
-                count += usize::from(close[count].1 < MAX_Q * MAX_Q);
-            }
-            for &(partner, q2) in &close[..count] {
-                let b = &mesons[partner];
-                let cell = if band.len() == 1 {
-                    0
-                } else {
-                    nearest_in_kt(band, kt(a.momentum, b.momentum))
-                };
-                add(q_of(q2), &mut sums[usize::from(a.source != b.source)][cell]);
+/// The buffers for sums over pairs.
+#[derive(Debug, Default)]
+pub struct SplineSums {
+    /// For each pair not yet summed: its Q², and the index of its sums in `powers`.
+    squares: Vec<f64>,
+    indices: Vec<usize>,
+    /// For pairs from the same source by cell, then for those from different ones.
+    powers: Vec<Powers>,
+}
+
+impl SplineSums {
+    /// For the pairs of one species from the same source, and for those from different ones: the
+    /// sum of each function, for one cell of the `band` after another.
+    pub fn sum(
+        &mut self,
+        in_scope: &Participants,
+        band: &[Cell],
+        level: Level,
+        sums: &mut [Vec<f64>; 2],
+    ) {
+        let border = |[low, high]: &[Cell; 2]| (2.0 * low.border_to(high)).powi(2);
+        let borders = Vec::from_iter(band.array_windows().map(border));
+        self.powers.clear();
+        self.powers.resize(2 * band.len(), Powers::default());
+        let mut count = 0;
+        for mesons in &in_scope.by_species {
+            self.squares.resize(self.squares.len().max(LOT + mesons.len()), 0.0);
+            self.indices.resize(self.squares.len(), 0);
+            for (index, a) in mesons.iter().enumerate() {
+                // Far pairs are overwritten without a branch, since Q follows no order.
+                for b in &mesons[..index] {
+                    let ([x, y, ..], q2) =
+                        (add(a.momentum, b.momentum), q2(a.momentum, b.momentum));
+                    let cell = borders.iter().filter(|&&border| border <= x * x + y * y).count();
+                    self.squares[count] = q2;
+                    self.indices[count] = usize::from(a.source != b.source) * band.len() + cell;
+                    count += usize::from(q2 < MAX_Q * MAX_Q);
+                }
+                if count >= LOT {
+                    self.add_pairs(level, std::mem::take(&mut count));
+                }
             }
         }
+        self.add_pairs(level, count);
+        for (sums, cells) in sums.iter_mut().zip(self.powers.chunks(band.len())) {
+            sums.clear();
+            cells.iter().for_each(|powers| sums.extend(to_functions(powers)));
+        }
     }
-    sums.map(|cells| cells.iter().flat_map(to_functions).collect())
+
+    fn add_pairs(&mut self, level: Level, count: usize) {
+        let values = &mut self.squares[..count];
+        // The roots have a loop of their own, which runs in vector registers.
+        dispatch!(level, _simd => for value in values.iter_mut() {
+            *value = place_of(q_of(*value));
+        });
+        for (&place, &index) in self.squares[..count].iter().zip(&self.indices) {
+            add_pair(place, &mut self.powers[index]);
+        }
+    }
 }
 
 #[cfg(test)]

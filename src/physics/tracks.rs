@@ -8,8 +8,7 @@ use super::{Selector, lifetimes};
 use crate::event::vector::{FourVector, kt, norm2, q_of, q2, spatial};
 use crate::event::{EventGraph, pdg};
 use crate::model::{
-    Cell, Definition, EVENTS_SLOT, Observable, Particles, Scope, TRACKS_SLOT, nearest_in_kt,
-    slots_of,
+    Cell, Definition, EVENTS_SLOT, Observable, Particles, Scope, TRACKS_SLOT, slots_of,
 };
 
 /// ATLAS, whose observable `delta` is, takes only events with so many particles.
@@ -101,17 +100,21 @@ impl Tracks {
         let first_slots = Vec::from_iter((0..band.len()).map(|cell| slots_of(&band[..cell])));
         let highest =
             band.iter().filter_map(|cell| cell.bins.last()).map(|bin| bin.high).fold(0.0, f64::max);
+        let mut close = vec![(0, 0.0); tracks.len()];
         for (index, a) in tracks.iter().enumerate() {
-            for b in &tracks[..index] {
-                let q2 = q2(a.momentum, b.momentum);
-                if q2 >= highest * highest || a.source != b.source {
-                    continue;
-                }
+            // The close partners are listed without a branch, since Q follows no order.
+            let mut count = 0;
+            for (partner, b) in tracks[..index].iter().enumerate() {
+                close[count] = (partner, q2(a.momentum, b.momentum));
+                count += usize::from((close[count].1 < highest * highest) & (a.source == b.source));
+            }
+            for &(partner, q2) in &close[..count] {
+                let b = &tracks[partner];
                 let (q, kt) = (q_of(q2), kt(a.momentum, b.momentum));
-                let place = nearest_in_kt(band, kt);
-                let Cell { kt: [low, high], bins, .. } = &band[place];
-                let bin = bins.partition_point(|bin| bin.high <= q);
-                if (low.0..high.0).contains(&kt) && bins.get(bin).is_some_and(|bin| bin.low <= q) {
+                let place = band.partition_point(|cell| cell.kt[1].0 <= kt);
+                if let Some(cell) = band.get(place).filter(|cell| cell.kt[0].0 <= kt)
+                    && let Some(bin) = cell.bin_of(q)
+                {
                     slots[first_slots[place] + 2 * bin + usize::from(a.positive != b.positive)] +=
                         1.0;
                 }

@@ -12,8 +12,6 @@ pub enum StoredError {
     LaterVersion { found: u32, newest: u32 },
     #[error("the file is empty")]
     Empty,
-    #[error("a list is too long: {}", .0.to_string().trim().replace('\n', " "))]
-    LongList(#[source] Box<toml::de::Error>),
     #[error("line {line}: {}", source.message())]
     Toml { line: usize, source: Box<toml::de::Error> },
     #[error(transparent)]

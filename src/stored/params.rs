@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::entries::{ModelEntry, gather};
 use super::error::{StoredError, check_stamp, version_for};
 use crate::PROGRAM;
-use crate::files::user_text::with_plain_line_ends;
+use crate::files::user_text::{line_at, with_plain_line_ends};
 use crate::model::{
     Choices, FitWarning, ModelChoices, Sample, Scheme, Setup, Solution, Stored, Varied,
 };
@@ -46,21 +46,14 @@ pub fn parse(text: &str) -> Result<Stored, StoredError> {
         return Err(StoredError::Empty);
     }
     let describe = |error: toml::de::Error| {
-        let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
-        StoredError::Toml { line: 1 + before.matches('\n').count(), source: error.into() }
+        let line = line_at(&text, error.span().map_or(0, |span| span.start));
+        StoredError::Toml { line, source: error.into() }
     };
     let Stamp { format, version } = toml::from_str(&text).map_err(describe)?;
     check_stamp(format.as_deref().unwrap_or(FORMAT), version.unwrap_or(1), FORMAT, VERSION)?;
     let File {
         events, files, schemes, made_for, model, tuning, fit, warning, mut variation, ..
     } = toml::from_str(&text).map_err(describe)?;
-    // From the text, a list of a fixed length passes over further entries. From a table it does not.
-    let table: toml::Table = text.parse().map_err(describe)?;
-    if let Err(error) = table.try_into::<File>()
-        && error.message().starts_with("invalid length")
-    {
-        return Err(StoredError::LongList(error.into()));
-    }
     variation.insert(0, ModelEntry { made_for, tuning, fit, warning, ..ModelEntry::default() });
     let choices = Choices { model, schemes, ..Choices::default() };
     let stored = gather(choices, Sample { events, files }, variation);

@@ -139,7 +139,7 @@ pub fn unmet_sources(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
 
 /// Tells of a built-in target that describes other collisions than the sample's.
 pub fn wrong_target(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
-    let target = setup.central().method.matched()?.target.built_in?;
+    let target = setup.central().method.matched()?.target.built_in()?;
     let (name, is_for_hadrons) = (target.name, target.is_for_hadrons);
     let message = if is_for_hadrons && records.is_lepton_collision() {
         message!(

@@ -100,7 +100,7 @@ fn a_faulty_cell_is_named() {
         ("pt = [0.3, 1]\nmatch = 'lep'", &["cell 2: line 5", "`pt`"]),
         ("kt = [0.3, 1]", &["cell 2", "`match`"]),
         ("kt = [1, 1]\nmatch = 'lep'", &["cell 2", "empty"]),
-        ("kt = [0.3, 1, 2]\nmatch = 'lep'", &["cell 2: kt: it takes two numbers"]),
+        ("kt = [0.3, 1, 2]\nmatch = 'lep'", &["cell 2: line 5: the list takes 2 entries, not 3"]),
         ("kt = [0.3]\nmatch = 'lep'", &["cell 2: line 5"]),
         ("kt = [0.3, 1]\nmatch = 'none.csv'", &["cell 2", "none.csv: no such file"]),
         ("kt = [0.3, 1]\nmatch = 'exp:1'", &["cell 2", "is no target"]),
@@ -149,7 +149,7 @@ fn a_stored_fit_that_is_not_whole_is_refused() {
     let (before, rest) = text.split_once("[fit.further_bands.coefficients]").unwrap();
     let unbalanced_band = format!("{before}{}", &rest[rest.find("\n[").unwrap()..]);
     for (edited, cause) in [
-        (text.replacen("kernels = [[", "kernels = [[1.0, ", 1), "a list is too long"),
+        (text.replacen("kernels = [[", "kernels = [[1.0, ", 1), "takes 12 entries, not 13"),
         (unbalanced_band, "the stored fit lacks"),
         (edit(&text, "scope = \"selected\"", "scope = \"all\""), "has been changed since"),
     ] {

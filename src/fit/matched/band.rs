@@ -69,12 +69,11 @@ impl Task<'_> {
                 });
             }
         }
-        let functions =
-            &Vec::from_iter(events.in_scope.iter().map(|event| &event.functions[0][..]));
-        if functions.iter().all(|sums| sums.iter().all(|&sum| sum == 0.0)) {
+        let functions = &events.functions();
+        if functions.iter().all(|&sum| sum == 0.0) {
             return Err(MatchError::NoPairs { place: self.model.target.place_of(&cells[0]) });
         }
-        let (groups, weights) = (&events.calibrations, &events.weights());
+        let (groups, weights) = (&events.calibrations, &events.weights);
         let problem = Problem {
             groups,
             weights,
@@ -103,7 +102,7 @@ impl Task<'_> {
                 .kernels(
                     cells,
                     &others,
-                    &Pulls::new(cells, self.model.definition.observable, &others.events),
+                    &Pulls::new(cells, self.model.definition.observable, &others),
                 )
                 .ok()?;
             let Solved { band, .. } =

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use nalgebra::DMatrix;
+
 use super::kept::{InScope, KeptEvent};
 use crate::model::Matched;
 use crate::numerics::solver::Calibration;
@@ -28,6 +30,9 @@ pub struct Group {
 pub struct Classified<'a> {
     pub events: Vec<&'a KeptEvent>,
     pub in_scope: Vec<&'a InScope>,
+    /// What every step of a fit reads of those, side by side since that is much faster.
+    pub weights: Vec<f64>,
+    pub counts: Vec<&'a [[u16; 2]]>,
     pub groups: Vec<Group>,
     /// One for each group.
     pub calibrations: Vec<Calibration>,
@@ -119,11 +124,16 @@ impl<'a> Classified<'a> {
         }
         events.extend(rest);
         let in_scope = events.iter().map(|event| &event.in_scope[selection]).collect();
-        Self { events, in_scope, groups, calibrations }
+        let (weights, counts) =
+            events.iter().map(|event| (event.weight, &event.counts[..])).unzip();
+        Self { events, in_scope, weights, counts, groups, calibrations }
     }
 
-    pub fn weights(&self) -> Vec<f64> {
-        self.events.iter().map(|event| event.weight).collect()
+    /// The sums V over the pairs from the same source, with a column for each event.
+    pub fn functions(&self) -> DMatrix<f32> {
+        let mut values = Vec::new();
+        self.in_scope.iter().for_each(|event| values.extend_from_slice(&event.functions[0]));
+        DMatrix::from_vec(values.len() / self.events.len(), self.events.len(), values)
     }
 
     pub fn groups(&self) -> impl Iterator<Item = (&Group, &Calibration)> {

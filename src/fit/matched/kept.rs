@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
+use fearless_simd::Level;
+
 use crate::event::Entry;
 use crate::model::{CONTROLS, Matched, Model, Scope, slots_of};
-use crate::physics::splines::function_sums;
+use crate::physics::matched::MatchedEvent;
 use crate::physics::{Controls, Engine, Profile, Tracks};
 use crate::stream::lock;
 
@@ -21,6 +23,16 @@ pub struct InScope {
 }
 
 impl InScope {
+    fn of(event: &MatchedEvent) -> Self {
+        let MatchedEvent { has_several_sources, functions: [same, different], .. } = event;
+        let rounded = |sums: &[f64]| sums.iter().map(|&sum| sum as f32).collect();
+        Self {
+            has_several_sources: *has_several_sources,
+            functions: [rounded(same), rounded(if *has_several_sources { different } else { &[] })],
+            controls: event.profile.controls.to_array().map(|control| control as f32),
+        }
+    }
+
     pub fn controls(&self) -> Controls {
         Controls::from_array(self.controls.map(f64::from))
     }
@@ -41,8 +53,22 @@ pub struct KeptEvent {
     pub in_scope: Box<[InScope]>,
 }
 
+/// What one thread reuses from event to event.
+#[derive(Default)]
+pub struct Buffers {
+    tracks: Tracks,
+    measured: MatchedEvent,
+}
+
 impl KeptEvent {
-    fn new(model: &Matched, entry: Entry, hash: u64, engine: &Engine, tracks: &mut Tracks) -> Self {
+    fn new(
+        model: &Matched,
+        entry: Entry,
+        hash: u64,
+        engine: &Engine,
+        buffers: &mut Buffers,
+    ) -> Self {
+        let Buffers { tracks, measured } = buffers;
         let (event, selector) = (entry.event, engine.selector());
         tracks.select(event, selector, model.definition);
         let (band, cells) = model.target.nearest_band(tracks.count());
@@ -57,23 +83,21 @@ impl KeptEvent {
         let fitted =
             (0..engine.models().len()).filter(|&index| has_own_fit(&engine.models()[index]));
         let trial = (model.scope == Scope::All).then_some((0, Scope::Selected));
-        let (mut in_scope, mut charged) = (Vec::new(), 0);
+        let (common, mut in_scope) = (Profile::of(event, selector, tracks.count()), Vec::new());
         for (index, scope) in fitted.map(|index| (index, model.scope)).chain(trial) {
             let mesons = tracks.in_scope(selector.participants(index), scope);
-            let profile = Profile::of(event, selector, &mesons, tracks.count());
-            let has_several_sources = mesons.sources.len() > 1;
-            let [same, mut different] = function_sums(&mesons.by_species, cells);
-            different.retain(|_| has_several_sources);
-            let functions =
-                [same, different].map(|sums| sums.iter().map(|&sum| sum as f32).collect());
-            let controls = profile.controls.to_array().map(|control| control as f32);
-            in_scope.push(InScope { has_several_sources, functions, controls });
-            charged = profile.charged;
+            measured.measure(
+                &model.target,
+                common.with(event, selector, &mesons),
+                &mesons,
+                Level::new(),
+            );
+            in_scope.push(InScope::of(measured));
         }
         Self {
             hash,
             weight: entry.nominal,
-            charged,
+            charged: common.charged,
             band,
             counts: counts.into(),
             in_scope: in_scope.into(),
@@ -108,12 +132,12 @@ impl KeptEvents {
         Self(Arc::new(Store { model, events: Mutex::default(), highest_hash }))
     }
 
-    pub fn push(&self, entry: Entry, engine: &Engine, tracks: &mut Tracks) {
+    pub fn push(&self, entry: Entry, engine: &Engine, buffers: &mut Buffers) {
         let (store, hash) = (&self.0, entry.event.final_state_hash());
         if hash > store.highest_hash.load(Ordering::Relaxed) {
             return;
         }
-        let event = KeptEvent::new(&store.model, entry, hash, engine, tracks);
+        let event = KeptEvent::new(&store.model, entry, hash, engine, buffers);
         let (events, serial) = &mut *lock(&store.events);
         *serial += 1;
         events.insert((hash, entry.nominal.to_bits(), *serial), event);

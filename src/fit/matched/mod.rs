@@ -13,7 +13,7 @@ mod slopes;
 mod warnings;
 
 pub use describe::describe;
-pub use kept::KeptEvents;
+pub use kept::{Buffers, KeptEvents};
 
 use crate::model::{FitWarning, Matched, Scope, Setup};
 use crate::numerics::solver::IsCancelled;

@@ -1,18 +1,20 @@
 //! The cells of a band against the kept events: the pulls, and how they change with each factor.
 
 use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
 
 use super::classes::Classified;
-use super::kept::KeptEvent;
+use crate::event::vector::{add, scale};
 use crate::model::{
-    Agreement, BinCounts, Cell, Comparison, EVENTS_SLOT, Observable, TRACKS_SLOT, slots_of,
+    Agreement, BinCounts, Cell, Comparison, EVENTS_SLOT, FUNCTIONS, Observable, TRACKS_SLOT,
+    slots_of,
 };
-use crate::numerics::solver::{Goal, Rows, add_scaled, sum_over};
+use crate::numerics::solver::{Goal, add_scaled, column, sum_over};
 
 pub struct Pulls<'a> {
     band: &'a [Cell],
     observable: Observable,
-    events: &'a [&'a KeptEvent],
+    events: &'a Classified<'a>,
     /// By cell and bin.
     unweighted: Vec<Vec<BinCounts>>,
     pub comparisons: Vec<Comparison<'a>>,
@@ -20,23 +22,25 @@ pub struct Pulls<'a> {
     conditions: DMatrix<f64>,
 }
 
-/// For each slot, `width` sums: of each event's weight, its count there, and its row of `values`.
-fn slot_sums(events: &[&KeptEvent], slots: usize, width: usize, values: Rows) -> Vec<f64> {
-    sum_over(0..events.len(), slots * width, |stretch, sums| {
-        let mut row = vec![0.0; width];
+/// For each slot, the sum over events of the weight, times the count there, times the `values`.
+fn slot_sums<const N: usize>(
+    events: &Classified,
+    slots: usize,
+    values: impl Fn(usize) -> [f64; N] + Sync,
+) -> Vec<[f64; N]> {
+    let sums = sum_over(0..events.weights.len(), slots * N, |stretch, sums| {
+        let sums = sums.as_chunks_mut().0;
         for index in stretch {
-            values(index, &mut row);
-            if row.iter().any(|&value| value != 0.0) {
-                for &[slot, count] in &events[index].counts {
-                    add_scaled(
-                        &mut sums[usize::from(slot) * width..][..width],
-                        events[index].weight * f64::from(count),
-                        &row,
-                    );
+            let weighted = scale(values(index), events.weights[index]);
+            if weighted != [0.0; N] {
+                for &[slot, count] in events.counts[index] {
+                    let sum = &mut sums[usize::from(slot)];
+                    *sum = add(*sum, scale(weighted, count.into()));
                 }
             }
         }
-    })
+    });
+    sums.as_chunks().0.to_vec()
 }
 
 fn by_cell(band: &[Cell], sum: impl Fn(usize) -> f64) -> Vec<Vec<BinCounts>> {
@@ -47,27 +51,25 @@ fn by_cell(band: &[Cell], sum: impl Fn(usize) -> f64) -> Vec<Vec<BinCounts>> {
 fn errors(
     band: &[Cell],
     observable: Observable,
-    events: &[&KeptEvent],
+    events: &Classified,
     unweighted: &[BinCounts],
 ) -> Vec<f64> {
     let gradients =
         Vec::from_iter(unweighted.iter().map(|&counts| observable.gradient(counts, counts)));
-    let variances = sum_over(0..events.len(), gradients.len(), |stretch, variances| {
+    let variances = sum_over(0..events.weights.len(), gradients.len(), |stretch, variances| {
         let mut own = vec![0.0; slots_of(band)];
-        for event in &events[stretch] {
+        for index in stretch {
             own.fill(0.0);
-            event
-                .counts
-                .iter()
-                .for_each(|&[slot, count]| own[usize::from(slot)] += f64::from(count));
-            let (events, tracks, bins) =
-                (own[EVENTS_SLOT], own[TRACKS_SLOT], own[slots_of(&[])..].as_chunks().0);
+            for &[slot, count] in events.counts[index] {
+                own[usize::from(slot)] += f64::from(count);
+            }
+            let (weight, bins) = (events.weights[index], own[slots_of(&[])..].as_chunks().0);
+            let (events, tracks) = (own[EVENTS_SLOT], own[TRACKS_SLOT]);
             for ((variance, gradient), &[like, unlike]) in
                 variances.iter_mut().zip(&gradients).zip(bins)
             {
-                *variance += (event.weight
-                    * gradient.dot(BinCounts { like, unlike, tracks, events }))
-                .powi(2);
+                *variance +=
+                    (weight * gradient.dot(BinCounts { like, unlike, tracks, events })).powi(2);
             }
         }
     });
@@ -75,11 +77,10 @@ fn errors(
 }
 
 impl<'a> Pulls<'a> {
-    pub fn new(band: &'a [Cell], observable: Observable, events: &'a [&'a KeptEvent]) -> Self {
-        let sums = slot_sums(events, slots_of(band), 1, &|_, row| row[0] = 1.0);
-        let unweighted = by_cell(band, |slot| sums[slot]);
-        let mean_weight =
-            events.iter().map(|event| event.weight).sum::<f64>() / events.len() as f64;
+    pub fn new(band: &'a [Cell], observable: Observable, events: &'a Classified) -> Self {
+        let sums = slot_sums(events, slots_of(band), |_| [1.0]);
+        let unweighted = by_cell(band, |slot| sums[slot][0]);
+        let mean_weight = events.weights.iter().sum::<f64>() / events.weights.len() as f64;
         let mut errors = errors(band, observable, events, &unweighted.concat());
         let mut comparisons = Vec::new();
         for (cell, counts) in band.iter().zip(&unweighted) {
@@ -102,9 +103,8 @@ impl<'a> Pulls<'a> {
     }
 
     fn weighted(&self, factors: &[f64]) -> Vec<Vec<BinCounts>> {
-        let sums =
-            slot_sums(self.events, slots_of(self.band), 1, &|event, row| row[0] = factors[event]);
-        by_cell(self.band, |slot| sums[slot])
+        let sums = slot_sums(self.events, slots_of(self.band), |event| [factors[event]]);
+        by_cell(self.band, |slot| sums[slot][0])
     }
 
     /// By cell, the observable in each bin that counts.
@@ -127,23 +127,15 @@ impl<'a> Pulls<'a> {
     ///
     /// Each event moves it by its own pairs, and also by its pull on the offsets and coefficients.
     /// That pull takes out what a regression on the classes and controls explains.
-    pub fn variance_of_reach(
-        &self,
-        classified: &Classified,
-        factors: &[f64],
-        shares: &[f64],
-    ) -> Option<f64> {
+    pub fn variance_of_reach(&self, factors: &[f64], shares: &[f64]) -> Option<f64> {
         let [by_weighted, by_unweighted] = self.slot_derivatives(factors, shares);
-        let of_event = |event: usize, by_slot: &[f64]| -> f64 {
-            self.events[event]
-                .counts
-                .iter()
-                .map(|&[slot, count]| by_slot[usize::from(slot)] * f64::from(count))
-                .sum()
+        let by_event = |by_slot: &[f64]| -> Vec<f64> {
+            let term = |&[slot, count]: &[u16; 2]| by_slot[usize::from(slot)] * f64::from(count);
+            self.events.counts.par_iter().map(|counts| counts.iter().map(term).sum()).collect()
         };
-        let own = Vec::from_iter((0..factors.len()).map(|event| of_event(event, &by_weighted)));
+        let (own, of_reference) = (by_event(&by_weighted), by_event(&by_unweighted));
         let mut residuals = own.clone();
-        for (group, calibration) in classified.groups() {
+        for (group, calibration) in self.events.groups() {
             let (places, values) = (group.places.clone(), &own[group.places.clone()]);
             let regression = calibration.regress(
                 1,
@@ -155,11 +147,10 @@ impl<'a> Pulls<'a> {
             }
         }
         let mut variance = 0.0;
-        for (index, event) in self.events.iter().enumerate() {
-            let effect = own[index]
-                + (factors[index] - 1.0) * residuals[index]
-                + of_event(index, &by_unweighted);
-            variance += (event.weight * effect).powi(2);
+        for (index, weight) in self.events.weights.iter().enumerate() {
+            let effect =
+                own[index] + (factors[index] - 1.0) * residuals[index] + of_reference[index];
+            variance += (weight * effect).powi(2);
         }
         variance.is_finite().then_some(variance)
     }
@@ -205,12 +196,17 @@ impl Goal for Pulls<'_> {
         Vec::from_iter(cells.flat_map(|(comparison, values)| comparison.pulls(&values))).into()
     }
 
-    fn derivatives(&self, factors: &[f64], width: usize, of_factors: Rows) -> DMatrix<f64> {
-        let weighted = self.weighted(factors);
-        let sums = slot_sums(self.events, slots_of(self.band), width, of_factors);
+    fn derivatives(&self, factors: &[f64], of_factors: &DMatrix<f64>) -> DMatrix<f64> {
+        let (weighted, width) = (self.weighted(factors), of_factors.nrows());
+        let of_kernel = |kernel: usize| {
+            let values = |event| column(of_factors, event).as_chunks::<FUNCTIONS>().0[kernel];
+            slot_sums(self.events, slots_of(self.band), values)
+        };
+        let sums = Vec::from_iter((0..self.band.len()).map(of_kernel));
         let mut columns = Vec::new();
         for function in 0..width {
-            let changes = by_cell(self.band, |slot| sums[slot * width + function]);
+            let (kernel, function) = (function / FUNCTIONS, function % FUNCTIONS);
+            let changes = by_cell(self.band, |slot| sums[kernel][slot][function]);
             for (cell, comparison) in self.comparisons.iter().enumerate() {
                 let change = |&(bin, _): &(usize, f64)| {
                     self.observable

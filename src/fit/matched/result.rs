@@ -83,7 +83,7 @@ pub fn fit(task: Task, kept: &[&KeptEvent], extent: Extent) -> Result<Found, Mat
             cells,
             &Vec::from_iter(kept.iter().copied().filter(|event| event.band == index)),
         )?;
-        let pulls = &Pulls::new(cells, model.definition.observable, &events.events);
+        let pulls = &Pulls::new(cells, model.definition.observable, events);
         let theta = match extent {
             Extent::Slopes(central) => kernels_of(&central.bands[index]).to_vec(),
             Extent::Whole | Extent::Trial => task.kernels(cells, events, pulls)?,
@@ -91,12 +91,12 @@ pub fn fit(task: Task, kept: &[&KeptEvent], extent: Extent) -> Result<Found, Mat
         let solved = slopes::solve(model, events, &theta, true, task.is_cancelled)?;
         let held_out =
             if let Extent::Whole = extent { task.held_out(cells, events, pulls) } else { None };
-        let band = Weighted { weights: events.weights(), factors: solved.factors };
+        let band = Weighted { weights: events.weights.clone(), factors: solved.factors };
         let same = &band.factors[Scheme::Same];
         let (agreements, values) = (pulls.agreements(same), pulls.measure(same));
         for (place, cell) in cells.iter().enumerate() {
             let alone = Vec::from_iter((0..cells.len()).map(|other| f64::from(other == place)));
-            let variance = pulls.variance_of_reach(events, same, &alone);
+            let variance = pulls.variance_of_reach(same, &alone);
             let own = held_out.as_ref().map(|all| all[place]);
             let formula = cell.formula().and_then(|formula| {
                 formula.measure(&pulls.comparisons[place].points(&values[place]))
@@ -108,7 +108,6 @@ pub fn fit(task: Task, kept: &[&KeptEvent], extent: Extent) -> Result<Found, Mat
             held_out_cells.push(own);
         }
         variances.push(pulls.variance_of_reach(
-            events,
             same,
             &Vec::from_iter(agreements.iter().map(|cell| cell.unweighted_chi2)),
         ));

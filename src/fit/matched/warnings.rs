@@ -137,10 +137,12 @@ fn untested(matched: &Matched, found: &Found) -> Option<Message> {
 }
 
 fn advice_on_baseline(matched: &Matched, found: &Found, trial: Trial) -> Option<Message> {
-    // Weights pay for the peak with a dip. Only a table that lacks one is worth the trial's time.
+    // Weights pay for the peak with a dip, which the built-in targets have. Only a user's table that
+    // ends without one is worth the trial's time.
     let lacks_dip = matched.target.cells.iter().any(|cell| {
         let tail = &cell.bins[cell.bins.len() * 3 / 4..];
-        !cell.free_baseline
+        cell.read_as.is_some()
+            && !cell.free_baseline
             && tail.iter().map(|bin| bin.value).sum::<f64>() > 0.99 * tail.len() as f64
     });
     let (own, misses) = (share_of(found), missed_cell(found).is_some());

@@ -2,11 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::model::fixed_list::FixedList;
+
 /// With fewer bins, a cell says nothing about a shape.
 pub const FEWEST_BINS: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(from = "[f64; 4]", into = "[f64; 4]")]
+#[serde(from = "FixedList<f64, 4>", into = "[f64; 4]")]
 pub struct Bin {
     /// The edges in Q, in GeV.
     pub low: f64,
@@ -15,8 +17,8 @@ pub struct Bin {
     pub error: f64,
 }
 
-impl From<[f64; 4]> for Bin {
-    fn from([low, high, value, error]: [f64; 4]) -> Self {
+impl From<FixedList<f64, 4>> for Bin {
+    fn from(FixedList([low, high, value, error]): FixedList<f64, 4>) -> Self {
         Self { low, high, value, error }
     }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::{Bin, Formula};
-use crate::model::Span;
+use crate::model::{Span, fixed_list};
 
 pub const ANY_MULTIPLICITY: [Span; 2] = [Span(0.0), Span(f64::INFINITY)];
 pub const ANY_KT: [Span; 2] = ANY_MULTIPLICITY;
@@ -14,8 +14,10 @@ pub const ANY_KT: [Span; 2] = ANY_MULTIPLICITY;
 #[serde(deny_unknown_fields)]
 pub struct Cell {
     /// The event's number of selected particles, with both ends included.
+    #[serde(deserialize_with = "fixed_list::one")]
     pub multiplicity: [Span; 2],
     /// The pair's kT in GeV, with the lower end included.
+    #[serde(deserialize_with = "fixed_list::one")]
     pub kt: [Span; 2],
     /// The built-in target, the formula or the table that gives its values.
     pub name: String,
@@ -51,6 +53,24 @@ impl Cell {
         }
     }
 
+    /// The index of the bin that holds a Q.
+    #[inline]
+    pub fn bin_of(&self, q: f64) -> Option<usize> {
+        let holds = |&index: &usize| {
+            self.bins.get(index).is_some_and(|bin| (bin.low..bin.high).contains(&q))
+        };
+        // Most tables have even bins, which need no search.
+        let first = self.bins.first()?;
+        let guess = ((q - first.low) / (first.high - first.low)) as usize;
+        let search = || Some(self.bins.partition_point(|bin| bin.high <= q)).filter(holds);
+        Some(guess).filter(holds).or_else(search)
+    }
+
+    /// The least kT at which a pair is nearer to the `next` cell of its band. A tie goes to this one.
+    pub fn border_to(&self, next: &Self) -> f64 {
+        (0.5 * (self.kt[1].0 + next.kt[0].0)).next_up().min(next.kt[0].0)
+    }
+
     /// How far a number of selected particles is from its range.
     pub fn distance_to(&self, multiplicity: usize) -> f64 {
         let [Span(least), Span(most)] = self.multiplicity;
@@ -81,19 +101,9 @@ impl Cell {
     }
 }
 
-/// The cell of a band that has a pair of this kT, or else the nearest one; the lower of two as near.
-#[inline]
-pub fn nearest_in_kt(band: &[Cell], kt: f64) -> usize {
-    let above = band.partition_point(|cell| cell.kt[1].0 <= kt);
-    match (above.checked_sub(1), band.get(above)) {
-        (Some(below), None) => below,
-        (Some(below), Some(next))
-            if kt < next.kt[0].0 && kt - band[below].kt[1].0 <= next.kt[0].0 - kt =>
-        {
-            below
-        }
-        _ => above,
-    }
+/// Sorted `cells`, in the runs that have one range of multiplicity.
+pub fn bands(cells: &[Cell]) -> impl Iterator<Item = &[Cell]> {
+    cells.chunk_by(|a, b| a.multiplicity == b.multiplicity)
 }
 
 /// Its ranges, as in `multiplicity 0 to 27, kT from 0.55 GeV`.

@@ -8,6 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::source::CellSource;
 use super::{Axis, TargetError, TargetSource};
+use crate::files::user_text::line_at;
 use crate::model::{Baseline, MatchChoices, Observable, Particles, Scope};
 
 #[derive(Deserialize)]
@@ -34,38 +35,18 @@ pub fn is_one(path: &Path, text: &str) -> bool {
 
 pub fn parse(path: &Path, text: &str) -> Result<TargetSource, TargetError> {
     let name = path.to_string_lossy().into_owned();
-    let in_cell = |index: usize, error| TargetError::Cell {
-        target: name.clone(),
-        index,
-        error: Box::new(error),
-    };
     let file: File = toml::from_str(text).map_err(|error| {
         let place = error.span().map_or(0, |span| span.start);
-        let line =
-            format!("line {}", 1 + text.get(..place).unwrap_or_default().matches('\n').count());
+        let (line, cause) = (format!("line {}", line_at(text, place)), error.message());
         match cell_at(text, place) {
-            Some(index) => in_cell(index, TargetError::Text(line, error.message().into())),
-            None => TargetError::Text(
-                name.clone(),
-                format!("{line}: {}{}", error.message(), advice_on(text)),
-            ),
+            Some(index) => TargetError::Text(line, cause.into()).in_cell(&name, index),
+            None => TargetError::Text(name.clone(), format!("{line}: {cause}{}", advice_on(text))),
         }
     })?;
     let (folder, mut cells) = (path.parent().unwrap_or(path), Vec::new());
-    let plain: toml::Table = text.parse().unwrap_or_default();
     for (index, cell) in file.cell.iter().enumerate() {
-        // Reading a pair from TOML's text passes over any further numbers.
-        for key in ["multiplicity", "kt"] {
-            let range = plain["cell"][index].get(key).and_then(toml::Value::as_array);
-            if range.is_some_and(|ends| ends.len() != 2) {
-                return Err(in_cell(
-                    index,
-                    TargetError::Text(key.into(), "it takes two numbers".into()),
-                ));
-            }
-        }
         let values = TargetSource::find_values(&cell.values, folder);
-        cells.push(cell.with(values.map_err(|error| in_cell(index, error))?));
+        cells.push(cell.with(values.map_err(|error| error.in_cell(&name, index))?));
     }
     let File { observable, particles, min_pt, max_eta, max_q, baseline, scope, axis, set, .. } =
         file;

@@ -21,6 +21,10 @@ pub enum TargetError {
 }
 
 impl TargetError {
+    pub(super) fn in_cell(self, target: &str, index: usize) -> Self {
+        Self::Cell { target: target.into(), index, error: Box::new(self) }
+    }
+
     pub fn message(&self) -> Message {
         let [axis, set, target] = ["match-axis", "match-set", "match"].map(Advice::Option);
         match self {

@@ -18,7 +18,7 @@ use super::{Observable, ParameterError, Particles};
 use crate::remarks::{Advice, Message, message};
 pub use bins::{Bin, FEWEST_BINS};
 pub use built_in::BuiltIn;
-pub use cell::{Cell, nearest_in_kt};
+pub use cell::{Cell, bands};
 pub use comparison::{Agreement, BinCounts, Comparison, EVENTS_SLOT, TRACKS_SLOT, slots_of};
 pub use error::TargetError;
 pub use formula::Formula;
@@ -62,8 +62,6 @@ impl Definition {
 pub struct Target {
     /// The name, formula or path that the user gave.
     pub name: String,
-    /// The built-in target that it is, or else the first that one of its cells takes its values from.
-    pub built_in: Option<&'static BuiltIn>,
     /// Sorted by multiplicity, then by kT. A target that a file's header only names has none.
     pub cells: Vec<Cell>,
 }
@@ -110,7 +108,11 @@ impl Target {
                 .total_cmp(&b.multiplicity[0].0)
                 .then(a.kt[0].0.total_cmp(&b.kt[0].0))
         });
-        Self { name: name.into(), built_in: BuiltIn::named(name), cells }
+        Self { name: name.into(), cells }
+    }
+
+    pub fn built_in(&self) -> Option<&'static BuiltIn> {
+        BuiltIn::named(&self.name)
     }
 
     pub fn of_cell(cell: Cell) -> Self {
@@ -148,7 +150,7 @@ impl Target {
 
     /// The cells of each range of multiplicity.
     pub fn bands(&self) -> impl Iterator<Item = &[Cell]> {
-        self.cells.chunk_by(|a, b| a.multiplicity == b.multiplicity)
+        bands(&self.cells)
     }
 
     /// The band that has an event with so many selected particles, or else the nearest, with its index.
@@ -178,7 +180,7 @@ impl Target {
 
     /// How it is measured, unless the user says otherwise.
     pub fn definition(&self) -> Definition {
-        self.built_in.map_or(Definition::USUAL, |target| target.definition)
+        self.built_in().map_or(Definition::USUAL, |target| target.definition)
     }
 
     pub(super) fn check(&self, definition: Definition) -> Result<(), ParameterError> {
@@ -187,7 +189,7 @@ impl Target {
         require(min_pt.is_finite() && min_pt >= 0.0, "match-min-pt", "0 or more", min_pt)?;
         max_eta.map_or(Ok(()), |eta| check_positive("match-max-eta", eta))?;
         check_ranges(&self.name, &self.cells)?;
-        if self.built_in.is_some() && definition != self.definition() {
+        if self.built_in().is_some() && definition != self.definition() {
             return refuse("it has an observable, particles and cuts of its own; a file of cells can take its values for others".into());
         }
         // The fit numbers the slots of a band with 16 bits.
@@ -217,8 +219,7 @@ fn check_ranges(target: &str, cells: &[Cell]) -> Result<(), TargetError> {
             format!("it overlaps cell {} ({}). Two cells need ranges of multiplicity that are apart, with both ends counted, or the same one with ranges of kt that are apart", other + 1, cells[other])
         });
         if let Some(fault) = cell.fault_of_ranges().map(String::from).or(overlap) {
-            let error = Box::new(TargetError::Text(cell.to_string(), fault));
-            return Err(TargetError::Cell { target: target.into(), index, error });
+            return Err(TargetError::Text(cell.to_string(), fault).in_cell(target, index));
         }
     }
     Ok(())

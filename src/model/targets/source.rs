@@ -9,7 +9,7 @@ use super::table::TableFault;
 use super::{Axis, Cell, TableChoices, Target, TargetError, cell_file, table};
 use crate::files::local_path::refuse_url;
 use crate::files::user_text;
-use crate::model::{Baseline, MatchChoices, Span};
+use crate::model::{Baseline, MatchChoices, Span, fixed_list};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -29,7 +29,9 @@ pub struct TargetSource {
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct CellSource<T> {
+    #[serde(default, deserialize_with = "fixed_list::optional")]
     pub multiplicity: Option<[Span; 2]>,
+    #[serde(default, deserialize_with = "fixed_list::optional")]
     pub kt: Option<[Span; 2]>,
     #[serde(rename = "match")]
     pub values: T,
@@ -120,16 +122,11 @@ impl TargetSource {
                 ..CellSource::default()
             })?),
             Some(sources) => {
-                let in_cell = |index: usize, error| TargetError::Cell {
-                    target: self.name.clone(),
-                    index,
-                    error: Box::new(error),
-                };
-                let cells = sources
-                    .iter()
-                    .enumerate()
-                    .map(|(index, source)| read(source).map_err(|error| in_cell(index, error)));
-                Target::of_cells(&self.name, cells.collect::<Result<_, _>>()?)?
+                let mut cells = Vec::new();
+                for (index, source) in sources.iter().enumerate() {
+                    cells.push(read(source).map_err(|error| error.in_cell(&self.name, index))?);
+                }
+                Target::of_cells(&self.name, cells)?
             }
         };
         // The cells hold these now, and some may have chosen otherwise.

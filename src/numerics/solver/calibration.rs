@@ -10,7 +10,7 @@ use std::ops::Range;
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::{Rows, add_scaled, dot, sum_over};
+use super::{Rows, add_scaled, column, dot, sum_over};
 
 /// A condition holds if it is missed by less than this share of its terms' size.
 const TOLERANCE: f64 = 1e-10;
@@ -26,8 +26,8 @@ pub struct Calibration {
     weights: Vec<f64>,
     /// For each control that was given, whether it has stayed.
     stays: Vec<bool>,
-    /// A row for each event: 1, then the controls that have stayed.
-    rows: Vec<f64>,
+    /// A column for each event: 1, then the controls that have stayed.
+    regressors: DMatrix<f64>,
     /// Σ|w|zz, which gives the scale of all other sums.
     sizes: DMatrix<f64>,
     /// Whether factors may be negative.
@@ -52,8 +52,7 @@ pub struct Regression<'a> {
 impl Regression<'_> {
     /// Turns an event's `row` of the table into its residuals.
     pub fn subtract(&self, event: usize, row: &mut [f64]) {
-        let (classes, width) = (&self.events.classes, row.len());
-        let of = |place: usize| &self.coefficients.as_slice()[place * width..][..width];
+        let (classes, of) = (&self.events.classes, |place| column(&self.coefficients, place));
         add_scaled(row, -1.0, of(classes.partition_point(|class| class.end <= event)));
         for (control, value) in self.events.row(event)[1..].iter().enumerate() {
             add_scaled(row, -value, of(classes.len() + control));
@@ -77,7 +76,7 @@ impl Calibration {
             classes,
             weights,
             stays,
-            rows: Vec::new(),
+            regressors: DMatrix::zeros(0, 0),
             sizes: DMatrix::zeros(0, 0),
             is_signed,
         };
@@ -88,17 +87,13 @@ impl Calibration {
     }
 
     fn take_controls(&mut self, controls: &[impl AsRef<[f64]>]) {
-        self.rows.clear();
+        let mut values = Vec::new();
         for row in controls {
-            self.rows.push(1.0);
-            self.rows.extend(
-                row.as_ref()
-                    .iter()
-                    .zip(&self.stays)
-                    .filter(|(_, stays)| **stays)
-                    .map(|(value, _)| value),
-            );
+            values.push(1.0);
+            let all = row.as_ref().iter().zip(&self.stays);
+            values.extend(all.filter(|(_, stays)| **stays).map(|(value, _)| value));
         }
+        self.regressors = DMatrix::from_vec(values.len() / self.events(), self.events(), values);
         self.sizes = self.matrix(&|event| self.weights[event].abs());
     }
 
@@ -112,8 +107,7 @@ impl Calibration {
     }
 
     fn row(&self, event: usize) -> &[f64] {
-        let width = self.rows.len() / self.events();
-        &self.rows[event * width..][..width]
+        column(&self.regressors, event)
     }
 
     /// For each class, the sum of its events' own rows times their `values`, which are left out if

@@ -8,8 +8,9 @@
 use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
 
-use super::{Calibrated, Calibration, IsCancelled, Rows, add_scaled, dot, sum_over};
+use super::{Calibrated, Calibration, IsCancelled, add_scaled, column, dot, sum_over};
 
 /// Healthy fits take three to seven steps.
 const MOST_STEPS: usize = 25;
@@ -24,8 +25,9 @@ const CONDITION_TOLERANCE: f64 = 3e-3;
 pub trait Goal {
     fn pulls(&self, factors: &[f64]) -> DVector<f64>;
 
-    /// The pulls' derivatives by `width` coefficients, given those of each event's factor.
-    fn derivatives(&self, factors: &[f64], width: usize, of_factors: Rows) -> DMatrix<f64>;
+    /// The pulls' derivatives by the coefficients. `of_factors` has those of each event's factor,
+    /// in a column of its own.
+    fn derivatives(&self, factors: &[f64], of_factors: &DMatrix<f64>) -> DMatrix<f64>;
 
     /// Each row is a combination of the pulls that must be 0.
     fn conditions(&self) -> &DMatrix<f64>;
@@ -35,8 +37,8 @@ pub struct Problem<'a> {
     /// Their events follow each other from the first on. Any that are left keep the factor 1.
     pub groups: &'a [Calibration],
     pub weights: &'a [f64],
-    /// The values V of each event.
-    pub functions: &'a [&'a [f32]],
+    /// The values V, with a column for each event.
+    pub functions: &'a DMatrix<f32>,
     /// How much χ² a variance of the factors of 1 is worth.
     pub cost: f64,
     /// The symmetric matrix S, which holds the coefficients that the events say nothing about.
@@ -56,7 +58,7 @@ impl Problem<'_> {
     /// The best θ that could be found, which need not meet the conditions. None if even θ = 0
     /// has no solution, or if the fit is cancelled.
     pub fn solve(&self, goal: &impl Goal, is_cancelled: IsCancelled) -> Option<Vec<f64>> {
-        let mut point = self.at(DVector::zeros(self.functions.first()?.len()), None, goal)?;
+        let mut point = self.at(DVector::zeros(self.functions.nrows()), None, goal)?;
         let (mut length, mut penalty) = (1.0, 0.0);
         for _ in 0..MOST_STEPS {
             let Some((step, multiplier, gain)) = self.step(&point, goal) else { break };
@@ -96,9 +98,8 @@ impl Problem<'_> {
     fn at(&self, theta: DVector<f64>, before: Option<&[f64]>, goal: &impl Goal) -> Option<Point> {
         let mut factors = Vec::new();
         for (group, places) in self.places() {
-            let terms = Vec::from_iter(
-                self.functions[places.clone()].iter().map(|row| dot(theta.as_slice(), row)),
-            );
+            let term = |event| dot(theta.as_slice(), column(self.functions, event));
+            let terms = Vec::from_iter(places.clone().map(term));
             let Calibrated { factors: of_group, .. } =
                 group.solve(&terms, before.map(|all| &all[places]))?;
             factors.extend(of_group);
@@ -113,33 +114,34 @@ impl Problem<'_> {
         Some(Point { theta, factors, missed: goal.conditions() * &pulls, pulls, objective })
     }
 
+    /// dF/dθ, with a column for each event.
+    fn derivatives_of_factors(&self, factors: &[f64]) -> Option<DMatrix<f64>> {
+        let width = self.functions.nrows();
+        let mut derivatives = vec![0.0; width * factors.len()];
+        for (group, places) in self.places() {
+            let values = |event: usize, row: &mut [f64]| {
+                let given = column(self.functions, places.start + event);
+                row.iter_mut().zip(given).for_each(|(to, &value)| *to = value.into());
+            };
+            let own = &factors[places.clone()];
+            let regression = group.regress(width, &values, Some(own))?;
+            let rows = derivatives[width * places.start..width * places.end].par_chunks_mut(width);
+            rows.enumerate().filter(|&(event, _)| group.is_active(own[event])).for_each(
+                |(event, row)| {
+                    values(event, row);
+                    regression.subtract(event, row);
+                },
+            );
+        }
+        Some(DMatrix::from_vec(width, factors.len(), derivatives))
+    }
+
     /// The step, the size of its largest Lagrange multiplier, and its size in units of χ².
     fn step(&self, point: &Point, goal: &impl Goal) -> Option<(DVector<f64>, f64, f64)> {
         let (width, factors) = (point.theta.len(), &point.factors);
-        let values = |event: usize, row: &mut [f64]| {
-            row.iter_mut().zip(self.functions[event]).for_each(|(to, &value)| *to = value.into());
-        };
-        let mut regressions = Vec::new();
-        for (group, places) in self.places() {
-            let own = |event: usize, row: &mut [f64]| values(places.start + event, row);
-            regressions.push((
-                group.regress(width, &own, Some(&factors[places.clone()]))?,
-                group,
-                places,
-            ));
-        }
-        let of_factors = |event: usize, row: &mut [f64]| match regressions
-            .iter()
-            .find(|(.., places)| places.contains(&event))
-        {
-            Some((regression, group, places)) if group.is_active(factors[event]) => {
-                values(event, row);
-                regression.subtract(event - places.start, row);
-            }
-            _ => row.fill(0.0),
-        };
-        let derivatives = goal.derivatives(factors, width, &of_factors);
-        let (mut curvature, mut gradient) = self.cost_terms(factors, width, &of_factors);
+        let of_factors = self.derivatives_of_factors(factors)?;
+        let derivatives = goal.derivatives(factors, &of_factors);
+        let (mut curvature, mut gradient) = self.cost_terms(factors, &of_factors);
         curvature += derivatives.tr_mul(&derivatives) + self.stiffness;
         gradient += derivatives.tr_mul(&point.pulls) + self.stiffness * &point.theta;
 
@@ -179,16 +181,15 @@ impl Problem<'_> {
     fn cost_terms(
         &self,
         factors: &[f64],
-        width: usize,
-        of_factors: Rows,
+        of_factors: &DMatrix<f64>,
     ) -> (DMatrix<f64>, DVector<f64>) {
-        let total: f64 = self.weights.iter().sum();
+        let (width, total) = (of_factors.nrows(), self.weights.iter().sum::<f64>());
         let sums = sum_over(0..factors.len(), width * (width + 1), |events, sums| {
-            let (mut row, (gradient, curvature)) = (vec![0.0; width], sums.split_at_mut(width));
+            let (gradient, curvature) = sums.split_at_mut(width);
             for event in events.filter(|&event| factors[event] != 0.0) {
                 let weight = self.cost * self.weights[event] / total;
-                of_factors(event, &mut row);
-                add_scaled(gradient, weight * (factors[event] - 1.0), &row);
+                let row = column(of_factors, event);
+                add_scaled(gradient, weight * (factors[event] - 1.0), row);
                 for (place, sums) in curvature.chunks_exact_mut(width).enumerate() {
                     add_scaled(sums, weight.abs() * row[place], &row[..=place]);
                 }

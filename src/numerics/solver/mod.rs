@@ -11,6 +11,7 @@ mod tests;
 
 use std::ops::Range;
 
+use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 pub use calibration::{Calibrated, Calibration};
@@ -20,7 +21,7 @@ pub use gauss_newton::{Goal, Problem};
 pub type IsCancelled<'a> = &'a (dyn Fn() -> bool + Sync);
 
 /// A table with a row for each event: the function fills in the row of the event that it is given.
-pub type Rows<'a> = &'a (dyn Fn(usize, &mut [f64]) + Sync);
+type Rows<'a> = &'a (dyn Fn(usize, &mut [f64]) + Sync);
 
 /// `width` sums over `events`, to which `add` adds a stretch of them. The stretches do not depend
 /// on the threads, so neither do the sums.
@@ -40,6 +41,11 @@ pub fn sum_over(
         add_scaled(&mut total, 1.0, &sums);
     }
     total
+}
+
+#[inline]
+pub fn column<T>(matrix: &DMatrix<T>, index: usize) -> &[T] {
+    &matrix.as_slice()[index * matrix.nrows()..][..matrix.nrows()]
 }
 
 #[inline]

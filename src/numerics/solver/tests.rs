@@ -58,11 +58,8 @@ impl Goal for Wanted {
         DVector::from_vec(vec![factors[0] - self.0[0], factors[2] - self.0[1]])
     }
 
-    fn derivatives(&self, _: &[f64], width: usize, of_factors: Rows) -> DMatrix<f64> {
-        let mut rows = vec![0.0; 2 * width];
-        of_factors(0, &mut rows[..width]);
-        of_factors(2, &mut rows[width..]);
-        DMatrix::from_row_slice(2, width, &rows)
+    fn derivatives(&self, _: &[f64], of_factors: &DMatrix<f64>) -> DMatrix<f64> {
+        DMatrix::from_fn(2, 3, |pull, function| of_factors[(function, 2 * pull)])
     }
 
     fn conditions(&self) -> &DMatrix<f64> {
@@ -72,7 +69,8 @@ impl Goal for Wanted {
 
 /// The factors are 1 ± θ₁ and 1 ± θ₂, and no event has the third function.
 fn fit(wanted: [f64; 2], conditions: &[f64], is_cancelled: IsCancelled) -> Option<Vec<f64>> {
-    let functions: [&[f32]; 4] = [&[2.0, 0.0, 0.0], &[0.0; 3], &[0.0, 2.0, 0.0], &[0.0; 3]];
+    let functions =
+        DMatrix::from_vec(3, 4, [[2.0, 0.0, 0.0], [0.0; 3], [0.0, 2.0, 0.0], [0.0; 3]].concat());
     let groups = [Calibration::new(vec![0..2, 2..4], vec![1.0; 4], &NO_CONTROLS, false)];
     let stiffness = &DMatrix::zeros(3, 3);
     let problem = Problem {

@@ -8,8 +8,9 @@ use std::array::from_fn;
 use fearless_simd::{Level, dispatch};
 
 use super::basic_weight::BasicWeight;
-use super::selection::{Participant, Participants, Selector};
+use super::selection::{Participant, Participants};
 use super::xi_grid::{Curve, NODES};
+use crate::event::vector::ThreeVector;
 use crate::model::{ByScheme, Clusters, Grouping, Scheme};
 use grouping::{first_cluster, velocity};
 use permutations::{Cycles, PermutationSum};
@@ -29,11 +30,16 @@ pub struct ClusterSums {
 
 impl ClusterSums {
     /// Takes in an event, and does the work that depends on neither R nor ξ.
-    pub fn prepare(&mut self, participants: &Participants, event: &Selector, grouping: Grouping) {
+    pub fn prepare(
+        &mut self,
+        participants: &Participants,
+        thrust_axis: impl Fn() -> ThreeVector,
+        grouping: Grouping,
+    ) {
         let Grouping { n_max, edge, rapidity_span } = grouping;
         self.cycles.clear();
         for species in participants.by_species.iter().filter(|species| species.len() > 1) {
-            let axis = event.thrust_axis();
+            let axis = thrust_axis();
             self.order.clear();
             self.order.extend(species.iter().map(|meson| velocity(meson.momentum, axis)).zip(0..));
             self.order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));

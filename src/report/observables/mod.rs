@@ -58,10 +58,10 @@ impl Observer {
             self.four_quarks(event, selector, 0.5 * (first + second));
         }
         self.classes.push(slots::FLAVOURS.named(self.bosons.flavour(event)));
-        self.classes.push(if selector.visible.len() > MOST_JET_PARTICLES {
+        self.classes.push(if selector.roles.visible.len() > MOST_JET_PARTICLES {
             slots::JETS.named("not counted")
         } else {
-            slots::JETS.slots(jets::count_jets(&selector.visible).min(10))
+            slots::JETS.slots(jets::count_jets(&selector.visible(event)).min(10))
         });
     }
 

@@ -1,7 +1,7 @@
 //! A matched model's target, measured on the report's own events, and the trends beside it.
 
 use crate::event::EventGraph;
-use crate::model::{Bin, Cell, Formula, Matched, Span, slots_of};
+use crate::model::{Bin, Cell, Formula, Matched, Span, bands, slots_of};
 use crate::physics::{Selector, Tracks};
 
 /// The pairs by which the classes of multiplicity are compared, and the least multiplicity of each.
@@ -21,13 +21,10 @@ pub struct Slices {
 impl Slices {
     /// The cells of each band, with the first of its slots.
     pub fn bands(&self) -> impl Iterator<Item = (usize, &[Cell])> {
-        self.cells.chunk_by(|a, b| a.multiplicity == b.multiplicity).scan(
-            self.first_slot,
-            |end, band| {
-                *end += slots_of(band);
-                Some((*end - slots_of(band), band))
-            },
-        )
+        bands(&self.cells).scan(self.first_slot, |end, band| {
+            *end += slots_of(band);
+            Some((*end - slots_of(band), band))
+        })
     }
 
     pub fn end(&self) -> usize {
