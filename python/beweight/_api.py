@@ -30,7 +30,7 @@ def to_setup(
             f"{type(params).__name__}{factors if isinstance(params, Factors) else ''}"
         )
     if params is not None and not isinstance(params, Params):
-        params = Params.load(params)
+        params = Params(_core.read_params(params, model.get("prefix")))
     return _core.Setup(None if params is None else str(params), to_choices(model))
 
 
@@ -82,14 +82,15 @@ def weigh(
         events: `Events`, the path of a HepMC3, HepMC2, LHE or EDM4hep file, a result of
             `Pythia.nextBatch`, or an iterable of those. An iterable is read one item at a time.
             A path may be a pattern such as `"run*.root"`.
-        params: What `tune` returned, or the path of a parameter file. Default: the paper's.
+        params: What `tune` returned, or the path of a parameter file or of a weighted file.
+            Default: the paper's.
         threads: Default: one per core.
         save_part: Also write the sums to this file, for `merge`.
         collection: The generated particles, for EDM4hep files with several collections of them.
         max_events: At most so many of each file, and of all batches in memory together.
         skip_bad_events: Drop the damaged events of text files, with a warning.
         **model: The command line's model flags, with `_` for `-`; they override `params`. Such as
-            `match="lep"`, `radius=0.6`, `xi={"dw": 1.0}` or `vary={"radius": [0.6, 1.2]}`.
+            `match="lep"`, `replicas=20`, `xi={"dw": 1.0}` or `vary={"radius": [0.6, 1.2]}`.
             `match` also takes a table as a dict or DataFrame. It fits first, so it reads twice.
     """
     reading = (threads, collection, max_events, skip_bad_events)

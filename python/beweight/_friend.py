@@ -124,7 +124,8 @@ def show_fit(setup: _core.Setup) -> None:
 def show(summary: dict[str, Any], source: Path, target: Path) -> None:
     say(f"{source}: {summary['events']} events written to {target}")
     for weight in summary["weights"]:
-        if weight["distinct"] and weight["mean"] is not None and weight["error"] is not None:
+        is_shown = weight["distinct"] and "replica" not in weight
+        if is_shown and weight["mean"] is not None and weight["error"] is not None:
             mean = f"{weight['mean']:.4f} ± {weight['error']:.4f}"
             effective = f"{weight['effective_events'] or 0:.0f} effective events"
             negative = f"{weight['negative_share']:.1%} negative"
@@ -145,6 +146,8 @@ def work(request: dict[str, Any], setup: _core.Setup) -> int:
         setup = _core.prepare(setup, every_file, request["save_params"])
         if not request["quiet"]:
             show_fit(setup)
+    elif request["save_params"]:
+        Params(setup.to_toml()).save(request["save_params"])
     failures, writer = 0, csv_writer if request["csv"] else tree_writer
     for source, target in jobs:
         feed = CommandFeed([source], request, told)

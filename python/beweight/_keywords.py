@@ -24,9 +24,9 @@ MODEL_KEYWORDS = {
     *("preset", "method", "radius", "xi", "d_max", "flight", "seed", "sources", "lifetimes"),
     *("n_max", "cluster_edge", "rapidity_span", "strength", "inter_strength"),
 }
-RUN_KEYWORDS = {"vary", "schemes", "prefix", "nominal"}
+RUN_KEYWORDS = {"vary", "replicas", "schemes", "prefix", "nominal"}
 CELL_KEYS = ["match", "multiplicity", "kt", "max_q", "baseline", "axis", "set"]
-WHOLE_KEYWORDS = {"match_events", "match_set", "n_max", "seed"}
+WHOLE_KEYWORDS = {"match_events", "match_set", "n_max", "replicas", "seed"}
 # What the command line stores for an infinite cτ, which JSON cannot hold.
 FOREVER = 1e40
 

@@ -90,8 +90,8 @@ class Params:
 
     @classmethod
     def load(cls, path: FilePath) -> Params:
-        """Reads what `beweight tune` or `save` has written."""
-        return cls(_core.read_params(path))
+        """Reads what `beweight tune` or `save` has written, or the header of a weighted file."""
+        return cls(_core.read_params(path, None))
 
     def save(self, path: FilePath) -> None:
         """Writes the file that `--params` takes."""

@@ -29,6 +29,24 @@ def weighing(source: Path, target: str | Path, old: Path, old_target: str, round
     return f"{statistics.median(new / before for new, before in times):.2f}"
 
 
+def with_replicas(source: Path, target: str, copies: int, rounds: int) -> list[str]:
+    """The times with twenty replicas over those without. A summary has no bytes to write."""
+    fits, jobs = [], []
+    for replicas in (20, 0):
+        params = source.with_suffix(f".{replicas}-replicas.toml")
+        fit = ["--match", target, "--replicas", replicas, "-fo", params]
+        fits.append(cost(["tune", *[source] * copies, *fit], 2).clock_seconds)
+        jobs.append(["weigh", source, "--params", params])
+    cells = [f"`{target}`, fitted on {copies}0,000 events", f"{fits[0] / fits[1]:.1f}"]
+    for output in ("--summary", "-o"):
+        times = [
+            [cost([*job, output, "/dev/null"]).processor_seconds for job in jobs]
+            for _ in range(rounds)
+        ]
+        cells.append(f"{statistics.median(more / plain for more, plain in times):.2f}")
+    return cells
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("old", type=Path)
@@ -60,6 +78,8 @@ def main() -> None:
         ratio = f"{seconds / before[other]:.2f}"
         rows.append([f"`tune`: {name}", ratio, f"{seconds:.0f} s", f"{megabytes:.0f} MB"])
     print(markdown_table(["job", "time over that of 0.4.0", "time", "memory"], rows))
+    rows = [with_replicas(ww, "lep", 10, args.rounds), with_replicas(pp, "lhc", 10, args.rounds)]
+    print(markdown_table(["with 20 replicas", "`tune`", "`weigh --summary`", "`weigh -o`"], rows))
 
 
 if __name__ == "__main__":

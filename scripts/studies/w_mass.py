@@ -25,16 +25,20 @@ WITHIN, EVERYWHERE = (
     replace(WW, settings=(*MOMENTUM_SHIFTS["pythia6"], f"MSTJ(53)={n}")) for n in (1, 0)
 )
 SHIFTS = "PYTHIA's shifts"
-LEP_LIMIT = "__INTER=0.3"
-MATCH = {"match": "lep", "vary": {"inter_strength": 0.3}}
+# The ends of the replicas' names.
+REPLICAS = [f"__REP={number}" for number in range(1, 21)]
+FLAGS = {"": {}, " --signed": {"signed": True}, " --unbalanced": {"unbalanced": True}}
+# Each label holds the first two cells of a row.
 MODELS: stored_results.Models = {
-    "`--match lep`": MATCH,
-    "`--match lep --signed`": MATCH | {"signed": True},
-    "`--match lep --unbalanced`": MATCH | {"unbalanced": True},
-    "the paper's method, tuned": {},
-}
-# The fit's error comes from the scatter of so many fits, each on a part of its events.
-PARTIAL_FITS = 8
+    f"`--match lep{flag}` | {kappa}": {
+        "match": "lep",
+        "inter_strength": kappa,
+        "replicas": len(REPLICAS),
+        **more,
+    }
+    for flag, more in FLAGS.items()
+    for kappa in (1, 0.3)
+} | {"the paper's method, tuned | 1": {}}
 # In GeV: the window of δ, and the Q of close pairs.
 WINDOW, CLOSE = 4, 0.2
 ACCEPTANCE = 0.98
@@ -117,23 +121,15 @@ def weighted_shifts(terms: list[tuple[Any, Any]], factors: Any, suffix: str) -> 
 
 
 def weighted_rows(case: Case, work: Path) -> list[list[str]]:
-    terms = quantities(case.tested, work)
-    whole = stored_results.factors(case.tested, stored_results.fit(case.fitted, MODELS, work), work)
-    # Each partial fit is applied to the same events, so that only the fits differ.
-    some = case.tested[:PARTIAL_FITS]
-    some_terms, partial = quantities(some, work), dict[str, str]()
-    for index, chunk in enumerate(case.fitted[:PARTIAL_FITS]):
-        params = stored_results.fit([chunk], MODELS, work)
-        partial |= {f"{label} {index}": text for label, text in params.items()}
-    fits, rows = stored_results.factors(some, partial, work), []
-    for label, model in MODELS.items():
-        for kappa, suffix in [("1", ""), ("0.3", LEP_LIMIT)][: 2 if model else 1]:
-            values, errors = weighted_shifts(terms, whole[label], suffix).T
-            own = [found for name, found in fits.items() if name.rsplit(" ", 1)[0] == label]
-            by_fit = np.array([weighted_shifts(some_terms, one, suffix)[:, 0] for one in own])
-            of_fit = by_fit.std(axis=0) / np.sqrt(max(1, len(own) - 1))
-            cells = map(show, values, np.hypot(errors, of_fit))
-            rows.append([label, kappa, *cells, effective_share(whole[label][f"BE_SW+DW{suffix}"])])
+    """The errors of a fit to a target include its own, which is the scatter of its replicas."""
+    terms, rows = quantities(case.tested, work), []
+    for label, text in stored_results.fit(case.fitted, MODELS, work).items():
+        factors = stored_results.factors(case.tested, {label: text}, work)[label]
+        values, errors = weighted_shifts(terms, factors, "").T
+        if "replicas" in MODELS[label]:
+            replicated = [weighted_shifts(terms, factors, suffix)[:, 0] for suffix in REPLICAS]
+            errors = np.hypot(errors, np.std(replicated, axis=0, ddof=1))
+        rows.append([label, *map(show, values, errors), effective_share(factors["BE_SW+DW"])])
     return rows
 
 

@@ -4,6 +4,7 @@ use super::Cell;
 use super::messages::public_error;
 use crate::Error;
 use crate::job::fit::Request;
+use crate::job::settings;
 use crate::model::{
     Baseline, Choices, ClusterEdge, Flight, MethodKind, Observable, ParameterError, Particles,
     Preset, Scheme, Scope, Span, Stored, TargetSource, Variation, XiKey, combine, storable_ctau,
@@ -192,6 +193,11 @@ impl Parameters {
         params::parse(text).map(Self::of).map_err(|error| Error::Parameter(error.to_string()))
     }
 
+    /// Reads a parameter file, or the model and the fit in the header of a weighted HepMC3 or LHE file.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Ok(Self::of(settings::read_params(path.as_ref(), None).map_err(public_error)?.1))
+    }
+
     /// Sets the method, R, the strengths and ξ, except where other calls give them.
     ///
     /// ```
@@ -284,12 +290,21 @@ impl Parameters {
         self
     }
 
-    /// Adds models with one parameter at other values, spelt as for `--vary`: `radius=0.6,1.2`.
+    /// Adds models with one parameter at other values, spelt as for `--vary`: `radius=0.6,1.2`,
+    /// or `unbalanced`.
     /// They replace the variations of a parameter file.
     pub fn vary(mut self, setting: &str) -> Result<Self, Error> {
         let variations = Variation::parse_list(setting)?;
         self.choices.vary.get_or_insert_default().extend(variations.into_iter().map(Into::into));
         Ok(self)
+    }
+
+    /// How many bootstrap replicas of the fit to a target [`tune`](crate::tune) adds, and files and
+    /// [`Weigher::weigh_variations`](crate::Weigher::weigh_variations) get. The scatter of a result
+    /// over them is its error from the fit. Default: those of a parameter file, or none.
+    pub fn replicas(mut self, count: usize) -> Self {
+        self.choices.replicas = Some(count);
+        self
     }
 
     /// The start of the new weights' names. Default: `BE_`.

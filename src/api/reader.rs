@@ -61,7 +61,7 @@ impl<'a> Reader<'a> {
             let mut reader = BatchReader { batch, parser, position, facts };
             while let Some(item) = reader.next_item()? {
                 if let Some(event) = reader.event(&item).map(Event::from_entry) {
-                    reader.tell_doubt_about_nominal(&item);
+                    reader.tell_doubts(&item, false);
                     return Ok(Some(event));
                 }
             }

@@ -75,7 +75,7 @@ pub fn unweight(
     let (header, input) = peek_header(input);
     let UnweightOptions { ref weights, threshold, seed, equal, .. } = *options;
     let thinning =
-        thin::choose(weights, threshold, seed, equal, || header).map_err(public_error)?;
+        thin::choose(weights, threshold, seed, equal, header.into_iter()).map_err(public_error)?;
     let sink = Some(Sink { writer: &mut output, compression: Compression::default() });
     let target = options.to_hepmc3.then_some(Format::Hepmc3);
     let nominal = options.nominal.as_deref();

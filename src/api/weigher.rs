@@ -31,7 +31,7 @@ pub struct Factors {
 pub struct Weigher {
     pile_up: PileUp,
     setup: Setup,
-    /// The engine of the central model alone, and one for all models.
+    /// The engine of the central model alone, and one for all weights.
     engines: [Engine; 2],
     warnings: Vec<String>,
     event: EventGraph,
@@ -45,7 +45,7 @@ impl Weigher {
         let setup = parameters.fitted()?.setup;
         Ok(Self {
             pile_up: PileUp::default(),
-            engines: [&setup.models[..1], &setup.models].map(Engine::new),
+            engines: [Engine::new(&setup.models[..1]), Engine::of(&setup)],
             warnings: warnings(&setup.remarks),
             setup,
             event: EventGraph::default(),
@@ -122,7 +122,7 @@ impl Weigher {
     }
 
     /// Each weight that [`weigh_file`](crate::weigh_file) would add, by name, with its bare factor:
-    /// the chosen schemes of the central model, then those of each variation.
+    /// the chosen schemes of the central model, then those of each variation and of each replica.
     pub fn weigh_variations(&mut self, event: &Event) -> Result<Vec<(String, f64)>, Error> {
         event.fill(&mut self.event, &mut self.order)?;
         let factors = self.run(1)?.factors().to_vec();

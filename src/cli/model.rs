@@ -27,7 +27,7 @@ pub fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
 #[derive(Args)]
 #[command(next_help_heading = "Model")]
 pub struct ModelOptions {
-    /// Take the model from a file that `tune` wrote; flags override it
+    /// Take the model from a file that `tune` wrote, or from a weighted HepMC3 or LHE file; flags override it
     #[arg(long, value_name = "FILE")]
     params: Option<PathBuf>,
     /// The paper's method, or the pair method with fixed parameters for LEP or the LHC, which
@@ -77,9 +77,13 @@ pub struct ModelOptions {
     #[arg(long, value_name = "FILE")]
     lifetimes: Option<PathBuf>,
     /// Add models with one of method, radius, d-max, flight, n-max, cluster-edge, rapidity-span,
-    /// strength or inter-strength at other values; they replace those of --params
+    /// strength or inter-strength at other values, or that are signed or unbalanced; they replace those of --params
     #[arg(long, value_name = "NAME=V1,V2", value_parser = Variation::parse_list)]
     vary: Vec<std::vec::Vec<Variation>>,
+    /// Add so many bootstrap replicas of the fit to a target, as BE_SW__REP=1 and so on. A result's
+    /// scatter over them is its error from the fit; 20 give that to a sixth [default: 0]
+    #[arg(long, value_name = "N")]
+    replicas: Option<usize>,
     /// Schemes to use [default: SW,DW,SW+DW]
     #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true, value_parser = one_of(Scheme::ALL, Scheme::name))]
     schemes: Vec<Scheme>,
@@ -182,7 +186,9 @@ impl ModelOptions {
     }
 
     pub fn request(&self, tune: bool) -> Result<Request> {
-        let stored = self.params.as_deref().map(settings::read_params).transpose()?;
+        let stored =
+            self.params.as_deref().map(|path| settings::read_params(path, self.prefix.as_deref()));
+        let stored = stored.transpose()?;
         Request::new(stored.as_ref().map(|(_, stored)| stored), &self.choices()?, tune)
     }
 
@@ -195,7 +201,9 @@ impl ModelOptions {
             Err(error) => {
                 Err(usage(message!("{}{error}, or add --tune", file.unwrap_or_default())))
             }
-            Ok(()) if save_params.is_some() => Err(usage("--save-params needs --tune or --match")),
+            Ok(()) if save_params.is_some() && self.params.is_none() => {
+                Err(usage("--save-params needs --tune, --match or --params"))
+            }
             Ok(()) => Ok(request),
         }
     }
@@ -223,6 +231,7 @@ impl ModelOptions {
             axis: self.matching.match_axis,
             set: self.matching.match_set,
             vary: if_any(self.vary.concat().into_iter().map(Into::into).collect()),
+            replicas: self.replicas,
             schemes: if_any(self.schemes.clone()),
             prefix: self.prefix.clone(),
             nominal: self.nominal.clone(),

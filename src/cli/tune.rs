@@ -115,7 +115,7 @@ fn show_xi(fitted: &Setup, is_scaled: bool) {
         if let (Some(value), Some(error), Some(effective)) =
             (attempt.xi, attempt.error, attempt.effective_events)
         {
-            let xi = Estimate { value, error }.to_string();
+            let xi = Estimate::new(value, error).to_string();
             rows.push(vec![label, xi, attempt.events.to_string(), format!("{effective:.0}")]);
         }
     }

@@ -7,7 +7,7 @@ use clap::Args;
 use super::inputs::InputOptions;
 use super::outputs::OutputOptions;
 use super::terminal::{Terminal, columns, say};
-use crate::job::{Result, ResultFile, Sample, thin};
+use crate::job::{Result, ResultFile, thin};
 use crate::sums::{count, percent};
 use crate::thinning::{Thinning, ThinningSums};
 
@@ -16,7 +16,7 @@ use crate::thinning::{Thinning, ThinningSums};
 /// An event with the Bose-Einstein factor F is kept with the probability |F| / T, or for sure if
 /// that is above 1. Its weights are divided by that probability, so every sum keeps its
 /// expectation. The chosen weight becomes the nominal one, the generator's other weights follow
-/// it, and the other Bose-Einstein weights go. Every other byte of a kept event stays as it is,
+/// it, its replicas stay valid, and the other Bose-Einstein weights go. Every other byte of a kept event stays as it is,
 /// unless --to asks for another format. LHE needs --to.
 #[derive(Args)]
 #[command(after_help = "Examples:
@@ -54,8 +54,8 @@ impl Options {
         let (force, outputs) = (self.output.force, self.output.required()?);
         let terminal = &Terminal::new(self.input.quiet);
         let (inputs, mut check) = self.input.resolve(terminal, &[], force)?;
-        let header = || inputs.first_header();
-        let thinning = thin::choose(&self.weight, self.threshold, self.seed, self.equal, header)?;
+        let thinning =
+            thin::choose(&self.weight, self.threshold, self.seed, self.equal, inputs.headers())?;
         let plan = outputs.plan(&inputs.files, &mut check)?;
         let summary = ResultFile::open(&self.summary, "--summary", &mut check)?;
         let nominal = self.nominal.as_deref();

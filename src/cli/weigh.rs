@@ -105,10 +105,16 @@ pub fn show(summary: &WeighSummary, terminal: &Terminal) {
         say(&format!("{events} in {files}; {mesons}; nominal weight {}", nominals.join(", ")));
         let heading =
             ["weight", "index", "mean factor", "rms", "range", "effective events", "negative"];
-        let shown = summary.weights.iter().filter(|weight| weight.distinct);
+        let shown =
+            summary.weights.iter().filter(|weight| weight.distinct && weight.replica.is_none());
         let mut rows = vec![heading.map(String::from).to_vec()];
         rows.extend(shown.map(row));
         say(&columns(&rows));
+        if let Some(WeightSummary { name, replica: Some(count), .. }) = summary.weights.last() {
+            say(&format!(
+                "  Each central weight has {count} replicas, which come last and end with {name}."
+            ));
+        }
         let is_explained = summary.remarks.iter().any(|remark| remark.kind == Kind::NoSource);
         if !is_explained && summary.weights.iter().any(|weight| !weight.distinct) {
             say("  No event has two sources, so DW is 1 and SW equals SW+DW.");

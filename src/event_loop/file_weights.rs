@@ -1,21 +1,23 @@
-//! The factors that a weighted file already has, for a report on them.
+//! The weights that a file already has, for a report on them.
 
 use std::sync::Arc;
 
-use crate::format::{Fault, Header, WeightList};
-use crate::model::{ByScheme, Scheme, Setup, first_difference};
-use crate::remarks::{Kind, Level, Remark};
+use crate::format::{Fault, Header, Mark, WeightList};
+use crate::model::{ByScheme, FileWeights, Scheme, Setup, first_difference};
+use crate::remarks::{Advice, Kind, Remark, message};
 
 const ADVICE: &str = "report on such files apart, or give model flags to compute the weights anew";
+/// Factors that differ by less may be the same, from momenta that another program has rounded.
+const TOLERANCE: f64 = 1e-3;
 
 /// Where a file keeps the weights of a setup.
 #[derive(Default)]
 pub struct OwnWeights {
     list: Option<Arc<WeightList>>,
     /// By weight of the setup.
-    places: Vec<usize>,
-    /// A remark for a run that computes weights although the file has some.
-    pub ignored: Option<Remark>,
+    places: Vec<Option<usize>>,
+    /// A note for each further set of weights.
+    pub other_sets: Vec<Remark>,
 }
 
 impl OwnWeights {
@@ -29,53 +31,74 @@ impl OwnWeights {
         if self.list.as_ref().is_some_and(|known| Arc::ptr_eq(known, list)) {
             return Ok(());
         }
-        *self = Self::default();
-        for (index, weight) in setup.new_weights().iter().enumerate() {
-            let (name, place) = (&weight.name, list.names.find(weight.name.as_bytes()));
-            let recorded = header.record_of(name).map(|record| record.parameters.as_str());
-            let Some(first) = &setup.from_files else {
-                let is_same = recorded
-                    .is_some_and(|words| first_difference(words, &weight.parameters).is_none());
-                if place.is_some() && !is_same {
-                    self.ignored = Some(ignored(setup));
+        let weights = setup.weights();
+        self.places =
+            weights.iter().map(|weight| list.names.find(weight.name.as_bytes())).collect();
+        let refuse = |cause| Err(Fault::unsuitable(0, format!("{cause}; {ADVICE}")));
+        let mark = Mark::find(header, &list.names);
+        for (index, first) in setup.from_files.iter().flat_map(|own| &own.recorded).enumerate() {
+            let name = setup.thinned_for().unwrap_or(&weights[index].name);
+            let recorded = match (setup.thinned_for(), &mark) {
+                (Some(_), Some(mark)) if mark.first_weight() == name => mark.model.as_ref(),
+                (Some(_), _) => {
+                    return refuse(format!("it is not thinned for {name}, as the first input is"));
                 }
-                continue;
+                _ if self.places[index].is_none() => {
+                    return refuse(format!("it lacks the weight {name} of the first input"));
+                }
+                _ => header.record_of(name).map(|record| &record.parameters),
             };
-            let refuse = |cause| Fault::unsuitable(0, format!("{cause}; {ADVICE}"));
-            let lacking = || refuse(format!("it lacks the weight {name} of the first input"));
-            self.places.push(place.ok_or_else(lacking)?);
-            let both = first.recorded[index].as_deref().zip(recorded);
-            if let Some(difference) = both.and_then(|(a, b)| first_difference(a, b)) {
-                let cause =
-                    format!("the first input has other parameters for {name}: {difference}");
-                return Err(refuse(cause));
+            if let Some(difference) =
+                first.as_ref().zip(recorded).and_then(|(a, b)| first_difference(a, b))
+            {
+                return refuse(format!(
+                    "the first input has other parameters for {name}: {difference}"
+                ));
             }
         }
+        let others =
+            header.our_prefixes(&list.names).into_iter().filter(|other| *other != setup.prefix);
+        self.other_sets = others.map(other_set).collect();
         self.list = Some(list.clone());
         Ok(())
     }
 
-    /// By model. A scheme that the file lacks gets 1, except that SW+DW stands in for SW: a target
-    /// counts the pairs of one source, which are correlated alike in both.
+    /// By model, then by replica. A scheme that the file lacks gets 1, except that SW+DW stands in
+    /// for SW: a target counts the pairs of one source, which are correlated alike in both. In a
+    /// thinned file all are 1, since the nominal weight holds them.
     pub fn factors(&self, setup: &Setup, weights: &[f64], nominal: f64) -> Vec<ByScheme<f64>> {
-        let mut by_model = Vec::new();
+        let mut sets = Vec::new();
         for places in self.places.chunks(setup.schemes.len()) {
             let mut factors = ByScheme([1.0; 3]);
-            for (&scheme, &place) in setup.schemes.iter().zip(places).filter(|_| nominal != 0.0) {
-                factors[scheme] = weights[place] / nominal;
+            for (&scheme, &place) in setup.schemes.iter().zip(places) {
+                if let Some(place) =
+                    place.filter(|_| nominal != 0.0 && setup.thinned_for().is_none())
+                {
+                    factors[scheme] = weights[place] / nominal;
+                }
             }
             if !setup.schemes.contains(&Scheme::Same) {
                 factors[Scheme::Same] = factors[Scheme::Both];
             }
-            by_model.push(factors);
+            sets.push(factors);
         }
-        by_model
+        sets
+    }
+
+    /// Warns if an event's own `weights` are not the `computed` ones of the same names.
+    pub fn compare(&self, computed: &[f64], weights: &[f64], nominal: f64) -> Option<Remark> {
+        let differs = |(&place, computed): (&Option<usize>, &f64)| {
+            let allowed = TOLERANCE * nominal.abs().max(computed.abs());
+            place.is_some_and(|place| !(0.0..=allowed).contains(&(weights[place] - computed).abs()))
+        };
+        self.places.iter().zip(computed).any(differs).then(FileWeights::other_weights)
     }
 }
 
-fn ignored(setup: &Setup) -> Remark {
-    // A user who has chosen a model expects this.
-    let level = if *setup == Setup::default() { Level::Warning } else { Level::Note };
-    let message = "the report describes weights that are computed anew, and not those of the same names that the input has. It takes those only without model flags, and if the first input has them";
-    Remark::new(level, Kind::OtherWeights, 1, message)
+fn other_set(prefix: String) -> Remark {
+    let message = message!(
+        "the input has another set of weights, with the prefix {prefix:?}, which is left out; {} chooses it",
+        Advice::Option("prefix")
+    );
+    Remark::note(Kind::OtherSet, 1, message)
 }

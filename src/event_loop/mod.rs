@@ -53,7 +53,7 @@ impl<'a, A: Accumulator> EventLoop<'a, A> {
         Self {
             setup,
             pile_up: PileUp::default(),
-            engine: Engine::new(&setup.models),
+            engine: Engine::of(setup),
             scratch: A::Scratch::default(),
             weights: Vec::new(),
             given_factors: None,
@@ -70,7 +70,7 @@ impl<'a, A: Accumulator> EventLoop<'a, A> {
         self.engine.analyse(event)?;
         if A::NEEDS >= Needs::Factors {
             match self.given_factors.take() {
-                Some(factors) => self.engine.take_factors(factors),
+                Some(factors) => self.engine.take_factors(event, factors),
                 None => self.engine.weigh(event)?,
             }
             let hash = if self.with_draw_hashes { draw_hash(event) } else { 0 };
@@ -104,22 +104,29 @@ impl<A: Accumulator> TextLoop<'_, A> {
         let mut reader = BatchReader { batch, parser: &mut self.parser, position, facts };
         while let Some(item) = reader.next_item()? {
             batch_sums.table.at_block |= matches!(item, Item::Header(_));
-            if A::NEEDS == Needs::Momenta
+            let (setup, own) = (self.event_loop.setup, &mut self.own_weights);
+            let is_report = A::NEEDS == Needs::Momenta;
+            if is_report
                 && let (Item::Event { list, .. }, (Some(header), _)) = (&item, reader.place())
             {
-                let (setup, own) = (self.event_loop.setup, &mut self.own_weights);
                 own.look_at(setup, header, list).map_err(|fault| reader.blame(&fault))?;
                 let weights = &reader.parser.record.weights;
                 let factors = || own.factors(setup, weights, weights[list.nominal]);
                 self.event_loop.given_factors = setup.from_files.is_some().then(factors);
-                reader.facts.remarks.extend(own.ignored.clone());
+                reader.facts.remarks.extend(own.other_sets.clone());
             }
             if let Some(entry) = reader.event(&item) {
-                let stepped = self.event_loop.step(entry, &mut batch_sums);
+                let (stepped, nominal) =
+                    (self.event_loop.step(entry, &mut batch_sums), entry.nominal);
                 stepped.map_err(|error| reader.unsuitable(error))?;
+                if is_report && setup.from_files.is_none() {
+                    let (computed, weights) =
+                        (&self.event_loop.weights, &reader.parser.record.weights);
+                    reader.facts.remarks.extend(own.compare(computed, weights, nominal));
+                }
             }
             if A::NEEDS != Needs::Nothing {
-                reader.tell_doubt_about_nominal(&item);
+                reader.tell_doubts(&item, setup.thinned_for().is_some());
             }
             if let Some(rewriter) = &mut self.rewriter {
                 write_item(rewriter, &reader, &item, &self.event_loop.weights, patch)?;

@@ -22,8 +22,12 @@ pub enum SettingsError {
 /// The text with LF line ends and no byte-order mark. UTF-16 and UTF-32 become UTF-8; other bytes
 /// stay, since file names need not be Unicode.
 pub fn read(path: &Path) -> Result<Vec<u8>, SettingsError> {
+    read_from(local_path::open(path)?)
+}
+
+pub fn read_from(input: impl Read) -> Result<Vec<u8>, SettingsError> {
     let mut bytes = Vec::new();
-    let length = local_path::open(path)?.take(LIMIT).read_to_end(&mut bytes)?;
+    let length = input.take(LIMIT).read_to_end(&mut bytes)?;
     let text = with_plain_line_ends(&decode_wide(&bytes).map_or(bytes, String::into_bytes));
     if let Some(what) = foreign(&text) {
         return Err(SettingsError::NotText(what));

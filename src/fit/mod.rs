@@ -9,7 +9,7 @@ pub use matched::describe;
 pub use sums::FitSums;
 pub use xi_solver::XiSums;
 
-use crate::model::{Fit, Sample, Setup};
+use crate::model::{Fit, Setup};
 use crate::numerics::solver::IsCancelled;
 use crate::remarks::{Kind, Message, Remark, message};
 use crate::sums::{RunSums, unmet_sources, wrong_target};
@@ -46,12 +46,12 @@ pub struct Fitting {
 
 impl Fitting {
     pub fn of(run: &RunSums<FitSums>, is_cancelled: IsCancelled) -> Self {
-        let sample = Sample { events: run.records.events, files: run.inputs.len() };
+        let sample = run.sample();
         let mut setup = run.setup.clone();
         // All other remarks are about the earlier fit.
         setup.remarks.retain(|remark| remark.kind == Kind::TargetTable);
         for model in &mut setup.models {
-            model.fit = Some(Fit::new(model, sample));
+            model.fit = Some(Fit::new(model, sample.clone()));
         }
         let mut records = run.records.clone();
         let shortfall = match &run.sums {

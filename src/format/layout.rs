@@ -3,20 +3,19 @@
 use std::ops::Range;
 
 use super::number::{push_bare_real, push_real};
-use super::{Fault, Format, Header, Patch, Result, Retained, Thinner, WeightList, quote};
+use super::{
+    Fault, Format, Header, Names, NewWeight, Patch, RecordedFit, Result, Retained, Thinner,
+    WeightList, quote, replicated,
+};
 use crate::InputKind;
-
-#[derive(Debug, Clone)]
-pub struct NewWeight {
-    /// Neither this nor `parameters` holds a character that any format would have to escape.
-    pub name: String,
-    pub parameters: String,
-}
+use crate::remarks::{Kind, Remark};
 
 /// How an output differs from its input.
 #[derive(Debug, Clone, Default)]
 pub struct Edits<'a> {
     pub weights: Vec<NewWeight>,
+    /// The fit of those. Without a text, it only removes an earlier one.
+    pub fit: Option<RecordedFit>,
     pub replace: bool,
     /// Whether to change an LHE file so that PYTHIA reads its weights.
     pub for_pythia: bool,
@@ -26,6 +25,21 @@ pub struct Edits<'a> {
 }
 
 impl Edits<'_> {
+    pub(super) fn replaces_fit(&self, prefix: &str) -> bool {
+        self.fit.as_ref().is_some_and(|fit| fit.prefix == prefix)
+    }
+
+    /// Warns of replicas among a file's `names` whose central weight is replaced without them.
+    pub(super) fn stale_replicas(&self, names: &Names) -> Option<Remark> {
+        let is_new = |name: &[u8]| self.weights.iter().any(|new| new.name.as_bytes() == name);
+        let is_stale = |name: &&Vec<u8>| replicated(name).is_some_and(is_new) && !is_new(name);
+        let name = quote(names.list.iter().find(is_stale)?);
+        let message = format!(
+            "the replicas from {name} on stay as they are, so they belong to the earlier fit"
+        );
+        Some(Remark::warning(Kind::File, 1, message))
+    }
+
     pub(super) fn allow_replacing(&self, name: &str) -> Result<()> {
         if self.replace {
             return Ok(());

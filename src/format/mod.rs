@@ -16,6 +16,7 @@ mod names;
 mod number;
 mod parser;
 mod patch;
+mod provenance;
 mod record;
 mod rewriter;
 mod scientific;
@@ -32,11 +33,12 @@ use fault::Result;
 pub use fault::{Fault, quote};
 pub use hepmc2::link_ends_and_beams;
 use layout::Layout;
-pub use layout::{Edits, NewWeight, slots};
+pub use layout::{Edits, slots};
 pub use lhe::graph::{LheGraph, LheParticle};
-pub use names::{Names, WeightList, prefix_if_ours};
+pub use names::{Names, WeightList, prefix_if_ours, replica_name, replicated};
 pub use parser::Parser;
 pub use patch::Patch;
+pub use provenance::{NewWeight, RecordedFit};
 pub use record::Record;
 pub use rewriter::Rewriter;
 pub use thinned::{Mark, Retained, Thinner};
@@ -151,6 +153,7 @@ pub struct Header {
     pub generator: Option<String>,
     /// The weights that earlier runs of this program describe here.
     pub recorded: Vec<NewWeight>,
+    pub fits: Vec<RecordedFit>,
     /// Set if LHE's `<eventfiles>` announces events beside the file's own.
     pub warning: Option<&'static str>,
     /// How the block was thinned, if a `T` line says so.
@@ -178,6 +181,7 @@ impl Header {
             names: Arc::new(Names::unnamed(0)),
             generator: None,
             recorded: Vec::new(),
+            fits: Vec::new(),
             warning: None,
             mark: None,
             eol: if crlf { "\r\n" } else { "\n" },
@@ -198,10 +202,6 @@ impl Header {
             header.names = record.names;
         }
         Ok(header)
-    }
-
-    pub fn record_of(&self, name: &str) -> Option<&NewWeight> {
-        self.recorded.iter().find(|weight| weight.name == name)
     }
 
     /// Reads one event with buffers of its own.
@@ -234,6 +234,8 @@ trait EventParser: Send {
 
 /// The header of a block that is printed anew.
 struct Block<'a> {
+    /// The header of the input.
+    source: &'a Header,
     layout: &'a Layout,
     edits: &'a Edits<'a>,
     /// Whether these are new run lines inside an open block.

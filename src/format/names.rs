@@ -55,6 +55,17 @@ pub fn prefix_if_ours(name: &[u8]) -> Option<&[u8]> {
     before_scheme(name).or_else(|| before_scheme(central))
 }
 
+/// The name of a replica of a weight. Their `number` counts from 1.
+pub fn replica_name(weight: &str, number: usize) -> String {
+    format!("{weight}__REP={number}")
+}
+
+/// The weight that a name is a replica of, if it is one.
+pub fn replicated(name: &[u8]) -> Option<&[u8]> {
+    let start = memchr::memmem::rfind(name, b"__REP=")?;
+    Some(&name[..start])
+}
+
 /// An event's weights, as its file has them.
 #[derive(Debug, PartialEq)]
 pub struct WeightList {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::listing::Converted;
 use super::{Block, Edits, EventWriter, Fault, Format, Header, Layout, NewValues};
 use super::{Parser, Patch, Result, WeightList, delphes, hepmc2, hepmc3, lhe};
-use crate::remarks::Remarks;
+use crate::remarks::{Advice, Remarks, message};
 
 pub struct Rewriter<'a> {
     edits: &'a Edits<'a>,
@@ -57,7 +57,12 @@ impl<'a> Rewriter<'a> {
         let (edits, mark) = (self.edits, patch.mark());
         if self.converts(header) {
             let out = patch.replace(0..text.len());
-            let block = Block { layout: &layout, edits, continued: header.hepmc3.continued };
+            let block = Block {
+                source: header,
+                layout: &layout,
+                edits,
+                continued: header.hepmc3.continued,
+            };
             self.writer.header(block, out, &mut self.remarks);
             if header.format == Format::Lhe {
                 let loss =
@@ -67,6 +72,13 @@ impl<'a> Rewriter<'a> {
                 let loss = "HepMC2 cannot hold the tools and run attributes (T and A lines)";
                 self.remarks.about_file(loss);
             }
+            let loses_fit = header.fits.iter().any(|fit| !edits.replaces_fit(&fit.prefix));
+            if loses_fit && edits.target == Some(Format::Hepmc2) {
+                self.remarks.about_file(message!(
+                    "HepMC2 cannot hold the fit; keep the input, which {} takes",
+                    Advice::Option("params")
+                ));
+            }
         } else if !edits.weights.is_empty() || edits.thinning.is_some() {
             match header.format {
                 Format::Hepmc3 => hepmc3::header::splice(header, text, &layout, edits, patch),
@@ -75,6 +87,7 @@ impl<'a> Rewriter<'a> {
             }
         }
         delphes::check_lines(text, patch, mark, &mut self.remarks);
+        self.remarks.extend(edits.stale_replicas(&list.names));
         Ok(())
     }
 
@@ -93,7 +106,7 @@ impl<'a> Rewriter<'a> {
         if self.converts(header) {
             let out = patch.replace(0..text.len());
             let own = (list.names != header.names).then(|| layout.clone());
-            self.declare(own, &layout, out);
+            self.declare(header, own, &layout, out);
             self.weights.clone_from(&parser.record.weights);
             self.weights.resize(layout.names.len(), 0.0);
             for (&slot, &value) in layout.slots.iter().zip(values) {
@@ -119,11 +132,17 @@ impl<'a> Rewriter<'a> {
     }
 
     /// Asciiv3 names weights once per block, so an event with other names opens a new one.
-    fn declare(&mut self, own: Option<Arc<Layout>>, layout: &Layout, out: &mut Vec<u8>) {
+    fn declare(
+        &mut self,
+        source: &Header,
+        own: Option<Arc<Layout>>,
+        layout: &Layout,
+        out: &mut Vec<u8>,
+    ) {
         if own != self.declared && self.edits.target == Some(Format::Hepmc3) {
             self.declared = own;
             out.extend_from_slice(format!("{}\n", Format::Hepmc3.footer()).as_bytes());
-            let block = Block { layout, edits: self.edits, continued: false };
+            let block = Block { source, layout, edits: self.edits, continued: false };
             self.writer.header(block, out, &mut self.remarks);
         }
     }
@@ -136,7 +155,7 @@ impl<'a> Rewriter<'a> {
         out: &mut Vec<u8>,
     ) -> Result<()> {
         let layout = self.layout_of(header, of_header)?;
-        self.declare(None, &layout, out);
+        self.declare(header, None, &layout, out);
         Ok(())
     }
 

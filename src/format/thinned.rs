@@ -2,11 +2,15 @@
 
 use std::fmt;
 
-use super::{Header, Names, Result, WeightList};
+use super::{Header, Names, NewWeight, Result, WeightList};
 
 /// How a file was thinned, in `key=value` words.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Mark(String);
+#[derive(Debug, Clone)]
+pub struct Mark {
+    pub words: String,
+    /// The parameters of the weight that has become the nominal one, if the header records them.
+    pub model: Option<String>,
+}
 
 impl Mark {
     const KEY: &str = "unweighted=";
@@ -18,30 +22,43 @@ impl Mark {
     pub const ATTRIBUTE: &str = "beweight_unweighted";
     pub const WARNING: &str = "events that `unweight` has kept hold the Bose-Einstein correlations already; with further weights the effect would count twice";
 
+    const MODEL: &str = " model: ";
+
+    fn of(words: String) -> Self {
+        Self { words, model: None }
+    }
+
     /// For a file that has kept only the attribute.
     pub(super) fn unknown() -> Self {
-        Self(format!("{}unknown", Self::KEY))
+        Self::of(format!("{}unknown", Self::KEY))
     }
 
     pub fn new(weights: &[String], threshold: f64, seed: u64, equal: bool) -> Self {
         let (names, equal) = (weights.join(","), if equal { " equal=yes" } else { "" });
-        Self(format!("{}{names} threshold={threshold} seed={seed}{equal}", Self::KEY))
+        Self::of(format!("{}{names} threshold={threshold} seed={seed}{equal}", Self::KEY))
     }
 
     /// The weight that has become the nominal one.
-    pub(super) fn first_weight(&self) -> &str {
-        self.0[Self::KEY.len()..].split([',', ' ']).next().unwrap_or_default()
+    pub fn first_weight(&self) -> &str {
+        self.words[Self::KEY.len()..].split([',', ' ']).next().unwrap_or_default()
     }
 
     /// In the text of a `T` line, where the model of that weight can follow it.
     pub(super) fn in_description(description: &str) -> Option<Self> {
-        let words = description.split(" model: ").next()?;
-        words.starts_with(Self::KEY).then(|| Self(words.into()))
+        let mut parts = description.splitn(2, Self::MODEL).map(String::from);
+        let words = parts.next().filter(|words| words.starts_with(Self::KEY))?;
+        Some(Self { words, model: parts.next() })
+    }
+
+    pub(super) fn to_description(&self, first_weight: Option<&NewWeight>) -> String {
+        let model = first_weight.map(|weight| format!("{}{}", Self::MODEL, weight.parameters));
+        self.words.clone() + &model.unwrap_or_default()
     }
 
     /// As the name of a weight, since HepMC2 has no other place for it.
     pub(super) fn to_name(&self) -> Vec<u8> {
-        format!("{}{}", Self::IRREGULAR, self.0.replace(' ', "__").replace(',', "__and=")).into()
+        format!("{}{}", Self::IRREGULAR, self.words.replace(' ', "__").replace(',', "__and="))
+            .into()
     }
 
     pub(super) fn is_name(name: &[u8]) -> bool {
@@ -58,14 +75,14 @@ impl Mark {
             for key in ["threshold", "seed", "equal"] {
                 words = words.replace(&format!("__{key}="), &format!(" {key}="));
             }
-            Some(Self(words))
+            Some(Self::of(words))
         })
     }
 }
 
 impl fmt::Display for Mark {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&self.words)
     }
 }
 

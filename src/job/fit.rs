@@ -16,19 +16,19 @@ pub struct Request {
     pub setup: Setup,
     /// Whether to fit before the job's own work, which a new target implies.
     pub fits_first: bool,
-    /// The choices, if they leave the whole model open, so that a file's own weights may serve.
-    pub open: Option<Choices>,
+    /// What the user has chosen beside a parameter file, and whether there is one.
+    pub given: Choices,
+    pub has_params: bool,
 }
 
 impl Request {
     pub fn new(stored: Option<&Stored>, given: &Choices, tune: bool) -> Result<Self> {
         let setup = resolve(stored.unwrap_or(&Stored::default()), given)?;
-        let is_open = stored.is_none() && !tune && given.leave_model_open();
         let fits_first = tune || given.target.is_some();
-        Ok(Self { setup, fits_first, open: is_open.then(|| given.clone()) })
+        Ok(Self { setup, fits_first, given: given.clone(), has_params: stored.is_some() })
     }
 
-    /// The models to weigh with. A new fit goes into the file `save`.
+    /// The models to weigh with. They go into the file `save` too.
     pub fn prepare(
         self,
         sample: &impl Sample,
@@ -38,6 +38,7 @@ impl Request {
         if !self.fits_first {
             self.setup.check_fitted()?;
             front.show(Progress::Remarks(&self.setup.remarks));
+            save.map(|file| file.write_params(&self.setup)).transpose()?;
             return Ok(self.setup);
         }
         let fit = front.fit(&sum(sample, &self.setup, front)?)?;

@@ -12,7 +12,7 @@ use crate::files::output::{is_standard_stream, open};
 use crate::format::Header;
 use crate::model::Setup;
 use crate::remarks::{Kind, Remark};
-use crate::stream::{EventRange, Watched, for_each_in_order, lock, peek_header};
+use crate::stream::{EventRange, Watched, first_header, for_each_in_order, lock, peek_header};
 use crate::sums::{Accumulator, RunSums};
 
 pub type Reader<'a> = dyn Read + Send + 'a;
@@ -51,6 +51,15 @@ impl Sample for Inputs<'_> {
 impl<'a> Inputs<'a> {
     pub fn new(files: Vec<PathBuf>, range: EventRange, front: &'a dyn FrontEnd) -> Self {
         Self { files, range, front, peeked: Mutex::default() }
+    }
+
+    /// The first header of each input that has one, as far as they are asked for. Of the pipes,
+    /// only a first input is looked into.
+    pub fn headers(&self) -> impl Iterator<Item = Arc<Header>> {
+        let others = self.files.iter().skip(1).filter(|path| path.is_file());
+        self.first_header()
+            .into_iter()
+            .chain(others.filter_map(|path| first_header(open(path).ok()?)))
     }
 
     /// Runs `work` on the files whose index `is_chosen`, and hands the results to `collect` in order.

@@ -2,12 +2,14 @@
 
 use super::fit::Request;
 use super::{FrontEnd, Progress, Result, ResultFile, Results, Sample};
+use crate::format::{Header, Mark};
 use crate::model::Setup;
+use crate::remarks::Kind;
 use crate::report::{Report, ReportSums};
 use crate::stored::part::Part;
+use crate::stored::recorded;
 
-/// Takes the first input's own weights, if it has some and no model is chosen. None if only a
-/// part is wanted.
+/// None if only a part is wanted.
 pub fn report(
     sample: &impl Sample,
     mut request: Request,
@@ -15,10 +17,30 @@ pub fn report(
     results: Results,
     front: &dyn FrontEnd,
 ) -> Result<Option<Report>> {
-    let own = |given| Setup::of_weighted(&*sample.first_header()?, &given);
-    request.setup = request.open.take().and_then(own).unwrap_or(request.setup);
-    let setup = request.prepare(sample, save_params, front)?;
-    conclude(&Part::new(sample.sum(&setup)?), results, front)
+    let has_model_flags = request.fits_first || !request.given.leave_model_open();
+    if !has_model_flags && let Some(header) = sample.first_header() {
+        request.setup = setup_for(&header, &request);
+    }
+    let expects_other_weights = has_model_flags && !request.has_params;
+    let mut run = sample.sum(&request.prepare(sample, save_params, front)?)?;
+    if expects_other_weights {
+        run.remarks.make_notes_of(Kind::OtherWeights);
+    }
+    conclude(&Part::new(run), results, front)
+}
+
+/// A file's own weights serve if it has some, unless a parameter file is to be checked against them.
+fn setup_for(header: &Header, Request { setup, given, has_params, .. }: &Request) -> Setup {
+    if let Some(mark) = Mark::find(header, &header.names) {
+        return recorded::of_thinned(header, &mark, given, has_params.then(|| setup.clone()));
+    }
+    match recorded::of_weighted(header, given) {
+        Some(own) if *has_params => {
+            Setup { prefix: own.prefix, nominal: own.nominal, ..setup.clone() }
+        }
+        Some(own) => own,
+        None => setup.clone(),
+    }
 }
 
 pub(super) fn conclude(

@@ -4,10 +4,11 @@ use std::fs::File;
 use std::path::Path;
 
 use super::{FrontEnd, JobError, Plan, Progress, Result};
-use crate::format::{Header, Mark, NewWeight};
+use crate::format::{Header, Mark, NewWeight, Thinner};
 use crate::model::first_difference;
 use crate::remarks::{Kind, Remark};
 use crate::stream::first_header;
+use crate::thinning::Thinning;
 
 /// Whether a header could be compared with what is wanted; or else how it differs.
 type Comparison = std::result::Result<bool, String>;
@@ -54,10 +55,16 @@ pub fn compare_weights(header: Option<&Header>, wanted: &[NewWeight]) -> Compari
     Ok(!header.recorded.is_empty())
 }
 
-pub fn compare_mark(header: Option<&Header>, wanted: &Mark) -> Comparison {
+pub fn compare_mark(header: Option<&Header>, wanted: &Thinning) -> Comparison {
     let Some(header) = header else { return Ok(false) };
     match Mark::find(header, &header.names) {
-        Some(mark) if mark == *wanted => Ok(true),
+        Some(mark) if mark.words == wanted.mark().words => {
+            let models = mark.model.as_ref().zip(wanted.models.first());
+            match models.and_then(|(old, new)| first_difference(old, &new.parameters)) {
+                Some(difference) => Err(format!("was thinned from other weights: {difference}")),
+                None => Ok(true),
+            }
+        }
         Some(mark) => Err(format!("was written with other parameters: {mark}")),
         // HepMC2 has its mark in the events, and there may be none.
         None if header.names.invented => Ok(false),

@@ -10,11 +10,11 @@ use super::convert::{self, Copied, copy_all};
 use super::outputs::Destination;
 use super::{Inputs, JobError, Plan, Reader, Result, ResultFile, resume, usage};
 use crate::files::output::open;
-use crate::format::{Header, Thinner};
+use crate::format::Header;
 use crate::remarks::Remark;
 use crate::stream::{EventRange, Sink};
 use crate::sums::summary::Failure;
-use crate::thinning::{Thinning, ThinningSums, full_names, is_bare_scheme};
+use crate::thinning::{Thinning, ThinningSums, full_names};
 use crate::{Error, PROGRAM};
 
 /// The JSON summary. The counts are of this run; `outputs` has the skipped files too.
@@ -40,17 +40,22 @@ struct Written<'a> {
     events: u64,
 }
 
-/// The first input's `header` is read only if a scheme needs its prefix.
+/// `headers` are those of the inputs. The first gives a scheme its prefix, and the first that
+/// records the chosen weights gives the model that all must have.
 pub fn choose(
     weights: &[String],
     threshold: f64,
     seed: u64,
     equal: bool,
-    header: impl FnOnce() -> Option<Arc<Header>>,
+    headers: impl Iterator<Item = Arc<Header>>,
 ) -> Result<Thinning> {
-    let header = if weights.iter().any(|name| is_bare_scheme(name)) { header() } else { None };
-    let names = full_names(weights, header.as_ref().map_or(&[], |header| &header.names.list));
-    Thinning::new(names, threshold, seed, equal).map_err(usage)
+    let mut headers = headers.peekable();
+    let names = full_names(weights, headers.peek().map_or(&[], |header| &header.names.list));
+    let mut thinning = Thinning::new(names.clone(), threshold, seed, equal).map_err(usage)?;
+    if let Some(header) = headers.find(|header| header.record_of(&names[0]).is_some()) {
+        thinning.models.extend(names.iter().filter_map(|name| header.record_of(name)).cloned());
+    }
+    Ok(thinning)
 }
 
 /// One bad file does not stop the others. `nominal` is the weight that the factors multiply.
@@ -61,7 +66,7 @@ pub fn files(
     plan: &Plan,
     summary: Option<ResultFile>,
 ) -> Result<(ThinningSums, Copied)> {
-    resume::check(plan, inputs.front, |header| resume::compare_mark(header, &thinning.mark()))?;
+    resume::check(plan, inputs.front, |header| resume::compare_mark(header, thinning))?;
     let thin = |input: &mut Reader, sink: Option<Sink>| {
         thinning.copy(input, inputs.range, sink, plan.asked.to, nominal)
     };

@@ -6,13 +6,15 @@ use std::path::Path;
 use super::fit::Request;
 use super::table::{self, CsvRows};
 use super::{
-    Failures, FrontEnd, Inputs, Plan, Reader, Result, ResultFile, Results, Sample, resume,
+    Failures, FrontEnd, Inputs, JobError, Plan, Reader, Result, ResultFile, Results, Sample, resume,
 };
 use crate::Error;
 use crate::event_loop::FileJob;
-use crate::format::Edits;
+use crate::format::{Edits, Format};
 use crate::model::Setup;
+use crate::remarks::{Advice, Kind, Remark, message};
 use crate::stored::part::Part;
+use crate::stored::recorded::fit_to_record;
 use crate::stream::{Compression, EventRange, Sink};
 use crate::sums::summary::{Failure, WeighSummary, WeighSums};
 use crate::sums::{Accumulator, RunSums};
@@ -35,12 +37,14 @@ pub fn files(
     options: Options,
 ) -> Result<(Option<WeighSummary>, Failures)> {
     let Options { replace, for_pythia, mut table, results, save_params } = options;
+    let keeps_fit = !request.fits_first || save_params.is_some();
     let setup = request.prepare(inputs, save_params, inputs.front)?;
     let (weights, target) = (setup.new_weights(), plan.asked.to);
     resume::check(plan, inputs.front, |header| resume::compare_weights(header, &weights))?;
     inputs.warn_of_missing();
     table.as_mut().map(|file| file.append(table::heading(&weights).as_bytes())).transpose()?;
-    let edits = Edits { weights, replace, for_pythia, target, thinning: None };
+    let fit = Some(fit_to_record(&setup).map_err(JobError::failed)?);
+    let edits = Edits { weights, fit, replace, for_pythia, target, thinning: None };
     let job = FileJob { edits, ..FileJob::new(&setup, inputs.range) };
     let has_table = table.is_some();
     let has_results = has_table || results.json.is_some() || results.part.is_some();
@@ -60,6 +64,8 @@ pub fn files(
     let failures = inputs.process(is_chosen, weigh, |(file, formats, rows)| {
         run.merge(file);
         run.remarks.extend(plan.asked.check_formats(&formats));
+        let written = target.or(formats.first().copied()).filter(|_| plan.asked.writes_events());
+        run.remarks.extend((!keeps_fit && written == Some(Format::Hepmc2)).then(fit_not_kept));
         rows.zip(table.as_mut()).map_or(Ok(()), |(rows, table)| rows.append_to(table))
     })?;
     if run.inputs.is_empty() {
@@ -67,6 +73,14 @@ pub fn files(
     }
     table.map(ResultFile::finish).transpose()?;
     Ok((Some(conclude(&Part::new(run), results, failures.to_list())?), failures))
+}
+
+fn fit_not_kept() -> Remark {
+    let message = message!(
+        "HepMC2 has no place for the fit, which a report and further files need; {} keeps it",
+        Advice::Option("save-params")
+    );
+    Remark::note(Kind::FitNotKept, 1, message)
 }
 
 /// For a sample that takes the factors itself, as it is summed.
@@ -89,6 +103,8 @@ pub fn stream(
 ) -> std::result::Result<WeighSummary, Error> {
     let mut job = FileJob::new(setup, EventRange::default());
     job.edits.weights = setup.new_weights();
+    job.edits.fit =
+        Some(fit_to_record(setup).map_err(|error| Error::Parameter(error.to_string()))?);
     let sink = Sink { writer: &mut output, compression: Compression::default() };
     let mut run = RunSums::new(setup);
     run.merge(job.run(WeighSums::new(setup), "", input, Some(sink), |_| Ok(()))?.0);

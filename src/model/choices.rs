@@ -21,6 +21,7 @@ pub struct Choices {
     pub every_xi: Option<f64>,
     /// Variations that are given replace the stored ones.
     pub vary: Option<Vec<Varied>>,
+    pub replicas: Option<usize>,
     pub schemes: Option<Vec<Scheme>>,
     pub prefix: Option<String>,
     pub nominal: Option<String>,

@@ -21,6 +21,8 @@ pub enum ParameterError {
     Unsolved(&'static str),
     VariationNotFitted(String),
     Changed { fitted: String, now: String },
+    ReplicasWithoutTarget,
+    FewReplicas(usize),
     NoParts,
     NoScheme,
 }
@@ -33,9 +35,9 @@ impl ParameterError {
                 message!("{} must be {expected}, not {found}", name)
             }
             Self::NoSources => "sources must be one or more PDG ids other than 0".into(),
-            Self::NoSetting => "expected NAME=VALUE, such as radius=0.6".into(),
+            Self::NoSetting => "expected NAME=VALUE, such as radius=0.6; or signed, or unbalanced".into(),
             Self::CannotVary(name) => message!(
-                "{name:?} cannot be varied; method, radius, d-max, flight, n-max, cluster-edge, rapidity-span, strength and inter-strength can"
+                "{name:?} cannot be varied; method, radius, d-max, flight, n-max, cluster-edge, rapidity-span, strength, inter-strength, signed and unbalanced can"
             ),
             Self::UnknownValue { name, value } => message!("{value:?} is not a value of {name}"),
             Self::Prefix(prefix) => message!(
@@ -60,6 +62,14 @@ impl ParameterError {
             }
             Self::VariationNotFitted(setting) => {
                 refit(format!("the stored fit has no variation {setting}"))
+            }
+            Self::ReplicasWithoutTarget => message!(
+                "{} repeats the fit to a target, so it needs {}",
+                Advice::Option("replicas"),
+                Advice::Option("match")
+            ),
+            Self::FewReplicas(stored) => {
+                refit(format!("the stored fit has {stored} replicas, and more are asked for"))
             }
             Self::Changed { fitted, now } => refit(format!(
                 "the fit was made for {fitted}, but the model has been changed since, to {now}"

@@ -31,10 +31,21 @@ pub struct Fit {
 }
 
 /// The events that a fit has read.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Sample {
+    /// The release that made the fit.
+    pub program: String,
     pub events: u64,
     pub files: usize,
+    /// The first names of those, in sorted order. Files before version 5 have none.
+    pub inputs: Vec<String>,
+    /// A hash of the events, whatever their files, order and numbers.
+    pub content_hash: Option<String>,
+}
+
+impl Sample {
+    /// Thousands of names would fill every header.
+    pub const LISTED_INPUTS: usize = 10;
 }
 
 /// A warning of a fit, which every run that applies the fit repeats.

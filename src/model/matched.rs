@@ -97,7 +97,8 @@ pub struct Matched {
 
 impl Matched {
     pub(super) const PARAMETERS: &[Parameter] = &[Parameter::Match, Parameter::InterStrength];
-    pub(super) const VARIED: &[Parameter] = &[Parameter::Strength, Parameter::InterStrength];
+    pub(super) const VARIED: &[Parameter] =
+        &[Parameter::Match, Parameter::Strength, Parameter::InterStrength];
 
     pub(super) fn new(choices: &ModelChoices) -> Self {
         let chosen = &choices.matching;
@@ -107,6 +108,7 @@ impl Matched {
             cell.free_baseline =
                 chosen.baseline.map_or(cell.free_baseline, |it| it == Baseline::Free);
         }
+        target.add_flags(chosen.max_q, chosen.baseline, None, None);
         let usual = target.definition();
         Self {
             definition: Definition {

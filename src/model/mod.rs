@@ -9,10 +9,10 @@ mod clusters;
 mod error;
 mod fit;
 mod fixed_list;
+mod flags;
 mod matched;
 mod names;
 mod pairs;
-mod recorded;
 mod resolve;
 mod selection;
 mod setup;
@@ -34,20 +34,21 @@ pub use names::{
     Scope, XiKey,
 };
 pub use pairs::Pairs;
-pub use recorded::{FileWeights, recorded_nominal};
 pub use resolve::{check, combine, resolve};
 pub use selection::Selection;
-pub use setup::{Setup, Weight};
+pub use setup::{FileWeights, Setup, Weight};
 pub use solution::{
     Band, CONTROLS, ClassOffsets, Coefficients, Curve, FUNCTIONS, Quality, SampleMeans, Solution,
-    Splines,
+    Spectrum, Splines,
 };
 pub use targets::{
     Agreement, Axis, Bin, BinCounts, Cell, CellSource, Comparison, Definition, EVENTS_SLOT,
     FEWEST_BINS, Formula, TRACKS_SLOT, Target, TargetError, TargetSource, bands, slots_of,
 };
 pub use variation::Variation;
-pub use words::{Difference, first_difference};
+pub use words::{
+    Difference, first_difference, percent_decoded, percent_encoded, recorded_nominal, value_of,
+};
 pub use xi::{Xi, XiValues};
 
 #[derive(Debug, Clone)]
@@ -141,7 +142,7 @@ impl Method {
 
 impl Model {
     /// What `choices` leave open takes its default, and what the method has no use for is left out.
-    fn new(choices: &ModelChoices, setting: Option<Variation>) -> Self {
+    pub fn new(choices: &ModelChoices, setting: Option<Variation>) -> Self {
         let method = match choices.method_kind() {
             MethodKind::Clusters => Method::Clusters(Clusters::new(choices)),
             MethodKind::Pairs => Method::Pairs(Pairs::new(choices)),
@@ -171,7 +172,7 @@ impl Model {
     }
 
     /// A header holds the name of a user's table, but not its bins.
-    fn check_recorded(&self) -> Result<(), ParameterError> {
+    pub fn check_recorded(&self) -> Result<(), ParameterError> {
         match self.method.matched() {
             Some(matched) if matched.target.cells.is_empty() => self.selection.check(),
             _ => self.check(),
@@ -220,9 +221,7 @@ impl Model {
 /// The parameters as `key=value` words, safe in any header.
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        /// More than this would push a header line towards the readers' limits.
-        const LISTED_LIFETIMES: usize = 50;
-        let Selection { d_max, flight, seed, lifetimes, .. } = &self.selection;
+        let Selection { d_max, flight, seed, .. } = &self.selection;
         write!(f, "radius={} d-max={d_max}", self.radius())?;
         let sources = self.selection.listed_sources();
         let (flight, method) = (flight.name(), self.method.kind().name());
@@ -242,11 +241,6 @@ impl fmt::Display for Model {
                 write!(f, " {common} {}", matched.target_words())?;
             }
         }
-        let lifetimes: Vec<_> = lifetimes.iter().map(|(id, t)| format!("{id}:{t:e}")).collect();
-        match lifetimes.len() {
-            0 => Ok(()),
-            1..=LISTED_LIFETIMES => write!(f, " lifetimes={}", lifetimes.join(",")),
-            count => write!(f, " lifetimes={count}-overrides"),
-        }
+        self.selection.lifetime_words().map_or(Ok(()), |words| write!(f, " {words}"))
     }
 }

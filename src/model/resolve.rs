@@ -36,6 +36,9 @@ pub fn check(setup: &Setup, chosen: &Choices) -> Result<(), ParameterError> {
             return Err(ParameterError::Unused { parameter: parameter.name(), method });
         }
     }
+    if chosen.replicas > Some(0) && setup.central().method.matched().is_none() {
+        return Err(ParameterError::ReplicasWithoutTarget);
+    }
     setup.check()
 }
 
@@ -72,8 +75,10 @@ pub fn combine(file: &Stored, given: &Choices) -> Setup {
         Some(schemes) => Scheme::ALL.into_iter().filter(|s| schemes.contains(s)).collect(),
         None => stored.schemes.clone().unwrap_or(Scheme::ALL.to_vec()),
     };
+    let inherited = stored.replicas.filter(|_| models[0].method.matched().is_some());
     Setup {
         models,
+        replicas: given.replicas.or(inherited).unwrap_or(0),
         schemes,
         prefix: given.prefix.clone().or(stored.prefix.clone()).unwrap_or("BE_".into()),
         nominal: given.nominal.clone().or(stored.nominal.clone()),

@@ -69,7 +69,29 @@ impl Selection {
         if self.lifetimes.is_empty() {
             return words;
         }
-        let entries = self.lifetimes.iter().flat_map(|(&id, &ctau)| [id.into(), ctau]);
-        format!("{words} lifetimes={}", digest(entries))
+        format!("{words} lifetimes={}", self.lifetime_digest())
+    }
+
+    fn lifetime_digest(&self) -> String {
+        digest(self.lifetimes.iter().flat_map(|(&id, &ctau)| [id.into(), ctau]))
+    }
+
+    /// More lifetimes than this would push a header's line towards the readers' limits.
+    pub fn has_many_lifetimes(&self) -> bool {
+        self.lifetimes.len() > 50
+    }
+
+    /// For a header: the changed lifetimes, or else their number and a hash.
+    pub(super) fn lifetime_words(&self) -> Option<String> {
+        let count = self.lifetimes.len();
+        if self.has_many_lifetimes() {
+            return Some(format!(
+                "lifetimes={count}-overrides lifetime-hash={}",
+                self.lifetime_digest()
+            ));
+        }
+        let listed =
+            Vec::from_iter(self.lifetimes.iter().map(|(id, ctau)| format!("{id}:{ctau:e}")));
+        (count > 0).then(|| format!("lifetimes={}", listed.join(",")))
     }
 }

@@ -2,18 +2,23 @@
 
 use std::collections::BTreeSet;
 
-use super::words::percent_encoded;
+use serde::{Deserialize, Serialize};
+
+use super::error::require;
+use super::words::{percent_encoded, value_of};
 use super::{
-    Choices, Difference, FileWeights, Flight, Model, ModelChoices, ParameterError, Scheme, Status,
+    Choices, Difference, Flight, Model, ModelChoices, ParameterError, Sample, Scheme, Status,
 };
 use super::{Stored, Variation, Varied, XiFit, XiFits, XiKey, XiValues, combine};
-use crate::format::NewWeight;
-use crate::remarks::Remark;
+use crate::format::{NewWeight, replica_name};
+use crate::remarks::{Advice, Kind, Remark, message};
 
 #[derive(Debug, Clone)]
 pub struct Setup {
     /// The central one, then each variation.
     pub models: Vec<Model>,
+    /// How many replicas of the central fit get weights.
+    pub replicas: usize,
     pub schemes: Vec<Scheme>,
     pub prefix: String,
     /// The name of the nominal weight, if the user chose it.
@@ -23,12 +28,34 @@ pub struct Setup {
     pub remarks: Vec<Remark>,
 }
 
+/// Marks a setup whose factors are read from the files, and not computed.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct FileWeights {
+    /// By weight, the parameters that the header records. HepMC2 has no place for them.
+    pub recorded: Vec<Option<String>>,
+    /// Set if the files are thinned: the name of the weight that has become their nominal one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub thinned_for: Option<String>,
+}
+
+impl FileWeights {
+    pub fn other_weights() -> Remark {
+        let message = message!(
+            "the input holds other weights than these parameters give. The report describes the file's own only without {} and model flags, and if the first input has them",
+            Advice::Option("params")
+        );
+        Remark::warning(Kind::OtherWeights, 1, message)
+    }
+}
+
 /// One of the weights that a run adds.
 #[derive(Debug, Clone)]
 pub struct Weight<'a> {
     pub name: String,
     pub scheme: Scheme,
     pub model: &'a Model,
+    /// Which replica of that model's fit it is, from 1.
+    pub replica: Option<usize>,
 }
 
 impl Default for Setup {
@@ -42,7 +69,7 @@ impl PartialEq for Setup {
     fn eq(&self, other: &Self) -> bool {
         (&self.models, &self.schemes, &self.prefix, &self.nominal)
             == (&other.models, &other.schemes, &other.prefix, &other.nominal)
-            && self.from_files == other.from_files
+            && (self.replicas, &self.from_files) == (other.replicas, &other.from_files)
     }
 }
 
@@ -55,7 +82,14 @@ impl Setup {
         &self.models[1..]
     }
 
+    /// How many sets of factors an event gets: one for each model, then one for each replica.
+    pub fn factor_sets(&self) -> usize {
+        self.models.len() + self.replicas
+    }
+
     pub fn check(&self) -> Result<(), ParameterError> {
+        const MOST_REPLICAS: usize = 1000;
+        require(self.replicas <= MOST_REPLICAS, "replicas", "at most 1000", self.replicas as f64)?;
         if self.from_files.is_some() {
             return self.models.iter().try_for_each(Model::check_recorded);
         }
@@ -101,6 +135,7 @@ impl Setup {
         let choices = Choices {
             model,
             vary: Some(vary),
+            replicas: Some(self.replicas).filter(|&count| count > 0),
             schemes: Some(self.schemes.clone()),
             prefix: Some(self.prefix.clone()),
             nominal: self.nominal.clone(),
@@ -127,6 +162,9 @@ impl Setup {
             if !solution.is_whole(&matched.target) {
                 return Err(ParameterError::IncompleteFit);
             }
+            if model.setting.is_none() && solution.replicas.len() < self.replicas {
+                return Err(ParameterError::FewReplicas(solution.replicas.len()));
+            }
             if let Some(scheme) = solution.unsolved.iter().find(|s| self.schemes.contains(s)) {
                 return Err(ParameterError::Unsolved(scheme.name()));
             }
@@ -140,21 +178,46 @@ impl Setup {
 
     /// False for weights of a file that does not say how they were made.
     pub fn knows_model(&self) -> bool {
-        self.from_files.as_ref().is_none_or(FileWeights::knows_model)
+        self.from_files.as_ref().is_none_or(|own| own.recorded.iter().all(Option::is_some))
+    }
+
+    pub fn thinned_for(&self) -> Option<&str> {
+        self.from_files.as_ref()?.thinned_for.as_deref()
+    }
+
+    /// The R of the model with this `index`, in fm. A header without the whole fit still has that.
+    pub fn radius(&self, index: usize) -> f64 {
+        let recorded = || {
+            let words = self.from_files.as_ref()?.recorded.get(index * self.schemes.len())?;
+            value_of(words.as_deref()?, "radius")?.parse().ok()
+        };
+        let own = self.models[index].radius();
+        if own.is_nan() { recorded().unwrap_or(own) } else { own }
+    }
+
+    /// The events that the models were fitted on, if they were.
+    pub fn fitted_on(&self) -> Option<&Sample> {
+        Some(&self.central().fit.as_ref()?.sample).filter(|sample| sample.events > 0)
     }
 
     pub fn needs_positions(&self) -> bool {
         self.models.iter().any(|model| model.selection.flight == Flight::Recorded)
     }
 
-    /// For each model, one weight per scheme.
+    /// For each model and then for each replica, one weight per scheme.
     pub fn weights(&self) -> Vec<Weight<'_>> {
         let mut weights = Vec::new();
         for model in &self.models {
             let suffix = model.setting.map(Variation::suffix).unwrap_or_default();
             for &scheme in &self.schemes {
                 let name = format!("{}{}{suffix}", self.prefix, scheme.name());
-                weights.push(Weight { name, scheme, model });
+                weights.push(Weight { name, scheme, model, replica: None });
+            }
+        }
+        for number in 1..=self.replicas {
+            for central in 0..self.schemes.len() {
+                let name = replica_name(&weights[central].name, number);
+                weights.push(Weight { name, replica: Some(number), ..weights[central] });
             }
         }
         weights
@@ -164,11 +227,13 @@ impl Setup {
     pub fn new_weights(&self) -> Vec<NewWeight> {
         let encoded = self.nominal.as_ref().map(|name| percent_encoded(name, "_."));
         let nominal = encoded.map(|name| format!(" nominal={name}")).unwrap_or_default();
-        let record = |Weight { name, model, .. }| NewWeight {
-            name,
-            parameters: format!("{model}{nominal}"),
+        let words = Vec::from_iter(self.models.iter().map(|model| format!("{model}{nominal}")));
+        let record = |(index, Weight { name, .. })| {
+            // The replicas belong to the central fit.
+            let parameters = words.get(index / self.schemes.len()).unwrap_or(&words[0]);
+            NewWeight { name, parameters: parameters.clone() }
         };
-        self.weights().into_iter().map(record).collect()
+        self.weights().into_iter().enumerate().map(record).collect()
     }
 
     /// Each attempt to find a ξ, with the label of that ξ.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::error::{check_positive, require};
 use super::words::digest;
-use super::{ByScheme, ParameterError, Scheme, Target, fixed_list};
+use super::{BinCounts, ByScheme, ParameterError, Scheme, Target, fixed_list};
 
 /// How many functions a kernel is the sum of, and how many controls an event has.
 pub const FUNCTIONS: usize = 12;
@@ -25,6 +25,45 @@ pub struct Solution {
     pub unsolved: Vec<Scheme>,
     /// Fits of release 0.3.0 do not describe their sample.
     pub sample: Option<SampleMeans>,
+    /// One for each cell of the target. Fits before version 5 have none.
+    pub unweighted: Vec<Spectrum>,
+    pub replicas: Vec<Replica>,
+}
+
+/// The same fit with random weights on its events.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Replica {
+    pub bands: Vec<Band>,
+}
+
+/// What the fitted events have in one cell without our weights, in units of their mean nominal weight.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Spectrum {
+    pub events: f64,
+    pub selected: f64,
+    /// By bin: like-sign pairs, unlike-sign pairs, and the statistical error of the observable.
+    #[serde(deserialize_with = "fixed_list::several")]
+    pub bins: Vec<[f64; 3]>,
+}
+
+impl Spectrum {
+    pub fn new(counts: &[BinCounts], errors: &[f64], mean_weight: f64) -> Self {
+        let bin = |(counts, &error): (&BinCounts, &f64)| {
+            [counts.like / mean_weight, counts.unlike / mean_weight, error]
+        };
+        let (events, selected) = (counts[0].events / mean_weight, counts[0].tracks / mean_weight);
+        Self { events, selected, bins: counts.iter().zip(errors).map(bin).collect() }
+    }
+
+    pub fn counts(&self) -> Vec<BinCounts> {
+        let (events, tracks) = (self.events, self.selected);
+        self.bins
+            .iter()
+            .map(|&[like, unlike, _]| BinCounts { like, unlike, tracks, events })
+            .collect()
+    }
 }
 
 /// b · cos(tan(απ/2) x) exp(-x) with x = (RQ/ħc)^(2α), the kernel of releases 0.3.0 and 0.4.0.
@@ -129,11 +168,17 @@ struct Written {
     unsolved: Vec<Scheme>,
     #[serde(skip_serializing_if = "Option::is_none")]
     sample: Option<SampleMeans>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    unweighted: Vec<Spectrum>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    replicas: Vec<Replica>,
 }
 
 impl From<Written> for Solution {
     fn from(written: Written) -> Self {
-        let Written { radius, alpha, slopes, quality, unsolved, sample, .. } = written;
+        let Written {
+            radius, alpha, slopes, quality, unsolved, sample, unweighted, replicas, ..
+        } = written;
         let Written {
             splines,
             one_source,
@@ -143,12 +188,21 @@ impl From<Written> for Solution {
             ..
         } = written;
         bands.insert(0, Band { splines, one_source, several_sources, coefficients });
-        Self { curve: Curve { radius, alpha, slopes }, bands, quality, unsolved, sample }
+        Self {
+            curve: Curve { radius, alpha, slopes },
+            bands,
+            quality,
+            unsolved,
+            sample,
+            unweighted,
+            replicas,
+        }
     }
 }
 
 impl From<Solution> for Written {
-    fn from(Solution { curve, bands, quality, unsolved, sample }: Solution) -> Self {
+    fn from(solution: Solution) -> Self {
+        let Solution { curve, bands, quality, unsolved, sample, unweighted, replicas } = solution;
         let (Curve { radius, alpha, slopes }, mut bands) = (curve, bands.into_iter());
         let Band { splines, one_source, several_sources, coefficients } =
             bands.next().unwrap_or_default();
@@ -165,6 +219,8 @@ impl From<Solution> for Written {
             further_bands,
             unsolved,
             sample,
+            unweighted,
+            replicas,
         }
     }
 }
@@ -176,10 +232,13 @@ impl Band {
 
     /// The nearest class; none if the fit saw too few events of that group.
     pub fn class_of(&self, has_several_sources: bool, charged: u32) -> Option<&ClassOffsets> {
-        let distance = |[least, most]: [u32; 2]| {
+        let distance = |class: &&ClassOffsets| {
+            let [least, most] = class.charged;
             least.saturating_sub(charged).max(charged.saturating_sub(most))
         };
-        self.classes(has_several_sources).iter().min_by_key(|class| distance(class.charged))
+        let classes = self.classes(has_several_sources);
+        let below = classes.partition_point(|class| class.charged[1] < charged).saturating_sub(1);
+        classes[below..].iter().take(2).min_by_key(distance)
     }
 
     pub fn coefficients_of(&self, has_several_sources: bool, scheme: Scheme) -> &[f64] {
@@ -188,6 +247,35 @@ impl Band {
             Some(both) => &both.one_source[scheme],
             None => &[],
         }
+    }
+
+    fn numbers(&self) -> Vec<f64> {
+        let mut numbers = Vec::new();
+        for class in self.one_source.iter().chain(&self.several_sources) {
+            numbers.extend(class.offsets.0.into_iter().chain(class.charged.map(f64::from)));
+        }
+        numbers.extend(self.coefficient_lists().flatten());
+        if let Some(Splines { slopes, kernels }) = &self.splines {
+            numbers.extend(slopes.0.iter().chain(kernels.as_flattened()));
+        }
+        numbers
+    }
+
+    fn coefficient_lists(&self) -> impl Iterator<Item = &Vec<f64>> {
+        self.coefficients
+            .iter()
+            .flat_map(|both| both.one_source.0.iter().chain(&both.several_sources.0))
+    }
+
+    /// Whether it has classes, a kernel for each of so many `cells`, and all coefficients.
+    fn is_whole(&self, cells: usize, is_balanced: bool) -> bool {
+        let (kernels, controls) =
+            self.splines.as_ref().map_or((1, 10), |splines| (splines.kernels.len(), CONTROLS));
+        let has_classes = !self.one_source.is_empty() || !self.several_sources.is_empty();
+        has_classes
+            && self.coefficients.is_some() == is_balanced
+            && kernels == cells
+            && self.coefficient_lists().all(|list| list.len() == controls)
     }
 }
 
@@ -206,48 +294,30 @@ impl Solution {
         self.bands.iter().any(|band| band.coefficients.is_some())
     }
 
-    fn numbers(&self) -> Vec<f64> {
-        let mut numbers = self.curve.slopes.0.to_vec();
-        for Band { splines, one_source, several_sources, coefficients } in &self.bands {
-            for class in one_source.iter().chain(several_sources) {
-                numbers.extend(class.offsets.0.into_iter().chain(class.charged.map(f64::from)));
-            }
-            for both in coefficients.iter() {
-                numbers.extend(both.one_source.0.iter().chain(&both.several_sources.0).flatten());
-            }
-            for Splines { slopes, kernels } in splines.iter() {
-                numbers.extend(slopes.0.iter().chain(kernels.as_flattened()));
-            }
-        }
-        numbers
+    /// The bands of the fit itself, then those of each replica.
+    fn all_bands(&self) -> impl Iterator<Item = &Vec<Band>> {
+        [&self.bands].into_iter().chain(self.replicas.iter().map(|replica| &replica.bands))
     }
 
     pub(super) fn check(&self) -> Result<(), ParameterError> {
-        let Curve { radius, alpha, .. } = self.curve;
+        let Curve { radius, alpha, slopes } = self.curve;
         check_positive("the fitted radius", radius)?;
         require(alpha > 0.0 && alpha < 1.0, "alpha", "between 0 and 1", alpha)?;
-        self.numbers()
-            .into_iter()
-            .try_for_each(|x| require(x.is_finite(), "a fitted value", "finite", x))
+        let mut numbers = self.all_bands().flatten().flat_map(Band::numbers).chain(slopes.0);
+        numbers.try_for_each(|x| require(x.is_finite(), "a fitted value", "finite", x))
     }
 
-    /// Whether each band of the `target` has classes, a kernel for each cell, and all coefficients.
+    /// Whether it has all that the `target` needs.
     pub(super) fn is_whole(&self, target: &Target) -> bool {
-        let is_whole = |(band, cells): (&Band, &[_])| {
-            let (kernels, controls) =
-                band.splines.as_ref().map_or((1, 10), |splines| (splines.kernels.len(), CONTROLS));
-            let mut lists = band
-                .coefficients
-                .iter()
-                .flat_map(|both| both.one_source.0.iter().chain(&both.several_sources.0));
-            let has_classes = !band.one_source.is_empty() || !band.several_sources.is_empty();
-            has_classes
-                && band.coefficients.is_some() == self.is_balanced()
-                && kernels == cells.len()
-                && lists.all(|list| list.len() == controls)
+        let is_whole =
+            |(band, cells): (&Band, &[_])| band.is_whole(cells.len(), self.is_balanced());
+        let has_all = |bands: &Vec<Band>| {
+            bands.len() == target.bands().count() && bands.iter().zip(target.bands()).all(is_whole)
         };
-        self.bands.len() == target.bands().count()
-            && self.bands.iter().zip(target.bands()).all(is_whole)
+        let bins = self.unweighted.iter().map(|spectrum| spectrum.bins.len());
+        self.all_bands().all(has_all)
+            && (self.unweighted.is_empty()
+                || bins.eq(target.cells.iter().map(|cell| cell.bins.len())))
     }
 }
 
@@ -255,7 +325,9 @@ impl Solution {
 impl fmt::Display for Solution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let slopes = self.curve.slopes.0.map(|slope| slope.to_string()).join(",");
-        let (alpha, hash) = (self.curve.alpha, digest(self.numbers().into_iter()));
+        let numbers =
+            self.curve.slopes.0.into_iter().chain(self.bands.iter().flat_map(Band::numbers));
+        let (alpha, hash) = (self.curve.alpha, digest(numbers));
         write!(f, "alpha={alpha} slopes={slopes} offsets={hash} balanced={}", self.is_balanced())
     }
 }

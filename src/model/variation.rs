@@ -22,6 +22,8 @@ pub enum Variation {
     RapiditySpan(f64),
     Strength(f64),
     InterStrength(f64),
+    Signed(bool),
+    Unbalanced(bool),
 }
 
 impl Variation {
@@ -39,6 +41,8 @@ impl Variation {
                 (choices.strength, choices.matching.strength) = (Some(value), Some(value))
             }
             Self::InterStrength(value) => choices.inter_strength = Some(value),
+            Self::Signed(value) => choices.matching.signed = Some(value),
+            Self::Unbalanced(value) => choices.matching.unbalanced = Some(value),
         }
         choices
     }
@@ -55,6 +59,8 @@ impl Variation {
             Self::RapiditySpan(value) => ("rapidity-span", "SPAN", value.to_string()),
             Self::Strength(value) => ("strength", "STRENGTH", value.to_string()),
             Self::InterStrength(value) => ("inter-strength", "INTER", value.to_string()),
+            Self::Signed(value) => ("signed", "SIGNED", value.to_string()),
+            Self::Unbalanced(value) => ("unbalanced", "UNBALANCED", value.to_string()),
         }
     }
 
@@ -71,9 +77,13 @@ impl Variation {
         !matches!(self, Self::Strength(_) | Self::InterStrength(_))
     }
 
+    pub fn changes_participants(self) -> bool {
+        matches!(self, Self::DMax(_) | Self::Flight(_))
+    }
+
     /// Reads `radius=0.6,1.2`.
     pub fn parse_list(text: &str) -> Result<Vec<Self>, ParameterError> {
-        let (name, values) = text.split_once('=').ok_or(ParameterError::NoSetting)?;
+        let Some((name, values)) = text.split_once('=') else { return Ok(vec![text.parse()?]) };
         values.split(',').map(|value| format!("{name}={value}").parse()).collect()
     }
 
@@ -90,6 +100,8 @@ impl Variation {
             "rapidity-span",
             "strength",
             "inter-strength",
+            "signed",
+            "unbalanced",
         ];
         let mut candidates =
             flags.iter().filter_map(|flag| format!("{flag}={value}").parse::<Self>().ok());
@@ -114,7 +126,10 @@ impl FromStr for Variation {
     type Err = ParameterError;
 
     fn from_str(text: &str) -> Result<Self, ParameterError> {
-        let (key, value) = text.split_once('=').ok_or(ParameterError::NoSetting)?;
+        let is_switch =
+            ["signed", "unbalanced"].contains(&text.trim().to_ascii_lowercase().as_str());
+        let setting = text.split_once('=').or(is_switch.then_some((text, "true")));
+        let (key, value) = setting.ok_or(ParameterError::NoSetting)?;
         let value = value.trim();
         let has_xi = |kind: &MethodKind| *kind != MethodKind::Matched;
         let variation = match key.trim().to_ascii_lowercase().replace('_', "-").as_str() {
@@ -127,6 +142,8 @@ impl FromStr for Variation {
             "rapidity-span" => value.parse().ok().map(Self::RapiditySpan),
             "strength" => value.parse().ok().map(Self::Strength),
             "inter-strength" => value.parse().ok().map(Self::InterStrength),
+            "signed" => truth(value).map(Self::Signed),
+            "unbalanced" => truth(value).map(Self::Unbalanced),
             _ => return Err(ParameterError::CannotVary(key.into())),
         };
         let Some(variation) = variation else {
@@ -137,6 +154,14 @@ impl FromStr for Variation {
                 .check()?;
         }
         Ok(variation)
+    }
+}
+
+fn truth(word: &str) -> Option<bool> {
+    match word.to_ascii_lowercase().as_str() {
+        "true" | "yes" | "on" | "1" => Some(true),
+        "false" | "no" | "off" | "0" => Some(false),
+        _ => None,
     }
 }
 

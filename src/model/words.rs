@@ -73,3 +73,8 @@ pub fn percent_decoded(encoded: &str) -> Option<String> {
 pub fn value_of<'a>(words: &'a str, key: &str) -> Option<&'a str> {
     words.split(' ').find_map(|word| word.strip_prefix(key)?.strip_prefix('='))
 }
+
+/// The name of the weight that ours multiply, if the user had chosen that.
+pub fn recorded_nominal(words: &str) -> Option<String> {
+    percent_decoded(value_of(words, "nominal")?)
+}

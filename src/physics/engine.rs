@@ -9,7 +9,7 @@ use super::selection::{Selector, first_alike};
 use super::xi_grid::{Curve, NODES};
 use super::{EventError, Profile, Tracks};
 use crate::event::EventGraph;
-use crate::model::{ByScheme, Method, Model, ParameterError, Scope};
+use crate::model::{ByScheme, Method, Model, ParameterError, Scope, Setup};
 
 /// The buffers of the methods.
 #[derive(Debug, Default)]
@@ -22,6 +22,8 @@ struct Work {
 #[derive(Debug)]
 pub struct Engine {
     models: Vec<Model>,
+    /// How many replicas of the central fit get factors too.
+    replicas: usize,
     selector: Selector,
     /// By model. Only those that `same_work` points to are used.
     work: Vec<Work>,
@@ -44,6 +46,7 @@ impl Engine {
         let work_of = |m: &Model| (m.selection.flight, m.selection.d_max, grouping(m));
         Self {
             models: models.to_vec(),
+            replicas: 0,
             selector: Selector::new(models),
             work: models.iter().map(|_| Work::default()).collect(),
             same_work: first_alike(models, work_of),
@@ -52,6 +55,11 @@ impl Engine {
             lacks_class: false,
             level: Level::new(),
         }
+    }
+
+    /// For all weights of a checked `setup`.
+    pub fn of(setup: &Setup) -> Self {
+        Self { replicas: setup.replicas, ..Self::new(&setup.models) }
     }
 
     /// Takes in an event. The other functions then describe that event.
@@ -103,6 +111,14 @@ impl Engine {
             }
             self.factors.push(factors);
         }
+        if let (Some(matched), Some(fit)) =
+            (self.models[0].method.matched(), self.models[0].solution())
+        {
+            for replica in fit.replicas.iter().take(self.replicas) {
+                let found = self.work[0].matched.factors_in(matched, &replica.bands);
+                self.factors.push(found.unwrap_or(ByScheme([1.0; 3])));
+            }
+        }
         Ok(())
     }
 
@@ -124,11 +140,12 @@ impl Engine {
     }
 
     /// In place of [`Self::weigh`], for factors that a file already has.
-    pub fn take_factors(&mut self, factors: Vec<ByScheme<f64>>) {
+    pub fn take_factors(&mut self, event: &EventGraph, factors: Vec<ByScheme<f64>>) {
+        self.measure_for_target(event);
         self.factors = factors;
     }
 
-    /// By model; empty until [`Self::weigh`].
+    /// By model, then by replica; empty until [`Self::weigh`].
     pub fn factors(&self) -> &[ByScheme<f64>] {
         &self.factors
     }

@@ -68,7 +68,10 @@ impl MatchedEvent {
         let (band, cells) = target.nearest_band(profile.selected);
         (self.profile, self.band) = (profile, band);
         self.has_several_sources = in_scope.sources.len() > 1;
-        self.splines.sum(in_scope, cells, level, &mut self.functions);
+        // A target that a header only names has no cells, and gives no factors.
+        if !cells.is_empty() {
+            self.splines.sum(in_scope, cells, level, &mut self.functions);
+        }
     }
 
     /// None if the `solution` has no class for the event. Only older fits, which have the scope
@@ -81,17 +84,31 @@ impl MatchedEvent {
         level: Level,
     ) -> Option<ByScheme<f64>> {
         let band = &solution.bands[self.band];
-        let (slopes, sums) = match &band.splines {
-            Some(Splines { slopes, kernels }) => {
-                (*slopes, self.functions.each_ref().map(|sums| dot(kernels.as_flattened(), sums)))
-            }
-            None => {
-                let Curve { radius, alpha, slopes } = solution.curve;
-                let kernel = CurveKernel::new(radius, alpha);
-                self.pairs.prepare(participants);
-                (slopes, dispatch!(level, _simd => kernel.sum_over(&mut self.pairs)))
-            }
-        };
+        if band.splines.is_some() {
+            return self.factors_in(model, &solution.bands);
+        }
+        let Curve { radius, alpha, slopes } = solution.curve;
+        let kernel = CurveKernel::new(radius, alpha);
+        self.pairs.prepare(participants);
+        let sums = dispatch!(level, _simd => kernel.sum_over(&mut self.pairs));
+        self.factors_of(model, band, slopes, sums)
+    }
+
+    /// For the `bands` of a fit with splines, or of a replica.
+    pub fn factors_in(&self, model: &Matched, bands: &[Band]) -> Option<ByScheme<f64>> {
+        let band = &bands[self.band];
+        let Splines { slopes, kernels } = band.splines.as_ref()?;
+        let sums = self.functions.each_ref().map(|sums| dot(kernels.as_flattened(), sums));
+        self.factors_of(model, band, *slopes, sums)
+    }
+
+    fn factors_of(
+        &self,
+        model: &Matched,
+        band: &Band,
+        slopes: ByScheme<f64>,
+        sums: [f64; 2],
+    ) -> Option<ByScheme<f64>> {
         let pair_terms =
             ByScheme(Scheme::ALL.map(|scheme| slopes[scheme] * model.sums(sums)[scheme]));
         let Profile { charged, controls, .. } = &self.profile;

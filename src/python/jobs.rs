@@ -75,6 +75,8 @@ pub fn prepare(
     let feed = Feed::new(feed, true)?;
     match setup.0.clone().prepare(&feed, create(save_params)?, &feed) {
         Err(JobError::Fit { fit, to_apply }) => Err(JobError::failed(fit.loss(to_apply)).into()),
-        fitted => Ok(Setup(job::fit::Request { setup: fitted?, fits_first: false, open: None })),
+        fitted => {
+            Ok(Setup(job::fit::Request { setup: fitted?, fits_first: false, ..setup.0.clone() }))
+        }
     }
 }

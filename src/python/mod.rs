@@ -94,8 +94,8 @@ fn edm4hep_request(
 
 /// The text of a parameter file, checked.
 #[pyfunction]
-fn read_params(path: PathBuf) -> job::Result<String> {
-    Ok(settings::read_params(&path)?.0)
+fn read_params(path: PathBuf, prefix: Option<&str>) -> job::Result<String> {
+    Ok(settings::read_params(&path, prefix)?.0)
 }
 
 /// The source of a target, as JSON.

@@ -17,13 +17,16 @@ pub enum Kind {
     Collapsed,
     HugeFactors,
     AlreadyShifted,
+    OtherWeights,
 
     AtBound,
     Baseline,
     DroppedEvents,
+    DroppedReplicas,
     EqualNumbers,
     FewParticipants,
     File,
+    FitNotKept,
     Groups,
     HeldOut,
     LeftOut,
@@ -38,7 +41,7 @@ pub enum Kind {
     OlderPart,
     OneVertex,
     OtherSample,
-    OtherWeights,
+    OtherSet,
     OutOfReach,
     PileUp,
     RepeatedInput,
@@ -101,12 +104,15 @@ impl Kind {
             Self::AlreadyShifted => {
                 "Do not use these weights: the generator has added the correlations already."
             }
+            Self::OtherWeights => {
+                "This report does not hold for the file: it has other weights than these parameters give."
+            }
             _ => return None,
         })
     }
 
     /// Whether its headline only asks for a check, and does not condemn the weights.
     pub fn is_suspicion(&self) -> bool {
-        *self == Self::MaybeShifted
+        matches!(self, Self::MaybeShifted | Self::OtherWeights)
     }
 }

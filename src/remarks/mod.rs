@@ -84,6 +84,12 @@ impl Remarks {
         self.extend(other.0.into_values());
     }
 
+    pub fn make_notes_of(&mut self, kind: Kind) {
+        for remark in self.0.values_mut().filter(|remark| remark.kind == kind) {
+            remark.level = Level::Note;
+        }
+    }
+
     /// As the user reads them: those about files say how often they were met.
     pub fn to_list(&self) -> Vec<Remark> {
         let mut list = Vec::from(self.clone());

@@ -1,5 +1,7 @@
 //! The limits that several checks share. A limit that only one check uses stands beside it.
 
+/// A reach that is surely further than this from 1 misses the target.
+pub const REACH_TOLERANCE: f64 = 0.05;
 /// With a larger statistical error, a reach says too little about the target's strength.
 pub const LARGEST_REACH_ERROR: f64 = 0.1;
 /// Weights that leave a smaller share of the events effective are costly.

@@ -49,6 +49,8 @@ pub struct Report {
     pair_weight_fit: Option<CorrelationFit>,
     #[serde(serialize_with = "if_known")]
     parameters: Setup,
+    /// The same as the flags of a command.
+    flags: Option<String>,
     inputs: Vec<Input>,
 }
 
@@ -62,7 +64,7 @@ impl Report {
         let RunSums { setup, records, sums, inputs, .. } = run;
         let resamples = sums.resample(0);
         let method = &setup.central().method;
-        let fitter = Fitter::new(&resamples, records.events, setup.central().radius());
+        let fitter = Fitter::new(&resamples, records.events, setup.radius(0));
         let has_negative = |scheme| sums.statistics(0, Some(scheme)).min < 0.0;
         let may_be_negative = match method {
             Method::Pairs(_) => true,
@@ -79,15 +81,17 @@ impl Report {
         };
         let unweighted = column("unweighted".into(), None);
         let mut weights = Vec::new();
-        for (index, model) in setup.models.iter().enumerate() {
-            for weight in setup.weights().into_iter().filter(|weight| weight.model == model) {
-                let statistics = sums.statistics(index, Some(weight.scheme));
+        for (index, weight) in setup.weights().into_iter().enumerate() {
+            if weight.replica.is_none() {
+                let statistics = sums.statistics(index / setup.schemes.len(), Some(weight.scheme));
                 weights.push((weight, statistics));
             }
         }
         let of_central = &weights[..setup.schemes.len()];
         let mut schemes = Vec::new();
-        for (Weight { name, scheme, .. }, _) in of_central {
+        for (Weight { name, scheme, .. }, _) in
+            of_central.iter().filter(|_| setup.thinned_for().is_none())
+        {
             let place = slots::column_of(*scheme);
             schemes.push(Column {
                 distinct: is_distinct(*scheme, &setup.schemes, has_two_sources),
@@ -100,13 +104,11 @@ impl Report {
         let variations = variations::variations(run);
         let mut remarks = run.remarks();
         remarks.extend(left_out(sums, hadron_collision));
-        remarks.extend(unknown_target(setup));
+        let target = find_target(setup, sums);
+        remarks.extend(target.as_ref().err().cloned());
         // A fit's own warning of a collapse may be about a variation.
         let of_run = remarks.iter().filter(|remark| remark.kind != Kind::Collapsed).cloned();
         let central = Vec::from_iter(of_run.chain(check_weights(records, setup, of_central)));
-        let shows_target = setup.from_files.is_none() || setup.schemes != [Scheme::Different];
-        let matched =
-            method.matched().filter(|matched| shows_target && !matched.target.cells.is_empty());
         remarks.extend(check_weights(records, setup, &weights));
         let known_xi = method.xi().filter(|_| setup.knows_model());
         let mut report = Self {
@@ -121,12 +123,13 @@ impl Report {
             inter_w_pairs: inter_w.as_ref().and_then(|_| InterWPairs::new(&resamples)),
             envelope: variations::envelopes(&schemes, inter_w.as_ref(), &variations),
             variations,
-            target: matched.map(|matched| TargetResult::new(matched, sums)),
+            target: target.unwrap_or_default(),
             unweighted,
             schemes,
             inter_w,
             pair_weight_fit: known_xi.and_then(|_| fitter.pair_weight()),
             parameters: setup.clone(),
+            flags: setup.knows_model().then(|| setup.to_flags()),
             inputs: inputs.clone(),
         };
         report.verdict = Verdict::of(&report, records, &central);
@@ -155,19 +158,30 @@ fn left_out(sums: &ReportSums, hadron_collision: bool) -> Option<Remark> {
     (!names.is_empty()).then(|| Remark::note(Kind::LeftOut, names.len() as u64, message))
 }
 
-/// For a file's own weights, whose header does not hold their target.
-fn unknown_target(setup: &Setup) -> Option<Remark> {
-    let lacking = match setup.central().method.matched() {
-        _ if !setup.knows_model() => "does not record how its weights were made".into(),
-        Some(matched) if matched.target.name.is_empty() => "does not name its target".into(),
-        Some(matched) if matched.target.cells.is_empty() => {
-            format!("does not hold the values of the target {}", matched.target.name)
-        }
-        _ => return None,
+/// Fails with a warning if a file's own weights may have a target that cannot be shown.
+fn find_target(setup: &Setup, sums: &ReportSums) -> Result<Option<TargetResult>, Remark> {
+    let unknown = |message| Err(Remark::warning(Kind::UnknownTarget, 1, message));
+    let lacks = |what: &str| {
+        let params = Advice::Option("params");
+        unknown(message!(
+            "the file {what}; to compare the weights with a target, give their {}",
+            params
+        ))
     };
-    let message = message!(
-        "the file {lacking}; to compare the weights with a target, give their {}",
-        Advice::Option("params")
-    );
-    Some(Remark::warning(Kind::UnknownTarget, 1, message))
+    let spectra = setup.central().solution().map_or(&[][..], |fit| &fit.unweighted);
+    match setup.central().method.matched() {
+        _ if !setup.knows_model() => lacks("does not record how its weights were made"),
+        None => Ok(None),
+        // A target counts pairs from one source, which DW leaves alone.
+        Some(_) if setup.from_files.is_some() && setup.schemes == [Scheme::Different] => Ok(None),
+        Some(matched) if matched.target.name.is_empty() => lacks("does not name its target"),
+        Some(matched) if matched.target.cells.is_empty() => {
+            lacks(&format!("does not hold the values of the target {}", matched.target.name))
+        }
+        Some(matched) if setup.thinned_for().is_none() => Ok(Some(TargetResult::new(matched, sums, &[]))),
+        Some(_) if spectra.is_empty() => unknown(
+            "fits of 0.4.0 and before hold no unweighted spectra to compare a thinned sample with; report on the weighted file".into(),
+        ),
+        Some(matched) => Ok(Some(TargetResult::new(matched, sums, spectra))),
+    }
 }

@@ -1,5 +1,7 @@
 //! The report's sums in a part, where each histogram carries its name and bins.
 
+use std::iter::repeat;
+
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
@@ -69,7 +71,8 @@ impl Storable for ReportSums {
 
     fn save(&self) -> Vec<SavedModel> {
         let mut saved = Vec::new();
-        for (index, model) in self.models.iter().enumerate() {
+        // A replica has the sections of the central model.
+        for (index, model) in self.models.iter().enumerate().chain(repeat(0).zip(&self.replicas)) {
             let held =
                 sections(index).into_iter().filter(|section| !self.missing.contains(section.name));
             let histograms = held.map(|section| SavedHistogram::cut_from(section, &model.blocks.0));
@@ -85,11 +88,12 @@ impl Storable for ReportSums {
 
     fn load(saved: Vec<SavedModel>, setup: &Setup) -> Result<Self, StoredError> {
         let mut sums = Self::new(setup);
-        if saved.len() != sums.models.len() {
+        if saved.len() != setup.factor_sets() {
             return Err(StoredError::WrongShape);
         }
         let layout = setup.central().method.matched().map(Layout::new).unwrap_or_default();
-        for (number, (model, saved)) in sums.models.iter_mut().zip(saved).enumerate() {
+        let all = sums.models.iter_mut().enumerate().chain(repeat(0).zip(&mut sums.replicas));
+        for ((number, model), saved) in all.zip(saved) {
             model.moments = saved.moments;
             sums.missing.extend(saved.lacks_trends.then_some(TRENDS));
             if saved.target.len() > BLOCKS {

@@ -8,7 +8,7 @@ use super::observables::slots::{self, SLOTS, sections};
 use super::statistics::jackknife::{Blocks, Resamples, Row};
 use crate::event::Entry;
 use crate::event::vector::{add, scale};
-use crate::model::{Scheme, Setup};
+use crate::model::{ByScheme, Scheme, Setup};
 use crate::physics::Engine;
 use crate::sums::{Accumulator, Moments, Needs, Statistics};
 
@@ -20,7 +20,7 @@ pub struct ModelSums {
     /// By column, as in a [`Row`].
     pub moments: [Moments; 4],
     pub blocks: Blocks,
-    /// The pair counts of the target, if this is the central model and has one.
+    /// The pair counts of the target, if there is one. Variations have none.
     pub target: Blocks,
 }
 
@@ -28,6 +28,8 @@ pub struct ModelSums {
 pub struct ReportSums {
     /// The central model, then each variation.
     pub models: Vec<ModelSums>,
+    /// Their errors are the central model's, so each has a single block.
+    pub replicas: Vec<ModelSums>,
     /// The sections that some merged part did not hold.
     pub missing: BTreeSet<&'static str>,
 }
@@ -40,11 +42,24 @@ impl ReportSums {
 
     pub fn resample(&self, model: usize) -> Resamples {
         let mut resamples = self.models[model].blocks.resample(SLOTS);
+        if model == 0 {
+            resamples
+                .replicas
+                .extend(self.replicas.iter().map(|sums| sums.blocks.resample(SLOTS).total));
+        }
         for section in sections(model) {
             if self.missing.contains(section.name) {
                 resamples.forget(section.slots);
             }
         }
+        resamples
+    }
+
+    pub fn resample_target(&self, slots: usize) -> Resamples {
+        let mut resamples = self.models[0].target.resample(slots);
+        resamples
+            .replicas
+            .extend(self.replicas.iter().map(|sums| sums.target.resample(slots).total));
         resamples
     }
 }
@@ -53,7 +68,7 @@ impl ModelSums {
     fn push(
         &mut self,
         observed: &Observer,
-        is_central: bool,
+        is_variation: bool,
         event_hash: u64,
         nominal: f64,
         factors: Row,
@@ -69,7 +84,7 @@ impl ModelSums {
         for (moments, factor) in self.moments.iter_mut().zip(factors) {
             moments.add(nominal, factor);
         }
-        if !is_central {
+        if is_variation {
             return slots::OF_VARIATIONS.into_iter().for_each(fill);
         }
         fill(0..SLOTS);
@@ -93,7 +108,9 @@ impl Accumulator for ReportSums {
     type Scratch = Observer;
 
     fn new(setup: &Setup) -> Self {
-        Self { models: vec![ModelSums::default(); setup.models.len()], missing: BTreeSet::new() }
+        let [models, replicas] =
+            [setup.models.len(), setup.replicas].map(|count| vec![ModelSums::default(); count]);
+        Self { models, replicas, missing: BTreeSet::new() }
     }
 
     fn push(&mut self, entry: Entry, engine: &mut Engine, observer: &mut Observer) {
@@ -102,16 +119,20 @@ impl Accumulator for ReportSums {
             observer.target.observe(entry.event, engine.selector(), matched);
         }
         let event_hash = entry.event.final_state_hash();
-        for (model, sums) in self.models.iter_mut().enumerate() {
-            let [same, different, both] = engine.factors()[model].0;
-            let factors = [1.0, same, different, both];
-            sums.push(observer, model == 0, event_hash, entry.nominal, factors);
+        let row = |&ByScheme([same, different, both]): &ByScheme<f64>| [1.0, same, different, both];
+        let mut rows = engine.factors().iter().map(row);
+        for ((model, sums), factors) in self.models.iter_mut().enumerate().zip(&mut rows) {
+            sums.push(observer, model > 0, event_hash, entry.nominal, factors);
+        }
+        for (sums, factors) in self.replicas.iter_mut().zip(rows) {
+            sums.push(observer, false, 0, entry.nominal, factors);
         }
     }
 
     fn merge(&mut self, other: &Self) {
         self.missing.extend(&other.missing);
-        for (sums, other) in self.models.iter_mut().zip(&other.models) {
+        let own = self.models.iter_mut().chain(&mut self.replicas);
+        for (sums, other) in own.zip(other.models.iter().chain(&other.replicas)) {
             sums.blocks.merge(&other.blocks);
             sums.target.merge(&other.target);
             for (moments, other) in sums.moments.iter_mut().zip(&other.moments) {

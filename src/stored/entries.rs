@@ -6,7 +6,7 @@ use crate::model::{Choices, Fit, FitWarning, Sample, Solution, Stored, Variation
 use crate::model::{XiFits, XiValues, combine};
 
 /// One model's own ξ and its fit. For the central model, a file has these keys at its top.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ModelEntry {
     #[serde(deserialize_with = "required")]
@@ -48,7 +48,14 @@ pub fn gather(choices: Choices, sample: Sample, entries: Vec<ModelEntry>) -> Sto
             // They have no controls, which `--unbalanced` may say but need not.
             let own = || model.signature().replace("unbalanced=false", "unbalanced=*");
             let made_for = made_for.unwrap_or_else(own);
-            stored.fits.push(Fit { setting, made_for, sample, xi, solution, warnings });
+            stored.fits.push(Fit {
+                setting,
+                made_for,
+                sample: sample.clone(),
+                xi,
+                solution,
+                warnings,
+            });
         }
     }
     stored

@@ -12,6 +12,18 @@ pub enum StoredError {
     LaterVersion { found: u32, newest: u32 },
     #[error("the file is empty")]
     Empty,
+    #[error("it is cut short: beweight wrote it, but it lacks {0}; copy it again, or fit again")]
+    CutShort(String),
+    #[error("these events have no Bose-Einstein weights, and so no parameters")]
+    NotWeighted,
+    #[error(
+        "it does not record how its weights were made, for which HepMC2 has no place; give the parameter file that --save-params keeps"
+    )]
+    NotRecorded,
+    #[error(
+        "its header does not hold the fit of its weights, as those of 0.4.0 and before do not; give their parameter file"
+    )]
+    NoFit,
     #[error("line {line}: {}", source.message())]
     Toml { line: usize, source: Box<toml::de::Error> },
     #[error(transparent)]
@@ -36,12 +48,12 @@ impl StoredError {
     }
 }
 
-/// The oldest version of parameter files and parts that holds a setup, so that as many releases
+/// The oldest version of parts that holds a setup, so that as many releases
 /// as possible read it. Each version only adds keys.
 pub fn version_for(setup: &Setup) -> u32 {
     match setup.central().method.kind() {
         MethodKind::Matched => 5,
-        MethodKind::Clusters | MethodKind::Pairs if setup.from_files.is_some() => 4,
+        _ if setup.from_files.is_some() || setup.fitted_on().is_some() => 5,
         MethodKind::Clusters | MethodKind::Pairs => 2,
     }
 }

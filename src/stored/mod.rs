@@ -5,7 +5,9 @@ mod error;
 pub mod params;
 pub mod part;
 mod part_v1;
+pub mod recorded;
 mod rules;
 mod setup;
+mod whole;
 
 pub use error::StoredError;

@@ -36,7 +36,11 @@ struct WrittenSetup<M> {
     model: M,
     #[serde(skip_serializing_if = "Option::is_none")]
     fit: Option<Solution>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fitted_on: Option<Sample>,
     variations: Vec<ModelEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    replicas: Option<usize>,
     schemes: Option<Vec<Scheme>>,
     prefix: Option<String>,
     nominal: Option<String>,
@@ -46,11 +50,16 @@ struct WrittenSetup<M> {
 
 impl Serialize for Setup {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let Choices { model: chosen, schemes, prefix, nominal, .. } = self.to_stored().choices;
+        let Choices { model: mut chosen, replicas, schemes, prefix, nominal, .. } =
+            self.to_stored().choices;
         let Model { selection, method, .. } = self.central();
         let (Clusters { grouping, xi, .. }, pairs) = (Clusters::new(&chosen), Pairs::new(&chosen));
+        if self.central().solution().is_none() {
+            // The words of a header do not say.
+            chosen.matching.events = None;
+        }
         let model = WrittenModel {
-            radius: self.central().radius(),
+            radius: self.radius(0),
             d_max: selection.d_max,
             n_max: grouping.n_max,
             cluster_edge: grouping.edge,
@@ -73,18 +82,48 @@ impl Serialize for Setup {
         };
         let variations = self.variations().iter().map(variation).collect();
         let fit = self.central().solution().cloned();
-        let from_files = self.from_files.clone();
-        WrittenSetup { model, fit, variations, schemes, prefix, nominal, from_files }.serialize(to)
+        let (fitted_on, from_files) = (self.fitted_on().cloned(), self.from_files.clone());
+        WrittenSetup {
+            model,
+            fit,
+            fitted_on,
+            variations,
+            replicas,
+            schemes,
+            prefix,
+            nominal,
+            from_files,
+        }
+        .serialize(to)
     }
 }
 
 impl<'a> Deserialize<'a> for Setup {
     fn deserialize<D: Deserializer<'a>>(from: D) -> Result<Self, D::Error> {
-        let WrittenSetup { model, fit, mut variations, schemes, prefix, nominal, from_files } =
-            WrittenSetup::<ModelChoices>::deserialize(from)?;
+        let WrittenSetup {
+            model,
+            fit,
+            fitted_on,
+            mut variations,
+            replicas,
+            schemes,
+            prefix,
+            nominal,
+            from_files,
+        } = WrittenSetup::<ModelChoices>::deserialize(from)?;
         variations.insert(0, ModelEntry { fit, ..ModelEntry::default() });
-        let choices = Choices { model, schemes, prefix, nominal, ..Choices::default() };
-        let stored = gather(choices, Sample::default(), variations);
-        Ok(Self { from_files, ..combine(&stored, &Choices::default()) })
+        for entry in &mut variations {
+            // Parts of version 4 hold a made-up fit, without classes, for a file's own weights.
+            entry.fit.take_if(|fit| {
+                from_files.is_some() && !fit.has_group(false) && !fit.has_group(true)
+            });
+        }
+        let choices = Choices { model, replicas, schemes, prefix, nominal, ..Choices::default() };
+        let mut setup =
+            combine(&gather(choices, Sample::default(), variations), &Choices::default());
+        if let Some(sample) = fitted_on {
+            setup.models[0].fit.get_or_insert_default().sample = sample;
+        }
+        Ok(Self { from_files, ..setup })
     }
 }

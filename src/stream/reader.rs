@@ -99,15 +99,16 @@ impl BatchReader<'_> {
         Some(Entry { event: &record.event, index: *index, nominal })
     }
 
-    /// Warns of a doubtful nominal weight, and of thinned events. A mere copy need not call this.
-    pub fn tell_doubt_about_nominal(&mut self, item: &Item) {
+    /// Warns of a doubtful nominal weight, and of thinned events unless the run expects them. A mere
+    /// copy need not call this.
+    pub fn tell_doubts(&mut self, item: &Item, expects_thinned: bool) {
         let (Item::Event { list, .. }, Some(header)) = (item, &self.position.header) else {
             return;
         };
         if let Some(doubt) = &list.doubt {
             self.facts.remarks.about_file(doubt.clone());
         }
-        if Mark::find(header, &list.names).is_some() {
+        if !expects_thinned && Mark::find(header, &list.names).is_some() {
             self.facts.remarks.add(Remark::warning(Kind::Unweighted, 1, Mark::WARNING));
         }
     }

@@ -9,9 +9,26 @@ use serde::Serialize;
 pub struct Estimate {
     pub value: f64,
     pub error: f64,
+    /// The scatter of the value over the replicas of a fit, if there are some.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fit_error: Option<f64>,
 }
 
 impl Estimate {
+    pub fn new(value: f64, error: f64) -> Self {
+        Self { value, error, fit_error: None }
+    }
+
+    /// With the fit's error behind the statistical one, if it is known.
+    pub fn with_fit_error(self) -> String {
+        let text = self.to_string();
+        let decimals = text.rsplit_once('.').map_or(0, |(_, digits)| digits.len());
+        match self.fit_error {
+            Some(error) if text.contains('±') => format!("{text} ± {}", number(error, decimals)),
+            _ => text,
+        }
+    }
+
     pub fn defined(self) -> Option<Self> {
         self.value.is_finite().then_some(self)
     }
@@ -34,7 +51,7 @@ impl Estimate {
 /// Rounded to two digits of the error.
 impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { value, error } = *self;
+        let Self { value, error, .. } = *self;
         if !value.is_finite() {
             f.write_str("–")
         } else if value.abs().max(error) >= 1e6 {

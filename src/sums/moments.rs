@@ -42,13 +42,16 @@ impl Statistics {
         self.min < 1.0 || self.max > 1.0
     }
 
-    /// The effective events with the factors, over those without.
+    /// The effective events with the factors, over those without. A small factor on one huge nominal
+    /// weight would flatter that ratio, so it is at most what the same factors give with equal weights.
     pub fn effective_share(&self) -> f64 {
-        self.effective_events / self.nominal_effective_events
+        let (mean, rms) = (self.mean, self.rms);
+        let with_equal_weights = mean * mean / (mean * mean + rms * rms);
+        f64::min(self.effective_events / self.nominal_effective_events, with_equal_weights)
     }
 
     pub fn mean_with_error(&self) -> Estimate {
-        Estimate { value: self.mean, error: self.error }
+        Estimate::new(self.mean, self.error)
     }
 }
 

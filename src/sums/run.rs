@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::{Accumulator, Needs, RecordCounts};
+use crate::PROGRAM;
 use crate::event::{Entry, pdg, scramble};
 use crate::format::slots;
-use crate::model::Setup;
+use crate::model::{Sample, Setup};
 use crate::physics::{Engine, Profile, RecordFeatures};
 use crate::remarks::{Kind, Remark, Remarks};
 use crate::stream::{Dropped, FileFacts};
@@ -151,6 +152,19 @@ impl<A: Accumulator> RunSums<A> {
         }
         self.remarks.merge(other.remarks);
         self.sums.merge(&other.sums);
+    }
+
+    /// The inputs as a fit records them. Their order changes nothing.
+    pub fn sample(&self) -> Sample {
+        let mut inputs = Vec::from_iter(self.inputs.iter().map(|input| input.file.clone()));
+        inputs.sort();
+        inputs.truncate(Sample::LISTED_INPUTS);
+        let add = |sum: u64, input: &Input| {
+            Some(sum.wrapping_add(u64::from_str_radix(input.content_hash.as_ref()?, 16).ok()?))
+        };
+        let content_hash = self.inputs.iter().try_fold(0, add).map(|hash| format!("{hash:016x}"));
+        let (program, events, files) = (PROGRAM.into(), self.records.events, self.inputs.len());
+        Sample { program, events, files, inputs, content_hash }
     }
 
     /// Pairs of inputs that hold the same events, by index.

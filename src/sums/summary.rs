@@ -23,7 +23,7 @@ impl Accumulator for WeighSums {
     type Scratch = ();
 
     fn new(setup: &Setup) -> Self {
-        let weights = setup.schemes.len() * setup.models.len();
+        let weights = setup.schemes.len() * setup.factor_sets();
         Self { schemes: setup.schemes.clone(), moments: vec![Moments::default(); weights] }
     }
 
@@ -48,6 +48,8 @@ pub struct WeightSummary {
     pub name: String,
     pub scheme: Scheme,
     pub variation: Option<Variation>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub replica: Option<usize>,
     /// The place among an event's weights, unless that differs between events.
     pub index: Option<usize>,
     pub indices: BTreeSet<usize>,
@@ -101,6 +103,7 @@ impl WeighSummary {
                 name: weight.name.clone(),
                 scheme: weight.scheme,
                 variation: weight.model.setting,
+                replica: weight.replica,
                 index: if indices.len() == 1 { indices.first().copied() } else { None },
                 indices,
                 distinct: is_distinct(weight.scheme, &setup.schemes, has_two_sources),

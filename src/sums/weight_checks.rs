@@ -165,7 +165,11 @@ fn narrow_scope(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
 }
 
 fn other_sample(records: &RecordCounts, setup: &Setup) -> Option<Remark> {
-    records.statistics.as_ref()?.difference_from(setup.central().solution()?.sample.as_ref()?)
+    let fit = setup.central().solution()?;
+    // Thinning changes these means, unless the weight has kept them.
+    let keeps_means = |weight: &str| fit.is_balanced() && weight == setup.weights()[0].name;
+    setup.thinned_for().is_none_or(keeps_means).then_some(())?;
+    records.statistics.as_ref()?.difference_from(fit.sample.as_ref()?)
 }
 
 /// One warning for each kind of doubt, which names all weights that it concerns.
@@ -179,7 +183,10 @@ pub fn check_weights(
     }
     let (mut collapsed, mut huge, mut off) = (Vec::new(), Vec::new(), Vec::new());
     let (mut central, mut methods) = (Vec::new(), Vec::new());
-    for (Weight { name, model, .. }, s) in weights {
+    // Whatever is wrong with a replica is wrong with its fit.
+    for (Weight { name, model, .. }, s) in
+        weights.iter().filter(|(weight, _)| weight.replica.is_none())
+    {
         // Of all methods' limits, those of the matched one suit unknown weights best.
         let limits_of = if setup.knows_model() { model.method.kind() } else { MethodKind::Matched };
         if has_collapsed(s, limits_of) {

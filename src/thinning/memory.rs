@@ -10,7 +10,7 @@ pub struct WeighedEvent<'a> {
     pub opens_file: bool,
     pub opens_block: bool,
     pub nominal: f64,
-    /// One for each chosen weight.
+    /// One for each chosen weight, and then for each of their replicas.
     pub factors: &'a [f64],
 }
 

@@ -11,8 +11,11 @@ mod weights;
 
 pub use draw::draw_hash;
 pub use sums::ThinningSums;
-pub use weights::{full_names, is_bare_scheme};
+pub use weights::full_names;
+#[cfg(feature = "python")]
+pub use weights::is_replica_of;
 
+use crate::format::NewWeight;
 use crate::remarks::{Advice, Message, message};
 
 const EQUAL: Advice = Advice::Switch("equal");
@@ -51,7 +54,7 @@ impl From<ThinningError> for Message {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, serde::Serialize)]
+#[derive(Debug, Clone, serde::Serialize)]
 pub struct Thinning {
     /// The chosen weights, of which the first becomes the nominal. They need no escaping.
     weights: Vec<String>,
@@ -59,6 +62,9 @@ pub struct Thinning {
     seed: u64,
     /// Whether copies, not larger weights, stand for the factors above the threshold.
     equal: bool,
+    /// The parameters that all inputs must record for the chosen weights, as the first does.
+    #[serde(skip)]
+    pub models: Vec<NewWeight>,
 }
 
 impl Thinning {
@@ -86,7 +92,7 @@ impl Thinning {
                 return Err(ThinningError::Twice(name.clone()));
             }
         }
-        Ok(Self { weights, threshold, seed, equal })
+        Ok(Self { weights, threshold, seed, equal, models: Vec::new() })
     }
 
     pub fn weights(&self) -> &[String] {

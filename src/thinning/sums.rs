@@ -57,6 +57,7 @@ pub struct ThinningSums {
     pub counts: GroupCounts,
     /// Events whose factor is taken as 1.
     pub without_factor: u64,
+    pub drops_replicas: bool,
     ends: Option<Ends>,
     /// Kept lots that have the number of the one before.
     clashes: u64,
@@ -121,6 +122,7 @@ impl ThinningSums {
             add_fields!(sums += other: size, above, negative, lacking);
         }
         add_fields!(self += other: written, without_factor, clashes);
+        self.drops_replicas |= other.drops_replicas;
         self.counts.groups += other.counts.groups;
         self.counts.unnumbered += other.counts.unnumbered;
         other.ends.into_iter().for_each(|ends| self.append(ends));
@@ -136,6 +138,13 @@ impl ThinningSums {
         }
         remarks.extend(self.bias_without_weights());
         remarks.extend(mean_is_off(name, &nominal.given.statistics(), events));
+        if self.drops_replicas {
+            let message = message!(
+                "{} drops the replicas, since copies can stand for only one weight; take the fit's error from the weighted sample",
+                EQUAL
+            );
+            remarks.push(Remark::warning(Kind::DroppedReplicas, events, message));
+        }
         if hidden > 0 {
             let message = format!(
                 "{hidden} events have a nominal weight of 0, which hides their factor, and other weights that are not 0. Those are kept without Bose-Einstein correlations"
@@ -176,7 +185,8 @@ impl ThinningSums {
             causes.push(message!("{} of the sum has negative factors", percent(negative, 1)));
         }
         if lacking > VISIBLE_SHARE {
-            let cause = "of the events are kept only for another chosen weight or sub-event";
+            let cause =
+                "of the events are kept only for another chosen weight, replica or sub-event";
             causes.push(message!("{} {cause}", percent(lacking, 1)));
         }
         if !causes.is_empty() {

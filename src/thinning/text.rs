@@ -135,6 +135,7 @@ impl Worker<'_> {
             let given = &reader.parser.record.weights;
             sums.add_event(given[roles.nominal], &judge.factors, fate);
             sums.without_factor += u64::from(hides_factor(given, &roles));
+            sums.drops_replicas |= roles.drops_replicas;
             for doubt in &roles.doubts {
                 reader.facts.remarks.about_file(doubt.clone());
             }

@@ -2,8 +2,8 @@
 
 use super::Thinning;
 use crate::format::{Fault, Header, Mark, Names, Retained, Thinner, WeightList};
-use crate::format::{prefix_if_ours, quote};
-use crate::model::recorded_nominal;
+use crate::format::{prefix_if_ours, quote, replicated};
+use crate::model::{first_difference, recorded_nominal};
 use crate::remarks::{Message, message};
 
 impl Thinner for Thinning {
@@ -21,7 +21,9 @@ impl Thinner for Thinning {
 #[derive(Debug, Clone, PartialEq)]
 pub struct WeightRoles {
     pub nominal: usize,
+    /// With their replicas behind them, unless copies stand for the factors.
     pub chosen: Vec<usize>,
+    pub drops_replicas: bool,
     /// The generator's weights, and the chosen ones but for the first, in their order.
     pub staying: Vec<usize>,
     /// The staying weights that are flags, constants or bare ratios, and keep their values.
@@ -43,6 +45,22 @@ impl WeightRoles {
             let found = names.find(name.as_bytes()).filter(|&index| is_ours[index]);
             chosen.push(found.ok_or_else(|| missing(name, names, &is_ours))?);
         }
+        for first in &thinning.models {
+            let own = header.record_of(&first.name);
+            if let Some(difference) =
+                own.and_then(|own| first_difference(&first.parameters, &own.parameters))
+            {
+                let name = &first.name;
+                let cause = format!(
+                    "the first input has other parameters for {name}: {difference}; thin such files apart"
+                );
+                return Err(Fault::unsuitable(0, cause));
+            }
+        }
+        let replicas = (0..names.list.len())
+            .filter(|&index| is_replica_of(thinning.weights(), names.list[index].trim_ascii()));
+        let drops_replicas = thinning.equal && replicas.clone().next().is_some();
+        chosen.extend(replicas.filter(|_| !thinning.equal));
         let record = header.record_of(&thinning.weights()[0]);
         let recorded = record.and_then(|weight| recorded_nominal(&weight.parameters));
         let list = match recorded {
@@ -73,7 +91,7 @@ impl WeightRoles {
                 ));
             }
         }
-        Ok(Self { nominal, chosen, staying, irregular, doubts })
+        Ok(Self { nominal, chosen, drops_replicas, staying, irregular, doubts })
     }
 }
 
@@ -84,8 +102,14 @@ fn is_irregular(name: &[u8]) -> bool {
     name.starts_with(b"IRREG") || bare == b"WEIGHTNORMALISATION"
 }
 
+/// Whether a name is that of a replica of a `chosen` weight, and not itself chosen.
+pub fn is_replica_of(chosen: &[String], name: &[u8]) -> bool {
+    let is_chosen = |name: &[u8]| chosen.iter().any(|one| one.as_bytes() == name);
+    replicated(name).is_some_and(is_chosen) && !is_chosen(name)
+}
+
 /// Whether a name is only a scheme, whose prefix [`full_names`] must look up.
-pub fn is_bare_scheme(name: &str) -> bool {
+fn is_bare_scheme(name: &str) -> bool {
     prefix_if_ours(name.trim().to_ascii_uppercase().as_bytes()) == Some(b"")
 }
 
@@ -111,21 +135,18 @@ pub fn full_names(wanted: &[String], known: &[Vec<u8>]) -> Vec<String> {
     names
 }
 
-/// HepMC2 and converted files record nothing, so a name also counts if its prefix is the usual
-/// one, or that of a chosen weight, or comes with several schemes.
+/// A prefix also counts as ours if a chosen weight has it.
 fn which_are_ours(header: &Header, names: &Names, thinning: &Thinning) -> Vec<bool> {
-    let prefixes: Vec<_> = names.list.iter().map(|name| prefix_if_ours(name)).collect();
+    let known = header.our_prefixes(names);
     let is_known = |prefix: &[u8]| {
         let is_chosen = |name: &String| prefix_if_ours(name.as_bytes()) == Some(prefix);
-        let siblings = prefixes.iter().filter(|other| **other == Some(prefix)).count();
-        prefix == b"BE_" || thinning.weights().iter().any(is_chosen) || siblings > 1
+        known.iter().any(|own| own.as_bytes() == prefix) || thinning.weights().iter().any(is_chosen)
     };
-    let mut is_ours = Vec::new();
-    for (name, prefix) in names.list.iter().zip(&prefixes) {
+    let is_ours = |name: &Vec<u8>| {
         let is_recorded = header.recorded.iter().any(|weight| weight.name.as_bytes() == name);
-        is_ours.push(is_recorded || prefix.is_some_and(is_known));
-    }
-    is_ours
+        is_recorded || prefix_if_ours(name).is_some_and(is_known)
+    };
+    names.list.iter().map(is_ours).collect()
 }
 
 fn missing(wanted: &str, names: &Names, is_ours: &[bool]) -> Fault {

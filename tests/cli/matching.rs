@@ -34,7 +34,7 @@ fn wrong_flags_are_refused_by_their_cause() {
         ("--match exp:1,1 --match-observable delta", "a formula describes a ratio"),
         ("--params p.toml --d-max 5", "has been changed since"),
         ("--params p.toml --vary strength=0.5", "add --tune"),
-        ("--save-params q.toml", "needs --tune or --match"),
+        ("--save-params q.toml", "needs --tune, --match or --params"),
     ] {
         scratch.fails(2, &format!("beweight weigh in -o out {flags}")).says(&[cause]);
     }

@@ -87,7 +87,8 @@ fn the_mark_survives_conversions_and_stops_a_second_round() {
         scratch.fails(1, &format!("beweight unweight {file} -o again")).says(&["thinned already"]);
     }
     scratch.run("beweight tune b").says(&["would count twice"]);
-    scratch.ok("beweight report b -o page.html").says(&["would count twice"]);
+    scratch.ok("beweight report b -o own.html").says(&["is thinned for its weights BE_SW+DW"]);
+    scratch.ok("beweight report b --radius 0.6 -o page.html").says(&["would count twice"]);
     assert!(scratch.text("page.html").contains("Do not use these weights: the sample is thinned"));
     assert_eq!(scratch.text("c"), scratch.text("e"));
     for file in ["a", "d", "f", "h"] {

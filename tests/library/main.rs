@@ -6,6 +6,7 @@ mod flight;
 mod formulas;
 mod graphs;
 mod invariance;
+mod params;
 mod reader;
 
 use beweight::{Event, Factors, Parameters, Particle, Weigher};

@@ -139,18 +139,24 @@ def test_a_weighted_file_is_reported_with_its_own_weights(flags, pieces, tmp_pat
     assert_same_numbers(merged, own)
 
 
-def test_a_file_that_lacks_its_target_or_its_model_asks_for_the_parameters(pieces, tmp_path):
+def test_a_file_that_lacks_its_fit_or_its_model_asks_for_the_parameters(pieces, tmp_path):
     mine, params = shutil.copy(LEP, tmp_path / "a <table> & #1.csv"), tmp_path / "p.toml"
     run("tune", pieces[0], "--match", mine, "-o", params)
     expected = report(pieces[0], "--params", params)["schemes"][2]["charged"]
     for form, cause in [("hepmc3", f"values of the target {mine}"), ("hepmc2", "does not record")]:
-        run("weigh", pieces[0], "--params", params, "--to", form, "-o", tmp_path / form)
-        found = report(tmp_path / form)
+        path = tmp_path / form
+        run("weigh", pieces[0], "--params", params, "--to", form, "-o", path)
+        # As release 0.4.0 wrote it.
+        path.write_text(re.sub(r"(?m)^T beweight.*params prefix=.*\n", "", path.read_text()))
+        found = report(path)
         assert_same_numbers(found["schemes"][2]["charged"], expected)
         (message,) = [r["message"] for r in found["remarks"] if r["kind"] == "unknown-target"]
         assert cause in message and "--params" in message and "target" not in found
         assert (found["parameters"] is None) == (form == "hepmc2")
-        assert "target" in report(tmp_path / form, "--params", params)
+        assert "fit" not in (found["parameters"] or {})
+        checked = report(path, "--params", params)
+        assert "target" in checked and "other-weights" not in kinds(checked)
+        assert str(path) in fails(1, "weigh", pieces[1], "--params", path, "--table", "-")
     assert "a%20%3Ctable%3E%20%26%20%231.csv" in (tmp_path / "hepmc3").read_text()[:2000]
 
 
@@ -196,13 +202,15 @@ def test_every_reader_sees_the_mark_of_a_thinned_sample(pieces, tmp_path):
         file.mktree("runs", {"GPStringKeys": "string"}).extend(
             {"GPStringKeys": ["beweight_unweighted"]}
         )
+    for file in files:
+        assert "is thinned for its weights" in report(file)["verdict"]["context"][0]
     for source in [
         root,
         *files,
         *(beweight.Events.from_hepmc(read_events(file)) for file in files),
     ]:
         with pytest.warns(beweight.BeweightWarning) as caught:
-            verdict = beweight.report(source).data["verdict"]
+            verdict = beweight.report(source, radius=0.6).data["verdict"]
         assert "unweighted" in [warning.message.kind for warning in caught]
         assert verdict["grade"] == "bad" and "thinned" in verdict["headline"]
     assert "count twice" in command(root, "-o", tmp_path / "out.csv")

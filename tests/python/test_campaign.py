@@ -53,12 +53,14 @@ def test_the_workflow_gives_a_single_runs_results(pieces, tmp_path):
 @pytest.mark.slow
 def test_the_workflow_matches_in_one_job_on_some_files(pieces, tmp_path):
     (tmp_path / "list").write_text("".join(f"{file}\n" for file in pieces[:4]))
-    settings = ["inputs=@list", f"beweight={BEWEIGHT}", "tune_flags=--match lep", "fit_files=2"]
+    settings = ["inputs=@list", f"beweight={BEWEIGHT}", "fit_files=2"]
+    settings += ["tune_flags=--match lep --replicas 2"]
     workflow = [sys.executable, "-m", "snakemake", "-s", ROOT / "scripts/campaign/Snakefile"]
     subprocess.run([*workflow, "--cores", "2", "--config", *settings], cwd=tmp_path, check=True)
-    expected = run("tune", pieces[0], pieces[2], "--match", "lep", "-o", "-").stdout.decode()
-    assert (tmp_path / "campaign/params.toml").read_text() == expected
-    assert json.loads((tmp_path / "campaign/report.json").read_text())["target"]["name"] == "lep"
+    expected = run("tune", pieces[0], pieces[2], "--match", "lep", "--replicas", 2, "-o", "-")
+    assert (tmp_path / "campaign/params.toml").read_bytes() == expected.stdout
+    numbers = json.loads((tmp_path / "campaign/report.json").read_text())
+    assert numbers["target"]["name"] == "lep" and numbers["inter_w"]["charged"]["fit_error"] > 0
 
 
 @pytest.mark.slow

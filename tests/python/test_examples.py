@@ -20,7 +20,7 @@ def test_the_gzip_batch_writes_the_commands_bytes(pieces, tmp_path):
         assert output.read_bytes() == run("weigh", source, *flags, "-o", "-").stdout
     report = run("report", *outputs, "-o", "-")
     assert (folder / "report.html").read_bytes() == report.stdout
-    assert printed.splitlines()[-1].endswith(report.stderr.decode().splitlines()[0])
+    assert printed.splitlines()[-1].split(": ", 1)[1] in report.stderr.decode().splitlines()
 
 
 def test_matching_in_memory_gives_the_commands_fit(tmp_path):

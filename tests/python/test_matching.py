@@ -401,7 +401,11 @@ def test_the_report_opens_with_the_target_and_keeps_its_name_as_text(ww, tmp_pat
     page, numbers = (tmp_path / "r.html").read_text(), json.loads((tmp_path / "r.json").read_text())
     assert page.split("<h2>")[1].startswith("The target: ") and "<b>" not in page
     assert len(numbers["target"]["by_multiplicity"]) >= 4
-    assert "effective share is low" in numbers["verdict"]["headline"]
+    # PYTHIA 6's WW events pay for the correlation with most of their statistics. That is no fault.
+    share = numbers["schemes"][2]["factor"]["effective_events"] / numbers["events"]
+    verdict = numbers["verdict"]
+    assert share < 1 / 3 and verdict["grade"] == "good"
+    assert f"{1 / share:.1f} for BE_SW+DW" in " ".join(verdict["context"])
 
 
 def test_the_verdict_tells_of_negative_factors_and_lost_events(ww):

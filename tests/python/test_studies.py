@@ -11,6 +11,7 @@ from studies import (
     hard_events,
     lhc_on_other_generators,
     matching,
+    replicas,
     side_effects,
     w_mass,
 )
@@ -82,8 +83,17 @@ def test_alices_pairs_need_both_triggers_and_wrap_around():
 @pytest.mark.slow
 def test_the_w_mass_study_finds_the_momentum_that_shifts_move(tables_of):
     masses, ((_, within, between),) = tables_of(w_mass, "--scale", 0.005)
-    assert [*dict.fromkeys(row[0] for row in masses)] == [*w_mass.MODELS, w_mass.SHIFTS]
+    assert [" | ".join(row[:2]) for row in masses[:-1]] == list(w_mass.MODELS)
     assert abs(value(within)) < 1 and value(between) < -10
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.slow
+def test_the_study_of_replicas_compares_two_scatters(tables_of):
+    (rows,) = tables_of(replicas, "--scale", 0.003)
+    assert [row[0] for row in rows[::2]] == replicas.QUANTITIES
+    for *_, independent, replicated, ratio in rows:
+        assert value(ratio) == pytest.approx(value(replicated) / value(independent), rel=0.2)
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -84,6 +84,21 @@ impl Task<'_> {
         problem.solve(pulls, self.is_cancelled).ok_or(MatchError::Solver)
     }
 
+    /// The fit of the `events` with the weights of the replica of this `number`.
+    pub fn replica(
+        self,
+        number: usize,
+        cells: &[Cell],
+        events: &Classified,
+        pulls: &Pulls,
+    ) -> Result<Solved, MatchError> {
+        let events = &events.replica(number);
+        let theta = self.kernels(cells, events, &pulls.of_replica(events));
+        let solved = theta
+            .and_then(|theta| slopes::solve(self.model, events, &theta, true, self.is_cancelled));
+        solved.map_err(|_| MatchError::Replica(number))
+    }
+
     /// How the cells agree if each part of the `events` gets the factors of a fit to the others.
     /// None if some of those fits fail, as they do for a sample that is only just large enough.
     pub fn held_out(

@@ -5,6 +5,7 @@ use std::ops::Range;
 use nalgebra::DMatrix;
 
 use super::kept::{InScope, KeptEvent};
+use crate::event::scramble;
 use crate::model::Matched;
 use crate::numerics::solver::Calibration;
 use crate::sums::Moments;
@@ -18,6 +19,7 @@ const FEWEST_FOR_BEAUTY: f64 = 100.0;
 const LEAST_SPREAD_OF_SCALE: f64 = 1e-3;
 
 /// The events with at most one source, or those with more.
+#[derive(Clone)]
 pub struct Group {
     pub has_several_sources: bool,
     /// Its places in [`Classified::events`].
@@ -30,7 +32,7 @@ pub struct Group {
 pub struct Classified<'a> {
     pub events: Vec<&'a KeptEvent>,
     pub in_scope: Vec<&'a InScope>,
-    /// What every step of a fit reads of those, side by side since that is much faster.
+    /// The weights that the fit gives them, and their counts. Every step reads these.
     pub weights: Vec<f64>,
     pub counts: Vec<&'a [[u16; 2]]>,
     pub groups: Vec<Group>,
@@ -42,6 +44,12 @@ pub struct Classified<'a> {
 pub fn effective(weights: impl Iterator<Item = f64>) -> f64 {
     let (sum, squares) = weights.fold((0.0, 0.0), |(sum, squares), w| (sum + w, squares + w * w));
     if squares > 0.0 { sum * sum / squares } else { 0.0 }
+}
+
+/// An exponential random number of mean 1, which follows from an event's hash and a replica's number.
+fn multiplier(hash: u64, replica: usize) -> f64 {
+    let bits = scramble(hash ^ scramble(replica as u64));
+    -(((bits >> 12) as f64 + 0.5) / (1u64 << 52) as f64).ln()
 }
 
 fn is_large_enough(events: &[&KeptEvent]) -> bool {
@@ -127,6 +135,28 @@ impl<'a> Classified<'a> {
         let (weights, counts) =
             events.iter().map(|event| (event.weight, &event.counts[..])).unzip();
         Self { events, in_scope, weights, counts, groups, calibrations }
+    }
+
+    /// The same events in the same classes, with the weights of the replica of this `number`.
+    pub fn replica(&self, number: usize) -> Self {
+        let multipliers =
+            Vec::from_iter(self.events.iter().map(|event| multiplier(event.hash, number)));
+        let reweighted = |(group, calibration): (&Group, &Calibration)| {
+            calibration.reweighted(&multipliers[group.places.clone()])
+        };
+        Self {
+            events: self.events.clone(),
+            in_scope: self.in_scope.clone(),
+            weights: self
+                .weights
+                .iter()
+                .zip(&multipliers)
+                .map(|(weight, by)| weight * by)
+                .collect(),
+            counts: self.counts.clone(),
+            groups: self.groups.clone(),
+            calibrations: self.groups().map(reweighted).collect(),
+        }
     }
 
     /// The sums V over the pairs from the same source, with a column for each event.

@@ -56,5 +56,5 @@ pub fn describe(setup: &Setup) -> Vec<String> {
 }
 
 fn reach(quality: &Quality) -> Option<String> {
-    Some(Estimate { value: quality.reach?, error: quality.reach_error? }.to_share())
+    Some(Estimate::new(quality.reach?, quality.reach_error?).to_share())
 }

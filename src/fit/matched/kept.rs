@@ -48,7 +48,7 @@ pub struct KeptEvent {
     /// Each slot of that band in which it has counts, with their number. One that needs more than
     /// 16 bits comes several times.
     pub counts: Box<[[u16; 2]]>,
-    /// For each model that has a fit of its own. The central model with the scope `selected` comes
+    /// For each model that has participants of its own. The central model with the scope `selected` comes
     /// last, for the trial of that scope.
     pub in_scope: Box<[InScope]>,
 }
@@ -80,8 +80,8 @@ impl KeptEvent {
                 left -= f64::from(u16::MAX);
             }
         }
-        let fitted =
-            (0..engine.models().len()).filter(|&index| has_own_fit(&engine.models()[index]));
+        let fitted = (0..engine.models().len())
+            .filter(|&index| has_own_participants(&engine.models()[index]));
         let trial = (model.scope == Scope::All).then_some((0, Scope::Selected));
         let (common, mut in_scope) = (Profile::of(event, selector, tracks.count()), Vec::new());
         for (index, scope) in fitted.map(|index| (index, model.scope)).chain(trial) {
@@ -107,6 +107,10 @@ impl KeptEvent {
 
 pub fn has_own_fit(model: &Model) -> bool {
     model.setting.is_none_or(|setting| setting.needs_own_fit())
+}
+
+pub fn has_own_participants(model: &Model) -> bool {
+    model.setting.is_none_or(|setting| setting.changes_participants())
 }
 
 /// An event's hash, the bits of its weight, and a serial number that tells its copies apart.

@@ -17,10 +17,10 @@ pub use kept::{Buffers, KeptEvents};
 
 use crate::model::{FitWarning, Matched, Scope, Setup};
 use crate::numerics::solver::IsCancelled;
-use crate::remarks::{Message, message};
+use crate::remarks::{Advice, Message, message};
 use band::Task;
 use classes::CLASS_SIZE;
-use kept::{KeptEvent, has_own_fit};
+use kept::{KeptEvent, has_own_fit, has_own_participants};
 use result::Extent;
 
 /// Each `place` is the start of a sentence about a cell.
@@ -30,6 +30,7 @@ pub enum MatchError {
     FewBins { place: String, found: usize, needed: usize },
     NoPairs { place: String },
     Solver,
+    Replica(usize),
 }
 
 impl MatchError {
@@ -44,6 +45,10 @@ impl MatchError {
             Self::NoPairs { place } => {
                 message!("{place}no event has two identical mesons in scope within d_max")
             }
+            Self::Replica(number) => message!(
+                "the solver finds no weights for replica {number}, although it does for the central fit; fit on more events, or leave out {}",
+                Advice::Option("replicas")
+            ),
             Self::Solver => message!(
                 "the solver finds no weights that keep the sums of the classes and the means of the controls. Nominal weights that nearly cancel can cause that; more events, or {}, may help",
                 FitWarning::SIGNED
@@ -69,13 +74,16 @@ fn fit_on(
     is_cancelled: IsCancelled,
 ) -> Result<u64, MatchError> {
     let (mut central, mut selections, mut without_class) = (None, 0.., None);
-    let of_scope_trial = setup.models.iter().filter(|model| has_own_fit(model)).count();
+    let of_scope_trial = setup.models.iter().filter(|model| has_own_participants(model)).count();
     for model in &mut setup.models {
         let Some(matched) = model.method.matched() else { continue };
-        let (extent, selection) = match &central {
-            Some(solution) if !has_own_fit(model) => (Extent::Slopes(solution), 0),
-            _ => (Extent::Whole, selections.next().unwrap_or(0)),
+        let extent = match &central {
+            None => Extent::Whole { replicas: setup.replicas },
+            Some(_) if has_own_fit(model) => Extent::Whole { replicas: 0 },
+            Some(solution) => Extent::Slopes(solution),
         };
+        let selection =
+            if has_own_participants(model) { selections.next().unwrap_or(0) } else { 0 };
         let found = result::fit(Task { model: matched, selection, is_cancelled }, kept, extent)?;
         if is_cancelled()
             || found.solution.unsolved.iter().any(|scheme| setup.schemes.contains(scheme))

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use super::classes::Classified;
 use crate::event::vector::{add, scale};
 use crate::model::{
-    Agreement, BinCounts, Cell, Comparison, EVENTS_SLOT, FUNCTIONS, Observable, TRACKS_SLOT,
-    slots_of,
+    Agreement, BinCounts, Cell, Comparison, EVENTS_SLOT, FUNCTIONS, Observable, Spectrum,
+    TRACKS_SLOT, slots_of,
 };
 use crate::numerics::solver::{Goal, add_scaled, column, sum_over};
 
@@ -20,6 +20,8 @@ pub struct Pulls<'a> {
     pub comparisons: Vec<Comparison<'a>>,
     /// For each cell, the combination of all pulls that is 1 minus its reach.
     conditions: DMatrix<f64>,
+    /// The unweighted counts as a fit stores them. A replica has none.
+    pub spectra: Vec<Spectrum>,
 }
 
 /// For each slot, the sum over events of the weight, times the count there, times the `values`.
@@ -45,6 +47,11 @@ fn slot_sums<const N: usize>(
 
 fn by_cell(band: &[Cell], sum: impl Fn(usize) -> f64) -> Vec<Vec<BinCounts>> {
     (0..band.len()).map(|cell| BinCounts::of_cell(band, cell, &sum)).collect()
+}
+
+fn unweighted_counts(band: &[Cell], events: &Classified) -> Vec<Vec<BinCounts>> {
+    let sums = slot_sums(events, slots_of(band), |_| [1.0]);
+    by_cell(band, |slot| sums[slot][0])
 }
 
 /// The statistical error of the unweighted sample in each bin of the band.
@@ -78,15 +85,32 @@ fn errors(
 
 impl<'a> Pulls<'a> {
     pub fn new(band: &'a [Cell], observable: Observable, events: &'a Classified) -> Self {
-        let sums = slot_sums(events, slots_of(band), |_| [1.0]);
-        let unweighted = by_cell(band, |slot| sums[slot][0]);
+        let unweighted = unweighted_counts(band, events);
+        let mut all = errors(band, observable, events, &unweighted.concat());
+        let errors =
+            Vec::from_iter(band.iter().map(|cell| Vec::from_iter(all.drain(..cell.bins.len()))));
         let mean_weight = events.weights.iter().sum::<f64>() / events.weights.len() as f64;
-        let mut errors = errors(band, observable, events, &unweighted.concat());
-        let mut comparisons = Vec::new();
-        for (cell, counts) in band.iter().zip(&unweighted) {
-            let own = Vec::from_iter(errors.drain(..counts.len()));
-            comparisons.push(Comparison::new(cell, observable, counts, mean_weight, &own));
+        let (mut comparisons, mut spectra) = (Vec::new(), Vec::new());
+        for ((cell, counts), errors) in band.iter().zip(&unweighted).zip(&errors) {
+            comparisons.push(Comparison::new(cell, observable, counts, mean_weight, errors));
+            spectra.push(Spectrum::new(counts, errors, mean_weight));
         }
+        Self { spectra, ..Self::with(band, observable, events, unweighted, comparisons) }
+    }
+
+    /// For the same events with other weights. The bins that count stay, and so do their errors.
+    pub fn of_replica(&self, events: &'a Classified) -> Self {
+        let unweighted = unweighted_counts(self.band, events);
+        Self::with(self.band, self.observable, events, unweighted, self.comparisons.clone())
+    }
+
+    fn with(
+        band: &'a [Cell],
+        observable: Observable,
+        events: &'a Classified,
+        unweighted: Vec<Vec<BinCounts>>,
+        comparisons: Vec<Comparison<'a>>,
+    ) -> Self {
         let mut conditions =
             DMatrix::zeros(band.len(), comparisons.iter().map(|one| one.counted.len()).sum());
         let mut first = 0;
@@ -99,7 +123,7 @@ impl<'a> Pulls<'a> {
             }
             first += before.len();
         }
-        Self { band, observable, events, unweighted, comparisons, conditions }
+        Self { band, observable, events, unweighted, comparisons, conditions, spectra: Vec::new() }
     }
 
     fn weighted(&self, factors: &[f64]) -> Vec<Vec<BinCounts>> {

@@ -2,7 +2,6 @@
 
 use super::MatchError;
 use super::band::Task;
-use super::classes::effective;
 use super::kept::KeptEvent;
 use super::pulls::Pulls;
 use super::slopes;
@@ -10,7 +9,7 @@ use crate::model::{Agreement, Band, ByScheme, Curve, Quality, Scheme, Solution};
 use crate::numerics::solver::dot;
 use crate::physics::matched::CurveKernel;
 use crate::physics::splines::functions_at;
-use crate::sums::SampleStatistics;
+use crate::sums::{Moments, SampleStatistics};
 
 /// A solution, with what its warnings are judged by.
 pub struct Found {
@@ -26,7 +25,9 @@ pub struct Found {
 /// How much of a fit is wanted.
 #[derive(Clone, Copy)]
 pub enum Extent<'a> {
-    Whole,
+    Whole {
+        replicas: usize,
+    },
     /// No held-out reach, since it only shows whether another choice would help.
     Trial,
     /// Only new slopes, for the kernels of this solution.
@@ -47,7 +48,6 @@ impl Weighted {
         variance: Option<f64>,
         held_out: Option<Agreement>,
     ) -> Quality {
-        let weights = || self.weights.iter().copied();
         let reach =
             |agreement: Agreement| Some(agreement.reach()).filter(|reach| reach.is_finite());
         let zeros = |factors: &[f64]| factors.iter().filter(|&&factor| factor <= 0.0).count();
@@ -59,7 +59,9 @@ impl Weighted {
             reach_error: reach(agreement).and(variance).map(f64::sqrt),
             held_out_reach: held_out.and_then(reach),
             effective_share: self.factors.map(|factors| {
-                effective(weights().zip(factors).map(|(w, f)| w * f)) / effective(weights())
+                let mut moments = Moments::default();
+                self.weights.iter().zip(factors).for_each(|(&w, &factor)| moments.add(w, factor));
+                moments.statistics().effective_share()
             }),
             zero_share: self.factors.map(|factors| zeros(factors) as f64 / factors.len() as f64),
             ..Quality::default()
@@ -86,11 +88,20 @@ pub fn fit(task: Task, kept: &[&KeptEvent], extent: Extent) -> Result<Found, Mat
         let pulls = &Pulls::new(cells, model.definition.observable, events);
         let theta = match extent {
             Extent::Slopes(central) => kernels_of(&central.bands[index]).to_vec(),
-            Extent::Whole | Extent::Trial => task.kernels(cells, events, pulls)?,
+            Extent::Whole { .. } | Extent::Trial => task.kernels(cells, events, pulls)?,
         };
         let solved = slopes::solve(model, events, &theta, true, task.is_cancelled)?;
-        let held_out =
-            if let Extent::Whole = extent { task.held_out(cells, events, pulls) } else { None };
+        let mut held_out = None;
+        if let Extent::Whole { replicas } = extent {
+            held_out = task.held_out(cells, events, pulls);
+            found.solution.replicas.resize_with(replicas, Default::default);
+            for (number, replica) in (1..).zip(&mut found.solution.replicas) {
+                let solved = task.replica(number, cells, events, pulls)?;
+                found.solution.unsolved.extend(solved.unsolved);
+                replica.bands.push(solved.band);
+            }
+        }
+        found.solution.unweighted.extend_from_slice(&pulls.spectra);
         let band = Weighted { weights: events.weights.clone(), factors: solved.factors };
         let same = &band.factors[Scheme::Same];
         let (agreements, values) = (pulls.agreements(same), pulls.measure(same));
@@ -132,6 +143,8 @@ pub fn fit(task: Task, kept: &[&KeptEvent], extent: Extent) -> Result<Found, Mat
         cells,
         ..all.quality(whole, variance, held_out_cells.into_iter().sum())
     };
+    found.solution.unsolved.sort();
+    found.solution.unsolved.dedup();
     found.solution.curve = nearest_curve(&found.solution.bands[0]);
     found.solution.sample = Some(statistics.means());
     Ok(found)

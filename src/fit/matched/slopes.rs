@@ -143,14 +143,14 @@ fn sums_of<'a>(
             model.sums(event.functions.each_ref().map(|sums| dot(theta, sums)))[scheme]
         }));
         let regression = calibration.regress(1, &|event, row| row[0] = sums[event], None);
-        for (index, (event, &sum)) in
-            events.events[group.places.clone()].iter().zip(&sums).enumerate()
+        for (index, (weight, &sum)) in
+            events.weights[group.places.clone()].iter().zip(&sums).enumerate()
         {
             let mut residual = [sum];
             regression.iter().for_each(|regression| regression.subtract(index, &mut residual));
-            terms.push(event.weight * residual[0]);
-            left += event.weight * residual[0] * residual[0];
-            whole += event.weight.abs() * sum * sum;
+            terms.push(weight * residual[0]);
+            left += weight * residual[0] * residual[0];
+            whole += weight.abs() * sum * sum;
         }
         groups.push((calibration, sums));
     }

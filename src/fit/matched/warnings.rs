@@ -2,16 +2,13 @@
 
 use super::kept::has_own_fit;
 use super::result::Found;
-use crate::model::{FitWarning, Matched, Model, Quality, Scheme, Scope};
+use crate::model::{Agreement, FitWarning, Matched, Model, Quality, Scheme, Scope};
 use crate::remarks::thresholds::{
-    COLLAPSED_MATCHED_SHARE, COSTLY_EFFECTIVE_SHARE, LARGEST_REACH_ERROR,
+    COLLAPSED_MATCHED_SHARE, COSTLY_EFFECTIVE_SHARE, LARGEST_REACH_ERROR, REACH_TOLERANCE,
 };
 use crate::remarks::{Kind, Message, Remark, message};
 use crate::sums::percent;
 
-/// A fit that converges has a reach of 1, so one that is further away has met a limit. On a small
-/// sample the fit may also stall nearby, which does not matter within half of the reach's error.
-const FITTED_REACH_TOLERANCE: f64 = 0.01;
 /// Sound fits of 2000 events are up to a tenth weak on others. A cell must also miss by two errors.
 const HELD_OUT_TOLERANCE: f64 = 0.15;
 /// The scope is tried if SW leaves fewer events effective than this, which healthy WW samples do not.
@@ -36,16 +33,21 @@ fn share_of(found: &Found) -> f64 {
     found.solution.quality.effective_share[Scheme::Same]
 }
 
+/// The fit's pulls have the errors of the unweighted events, but the weighted ones scatter more.
+fn with_scatter(agreement: Agreement, quality: &Quality) -> Agreement {
+    agreement.scaled(quality.effective_share[Scheme::Same].max(COLLAPSED_MATCHED_SHARE))
+}
+
 /// The first cell that the fit misses on its own events.
 fn missed_cell(found: &Found) -> Option<Flaw> {
     let mut cells = found.cells.iter().enumerate();
     cells.find_map(|(cell, (agreement, quality))| {
-        let tolerance = FITTED_REACH_TOLERANCE.max(0.5 * quality.reach_error.unwrap_or(0.0));
+        // On a small sample the fit may stall nearby, which does not matter within half of the error.
+        let tolerance = REACH_TOLERANCE.max(0.5 * quality.reach_error.unwrap_or(0.0));
         if (agreement.reach() - 1.0).abs() > tolerance {
             return Some(Flaw::MissedStrength(cell));
         }
-        (!agreement.has_shape(quality.effective_share[Scheme::Same]))
-            .then_some(Flaw::MissedShape(cell))
+        (!with_scatter(*agreement, quality).has_shape()).then_some(Flaw::MissedShape(cell))
     })
 }
 
@@ -73,17 +75,18 @@ fn describe(flaw: Flaw, matched: &Matched, found: &Found) -> (Kind, Message) {
     match flaw {
         Flaw::MissedStrength(cell) | Flaw::MissedShape(cell) => {
             let place = matched.target.place_of(&matched.target.cells[cell]);
-            let agreement = found.cells[cell].0;
-            let (chi2, bins, before) = (agreement.chi2, agreement.bins, agreement.unweighted_chi2);
+            let agreement = with_scatter(found.cells[cell].0, &found.cells[cell].1);
             let miss = match flaw {
-                Flaw::MissedShape(_) => "the target's shape is out of reach:".into(),
+                Flaw::MissedShape(_) => {
+                    format!("the target's shape is out of reach: {}", agreement.describe())
+                }
                 _ => format!(
-                    "the target is out of reach: the fit gives {} of its strength, and",
+                    "the target is out of reach: the fit gives {} of its strength",
                     percent(agreement.reach(), 0)
                 ),
             };
             let text = message!(
-                "{place}{miss} χ² is {chi2:.0} for {bins} bins, against {before:.0} without weights. Check how it is defined, or shorten it with {}",
+                "{place}{miss}. Check how it is defined, or shorten it with {}",
                 FitWarning::MAX_Q
             );
             (Kind::OutOfReach, text)

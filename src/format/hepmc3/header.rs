@@ -7,7 +7,9 @@ use memchr::memmem::{find, find_iter};
 
 use super::SEPARATOR;
 use crate::format::cursor::{line_end, lines, words};
-use crate::format::{Edits, Header, Layout, Mark, Names, NewWeight, Patch, Result};
+use crate::format::{
+    Edits, Header, Layout, Mark, Names, NewWeight, Patch, RecordedFit, Result, Thinner,
+};
 
 const TOOL: &str = "beweight";
 /// Precedes the weights that one of our `T` lines describes.
@@ -29,6 +31,8 @@ pub struct Run {
     lines: usize,
     /// The `T` lines of earlier runs of this program.
     own_tools: Vec<Range<usize>>,
+    /// Those that hold a piece of a fit instead, each with its prefix.
+    fit_lines: Vec<(String, Range<usize>)>,
 }
 
 impl Run {
@@ -48,15 +52,20 @@ pub fn parse(
     run.continued = previous.is_some();
     run.names_at = if run.continued { 0 } else { line_end(text, start) };
     run.tools_at = run.names_at;
-    let mut tools = Vec::new();
+    let (mut tools, mut pieces) = (Vec::new(), Vec::new());
     for (offset, line) in lines(text, run.names_at) {
         let end = offset + line.len();
         match line[0] {
             b'W' => run.name_lines.push(offset..offset + line.trim_ascii_end().len()),
             b'T' => match unescape(line[1..].trim_ascii()).as_slice() {
                 [name, rest @ ..] if name == TOOL.as_bytes() => {
-                    run.own_tools.push(offset..end);
                     let description = String::from_utf8_lossy(rest.last().map_or(&[], |d| d));
+                    if let Some(piece) = RecordedFit::of_piece(&description) {
+                        run.fit_lines.push((piece.prefix.clone(), offset..end));
+                        pieces.push(piece);
+                    } else {
+                        run.own_tools.push(offset..end);
+                    }
                     header.recorded.extend(recorded(&description));
                     header.mark = Mark::in_description(&description).or(header.mark.take());
                 }
@@ -83,6 +92,11 @@ pub fn parse(
     header.names = match (listed, previous) {
         (None, Some(previous)) => {
             header.recorded.extend_from_slice(&previous.recorded);
+            let inherited = previous
+                .fits
+                .iter()
+                .filter(|fit| pieces.iter().all(|own| own.prefix != fit.prefix));
+            header.fits.extend(inherited.cloned());
             header.mark = header.mark.take().or(previous.mark.clone());
             previous.names.clone()
         }
@@ -96,6 +110,7 @@ pub fn parse(
             Arc::new(Names::given(if whole { parts } else { split }))
         }
     };
+    pieces.into_iter().for_each(|piece| header.add_piece(piece));
     Ok(())
 }
 
@@ -167,8 +182,12 @@ pub fn splice(header: &Header, text: &[u8], layout: &Layout, edits: &Edits, patc
         run_lines -= usize::from(kept.is_empty());
         patch.replace(place).extend(kept.join(&b','));
     }
-    let thinned_by = edits.thinning.and_then(|by| header.record_of(by.mark().first_weight()));
-    write_tools(patch.insert(run.tools_at), edits, thinned_by, run_lines, header.eol);
+    for (_, line) in run.fit_lines.iter().filter(|(prefix, _)| edits.replaces_fit(prefix)) {
+        patch.replace(line.clone());
+        run_lines -= 1;
+    }
+    let descriptions = describe(&edits.weights, edits.fit.iter());
+    write_tools(patch.insert(run.tools_at), header, edits, descriptions, run_lines, header.eol);
 }
 
 /// A `W` line without some of our names, which hold neither blanks nor escapes.
@@ -193,24 +212,33 @@ fn without_names(line: &[u8], names: &[&[u8]]) -> Vec<u8> {
     line
 }
 
-/// One `T` line for each set of parameters, to follow so many `other_lines` of the run.
-/// `thinned_by` is the record of the weight that becomes the nominal.
+/// One description for each set of parameters, and then the pieces of the `fits`.
+pub fn describe<'a>(
+    weights: &[NewWeight],
+    fits: impl Iterator<Item = &'a RecordedFit>,
+) -> Vec<String> {
+    let mut descriptions = Vec::new();
+    for set in weights.chunk_by(|a, b| a.parameters == b.parameters) {
+        let names: Vec<_> = set.iter().map(|weight| weight.name.as_str()).collect();
+        descriptions.push(format!("{LIST_KEY}{} {}", names.join(","), set[0].parameters));
+    }
+    descriptions.extend(fits.flat_map(RecordedFit::pieces));
+    descriptions
+}
+
+/// A `T` line for each of the `descriptions`, and the mark if the events of `source` are thinned.
+/// They follow so many `other_lines` of the run.
 pub fn write_tools(
     out: &mut Vec<u8>,
+    source: &Header,
     edits: &Edits,
-    thinned_by: Option<&NewWeight>,
+    mut descriptions: Vec<String>,
     other_lines: usize,
     eol: &str,
 ) {
-    let mut descriptions = Vec::new();
-    if let Some(thinning) = &edits.thinning {
-        let model =
-            thinned_by.map(|weight| format!(" model: {}", weight.parameters.replace('\\', "\\\\")));
-        descriptions.push(thinning.mark().to_string() + &model.unwrap_or_default());
-    }
-    for set in edits.weights.chunk_by(|a, b| a.parameters == b.parameters) {
-        let names: Vec<_> = set.iter().map(|weight| weight.name.as_str()).collect();
-        descriptions.push(format!("{LIST_KEY}{} {}", names.join(","), set[0].parameters));
+    if let Some(mark) = edits.thinning.map(Thinner::mark) {
+        let record = source.record_of(mark.first_weight()).filter(|weight| weight.is_plain());
+        descriptions.insert(0, mark.to_description(record));
     }
     let attribute = edits.thinning.map(|_| format!("A {} 1{eol}", Mark::ATTRIBUTE));
     if (other_lines + descriptions.len() + attribute.iter().len()) % 2 == 1 {

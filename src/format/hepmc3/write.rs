@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::SEPARATOR;
-use super::header::write_tools;
+use super::header::{describe, write_tools};
 use crate::event::NO_VERTEX;
 use crate::format::graph::HepmcGraph;
 use crate::format::listing::{Converted, write_units};
@@ -26,7 +26,17 @@ impl EventWriter for Writer {
         out.extend_from_slice(format!("HepMC::Version 3.02.05\n{start}\nW ").as_bytes());
         out.extend(readable_names(&block.layout.names, remarks).join(SEPARATOR.as_bytes()));
         out.push(b'\n');
-        write_tools(out, block.edits, None, 1, "\n");
+        // What an LHE header records is kept, unless the weights have gone or are replaced.
+        let Block { source, layout, edits, .. } = block;
+        let mut weights = source.recorded.clone();
+        weights.retain(|old| {
+            let is_replaced = edits.weights.iter().any(|new| new.name == old.name);
+            old.is_plain() && !is_replaced && layout.names.contains(&old.name.clone().into_bytes())
+        });
+        weights.extend_from_slice(&edits.weights);
+        let fits =
+            source.fits.iter().filter(|fit| !edits.replaces_fit(&fit.prefix)).chain(&edits.fit);
+        write_tools(out, source, edits, describe(&weights, fits), 1, "\n");
     }
 
     fn event(&mut self, converted: Converted, out: &mut Vec<u8>, remarks: &mut Remarks) {

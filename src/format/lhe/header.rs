@@ -7,11 +7,15 @@ use super::split::{events_elsewhere, through_line};
 use super::tags::{Kind, Opening, Tag, Tags, content, wrap};
 use crate::format::cursor::{Cursor, lines, words};
 use crate::format::number::parse_real;
-use crate::format::{Edits, Fault, Header, Names, NewWeight, Patch, Remarks, Result};
+use crate::format::{Edits, Fault, Header, Names, NewWeight, Patch, RecordedFit, Remarks, Result};
 use crate::remarks::{Advice, message};
 
 const OTHER_FILES: &str =
     "<eventfiles> names other files, whose events are not read; only this file's own are";
+
+/// A fit stands in comments, since readers take any element among the declarations for a weight.
+const FIT_START: &str = "<!-- beweight ";
+const FIT_END: &str = " -->";
 
 #[derive(Debug, Default)]
 pub struct Run {
@@ -21,6 +25,8 @@ pub struct Run {
     pub declared_in_init: Vec<Vec<u8>>,
     /// The sum over processes and its error, in pb.
     pub cross_section: Option<[f64; 2]>,
+    /// The lines that hold a piece of a fit, each with its prefix.
+    fit_lines: Vec<(String, Range<usize>)>,
     /// The value of the root tag's `version`; empty, after the tag's name, if it has none.
     version: Range<usize>,
     /// Where declarations go, and the elements that have to be made around them.
@@ -102,6 +108,7 @@ pub fn parse(header: &mut Header, text: &[u8], start: usize, has_events: bool) -
                 let mut names = vec![Names::NOMINAL.to_vec()];
                 names.extend(run.declared.iter().map(|(id, _)| id.clone()));
                 header.names = Arc::new(Names::given(names));
+                read_fits(header, text);
                 return Ok(());
             }
             _ => {}
@@ -109,6 +116,17 @@ pub fn parse(header: &mut Header, text: &[u8], start: usize, has_events: bool) -
     }
     let cause = "the header is cut off or malformed: no complete <init> block comes before this";
     Err(Fault::new(text.len(), cause))
+}
+
+fn read_fits(header: &mut Header, text: &[u8]) {
+    for (start, line) in lines(text, 0) {
+        let comment = str::from_utf8(line.trim_ascii()).unwrap_or_default();
+        let content = comment.strip_prefix(FIT_START).and_then(|rest| rest.strip_suffix(FIT_END));
+        if let Some(piece) = content.and_then(RecordedFit::of_piece) {
+            header.lhe.fit_lines.push((piece.prefix.clone(), start..start + line.len()));
+            header.add_piece(piece);
+        }
+    }
 }
 
 /// A declaration, if this program wrote it.
@@ -185,9 +203,18 @@ pub fn splice(
             }
         }
     }
+    for (_, line) in header.lhe.fit_lines.iter().filter(|(prefix, _)| options.replaces_fit(prefix))
+    {
+        patch.replace(line.clone());
+    }
+    let declares = !lines.is_empty();
+    let pieces = options.fit.iter().flat_map(RecordedFit::pieces);
+    lines.extend(pieces.map(|piece| format!("{FIT_START}{piece}{FIT_END}")));
+    if declares {
+        lines = wrap("weightgroup name=\"BoseEinstein\" combine=\"none\"", lines);
+    }
     if let Some((opening, missing)) = header.lhe.opening.as_ref().filter(|_| !lines.is_empty()) {
-        let group = wrap("weightgroup name=\"BoseEinstein\" combine=\"none\"", lines);
-        let lines = missing.iter().fold(group, |lines, element| wrap(element, lines));
+        let lines = missing.iter().fold(lines, |lines, element| wrap(element, lines));
         opening.insert(text, &lines, header.eol, patch);
     }
     Ok(())

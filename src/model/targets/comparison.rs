@@ -6,7 +6,6 @@ use super::Cell;
 use crate::model::Observable;
 use crate::numerics::least_squares::Point;
 use crate::numerics::solver::dot;
-use crate::remarks::thresholds::COLLAPSED_MATCHED_SHARE;
 
 /// A bin of a ratio counts if the unweighted sample has so many pairs of each kind in it.
 const FEWEST_PAIRS: f64 = 10.0;
@@ -87,6 +86,7 @@ impl Observable {
     }
 }
 
+#[derive(Clone)]
 pub struct Comparison<'a> {
     cell: &'a Cell,
     observable: Observable,
@@ -201,17 +201,32 @@ impl Agreement {
         }
     }
 
+    /// Whether χ² is within five standard deviations of what chance gives.
+    pub fn is_chance(self) -> bool {
+        self.chi2 <= self.bins as f64 + 5.0 * (2.0 * self.bins as f64).sqrt()
+    }
+
     /// Whether χ² is what chance gives, or else nearly all of the unweighted one is gone.
-    pub fn has_shape(self, effective_share: f64) -> bool {
+    pub fn has_shape(self) -> bool {
         /// Large samples resolve more of a target than a smooth kernel can follow.
         const CHI2_LEFT: f64 = 0.05;
-        // The pulls have the errors of the unweighted events, but the weighted ones scatter more.
-        let by_chance = self.bins as f64 + 5.0 * (2.0 * self.bins as f64).sqrt();
-        self.chi2
-            <= f64::max(
-                by_chance / effective_share.max(COLLAPSED_MATCHED_SHARE),
-                CHI2_LEFT * self.unweighted_chi2,
-            )
+        self.is_chance() || self.chi2 <= CHI2_LEFT * self.unweighted_chi2
+    }
+
+    /// With every variance divided by `share`.
+    pub fn scaled(self, share: f64) -> Self {
+        let Self { chi2, unweighted_chi2, overlap, bins } = self;
+        Self {
+            chi2: chi2 * share,
+            unweighted_chi2: unweighted_chi2 * share,
+            overlap: overlap * share,
+            bins,
+        }
+    }
+
+    pub fn describe(self) -> String {
+        let Self { chi2, unweighted_chi2, bins, .. } = self;
+        format!("χ² is {chi2:.0} for {bins} bins, against {unweighted_chi2:.0} without weights")
     }
 }
 

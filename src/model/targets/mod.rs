@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use super::error::{check_positive, require};
 use super::words::digest;
-use super::{Observable, ParameterError, Particles};
+use super::{Baseline, Observable, ParameterError, Particles};
 use crate::remarks::{Advice, Message, message};
 pub use bins::{Bin, FEWEST_BINS};
 pub use built_in::BuiltIn;
@@ -64,6 +64,8 @@ pub struct Target {
     pub name: String,
     /// Sorted by multiplicity, then by kT. A target that a file's header only names has none.
     pub cells: Vec<Cell>,
+    /// The flags with which its values were read, each as one word.
+    pub flags: Vec<String>,
 }
 
 /// Files have the values of a target without ranges at its top.
@@ -74,17 +76,19 @@ struct Written {
     free_baseline: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     read_as: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    flags: Vec<String>,
     bins: Vec<Bin>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     cells: Vec<Cell>,
 }
 
 impl From<Written> for Target {
-    fn from(Written { name, free_baseline, read_as, bins, mut cells }: Written) -> Self {
+    fn from(Written { name, free_baseline, read_as, flags, bins, mut cells }: Written) -> Self {
         if !bins.is_empty() {
             cells.push(Cell { free_baseline, read_as, ..Cell::new(&name, bins) });
         }
-        Self::new(&name, cells)
+        Self { flags, ..Self::new(&name, cells) }.with_derived_flags()
     }
 }
 
@@ -93,9 +97,15 @@ impl From<Target> for Written {
         let (name, free_baseline) = (target.name.clone(), target.has_free_baseline());
         match target.cells.first().filter(|_| !target.is_list()).cloned() {
             Some(Cell { read_as, bins, .. }) => {
-                Self { name, free_baseline, read_as, bins, cells: Vec::new() }
+                Self { name, free_baseline, read_as, flags: target.flags, bins, cells: Vec::new() }
             }
-            None => Self { name, free_baseline, cells: target.cells, ..Self::default() },
+            None => Self {
+                name,
+                free_baseline,
+                flags: target.flags,
+                cells: target.cells,
+                ..Self::default()
+            },
         }
     }
 }
@@ -108,7 +118,28 @@ impl Target {
                 .total_cmp(&b.multiplicity[0].0)
                 .then(a.kt[0].0.total_cmp(&b.kt[0].0))
         });
-        Self { name: name.into(), cells }
+        Self { name: name.into(), cells, flags: Vec::new() }
+    }
+
+    /// Records the choices that have shaped its values.
+    pub(super) fn add_flags(
+        &mut self,
+        max_q: Option<f64>,
+        baseline: Option<Baseline>,
+        axis: Option<Axis>,
+        set: Option<usize>,
+    ) {
+        let given = [
+            ("max-q", max_q.map(|q| q.to_string())),
+            ("baseline", baseline.map(|kind| kind.name().into())),
+            ("axis", axis.map(String::from)),
+            ("set", set.map(|number| number.to_string())),
+        ];
+        for (name, value) in given {
+            let (Some(value), start) = (value, format!("--match-{name}=")) else { continue };
+            self.flags.retain(|flag| !flag.starts_with(&start));
+            self.flags.push(start + &value);
+        }
     }
 
     pub fn built_in(&self) -> Option<&'static BuiltIn> {
@@ -135,7 +166,21 @@ impl Target {
             });
         meanings
             .find(|target| target.digest() == values)
-            .unwrap_or_else(|| Self::new(name, Vec::new()))
+            .map_or_else(|| Self::new(name, Vec::new()), Self::with_derived_flags)
+    }
+
+    /// Files before version 5 hold no flags, but a built-in target or a formula shows its own.
+    fn with_derived_flags(mut self) -> Self {
+        if let (Ok(Some(usual)), [own], []) =
+            (Cell::named(&self.name), &self.cells[..], &self.flags[..])
+        {
+            let end = |cell: &Cell| cell.bins.last().map(|bin| bin.high);
+            let max_q = end(own).filter(|&own| Some(own) != end(&usual));
+            let baseline = if own.free_baseline { Baseline::Free } else { Baseline::Fixed };
+            let baseline = Some(baseline).filter(|_| own.free_baseline != usual.free_baseline);
+            self.add_flags(max_q, baseline, None, None);
+        }
+        self
     }
 
     /// Whether the user has given it as a list of cells.

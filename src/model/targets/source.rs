@@ -116,7 +116,7 @@ impl TargetSource {
                 ..cell
             })
         };
-        let target = match &self.cells {
+        let mut target = match &self.cells {
             None => Target::of_cell(read(&CellSource {
                 values: self.clone(),
                 ..CellSource::default()
@@ -129,6 +129,7 @@ impl TargetSource {
                 Target::of_cells(&self.name, cells)?
             }
         };
+        target.add_flags(flags.max_q, flags.baseline, axis, set);
         // The cells hold these now, and some may have chosen otherwise.
         let given = flags.over(self.matching.clone());
         Ok(MatchChoices { target: Some(target), max_q: None, baseline: None, ..given })

@@ -20,6 +20,7 @@ const LEAST_VARIANCE: f64 = 1e-9;
 const MOST_STEPS: usize = 100;
 
 /// Events that share one set of coefficients.
+#[derive(Clone)]
 pub struct Calibration {
     classes: Vec<Range<usize>>,
     /// The events' own weights, with the sign that makes their sum positive.
@@ -95,6 +96,14 @@ impl Calibration {
         }
         self.regressors = DMatrix::from_vec(values.len() / self.events(), self.events(), values);
         self.sizes = self.matrix(&|event| self.weights[event].abs());
+    }
+
+    /// The same classes and controls, with each weight multiplied by a positive number.
+    pub fn reweighted(&self, multipliers: &[f64]) -> Self {
+        let mut events = self.clone();
+        events.weights.iter_mut().zip(multipliers).for_each(|(weight, by)| *weight *= by);
+        events.sizes = events.matrix(&|event| events.weights[event].abs());
+        events
     }
 
     pub fn events(&self) -> usize {

@@ -26,8 +26,14 @@ impl Report {
             "they have no mesons".into()
         };
         let mut sections = vec![self.verdict_box()];
-        sections.extend(self.target.as_ref().map(|target| target.to_html()));
-        if has_mesons {
+        sections.extend(
+            self.target
+                .as_ref()
+                .map(|target| target.to_html(self.parameters.thinned_for().is_some())),
+        );
+        if self.parameters.thinned_for().is_some() {
+            // There are no factors, and nothing unweighted to compare with.
+        } else if has_mesons {
             sections.extend(self.physics_sections());
         } else {
             let text = "Without mesons every factor is 1, so there is nothing to plot.";
@@ -45,8 +51,17 @@ impl Report {
                 "The pair method is beweight’s own. It sums the f(Q) of V. Kartvelishvili and R. Kvatadze, hep-ph/0104314, over all pairs."
             }
         };
-        let tables = [table(self.parameter_table()), table(self.input_table())];
-        sections.push(section("Parameters and inputs", method, &tables));
+        let tables = [Some(self.parameter_table()), self.fit_table(), Some(self.input_table())];
+        let tables = Vec::from_iter(tables.into_iter().flatten().map(table));
+        let flags = self
+            .flags
+            .as_ref()
+            .map(|flags| format!(" As flags, the model is <code>{}</code>", escape(flags)));
+        sections.push(section(
+            "Parameters and inputs",
+            &format!("{method}{}", flags.unwrap_or_default()),
+            &tables,
+        ));
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\

@@ -1,11 +1,11 @@
 //! The tables of the report, as plain text cells. The first row is the heading.
 
-use crate::model::{Clusters, Method, Model, Pairs};
+use crate::model::{Clusters, Method, Model, Pairs, Sample, Solution};
 use crate::report::Report;
 use crate::report::statistics::column::{ClassResult, Column, Shifts};
 use crate::report::statistics::fits::CorrelationFit;
 use crate::report::statistics::variations::{Envelope, INTER_W, QUANTITIES};
-use crate::sums::{Estimate, number, percent};
+use crate::sums::{Estimate, count, number, percent};
 
 pub type Table = Vec<Vec<String>>;
 
@@ -15,6 +15,17 @@ fn table(heading: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Table
 
 fn optional(estimate: Option<Estimate>) -> String {
     estimate.map_or_else(|| "–".into(), |estimate| estimate.to_string())
+}
+
+fn shift(estimate: Option<Estimate>) -> String {
+    estimate.map_or_else(|| "–".into(), Estimate::with_fit_error)
+}
+
+/// So many names of files, and a row that counts the others.
+fn first_files(mut rows: Table, files: usize) -> Table {
+    rows.truncate(Sample::LISTED_INPUTS);
+    rows.extend((files > rows.len()).then(|| vec![format!("and {} more", files - rows.len())]));
+    rows
 }
 
 fn list(items: impl IntoIterator<Item = String>) -> String {
@@ -29,7 +40,7 @@ impl Report {
             vec![
                 column.name.clone(),
                 factor.mean_with_error().to_string(),
-                Estimate { value: factor.rms, error: column.rms_error }.to_string(),
+                Estimate::new(factor.rms, column.rms_error).to_string(),
                 format!("{} to {}", number(factor.min, 2), number(factor.max, 2)),
                 number(factor.effective_events, 0),
                 percent(factor.negative_share, 2),
@@ -63,8 +74,13 @@ impl Report {
         let rows = self.shifted().map(|(name, column, shifts)| {
             let (per_event, per_w) =
                 (column.map(|c| c.charged), column.and_then(|c| c.charged_per_w));
-            let values = [per_event, Some(shifts.charged), per_w, shifts.charged_per_w];
-            [name].into_iter().chain(values.map(optional)).collect()
+            vec![
+                name,
+                optional(per_event),
+                shift(Some(shifts.charged)),
+                optional(per_w),
+                shift(shifts.charged_per_w),
+            ]
         });
         let mut table = table(&["weight", "per event", "shift", "per hadronic W", "shift"], rows);
         if self.unweighted.charged_per_w.is_none() {
@@ -77,8 +93,13 @@ impl Report {
         let rows = self.shifted().map(|(name, column, shifts)| {
             let fit = column.and_then(|column| column.w_fit.as_ref());
             let (mass, width) = fit.map(|fit| (fit.mass, fit.width)).unzip();
-            let values = [mass, width, shifts.w_mass_mev, shifts.w_width_mev];
-            [name].into_iter().chain(values.map(optional)).collect()
+            vec![
+                name,
+                optional(mass),
+                optional(width),
+                shift(shifts.w_mass_mev),
+                shift(shifts.w_width_mev),
+            ]
         });
         table(&["weight", "M (GeV)", "Γ (GeV)", "ΔM (MeV)", "ΔΓ (MeV)"], rows)
     }
@@ -86,7 +107,7 @@ impl Report {
     pub(super) fn jet_mass_table(&self) -> Table {
         let rows = self.shifted().map(|(name, column, shifts)| {
             let delta = column.and_then(|column| column.mean_delta_mev);
-            vec![name, optional(delta), optional(shifts.jet_mass_mev)]
+            vec![name, optional(delta), shift(shifts.jet_mass_mev)]
         });
         table(&["weight", "mean δ (MeV)", "shift (MeV)"], rows)
     }
@@ -156,11 +177,11 @@ impl Report {
                 row("target", matched.target.name.clone());
                 row("selected particles", matched.definition.describe());
                 row("pairs in scope", matched.describe_scope());
+                let is_balanced =
+                    central.solution().map_or(!matched.unbalanced, Solution::is_balanced);
+                row("balanced", if is_balanced { "yes" } else { "no" }.into());
                 if let Some(solution) = central.solution() {
-                    row("balanced", if solution.is_balanced() { "yes" } else { "no" }.into());
-                    if solution.quality.events > 0 {
-                        row("events in the fit", solution.quality.events.to_string());
-                    }
+                    row("events in the fit", solution.quality.events.to_string());
                     if let Some(reach) = solution.quality.held_out_reach {
                         row("held-out reach of the fit", number(reach, 2));
                     }
@@ -180,6 +201,19 @@ impl Report {
     pub(super) fn input_table(&self) -> Table {
         let rows =
             self.inputs.iter().map(|input| vec![input.file.clone(), input.events.to_string()]);
-        table(&["file", "events"], rows)
+        table(&["the report's inputs", "events"], first_files(rows.collect(), self.inputs.len()))
+    }
+
+    pub(super) fn fit_table(&self) -> Option<Table> {
+        let Sample { program, events, files, inputs, content_hash } =
+            self.parameters.fitted_on()?;
+        let mut rows = first_files(inputs.iter().map(|name| vec![name.clone()]).collect(), *files);
+        rows.truncate(if inputs.is_empty() { 0 } else { usize::MAX });
+        rows.push(vec![format!(
+            "{events} events in {}, by {program}",
+            count(*files as u64, "file")
+        )]);
+        rows.extend(content_hash.iter().map(|hash| vec![format!("hash of the events: {hash}")]));
+        Some(table(&["the fit's inputs"], rows))
     }
 }

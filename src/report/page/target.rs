@@ -56,6 +56,7 @@ impl TargetResult {
             "cell",
             "reach",
             "χ², bins",
+            "χ² without weights",
             "α",
             "λ asked",
             "λ found",
@@ -63,7 +64,9 @@ impl TargetResult {
             "R found (fm)",
         ];
         let mut rows = vec![heading.map(String::from).to_vec()];
-        for CellResult { slice, asked, reach, chi2, compared_bins, .. } in &self.cells {
+        for CellResult { slice, asked, reach, chi2, compared_bins, unweighted_chi2, .. } in
+            &self.cells
+        {
             let [asked_lambda, asked_radius] =
                 asked.unwrap_or([f64::NAN; 2]).map(|value| number(value, 2));
             let [lambda, radius] = found_in(slice);
@@ -73,6 +76,7 @@ impl TargetResult {
                 slice.label.clone(),
                 reach,
                 agreement,
+                number(*unweighted_chi2, 0),
                 slice.alpha.to_string(),
                 asked_lambda,
                 lambda,
@@ -106,26 +110,34 @@ impl TargetResult {
         )
     }
 
-    pub(super) fn to_html(&self) -> String {
+    pub(super) fn to_html(&self, is_thinned: bool) -> String {
         let scope = match self.scope {
             Scope::All => "All pairs of identical participating mesons are in scope.",
             Scope::Selected => {
                 "Only the pairs of selected particles are in scope; all others get no correlation."
             }
         };
+        let sample = if is_thinned {
+            "as they are. The unweighted pairs are those that the fit has stored, and the errors include theirs"
+        } else {
+            "weighted with SW"
+        };
         let text = format!(
-            "The target beside the pairs from one source in these events, weighted with SW. \
+            "The target beside the pairs from one source in these events, {sample}. \
              If the weights were fitted on these events, their agreement is no test. {scope}"
         );
         let agreement = format!(
-            "<p>χ² is {} for {} bins, with the errors of the target and of the weighted sample. \
-             It differs from the fit’s own χ², which has the errors of the unweighted sample. \
+            "<p class=\"quiet\">{}, with the errors of the target and of the sample. \
+             The shape counts as missed if that is five standard deviations above the number of bins, and over 5% of the value without weights. \
              For a table, λ and R come from an exponential that is fitted to it and to the sample alike.</p>\n",
-            number(self.chi2, 1),
-            self.compared_bins
+            self.agreement.describe()
         );
-        let legend = [(None, "unweighted"), (TARGET, "target"), (WEIGHTED, "weighted")]
-            .map(|(scheme, name)| legend_entry(scheme, name));
+        let legend = [
+            (None, "unweighted"),
+            (TARGET, "target"),
+            (WEIGHTED, if is_thinned { "thinned" } else { "weighted" }),
+        ]
+        .map(|(scheme, name)| legend_entry(scheme, name));
         let mut parts = Vec::new();
         for cell in &self.cells {
             let title = if self.cells.len() == 1 { "Target and sample" } else { &cell.slice.label };

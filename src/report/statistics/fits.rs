@@ -107,7 +107,7 @@ impl<'a> Fitter<'a> {
         let fit = BinnedFit::new(shape, slots::UNLIKE_SIGN_Q, Q_RANGE, error);
         let ([norm, beta, lambda], chi2, ndf) =
             self.resample(&fit, [1.0, 0.0, 0.0], |sums, slot| weighted_ratio(sums, slot, column))?;
-        let radius = Estimate { value: radius, error: 0.0 };
+        let radius = Estimate::new(radius, 0.0);
         Some(CorrelationFit { norm, beta, lambda, radius, chi2, ndf })
     }
 

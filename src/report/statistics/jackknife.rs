@@ -44,7 +44,7 @@ impl Blocks {
         let without = |block: &Vec<Row>| {
             total.iter().zip(block).map(|(&all, &part)| sub(all, part)).collect()
         };
-        Resamples { others: blocks().map(without).collect(), total }
+        Resamples { others: blocks().map(without).collect(), total, replicas: Vec::new() }
     }
 }
 
@@ -56,12 +56,14 @@ fn add_rows(sums: &mut [Row], rows: &[Row]) {
 pub struct Resamples {
     pub total: Vec<Row>,
     others: Vec<Vec<Row>>,
+    /// The whole sample with the factors of each replica of the fit.
+    pub replicas: Vec<Vec<Row>>,
 }
 
 impl Resamples {
     /// Makes all that depends on these slots undefined.
     pub fn forget(&mut self, slots: Range<usize>) {
-        for sums in self.others.iter_mut().chain([&mut self.total]) {
+        for sums in self.others.iter_mut().chain(&mut self.replicas).chain([&mut self.total]) {
             sums[slots.clone()].fill([f64::NAN; 4]);
         }
     }
@@ -80,17 +82,26 @@ impl Resamples {
 
     /// For a `statistic` that always has the same number of values.
     pub fn estimate_all(&self, statistic: impl Fn(&[Row]) -> Vec<f64>) -> Vec<Estimate> {
-        let values = statistic(&self.total);
-        let partial: Vec<_> = self.others.iter().map(|sums| statistic(sums)).collect();
-        let count = partial.len() as f64;
-        Vec::from_iter((0..values.len()).map(|i| {
-            let mean = partial.iter().map(|values| values[i]).sum::<f64>() / count;
-            let spread: f64 = partial.iter().map(|values| (values[i] - mean).powi(2)).sum();
-            let error =
-                if count > 1.0 { (spread * (count - 1.0) / count).sqrt() } else { f64::NAN };
-            Estimate { value: values[i], error }
-        }))
+        let of_each =
+            |samples: &[Vec<Row>]| Vec::from_iter(samples.iter().map(|sums| statistic(sums)));
+        let (partial, replicas) = (of_each(&self.others), of_each(&self.replicas));
+        let mut estimates = Vec::new();
+        for (index, value) in statistic(&self.total).into_iter().enumerate() {
+            let blocks = partial.len() as f64;
+            let error = deviation(&partial, index) * (blocks - 1.0) / blocks.sqrt();
+            let fit_error = (replicas.len() > 1).then(|| deviation(&replicas, index));
+            estimates.push(Estimate { value, error, fit_error });
+        }
+        estimates
     }
+}
+
+/// The standard deviation of one column. NaN for fewer than two `rows`.
+fn deviation(rows: &[Vec<f64>], column: usize) -> f64 {
+    let (values, count) = (rows.iter().map(|row| row[column]), rows.len() as f64);
+    let mean = values.clone().sum::<f64>() / count;
+    let squares: f64 = values.map(|value| (value - mean).powi(2)).sum();
+    if count > 1.0 { (squares / (count - 1.0)).sqrt() } else { f64::NAN }
 }
 
 #[cfg(test)]

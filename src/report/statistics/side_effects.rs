@@ -45,7 +45,7 @@ impl SideEffect {
 
     pub fn to_text(&self) -> String {
         let sign = if self.percent.value > 0.0 { "+" } else { "" };
-        format!("{sign}{}% {}", self.percent, self.quantity)
+        format!("{sign}{}% {}", self.percent.with_fit_error(), self.quantity)
     }
 }
 

@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::jackknife::{Resamples, Row};
 use crate::model::{
     Agreement, BinCounts, Cell, Comparison, Formula, Matched, Observable, Scheme, Scope, Span,
+    Spectrum,
 };
 use crate::report::observables::slots::column_of;
 use crate::report::observables::target::{CLASSES, Layout, Slices};
@@ -56,12 +57,15 @@ pub struct CellResult {
     pub asked: Option<[f64; 2]>,
     /// The share of the cell's strength that the weights give.
     pub reach: Estimate,
-    /// Whether they also follow its shape, by the rule of the fit.
+    /// Whether they also follow its shape, to judge by the three numbers below.
     pub has_shape: bool,
     /// With the errors of the target and of the weighted sample, over the bins that count.
     pub chi2: f64,
+    pub unweighted_chi2: f64,
     pub compared_bins: usize,
     pub bins: Vec<TargetBin>,
+    #[serde(skip)]
+    pub agreement: Agreement,
 }
 
 /// The reach, the shape and χ² are those of all cells together, and the formula and the bins those of the first.
@@ -76,7 +80,10 @@ pub struct TargetResult {
     pub formula: Option<FormulaResult>,
     pub bins: Vec<TargetBin>,
     pub chi2: f64,
+    pub unweighted_chi2: f64,
     pub compared_bins: usize,
+    #[serde(skip)]
+    pub agreement: Agreement,
     pub by_multiplicity: Vec<TargetClass>,
     pub cells: Vec<CellResult>,
     /// What a target of one cell says nothing about: the double ratio's λ and R in slices.
@@ -92,6 +99,8 @@ struct Measured<'a> {
     band: &'a [Cell],
     first_slot: usize,
     index: usize,
+    /// For a thinned sample, which has no unweighted events of its own.
+    stored: Option<&'a Spectrum>,
 }
 
 impl<'a> Measured<'a> {
@@ -100,6 +109,13 @@ impl<'a> Measured<'a> {
     }
 
     fn counts(&self, sums: &[Row], column: usize) -> Vec<BinCounts> {
+        match self.stored {
+            Some(stored) if column == UNWEIGHTED => stored.counts(),
+            _ => self.own_counts(sums, column),
+        }
+    }
+
+    fn own_counts(&self, sums: &[Row], column: usize) -> Vec<BinCounts> {
         BinCounts::of_cell(self.band, self.index, |slot| sums[self.first_slot + slot][column])
     }
 
@@ -116,14 +132,33 @@ impl<'a> Measured<'a> {
         })
     }
 
+    /// The errors that the stored spectrum adds to each bin.
+    fn stored_errors(&self) -> impl Iterator<Item = f64> {
+        self.stored.into_iter().flat_map(|stored| &stored.bins).map(|&[.., error]| error)
+    }
+
+    fn weighted(&self) -> Vec<Estimate> {
+        let mut bins = self.estimates(|sums| self.both(sums));
+        // Δ(Q) is not relative to the unweighted events.
+        for (bin, error) in
+            bins.iter_mut().zip(self.stored_errors()).filter(|_| self.observable.is_ratio())
+        {
+            bin.error = bin.error.hypot(bin.value * error);
+        }
+        bins
+    }
+
     fn with_errors(&self, of: &[Estimate]) -> Comparison<'a> {
-        let unweighted = self.counts(&self.resamples.total, UNWEIGHTED);
+        let unweighted = self.own_counts(&self.resamples.total, UNWEIGHTED);
         let errors = Vec::from_iter(of.iter().map(|bin| bin.error));
         Comparison::new(self.cell(), self.observable, &unweighted, self.mean_weight, &errors)
     }
 
-    /// With the errors of the unweighted sample, as in the fit.
+    /// With the errors of the unweighted sample, as in the fit; or with those of a thinned one.
     fn comparison(&self) -> Comparison<'a> {
+        if self.stored.is_some() {
+            return self.with_errors(&self.weighted());
+        }
         let whole = self.counts(&self.resamples.total, UNWEIGHTED);
         self.with_errors(&self.estimates(|sums| [self.counts(sums, UNWEIGHTED), whole.clone()]))
     }
@@ -148,9 +183,9 @@ impl<'a> Measured<'a> {
         Slice { label: self.cell().to_string(), multiplicity, kt, alpha: shape.alpha, formula }
     }
 
-    fn result(&self, comparison: &Comparison, effective_share: f64) -> CellResult {
+    fn result(&self, comparison: &Comparison) -> CellResult {
         let (cell, total) = (self.cell(), &self.resamples.total);
-        let weighted = self.estimates(|sums| self.both(sums));
+        let weighted = self.weighted();
         let unweighted =
             self.estimates(|sums| [UNWEIGHTED; 2].map(|column| self.counts(sums, column)));
         let (shown, [after, before]) = (self.with_errors(&weighted), self.both(total));
@@ -159,7 +194,7 @@ impl<'a> Measured<'a> {
         let bins = cell.bins.iter().enumerate().map(|(index, bin)| TargetBin {
             q_low: bin.low,
             q_high: bin.high,
-            target: Estimate { value: wanted[index], error: bin.error },
+            target: Estimate::new(wanted[index], bin.error),
             unweighted: unweighted[index],
             weighted: weighted[index],
         });
@@ -172,19 +207,43 @@ impl<'a> Measured<'a> {
         CellResult {
             slice: self.slice(comparison, cell.formula().unwrap_or(Formula::EXPONENTIAL)),
             asked: cell.formula().map(|formula| [formula.lambda, formula.radius]).or_else(of_table),
-            reach: self.resamples.estimate(|sums| self.agreement(comparison, sums).reach()),
-            has_shape: self.agreement(comparison, total).has_shape(effective_share),
+            reach: reach(&[(self, comparison)]),
+            has_shape: own.has_shape(),
+            agreement: own,
             chi2: own.chi2,
+            unweighted_chi2: own.unweighted_chi2,
             compared_bins: own.bins,
             bins: bins.collect(),
         }
     }
 }
 
+/// The reach of some cells together.
+fn reach(cells: &[(&Measured, &Comparison)]) -> Estimate {
+    let together = |sums: &[Row]| -> Agreement {
+        cells.iter().map(|(cell, comparison)| cell.agreement(comparison, sums)).sum()
+    };
+    let resamples = cells[0].0.resamples;
+    let mut reach = resamples.estimate(|sums| together(sums).reach());
+    let scale = together(&resamples.total).unweighted_chi2;
+    // The jackknife does not vary a stored spectrum, which a ratio is divided by.
+    for (cell, comparison) in cells.iter().filter(|(cell, _)| cell.observable.is_ratio()) {
+        let (Some(stored), [_, before]) = (cell.stored, cell.both(&resamples.total)) else {
+            continue;
+        };
+        let pulls = comparison.pulls(&comparison.measure(&before, &before));
+        for (pull, &(bin, error)) in pulls.iter().zip(&comparison.counted) {
+            reach.error = reach.error.hypot(pull * stored.bins[bin][2] / error / scale);
+        }
+    }
+    reach
+}
+
 impl TargetResult {
-    pub fn new(model: &Matched, sums: &ReportSums) -> Self {
+    /// `stored` has a spectrum for each cell if the sample is thinned, and otherwise none.
+    pub fn new(model: &Matched, sums: &ReportSums, stored: &[Spectrum]) -> Self {
         let (layout, observable) = (Layout::new(model), model.definition.observable);
-        let resamples = &sums.models[0].target.resample(layout.slots());
+        let resamples = &sums.resample_target(layout.slots());
         let nominal = sums.models[0].moments[UNWEIGHTED];
         let mean_weight = nominal.linear[0] / nominal.events as f64;
         let measured = |slices, observable| {
@@ -197,28 +256,24 @@ impl TargetResult {
                     band,
                     first_slot,
                     index,
+                    stored: None,
                 }));
             }
             cells
         };
-        let of_target = measured(&layout.target, observable);
-        let compared = Vec::from_iter(of_target.iter().map(|cell| (cell, cell.comparison())));
-        let share = sums.statistics(0, Some(Scheme::Same)).effective_share();
-        let cells = Vec::from_iter(
-            compared.iter().map(|(cell, comparison)| cell.result(comparison, share)),
-        );
-        let together = |sums: &[Row]| {
-            compared
-                .iter()
-                .map(|(cell, comparison)| cell.agreement(comparison, sums))
-                .sum::<Agreement>()
-        };
+        let mut of_target = measured(&layout.target, observable);
+        of_target.iter_mut().zip(stored).for_each(|(cell, stored)| cell.stored = Some(stored));
+        let comparisons = Vec::from_iter(of_target.iter().map(Measured::comparison));
+        let compared = Vec::from_iter(of_target.iter().zip(&comparisons));
+        let cells =
+            Vec::from_iter(compared.iter().map(|(cell, comparison)| cell.result(comparison)));
+        let agreement: Agreement = cells.iter().map(|cell| cell.agreement).sum();
         let mut by_multiplicity = Vec::new();
         for (label, class) in
             LABELS.into_iter().zip(measured(&layout.classes, Observable::DoubleRatio))
         {
             let double_ratio = class.estimates(|sums| class.both(sums))[0];
-            if (double_ratio.value + double_ratio.error).is_finite() {
+            if stored.is_empty() && (double_ratio.value + double_ratio.error).is_finite() {
                 by_multiplicity.push(TargetClass { label, double_ratio });
             }
         }
@@ -226,7 +281,7 @@ impl TargetResult {
         let trend = |slices| {
             let cells = measured(slices, Observable::DoubleRatio)
                 .into_iter()
-                .filter(|_| !sums.missing.contains(TRENDS));
+                .filter(|_| stored.is_empty() && !sums.missing.contains(TRENDS));
             cells
                 .map(|cell| {
                     cell.slice(&cell.comparison(), own_formula.unwrap_or(Formula::EXPONENTIAL))
@@ -237,12 +292,14 @@ impl TargetResult {
             name: model.target.name.clone(),
             observable,
             scope: model.scope,
-            reach: resamples.estimate(|sums| together(sums).reach()),
+            reach: reach(&compared),
             has_shape: cells.iter().all(|cell| cell.has_shape),
             formula: own_formula.and(cells[0].slice.formula),
             bins: cells[0].bins.clone(),
-            chi2: cells.iter().map(|cell| cell.chi2).sum(),
-            compared_bins: cells.iter().map(|cell| cell.compared_bins).sum(),
+            chi2: agreement.chi2,
+            unweighted_chi2: agreement.unweighted_chi2,
+            compared_bins: agreement.bins,
+            agreement,
             by_multiplicity,
             trend_in_kt: trend(&layout.by_kt),
             trend_in_multiplicity: trend(&layout.by_multiplicity),

@@ -32,9 +32,10 @@ pub fn variations(run: &RunSums<ReportSums>) -> Vec<VariationResult> {
     for (index, model) in setup.models.iter().enumerate() {
         let Some(setting) = model.setting else { continue };
         let resamples = run.sums.resample(index);
-        let fitter = Fitter::new(&resamples, run.records.events, model.radius());
+        let fitter = Fitter::new(&resamples, run.records.events, setup.radius(index));
         let mut schemes = Vec::new();
-        for Weight { name, scheme, .. } in setup.weights().into_iter().filter(|w| w.model == model)
+        for Weight { name, scheme, .. } in
+            setup.weights().into_iter().filter(|w| w.model.setting == Some(setting))
         {
             let column = column_of(scheme);
             schemes.push(VariedScheme {

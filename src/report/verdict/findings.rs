@@ -35,7 +35,9 @@ pub fn findings(report: &Report) -> Vec<String> {
     let generated = shifts.iter().filter_map(|(name, shifts)| Some((*name, shifts.w_mass_mev?)));
     findings.extend(judge_generated_mass(generated.collect()));
     let from_jets = shifts.iter().filter_map(|(name, shifts)| Some((name, shifts.jet_mass_mev?)));
-    let listed = Vec::from_iter(from_jets.map(|(name, shift)| format!("{shift} MeV for {name}")));
+    let listed = Vec::from_iter(
+        from_jets.map(|(name, shift)| format!("{} MeV for {name}", shift.with_fit_error())),
+    );
     if !listed.is_empty() && report.events >= FEWEST_TO_FIT {
         let listed = listed.join(", ");
         findings.push(format!(
@@ -63,7 +65,7 @@ fn describe_cost(column: &Column) -> Option<String> {
 
 fn describe(column: &Column) -> String {
     let (name, mean, shift) =
-        (&column.name, column.factor.mean_with_error(), column.shifts.charged);
+        (&column.name, column.factor.mean_with_error(), column.shifts.charged.with_fit_error());
     let mut text =
         format!("{name}: the mean factor is {mean}; the charged multiplicity moves by {shift}");
     if let Some(CorrelationFit { lambda, radius, .. }) = column.like_sign_fit {
@@ -77,13 +79,17 @@ fn judge_generated_mass(shifts: Vec<(&str, Estimate)>) -> Option<String> {
     let (name, largest) =
         shifts.iter().max_by(|a, b| a.1.value.abs().total_cmp(&b.1.value.abs()))?;
     let beyond = |sigmas: f64| {
-        shifts.iter().any(|(_, shift)| shift.value.abs() + sigmas * shift.error > CLAIMED_SHIFT)
+        shifts.iter().any(|(_, shift)| {
+            shift.value.abs() + sigmas * shift.error.hypot(shift.fit_error.unwrap_or(0.0))
+                > CLAIMED_SHIFT
+        })
     };
     let judgement = match (beyond(-2.0), beyond(2.0)) {
         (true, _) => "At two standard deviations, a shift exceeds",
         (false, true) => "The errors are too large to confirm or refute",
         (false, false) => "At two standard deviations, all shifts are within",
     };
+    let largest = largest.with_fit_error();
     Some(format!(
         "The largest shift of the generated W mass is {largest} MeV, for {name}. {judgement} the paper's bound of {CLAIMED_SHIFT} MeV."
     ))

@@ -9,18 +9,14 @@ use super::Report;
 use super::statistics::column::Column;
 use super::statistics::fits::FEWEST_TO_FIT;
 use super::statistics::target::{CellResult, FormulaResult, TargetResult};
-use crate::remarks::thresholds::LARGEST_REACH_ERROR;
+use crate::remarks::thresholds::{LARGEST_REACH_ERROR, REACH_TOLERANCE};
 use crate::remarks::{Kind, Remark};
-use crate::sums::RecordCounts;
+use crate::sums::{RecordCounts, number};
 
 /// A mean is close to 1 if it is within this at two standard deviations.
 const MEAN_TOLERANCE: f64 = 0.05;
-/// A target is missed if the reach is further than this from 1, by two standard deviations; and
-/// missed by far beyond the second value.
-const REACH_TOLERANCE: f64 = 0.05;
+/// A target is missed by far if its reach is surely further than this from 1.
 const WIDEST_REACH_TOLERANCE: f64 = 0.2;
-/// Weights that leave a smaller share of the events effective are very costly.
-const VERY_COSTLY_EFFECTIVE_SHARE: f64 = 1.0 / 3.0;
 /// More negative factors than this share cannot be overlooked.
 const LARGE_NEGATIVE_SHARE: f64 = 0.01;
 
@@ -43,7 +39,7 @@ impl Grade {
 pub struct Verdict {
     pub grade: Grade,
     pub headline: String,
-    /// Sentences on whose weights these are, and on a formula's parameters.
+    /// Sentences on whose weights these are, what they cost, and what the errors cover.
     pub context: Vec<String>,
     /// The cells of each row, the heading first.
     pub table: Vec<Vec<String>>,
@@ -58,6 +54,10 @@ impl Verdict {
             (None, Some(target)) if target.reach.error.is_finite() => {
                 with_target(report, target, central)
             }
+            (None, _) if report.parameters.thinned_for().is_some() => (
+                Grade::Caution,
+                "This sample is thinned, and we have no target to check it against.".into(),
+            ),
             (None, _) => without_target(report, central),
         };
         let (table, findings) = (table::table(report), findings::findings(report));
@@ -71,7 +71,7 @@ fn unusable(
     central: &[Remark],
 ) -> Option<(Grade, &'static str)> {
     let headline = |remark: &Remark| remark.kind.headline(remark.count, events, with_hadrons);
-    let grave = central.iter().filter(|remark| headline(remark).is_some());
+    let grave = central.iter().filter(|remark| remark.is_warning() && headline(remark).is_some());
     match grave.clone().min_by_key(|remark| &remark.kind) {
         _ if events == 0 => Some((Grade::Bad, "There are no events.")),
         Some(first) if grave.clone().all(|remark| remark.kind.is_suspicion()) => {
@@ -114,17 +114,10 @@ fn large_side_effect(report: &Report) -> Option<String> {
 
 /// What a user must still mind in weights that are otherwise sound.
 fn reservation(report: &Report) -> Option<&'static str> {
-    let is_costly =
-        report.shown().any(|column| column.factor.effective_share() < VERY_COSTLY_EFFECTIVE_SHARE);
-    let is_negative =
-        report.shown().any(|column| column.factor.negative_share > LARGE_NEGATIVE_SHARE);
-    let has_warnings = report.remarks.iter().any(Remark::is_warning);
-    match (is_costly, is_negative) {
-        (true, true) => Some("the effective share is low, and many factors are negative"),
-        (true, false) => Some("the effective share is low"),
-        (false, true) => Some("some factors are negative"),
-        (false, false) => has_warnings.then_some("mind the warnings"),
+    if report.shown().any(|column| column.factor.negative_share > LARGE_NEGATIVE_SHARE) {
+        return Some("some factors are negative");
     }
+    report.remarks.iter().any(Remark::is_warning).then_some("mind the warnings")
 }
 
 fn without_target(report: &Report, central: &[Remark]) -> (Grade, String) {
@@ -147,7 +140,9 @@ fn grade_of_miss(missed_by: f64) -> Grade {
 }
 
 fn with_target(report: &Report, target: &TargetResult, central: &[Remark]) -> (Grade, String) {
-    let lead = format!("The weights give {} of the target's strength", target.reach.to_share());
+    let is_thinned = report.parameters.thinned_for().is_some();
+    let subject = if is_thinned { "The thinned events show" } else { "The weights give" };
+    let lead = format!("{subject} {} of the target's strength", target.reach.to_share());
     let missed_by = target.reach.least_distance(1.0);
     let but = |clause: &str| (Grade::Caution, format!("{lead}, but {clause}."));
     if missed_by > REACH_TOLERANCE {
@@ -161,10 +156,13 @@ fn with_target(report: &Report, target: &TargetResult, central: &[Remark]) -> (G
         return (grade_of_miss(missed_by(cell)), format!("{lead}, but {clause}."));
     }
     if let Some(cell) = target.cells.iter().find(|cell| !cell.has_shape) {
-        if target.cells.len() == 1 {
-            return but("they miss its shape");
-        }
-        return but(&format!("they miss its shape in the cell of {}", cell.slice.label));
+        let is_one_of_many = target.cells.len() > 1;
+        let place = is_one_of_many.then(|| format!(" in the cell of {}", cell.slice.label));
+        return but(&format!(
+            "they miss its shape{}: {}",
+            place.unwrap_or_default(),
+            cell.agreement.describe()
+        ));
     }
     match (mean(report, central), large_side_effect(report), reservation(report)) {
         (Mean::Off | Mean::Undefined, ..) => but("their mean is not 1"),
@@ -176,6 +174,11 @@ fn with_target(report: &Report, target: &TargetResult, central: &[Remark]) -> (G
         (Mean::Uncertain, ..) => {
             but("it needs more events to tell whether their mean is close to 1")
         }
+        _ if !target.agreement.is_chance() => {
+            let agreement = target.agreement.describe();
+            (Grade::Good, format!("{lead}, and nearly its shape: {agreement}."))
+        }
+        _ if is_thinned => (Grade::Good, format!("{lead}, and its shape.")),
         (Mean::CloseToOne, ..) => (Grade::Good, format!("{lead}, and are well behaved.")),
     }
 }
@@ -186,11 +189,45 @@ fn context(report: &Report) -> Vec<String> {
         let name = report.parameters.central().method.matched().map(|matched| &matched.target.name);
         let name = name.filter(|name| !name.is_empty());
         let origin = name.map(|name| format!(", which were matched to {name}")).unwrap_or_default();
-        sentences.push(format!("These are the file's own weights{origin}."));
+        sentences.push(match report.parameters.thinned_for() {
+            Some(weight) => format!("The file is thinned for its weights {weight}{origin}."),
+            None => format!("These are the file's own weights{origin}."),
+        });
     }
+    sentences.extend(cost(report));
     let single = report.target.as_ref().filter(|target| target.cells.len() == 1);
     if let Some(FormulaResult { lambda, radius, norm, beta }) = single.and_then(|it| it.formula) {
         sentences.push(format!("The target's formula, fitted to them, has λ = {lambda}, R = {radius} fm, N = {norm} and β = {beta} per GeV."));
     }
+    sentences.extend(fit_errors(report));
     sentences
+}
+
+/// The cost in events is a property of the method and the target, and no fault.
+fn cost(report: &Report) -> Option<String> {
+    let varying =
+        report.shown().filter(|column| column.factor.varies() && report.events >= FEWEST_TO_FIT);
+    let times = |column: &Column| {
+        format!("{} for {}", number(1.0 / column.factor.effective_share(), 1), column.name)
+    };
+    let listed = Vec::from_iter(varying.map(times)).join(", ");
+    (!listed.is_empty()).then(|| {
+        format!(
+            "For the same statistical errors, the sample must be larger by a factor of {listed}."
+        )
+    })
+}
+
+fn fit_errors(report: &Report) -> Option<String> {
+    let setup = &report.parameters;
+    let may_be_matched = setup.central().method.matched().is_some() || !setup.knows_model();
+    match setup.replicas {
+        _ if setup.thinned_for().is_some() || !may_be_matched => None,
+        0 | 1 => {
+            Some("The errors leave out that of the fit, which --replicas 20 would give.".into())
+        }
+        count => Some(format!(
+            "A shift's first error is statistical, and its second is that of the fit, from {count} replicas."
+        )),
+    }
 }

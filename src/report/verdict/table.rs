@@ -4,7 +4,7 @@ use crate::report::Report;
 use crate::report::statistics::column::Shifts;
 use crate::report::statistics::fits::{CorrelationFit, FEWEST_TO_FIT};
 use crate::report::statistics::variations::INTER_W;
-use crate::sums::{Statistics, percent};
+use crate::sums::{Estimate, Statistics, percent};
 
 const HEADING: [&str; 8] = [
     "weight",
@@ -34,8 +34,8 @@ pub fn table(report: &Report) -> Vec<Vec<String>> {
             factor.map(|factor| percent(factor.effective_share(), 0)),
             negative.map(|share| percent(share, 1)),
             lambda(fit),
-            shifts.charged.defined().map(|shift| shift.to_string()),
-            shifts.jet_mass_mev.filter(|_| has_jet_mass).map(|shift| shift.to_string()),
+            shifts.charged.defined().map(Estimate::with_fit_error),
+            shifts.jet_mass_mev.filter(|_| has_jet_mass).map(Estimate::with_fit_error),
             effect,
         ])
     };
