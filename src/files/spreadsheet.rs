@@ -7,6 +7,8 @@ pub struct TableRow {
     pub line: usize,
     /// Trimmed, and without the empty ones at the end. There is at least one.
     pub cells: Vec<String>,
+    /// The number of cells with those empty ones.
+    pub width: usize,
     pub delimiter: u8,
     pub is_heading: bool,
     /// The comments since the row before.
@@ -25,7 +27,10 @@ pub fn rows(text: &str, is_heading: impl Fn(&[String]) -> bool) -> Vec<TableRow>
             known = Some(delimiter);
             continue;
         }
-        let present = DELIMITERS.iter().copied().filter(|byte| row.as_bytes().contains(byte));
+        // A label may hold one of the other delimiters.
+        let uses = |delimiter: &u8| bytecount::count(row.as_bytes(), *delimiter);
+        let mut present = Vec::from_iter(DELIMITERS.iter().copied().filter(|by| uses(by) > 0));
+        present.sort_by_key(|by| std::cmp::Reverse(uses(by)));
         let of_heading = known.into_iter().chain(present).find(|&by| is_heading(&split(row, by)));
         known = of_heading.or(known);
         let delimiter =
@@ -33,22 +38,27 @@ pub fn rows(text: &str, is_heading: impl Fn(&[String]) -> bool) -> Vec<TableRow>
         let cells = split(row, delimiter);
         if !cells.is_empty() {
             let (is_heading, comments) = (of_heading.is_some(), std::mem::take(&mut comments));
-            rows.push(TableRow { line, cells, delimiter, is_heading, comments });
+            let width = split_whole(row, delimiter).len();
+            rows.push(TableRow { line, cells, width, delimiter, is_heading, comments });
         }
     }
     rows
 }
 
-pub fn split(row: &str, delimiter: u8) -> Vec<String> {
+fn split_whole(row: &str, delimiter: u8) -> Vec<String> {
     // A CSV reader takes long to build, and the built-in lifetimes are read at every start.
-    let mut cells: Vec<String> = if row.contains('"') {
+    if row.contains('"') {
         let mut builder = csv::ReaderBuilder::new();
         let reader = builder.has_headers(false).delimiter(delimiter).from_reader(row.as_bytes());
         let record = reader.into_records().next().and_then(Result::ok).unwrap_or_default();
         record.iter().map(|cell| cell.trim().into()).collect()
     } else {
         row.split(char::from(delimiter)).map(|cell| cell.trim().into()).collect()
-    };
+    }
+}
+
+pub fn split(row: &str, delimiter: u8) -> Vec<String> {
+    let mut cells = split_whole(row, delimiter);
     while cells.last().is_some_and(String::is_empty) {
         cells.pop();
     }

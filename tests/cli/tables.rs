@@ -48,10 +48,25 @@ fn each_recorded_table_gives_the_clean_bins() {
         "one-sided-error",
         "plus-in-name",
         "overflow-bin",
+        "mc-stat",
+        "stat-plus-sys",
+        "total-efficiency",
+        "detector-uncertainty",
+        "stat-and-error",
+        "percent-in-label",
+        "relaxed-cuts",
+        "numbered-errors",
+        "inferred-in-name",
+        "q-subscript-2",
     ] {
         assert_clean(parse(&table(name)), name);
     }
     assert_clean(read(&table("two-sets"), Parameters::default().match_set(2)), "two-sets");
+    assert!(parse(&table("fit-beside-data")).unwrap_err().contains("is it data or C2 fit?"));
+    assert!(parse(&table("cut-in-last-row")).unwrap_err().contains("line 13: it has 4 cells"));
+    let tabbed = table("mc-stat").replace(',', "\t").replace("\"sys\t", "sys,").replace('"', "");
+    assert_clean(parse(&tabbed), "a comma in a label");
+    assert_clean(parse(&edit(&table("mc-stat"), "C2", "C2 (no syst. correction)")), "value");
 }
 
 #[test]
@@ -61,6 +76,7 @@ fn an_axis_is_taken_in_any_spelling_and_any_other_is_refused_by_name() {
         "$q$ (GeV)",
         r"$Q_{\mathrm{inv}}$ [GeV/$c$]",
         "Qinv",
+        "$Q_2$ [GeV]",
         "Q(PI+ PI+) [GEV]",
         "q in GeV",
         "Q [GeV/c^2]",
@@ -74,15 +90,9 @@ fn an_axis_is_taken_in_any_spelling_and_any_other_is_refused_by_name() {
     for axis in ["k*", r"$k^\ast$ (GeV/$c$)", "KSTAR [GEV]", r"$\it{k}$* (GeV/$\it{c}$)"] {
         assert_clean(parse(&renamed("k-star", "$k^{*}$ [GeV/c]", axis)), axis);
     }
-    for axis in [
-        "PT [GEV]",
-        "$q_{out}$ (GeV)",
-        "Q(side)",
-        "$k_T$ (GeV/c)",
-        "Q3 [GEV]",
-        "Q [GEV**2]",
-        "$Q_2$ [GeV]",
-    ] {
+    for axis in
+        ["PT [GEV]", "$q_{out}$ (GeV)", "Q(side)", "$k_T$ (GeV/c)", "Q3 [GEV]", "Q [GEV**2]"]
+    {
         for text in [renamed("not-q", "PT [GEV]", axis), renamed("centres-only", "Q [GEV]", axis)] {
             let error = parse(&text).unwrap_err();
             assert!(
@@ -121,10 +131,54 @@ fn every_error_counts_once() {
         ("stat_up,stat_down,norm +,norm -", "0.02,-0.04,0.04,-0.04"),
         ("sys +,sys -,sys +,sys -", "0.03,-0.03,,-0.08"),
         ("error low,error high,xerr,pairs", "0.04,0.06,0.03,1200"),
+        ("yerr_tot,yerr_stat", "0.05,0.03"),
+        ("stat+syst,norm +,norm -", "0.03,0.04,-0.04"),
+        ("sys a,stat,sys b,combined sys", "0.024,0.03,0.032,0.04"),
+        ("sys a,stat,sys b,sys,error", "0.024,0.03,0.032,0.04,0.05"),
+        ("stat,sys,error", "0.035,0.035,0.050"),
+        ("stat,sys +,sys -,all +,all -", "0.03,0.063,0,0.07,-0.03"),
     ] {
         let text = edit(&edit(&table("clean"), "error", names), ",0.05\n", &format!(",{cells}\n"));
         assert_clean(parse(&text), names);
         assert_clean(parse(&text.replace("value", "Bose")), names);
+    }
+}
+
+#[test]
+fn errors_that_are_no_total_add_up_and_only_a_unit_makes_them_relative() {
+    for (names, cells, error) in [
+        ("stat,sys a,sys b", "0.04,0.03,0.03", 0.0034f64.sqrt()),
+        ("stat,sys a,sys b", "0.03,0.03,0.001", 0.001801f64.sqrt()),
+        ("stat,\"sys,relative normalisation\"", "0.03,0.04", 0.05),
+        ("stat,sys (%)", "0.03,2", 0.05),
+        ("stat,purity sys [%]", "0.03,2", 0.05),
+        ("stat,sys", "0.03,2%", 0.05),
+        ("stat,rel. syst. error", "0.03,0.02", 0.05),
+        ("stat,sys\nGeV,GeV,,,%", "0.03,2", 0.05),
+    ] {
+        let rows =
+            String::from_iter((0..4).map(|bin| format!("0.{bin},0.{},2,{cells}\n", bin + 1)));
+        let text = format!("q_low,q_high,value,{names}\n{rows}");
+        let found = read(&text, Parameters::default()).unwrap()[0][3];
+        assert!((found - error).abs() < 1e-12, "{names}: {found}");
+    }
+}
+
+#[test]
+fn a_total_is_found_among_sixty_sources() {
+    let sizes =
+        |bin: u32| (1..=60).map(move |source| 1e-3 * f64::from(source * (bin + 1)).sin().abs());
+    let total = |bin| sizes(bin).map(|size| size * size).sum::<f64>().sqrt();
+    // The last column is their total, less than that, or more.
+    for (last, expected) in [(1.0, 1.0), (0.7, 1.49f64.sqrt()), (3.0, 10f64.sqrt())] {
+        let mut text = String::from("q_low,q_high,value,");
+        text.extend((0..60).map(|source| format!("sys {source},")).chain(["error\n".into()]));
+        for bin in 0..9 {
+            text += &format!("0.{bin},0.{},1,", bin + 1);
+            text.extend(sizes(bin).map(|size| format!("{size},")));
+            text += &format!("{}\n", last * total(bin));
+        }
+        assert!((parse(&text).unwrap()[0][3] - expected * total(0)).abs() < 1e-12, "{last}");
     }
 }
 
@@ -138,6 +192,8 @@ fn the_command_says_what_it_read_or_what_to_choose() {
     tune("k-star", "").says(&["note: in t.csv, the axis is k* = Q/2 in GeV, the value \"C2\" and the error \"stat\", in 10 bins"]);
     tune("overflow-bin", "").says(&["note: ", "overflow, and is left out"]);
     tune("value-first", "").says(&["the value \"R2\"", "not used: purity"]);
+    tune("total-error", "")
+        .says(&["the error \"total\"", "left out as parts of a total: stat, sys"]);
     tune("not-q", "").says(&["t.csv: line 3", "\"PT [GEV]\""]);
     tune("not-q", "--match-axis kstar-mev").says(&["far below"]);
     for flags in ["", "--match-set 3", "--match-set 0"] {

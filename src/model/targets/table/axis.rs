@@ -46,7 +46,9 @@ fn plain(text: &str) -> String {
     }
     text = text.replace("\\ast", "*").replace("\\star", "*").replace('∗', "*");
     text = text.replace("**", "^").replace('²', "^2").replace('π', "pi").replace('−', "-");
-    text.replace(['$', '{', '}', '\\', '~'], "").replace("^*", "*")
+    text = text.replace(['$', '{', '}', '\\', '~'], "").replace("^*", "*");
+    // As a subscript, the 2 counts the particles.
+    text.replace("q_2", "q").replace("q₂", "q")
 }
 
 impl Label {

@@ -1,56 +1,46 @@
-//! Which columns of a table hold errors, and how those add up.
+//! Which columns of a table hold errors, and how large those are.
 
 use super::{TableFault, cell, number};
 use crate::files::spreadsheet::letters;
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Covers {
-    Statistics,
-    Systematics,
-    AllSystematics,
-    All,
-    /// The label says only that the column is an error.
-    Unsaid,
-    /// A part with a name of its own, such as `norm`.
-    Other,
-}
 
 /// One source of error.
 #[derive(Debug, Clone)]
 pub struct ErrorSource {
     pub name: String,
-    /// One for its size, or one for each direction.
-    pub columns: Vec<usize>,
-    covers: Covers,
-    has_direction: bool,
+    /// Those of its upper and its lower size, which may be one column.
+    pub columns: [usize; 2],
+    pub has_direction: bool,
 }
 
-fn words(name: &str) -> Vec<String> {
+pub fn words(name: &str) -> Vec<String> {
     let parts = name.split(|c: char| !c.is_alphabetic());
     parts.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
 }
 
-/// What a name says that its error covers; none if it does not sound like an error.
-fn covers(name: &str) -> Option<Covers> {
-    let (words, whole) = (words(name), letters(name));
-    let has = |test: fn(&str) -> bool| words.iter().any(|word| test(word));
-    let is_stat = has(|word| word.contains("stat") && word != "state" && word != "status");
-    let is_syst = has(|word| word.contains("sys") && word != "system");
-    let is_error = ["err", "uncert"].iter().any(|part| whole.contains(part))
-        || has(|word| word == "unc")
-        || ["e", "dy", "ey", "sd", "std", "sigma", "tot", "total"].contains(&whole.as_str());
-    let is_total =
-        has(|word| word.starts_with("tot") || word.ends_with("tot") || word.ends_with("total"));
-    let bare = ["err", "unc", "e", "d", "y", "sd", "std", "sigma", "abs", "value"];
-    let is_bare = words.iter().all(|word| bare.iter().any(|start| word.starts_with(start)));
-    match (is_stat, is_syst) {
-        (true, true) => Some(Covers::All),
-        (true, false) => Some(Covers::Statistics),
-        (false, true) => Some(if is_total { Covers::AllSystematics } else { Covers::Systematics }),
-        _ if !is_error => None,
-        _ if is_total => Some(Covers::All),
-        _ => Some(if is_bare { Covers::Unsaid } else { Covers::Other }),
+/// Whether a label has a word for an error. Nothing else is taken from single words.
+fn names_error(name: &str) -> bool {
+    let is_term = |word: &String| {
+        let others = ["state", "states", "static", "status", "system", "systems", "func"];
+        let starts = ["err", "uncert", "stat", "sys"];
+        let ends = ["err", "error", "errors", "unc", "uncertainty", "stat", "sys", "syst"];
+        let has_stem = starts.iter().any(|start| word.starts_with(start))
+            || ends.iter().any(|end| word.ends_with(end));
+        has_stem && !others.contains(&word.as_str())
+    };
+    words(name).iter().any(is_term)
+        || ["e", "dy", "ey", "sd", "std", "sigma", "tot", "total"].contains(&letters(name).as_str())
+}
+
+/// A whole label's letters, without those that only say "error": `Total unc.` gives `tot`.
+pub fn gist(name: &str) -> String {
+    let mut rest = letters(name);
+    let long = [("total", "tot"), ("statistical", "stat"), ("systematics", "sys")];
+    let longer = [("systematic", "sys"), ("syst", "sys"), ("relative", "rel")];
+    for (word, short) in long.into_iter().chain(longer) {
+        rest = rest.replace(word, short);
     }
+    let idle = ["uncertainties", "uncertainty", "uncert", "unc", "errors", "error", "err"];
+    idle.iter().chain(&["percent", "sigma", "and"]).fold(rest, |rest, word| rest.replace(word, ""))
 }
 
 /// The name without its sign or its word for a direction, and whether that is upwards.
@@ -59,7 +49,7 @@ fn direction(heading: &str) -> Option<(&str, bool)> {
     for (sign, is_up) in signs {
         // A value's name can end in a particle's charge, but then no blank comes before it.
         if let Some(name) = heading.strip_suffix(sign).or_else(|| heading.strip_prefix(sign))
-            && (name.ends_with([' ', '_']) || covers(name).is_some())
+            && (name.ends_with([' ', '_']) || names_error(name))
         {
             return Some((name, is_up));
         }
@@ -70,7 +60,7 @@ fn direction(heading: &str) -> Option<(&str, bool)> {
     ups.into_iter().chain(downs).find_map(|(word, is_up)| {
         let (name, end) = bare.split_at_checked(bare.len().checked_sub(word.len())?)?;
         let stands_alone = word.len() > 1 || name.ends_with([' ', '_']);
-        (end.eq_ignore_ascii_case(word) && stands_alone && covers(name).is_some())
+        (end.eq_ignore_ascii_case(word) && stands_alone && names_error(name))
             .then_some((name, is_up))
     })
 }
@@ -79,7 +69,7 @@ fn direction(heading: &str) -> Option<(&str, bool)> {
 pub fn is_of_axis(heading: &str) -> bool {
     let rest = letters(heading);
     ["xerr", "qerr", "errx", "dx", "dq"].iter().any(|start| rest.starts_with(start))
-        && covers(heading).is_some()
+        && names_error(heading)
 }
 
 pub fn find(cells: &[String]) -> Vec<ErrorSource> {
@@ -94,57 +84,65 @@ pub fn find(cells: &[String]) -> Vec<ErrorSource> {
             sources[source].name == name && sided.is_some_and(|(_, own)| own != is_up)
         };
         if let Some(place) = open.iter().position(is_partner) {
-            sources[open.remove(place).0].columns.push(column);
-        } else if let Some(covers) = covers(name).or(sided.map(|_| Covers::Other)) {
+            let (source, has_upper) = open.remove(place);
+            sources[source].columns[usize::from(has_upper)] = column;
+        } else if sided.is_some() || names_error(name) {
             open.extend(sided.map(|(_, is_up)| (sources.len(), is_up)));
             let (name, has_direction) = (name.into(), sided.is_some());
-            sources.push(ErrorSource { name, columns: vec![column], covers, has_direction });
+            sources.push(ErrorSource { name, columns: [column; 2], has_direction });
         }
     }
     sources
 }
 
-/// The sources that count: a total replaces its parts.
-pub fn without_parts(mut sources: Vec<ErrorSource>) -> Result<Vec<ErrorSource>, TableFault> {
-    let has = |covers| sources.iter().any(|source| source.covers == covers);
-    if has(Covers::All) {
-        sources.retain(|source| source.covers == Covers::All);
-    } else if has(Covers::Unsaid) && has(Covers::Statistics) {
-        // Beside a statistical error, a plain one can only be the total.
-        sources.retain(|source| source.covers == Covers::Unsaid);
-    } else {
-        if has(Covers::AllSystematics) {
-            sources.retain(|source| !matches!(source.covers, Covers::Systematics | Covers::Other));
+impl ErrorSource {
+    /// What a number in `column` is a share of the value in: 0.01 for percent. None if it is absolute.
+    fn relative_unit(&self, units: &[String], column: usize) -> Option<f64> {
+        let last =
+            self.name.trim_end_matches([')', ']', '$', '.']).rsplit([' ', '(', '[', '_', '/']);
+        let in_label = last.into_iter().next().unwrap_or_default();
+        for unit in [cell(units, column), in_label] {
+            match unit.trim_matches(|c| "([\\$.])".contains(c)).to_lowercase().as_str() {
+                "%" | "percent" => return Some(0.01),
+                "rel" | "relative" => return Some(1.0),
+                _ => {}
+            }
         }
-        return Ok(sources);
+        let whole = gist(&self.name);
+        let is_plain = |rest: &str| ["", "stat", "sys", "tot"].contains(&rest);
+        match whole.split_once("rel") {
+            Some((before, after)) => is_plain(&[before, after].concat()).then_some(1.0),
+            None => (is_plain(&whole) && self.name.contains('%')).then_some(0.01),
+        }
     }
-    if sources.len() == 1 {
-        return Ok(sources);
-    }
-    Err(TableFault::SeveralTotals(sources.into_iter().map(|source| source.name).collect()))
-}
 
-/// Each source counts with the mean of its directions, and they add in quadrature.
-pub fn total(sources: &[ErrorSource], cells: &[String], value: f64) -> Result<f64, TableFault> {
-    let mut variance = 0.0;
-    for ErrorSource { name, columns, has_direction, .. } in sources {
-        let mut size = 0.0;
-        for text in columns.iter().map(|&column| cell(cells, column)) {
-            let error = match text.strip_suffix('%') {
-                Some(share) => number(share)? / 100.0 * value.abs(),
-                None if (*has_direction || sources.len() > 1) && matches!(text, "" | "-") => 0.0,
-                None if name.contains('%') => number(text)? / 100.0 * value.abs(),
-                None if words(name).iter().any(|word| word.starts_with("rel")) => {
-                    number(text)? * value.abs()
-                }
-                None => number(text.trim_start_matches('±'))?,
+    /// How many significant digits it has in the row of these `cells`.
+    pub fn digits(&self, cells: &[String]) -> usize {
+        let mantissa = cell(cells, self.columns[0]).split(['e', 'E']).next().unwrap_or_default();
+        mantissa.chars().filter(char::is_ascii_digit).skip_while(|&digit| digit == '0').count()
+    }
+
+    /// Upwards and downwards, in the row of these `cells`. An only source must not be empty.
+    pub fn sizes(
+        &self,
+        cells: &[String],
+        units: &[String],
+        value: f64,
+        is_alone: bool,
+    ) -> Result<[f64; 2], TableFault> {
+        let size = |column: usize| {
+            let text = cell(cells, column).trim_start_matches('±');
+            let error = match (text.strip_suffix('%'), self.relative_unit(units, column)) {
+                _ if (self.has_direction || !is_alone) && matches!(text, "" | "-") => 0.0,
+                (Some(share), _) => number(share)? / 100.0 * value.abs(),
+                (None, Some(unit)) => number(text)? * unit * value.abs(),
+                (None, None) => number(text)?,
             };
-            if error < 0.0 && !has_direction {
+            if error < 0.0 && !self.has_direction {
                 return Err(TableFault::NegativeError(text.into()));
             }
-            size += error.abs() / columns.len() as f64;
-        }
-        variance += size * size;
+            Ok(error.abs())
+        };
+        Ok([size(self.columns[0])?, size(self.columns[1])?])
     }
-    Ok(variance.sqrt())
 }

@@ -45,7 +45,7 @@ pub enum TableFault {
         "the centres of the bins are not evenly spaced, so their edges are unknown; add the columns q_low and q_high"
     )]
     UnevenCentres,
-    #[error("it has {0} cells, but the heading has {1}")]
+    #[error("it has {0} {cells}, but the heading has {1}", cells = if *.0 == 1 { "cell" } else { "cells" })]
     Width(usize, usize),
     #[error("{0:?} is not a number")]
     Number(String),

@@ -16,7 +16,7 @@ pub struct Heading {
     pub axis: Axis,
     pub value: usize,
     pub errors: Vec<ErrorSource>,
-    /// The names of columns with numbers that count nowhere.
+    /// The names of the columns that are none of these.
     pub unused: Vec<String>,
 }
 
@@ -66,7 +66,7 @@ impl Heading {
         rows: &[TableRow],
         given: Option<Axis>,
     ) -> Result<Self, TableFault> {
-        let sources = errors::find(cells);
+        let mut sources = errors::find(cells);
         let is_error = |column: usize| {
             errors::is_of_axis(&cells[column])
                 || sources.iter().any(|source| source.columns.contains(&column))
@@ -101,6 +101,12 @@ impl Heading {
         let labels = of_axis.iter().flat_map(|&at| [label(at), Label::of(cell(units, at))]);
         let labels = Vec::from_iter(labels);
         let axis = axis(cells[shown].trim_end_matches(" LOW"), &name, &labels, given)?;
+        // HEPData's value stands before its pairs of errors, whatever words its name has.
+        if let ([], [first, second, ..]) = (&free[..], &sources[..])
+            && (first.has_direction, second.has_direction) == (false, true)
+        {
+            free.push(sources.remove(0).columns[0]);
+        }
         let has_numbers =
             |&column: &usize| rows.iter().any(|row| number(cell(&row.cells, column)).is_ok());
         if free.len() > 1 {
@@ -110,9 +116,23 @@ impl Heading {
         if sources.is_empty() {
             return Err(TableFault::NoColumn("the error"));
         }
-        free.retain(|&column| column != value);
-        let unused = free.iter().map(|&column| cells[column].clone()).collect();
-        Ok(Self { places, axis, value, errors: errors::without_parts(sources)?, unused })
+        let mut used = of_axis;
+        used.extend(sources.iter().flat_map(|source| source.columns).chain([value]));
+        let is_unused = |at: &usize| !used.contains(at) && !cells[*at].is_empty();
+        let unused = (0..cells.len()).filter(is_unused).map(|at| cells[at].clone()).collect();
+        Ok(Self { places, axis, value, errors: sources, unused })
+    }
+
+    /// The last one that is read.
+    pub fn last_column(&self) -> usize {
+        let of_axis = match self.places {
+            Places::Edges(low, high) => low.max(high),
+            Places::Centres(centre) => centre,
+        };
+        self.errors
+            .iter()
+            .flat_map(|source| source.columns)
+            .fold(of_axis.max(self.value), usize::max)
     }
 }
 
@@ -174,26 +194,29 @@ fn value_among(
         let passing = Vec::from_iter(free.iter().copied().filter(|&column| test(column)));
         if let [column] = passing[..] { Some(column) } else { None }
     };
-    let error_columns = || errors.iter().flat_map(|source| source.columns.iter().copied());
+    let error_columns = || errors.iter().flat_map(|source| source.columns);
     let first_error = error_columns().min().unwrap_or(0);
     let last_error = error_columns().max().unwrap_or(0);
     let names = || free.iter().map(|&column| cells[column].clone()).collect();
     if free.iter().any(|column| (first_error..last_error).contains(column)) && free.len() > 1 {
         return Err(TableFault::SeveralValues(names()));
     }
-    let first_word = |column: usize| {
-        letters(Label::of(&cells[column]).name.split([' ', '(']).next().unwrap_or_default())
-    };
+    let name = |column: usize| Label::of(&cells[column]).name;
     let symbols = ["c", "c2", "r", "r2", "cf", "ratio", "correlation", "delta"];
-    let is_correlation = |column| symbols.contains(&first_word(column).as_str());
-    let has_correlation = free.iter().any(|&column| is_correlation(column));
+    let is_symbol = |text: &str| symbols.contains(&letters(&text.replace("(q)", "")).as_str());
+    let has_symbol = |column| name(column).split([' ', '(']).next().is_some_and(is_symbol);
     let varies = |column| numbers(column, rows).windows(2).any(|pair| pair[0] != pair[1]);
-    let is_after_axis = |column| free.iter().all(|&other| other > axis) && column < first_error;
+    // Further columns of numbers may follow the errors. Where place and name disagree, we ask.
+    let placed = only(&|column| free.iter().all(|&other| other > axis) && column < first_error);
+    let chosen = match placed {
+        Some(column) => {
+            (has_symbol(column) || !free.iter().any(|&other| has_symbol(other))).then_some(column)
+        }
+        None => only(&|column| is_symbol(&name(column))),
+    };
     only(&|_| true)
         .or_else(|| only(&|column| ["value", "y"].contains(&letters(&cells[column]).as_str())))
         .or_else(|| only(&varies))
-        .or_else(|| only(&is_correlation))
-        // Further columns of numbers may follow the errors.
-        .or_else(|| only(&is_after_axis).filter(|_| !has_correlation))
+        .or(chosen)
         .ok_or_else(|| TableFault::WhichValue(names()))
 }

@@ -5,13 +5,17 @@ mod errors;
 mod fault;
 mod heading;
 mod sets;
+mod totals;
 
 use super::bins::{self, Bin, FEWEST_BINS};
 use crate::files::spreadsheet::TableRow;
 pub use axis::Axis;
 use axis::rounded;
+use errors::ErrorSource;
 pub use fault::{TableError, TableFault};
 use heading::{Heading, Places};
+use sets::DataSet;
+use totals::Measured;
 
 /// In GeV. A table whose Q ends outside this range is in another unit than it seems.
 const PLAUSIBLE_END: std::ops::RangeInclusive<f64> = 0.005..=10.0;
@@ -36,11 +40,10 @@ pub fn parse(text: &str, choices: TableChoices) -> Result<(Vec<Bin>, String), Ta
     }
     let heading = Heading::new(names, &set.units, &set.rows, choices.axis)
         .map_err(|fault| fault.at(set.heading.line))?;
-    let mut rows = Vec::new();
-    for (row, edges) in set.rows.iter().zip(edges(heading.places, &set.rows)?) {
-        let bin = bin(&heading, &row.cells, edges).map_err(|fault| fault.at(row.line))?;
-        rows.extend(bin.map(|bin| (bin, row.line)));
+    if let Some(row) = set.rows.iter().find(|row| row.width <= heading.last_column()) {
+        return Err(TableFault::Width(row.width, names.len()).at(row.line));
     }
+    let (mut rows, counted) = read_rows(&heading, &set)?;
     rows.sort_by(|a, b| a.0.low.total_cmp(&b.0.low));
     let (mut bins, lines): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
     let has_overflow = ends_in_overflow(&bins);
@@ -63,7 +66,7 @@ pub fn parse(text: &str, choices: TableChoices) -> Result<(Vec<Bin>, String), Ta
     if let Err((bin, fault)) = bins::check(&bins) {
         return Err(TableError { line: bin.map(|bin| lines[bin]), fault: fault.into() });
     }
-    let read_as = describe(&heading, names, &bins, has_overflow);
+    let read_as = describe(&heading, &counted, names, &bins, has_overflow);
     Ok((bins, read_as))
 }
 
@@ -129,14 +132,38 @@ fn edges_around(centres: &[f64]) -> Option<Vec<[f64; 2]>> {
     Some(edges)
 }
 
-/// None if HEPData marks the value as missing.
-fn bin(heading: &Heading, cells: &[String], edges: [f64; 2]) -> Result<Option<Bin>, TableFault> {
-    if cell(cells, heading.value) == "-" {
-        return Ok(None);
+/// A bin, and the line of its row.
+type Placed = (Bin, usize);
+
+/// The bins, and the sources of their errors. Each counts with the mean of its two directions,
+/// and they add in quadrature.
+fn read_rows<'a>(
+    heading: &'a Heading,
+    set: &DataSet,
+) -> Result<(Vec<Placed>, Vec<&'a ErrorSource>), TableError> {
+    let measured = |source| Measured { source, sizes: Vec::new(), digits: 0 };
+    let (mut bins, mut errors) = (Vec::new(), Vec::from_iter(heading.errors.iter().map(measured)));
+    let is_alone = errors.len() == 1;
+    for (row, edges) in set.rows.iter().zip(edges(heading.places, &set.rows)?) {
+        // That is how HEPData marks a missing value.
+        if cell(&row.cells, heading.value) == "-" {
+            continue;
+        }
+        let at_row = |fault: TableFault| fault.at(row.line);
+        let value = number(cell(&row.cells, heading.value)).map_err(at_row)?;
+        for Measured { source, sizes, digits } in &mut errors {
+            *digits = source.digits(&row.cells).max(*digits);
+            sizes.push(source.sizes(&row.cells, &set.units, value, is_alone).map_err(at_row)?);
+        }
+        let [low, high] = edges.map(|edge| heading.axis.to_q(edge));
+        bins.push((Bin { low, high, value, error: 0.0 }, row.line));
     }
-    let [low, high] = edges.map(|edge| heading.axis.to_q(edge));
-    let value = number(cell(cells, heading.value))?;
-    Ok(Some(Bin { low, high, value, error: errors::total(&heading.errors, cells, value)? }))
+    let counted = totals::without_parts(&errors).map_err(|fault| fault.at(set.heading.line))?;
+    for (index, (bin, _)) in bins.iter_mut().enumerate() {
+        let sizes = counted.iter().map(|&source| errors[source].sizes[index]);
+        bin.error = sizes.map(|[up, down]| (up / 2.0 + down / 2.0).powi(2)).sum::<f64>().sqrt();
+    }
+    Ok((bins, counted.iter().map(|&index| errors[index].source).collect()))
 }
 
 /// Whether the last bin only gathers what lies far beyond the others.
@@ -148,9 +175,15 @@ fn ends_in_overflow(bins: &[Bin]) -> bool {
         || last.high - last.low > 10.0 * widest && last.high > 4.0 * end && last.low < 2.0 * end
 }
 
-fn describe(heading: &Heading, names: &[String], bins: &[Bin], has_overflow: bool) -> String {
-    let errors = Vec::from_iter(heading.errors.iter().map(|source| format!("{:?}", source.name)))
-        .join(" and ");
+fn describe(
+    heading: &Heading,
+    counted: &[&ErrorSource],
+    names: &[String],
+    bins: &[Bin],
+    has_overflow: bool,
+) -> String {
+    let errors = Vec::from_iter(counted.iter().map(|source| format!("{:?}", source.name)));
+    let errors = errors.join(" and ");
     let (count, low, high) = (bins.len(), bins[0].low, bins[bins.len() - 1].high);
     let mut line = format!(
         "the axis is {}, the value {:?} and the error {errors}, in {count} bins from Q = {low} to {high} GeV",
@@ -159,8 +192,15 @@ fn describe(heading: &Heading, names: &[String], bins: &[Bin], has_overflow: boo
     if has_overflow {
         line += "; the last bin is an overflow, and is left out";
     }
-    if !heading.unused.is_empty() {
-        line += &format!("; not used: {}", heading.unused.join(", "));
+    let is_counted =
+        |source: &&ErrorSource| counted.iter().any(|own| own.columns == source.columns);
+    let parts = heading.errors.iter().filter(|source| !is_counted(source));
+    let parts = Vec::from_iter(parts.map(|source| source.name.clone()));
+    for (reason, names) in [("left out as parts of a total", &parts), ("not used", &heading.unused)]
+    {
+        if !names.is_empty() {
+            line += &format!("; {reason}: {}", names.join(", "));
+        }
     }
     line
 }
