@@ -26,6 +26,7 @@ from reference_selection import (
     select,
     to_frame,
     total,
+    with_usual_statuses,
     without_pile_up,
 )
 
@@ -108,7 +109,7 @@ def cluster_weight(
 
 def weigh(particles: list[Particle], mev: bool, options: argparse.Namespace) -> list[float]:
     """The counts of candidates, participants and sources, then SW, DW and SW+DW."""
-    particles = without_pile_up(particles)
+    particles = without_pile_up(with_usual_statuses(particles))
     to_frame(particles, mev)
     candidates, participants = select(particles, options.d_max)
     sources = len({source for mesons in participants.values() for _, source in mesons})

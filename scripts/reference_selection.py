@@ -33,6 +33,17 @@ def q_between(a: Vector, b: Vector) -> float:
     return math.sqrt(max(-mass2([x - y for x, y in zip(a, b, strict=True)]), 0))
 
 
+def with_usual_statuses(particles: list[Particle]) -> list[Particle]:
+    """Step 1: LHCb's marks on what EvtGen has made become HepMC's statuses."""
+    parents = {parent for p in particles for parent in p.parents}
+    for index, p in enumerate(particles):
+        if index in parents and p.status in (777, 888, 889):
+            p.status = 2
+        elif index not in parents and p.status == 999:
+            p.status = 1
+    return particles
+
+
 def without_pile_up(particles: list[Particle]) -> list[Particle]:
     """Step 1: the particles of other collisions become blanks."""
     beams = [i for i, p in enumerate(particles) if p.status == 4 and not p.parents]

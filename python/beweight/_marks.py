@@ -27,20 +27,20 @@ def in_run_info(run_info: Any) -> bool:
 
 
 def in_edm4hep(file: Any) -> bool:
-    """ddsim copies run attributes to the frame `runs`, and names of weights to `metadata`."""
-    for name in {"runs", "metadata"} & set(file.keys(recursive=False, cycle=False)):
+    """ddsim copies run attributes to the frame `runs`, and the names of weights to each event."""
+    for name in {"runs", "metadata", "events"} & set(file.keys(recursive=False, cycle=False)):
         for key in file[name].keys():  # noqa: SIM118
             if any(branch in key for branch in PODIO_BRANCHES):
-                text = text_of(file[name][key])
+                text = text_of(file[name][key], 1 if name == "events" else None)
                 if ATTRIBUTE in text or WEIGHT in text:
                     return True
     return False
 
 
-def text_of(branch: Any) -> str:
+def text_of(branch: Any, entries: int | None) -> str:
     """Parameters that uproot cannot read must not keep the events from being weighed."""
     try:
-        return str(branch.array().to_list())
+        return str(branch.array(entry_stop=entries).to_list())
     except Exception:  # uproot raises many kinds
         return ""
 

@@ -21,6 +21,8 @@ pub struct UnweightOptions {
     /// Whether to repeat the events above the threshold, so that all keep the generator's own
     /// weights. Default: no.
     pub equal: bool,
+    /// Whether those copies get event numbers of their own. Default: no.
+    pub renumber: bool,
     /// The weight that the factors multiply. Default: as the file records it, or found by name.
     pub nominal: Option<String>,
     /// Whether to write HepMC3 whatever the input is, which LHE input needs. Default: no.
@@ -34,6 +36,7 @@ impl Default for UnweightOptions {
             threshold: 4.0,
             seed: 0,
             equal: false,
+            renumber: false,
             nominal: None,
             to_hepmc3: false,
         }
@@ -73,9 +76,9 @@ pub fn unweight(
     options: &UnweightOptions,
 ) -> Result<Unweighted, Error> {
     let (header, input) = peek_header(input);
-    let UnweightOptions { ref weights, threshold, seed, equal, .. } = *options;
-    let thinning =
-        thin::choose(weights, threshold, seed, equal, header.into_iter()).map_err(public_error)?;
+    let UnweightOptions { ref weights, threshold, seed, equal, renumber, .. } = *options;
+    let thinning = thin::choose(weights, threshold, seed, equal, renumber, header.into_iter())
+        .map_err(public_error)?;
     let sink = Some(Sink { writer: &mut output, compression: Compression::default() });
     let target = options.to_hepmc3.then_some(Format::Hepmc3);
     let nominal = options.nominal.as_deref();

@@ -6,7 +6,7 @@ use crate::Error;
 use crate::event::{EventGraph, VertexOrder};
 use crate::format::LheGraph;
 use crate::model::Setup;
-use crate::physics::{Engine, MesonCounts, PileUp};
+use crate::physics::{Engine, MesonCounts, Preparation};
 
 /// An event's bare factors. Multiply the event's nominal weight by one of them.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,7 +29,7 @@ pub struct Factors {
 /// Weighs events one by one. It keeps its buffers, so make one per thread and reuse it.
 #[derive(Debug)]
 pub struct Weigher {
-    pile_up: PileUp,
+    preparation: Preparation,
     setup: Setup,
     /// The engine of the central model alone, and one for all weights.
     engines: [Engine; 2],
@@ -44,7 +44,7 @@ impl Weigher {
     pub fn new(parameters: &Parameters) -> Result<Self, Error> {
         let setup = parameters.fitted()?.setup;
         Ok(Self {
-            pile_up: PileUp::default(),
+            preparation: Preparation::default(),
             engines: [Engine::new(&setup.models[..1]), Engine::of(&setup)],
             warnings: warnings(&setup.remarks),
             setup,
@@ -131,7 +131,7 @@ impl Weigher {
     }
 
     fn run(&mut self, engine: usize) -> Result<&Engine, Error> {
-        let (event, engine) = (self.pile_up.remove(&self.event), &mut self.engines[engine]);
+        let (event, engine) = (self.preparation.apply(&self.event), &mut self.engines[engine]);
         engine.analyse(event)?;
         engine.weigh(event)?;
         Ok(engine)

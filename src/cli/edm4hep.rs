@@ -8,6 +8,7 @@ use clap::{Parser, value_parser};
 
 use super::inputs::expand;
 use super::model::ModelOptions;
+use super::outputs::FolderOptions;
 use crate::files::output::is_stream;
 use crate::job::{OverwriteCheck, Result, fit, place_all, usage};
 use crate::stream::{Codec, FileName};
@@ -35,9 +36,8 @@ struct Options {
     /// Write the factors of each NAME.root to NAME.beweight.root in this directory
     #[arg(long, value_name = "DIR")]
     out_dir: Option<PathBuf>,
-    /// In --out-dir, repeat each input's folders from where the inputs' paths part
-    #[arg(long, requires = "out_dir", conflicts_with = "output")]
-    keep_dirs: bool,
+    #[command(flatten)]
+    folders: FolderOptions,
     /// Write CSV in place of a tree
     #[arg(long)]
     csv: bool,
@@ -101,9 +101,11 @@ impl Options {
         }
         let suffix = self.output.as_ref().and_then(|path| path.extension()).unwrap_or_default();
         let csv = self.csv || suffix.eq_ignore_ascii_case("csv");
-        let is_compressed =
-            self.output.as_ref().is_some_and(|o| FileName::of(o).codec() != Codec::None);
-        if is_compressed || (csv && suffix == "root") {
+        let misleads = |name: FileName| {
+            name.codec() != Codec::None
+                || name.other_format().is_some_and(|own| csv || own != "root")
+        };
+        if self.output.as_deref().map(FileName::of).is_some_and(misleads) {
             let written = if csv { "plain CSV" } else { "a ROOT file, or with --csv plain CSV" };
             let suffix = suffix.display();
             return Err(usage(format!("-o ends in .{suffix}, but the output is {written}")));
@@ -115,7 +117,9 @@ impl Options {
             stem.with_added_extension(if csv { "beweight.csv" } else { "beweight.root" })
         };
         let paths = match &self.out_dir {
-            Some(dir) => place_all(&files, files.iter().map(name).collect(), dir, self.keep_dirs)?,
+            Some(dir) => {
+                place_all(&files, files.iter().map(name).collect(), dir, &self.folders.given())?
+            }
             None => Vec::from_iter(self.output.clone()),
         };
         let mut jobs = Vec::new();

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::model::one_of;
 use crate::format::Format;
-use crate::job::{Outputs, OverwriteCheck, Result, ResultFile, Results, usage};
+use crate::job::{Folders, Outputs, OverwriteCheck, Result, ResultFile, Results, usage};
 use crate::stream::Codec;
 
 #[derive(Args)]
@@ -18,9 +18,8 @@ pub struct OutputOptions {
     /// Write each input to this directory, under its own name
     #[arg(long, value_name = "DIR")]
     out_dir: Option<PathBuf>,
-    /// In --out-dir, repeat each input's folders from where the inputs' paths part
-    #[arg(long, requires = "out_dir", conflicts_with = "output")]
-    keep_dirs: bool,
+    #[command(flatten)]
+    folders: FolderOptions,
     /// Convert to this format [default: that of the input]
     #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = one_of(Outputs::FORMATS, Format::name))]
     to: Option<Format>,
@@ -39,11 +38,31 @@ pub struct OutputOptions {
     pub force: bool,
 }
 
+#[derive(Args)]
+pub struct FolderOptions {
+    /// In --out-dir, repeat each input's folders from where the inputs' paths part
+    #[arg(long, requires = "out_dir", conflicts_with = "output")]
+    keep_dirs: bool,
+    /// In --out-dir, repeat each input's folders below DIR, whatever the other inputs are
+    #[arg(long, value_name = "DIR", requires = "out_dir", conflicts_with = "output")]
+    base_dir: Option<PathBuf>,
+}
+
+impl FolderOptions {
+    pub fn given(&self) -> Folders {
+        match &self.base_dir {
+            Some(base) => Folders::Below(base.clone()),
+            None if self.keep_dirs => Folders::Parting,
+            None => Folders::None,
+        }
+    }
+}
+
 impl OutputOptions {
     pub fn given(self) -> Outputs {
-        let Self { keep_dirs, to, level, skip_existing, .. } = self;
+        let Self { to, level, skip_existing, .. } = self;
         let (file, folder, codec) = (self.output, self.out_dir, self.compress);
-        Outputs { file, folder, keep_dirs, to, codec, level, skip_existing }
+        Outputs { file, folder, folders: self.folders.given(), to, codec, level, skip_existing }
     }
 
     /// For a command that has no other result.

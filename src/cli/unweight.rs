@@ -16,12 +16,12 @@ use crate::thinning::{Thinning, ThinningSums};
 /// An event with the Bose-Einstein factor F is kept with the probability |F| / T, or for sure if
 /// that is above 1. Its weights are divided by that probability, so every sum keeps its
 /// expectation. The chosen weight becomes the nominal one, the generator's other weights follow
-/// it, its replicas stay valid, and the other Bose-Einstein weights go. Every other byte of a kept event stays as it is,
-/// unless --to asks for another format. LHE needs --to.
+/// it, its replicas stay valid, and the other Bose-Einstein weights go. Every other byte of a kept
+/// event stays as it is, unless --to asks for another format. LHE needs --to.
 #[derive(Args)]
 #[command(after_help = "Examples:
   beweight unweight weighted.hepmc3.gz -o for-simulation.hepmc3
-  beweight unweight weighted.hepmc3.gz --equal -o for-ddsim.hepmc3 --summary counts.json
+  beweight unweight weighted.hepmc3.gz --equal --renumber -o for-ddsim.hepmc3 --summary counts.json
   beweight unweight weighted/*.gz --weight SW+DW,SW --out-dir thinned")]
 pub struct Options {
     /// The weights that stay valid, by name or by scheme; the first becomes the nominal
@@ -37,6 +37,10 @@ pub struct Options {
     /// number of events. An event is written |F| / T times on average
     #[arg(long)]
     equal: bool,
+    /// Give the copies of --equal event numbers of their own. Use it for simulation, where the
+    /// number may seed the detector's response
+    #[arg(long)]
+    renumber: bool,
     /// Write the counts as JSON, with each output's number of events
     #[arg(long, value_name = "FILE")]
     summary: Option<PathBuf>,
@@ -54,8 +58,14 @@ impl Options {
         let (force, outputs) = (self.output.force, self.output.required()?);
         let terminal = &Terminal::new(self.input.quiet);
         let (inputs, mut check) = self.input.resolve(terminal, &[], force)?;
-        let thinning =
-            thin::choose(&self.weight, self.threshold, self.seed, self.equal, inputs.headers())?;
+        let thinning = thin::choose(
+            &self.weight,
+            self.threshold,
+            self.seed,
+            self.equal,
+            self.renumber,
+            inputs.headers(),
+        )?;
         let plan = outputs.plan(&inputs.files, &mut check)?;
         let summary = ResultFile::open(&self.summary, "--summary", &mut check)?;
         let nominal = self.nominal.as_deref();

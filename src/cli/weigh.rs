@@ -11,6 +11,7 @@ use super::terminal::{Terminal, columns, say};
 use super::tune::FitFirst;
 use crate::job::{Result, ResultFile, Results, usage, weigh};
 use crate::remarks::Kind;
+use crate::stream::FileName;
 use crate::sums::summary::{WeighSummary, WeightSummary};
 use crate::sums::{count, number, percent};
 
@@ -58,6 +59,13 @@ impl Options {
             return Err(usage(
                 "nothing would be written; give -o FILE, --out-dir DIR, --table FILE or --summary FILE",
             ));
+        }
+        if let Some(name) = self.table.as_deref().map(FileName::of)
+            && let Some(suffix) = name.other_format().or(name.suffix_among(&["json", "tsv"]))
+        {
+            return Err(usage(format!(
+                "--table writes CSV, not .{suffix}; end the name in .csv or .csv.gz, which pandas and ROOT's RDataFrame can read and convert"
+            )));
         }
         let request = self.model.to_apply(self.fit.tune, &self.fit.save_params)?;
         let terminal = &Terminal::new(self.input.quiet);

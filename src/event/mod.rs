@@ -26,6 +26,9 @@ pub mod status {
     pub const FIRST_OF_GENERATORS: i32 = 21;
     /// PYTHIA 8's mark on a hadron moved by its own Bose-Einstein model.
     pub const SHIFTED: i32 = 99;
+    /// LHCb's statuses for what EvtGen has decayed, and for its stable products.
+    pub const DECAYED_AT_LHCB: [i32; 3] = [777, 888, 889];
+    pub const FINAL_AT_LHCB: i32 = 999;
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

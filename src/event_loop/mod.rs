@@ -14,7 +14,7 @@ use crate::Error;
 use crate::event::Entry;
 use crate::format::{Depth, Edits, Parser, Rewriter};
 use crate::model::{ByScheme, Setup};
-use crate::physics::{Engine, EventError, PileUp};
+use crate::physics::{Engine, EventError, Preparation};
 use crate::stream::{Batch, BatchReader, EventRange, FileFacts, Item, Position, Sink};
 use crate::stream::{Slot, Splitter, transfer, write_item};
 use crate::sums::{Accumulator, FactorTable, Needs, RunSums, SampleSums};
@@ -37,7 +37,7 @@ impl<A: Accumulator> BatchSums<A> {
 /// One thread's way through events, with its buffers.
 pub struct EventLoop<'a, A: Accumulator> {
     setup: &'a Setup,
-    pile_up: PileUp,
+    preparation: Preparation,
     engine: Engine,
     scratch: A::Scratch,
     /// The new weights of the last event: its nominal weight times each factor.
@@ -52,7 +52,7 @@ impl<'a, A: Accumulator> EventLoop<'a, A> {
     pub fn new(setup: &'a Setup) -> Self {
         Self {
             setup,
-            pile_up: PileUp::default(),
+            preparation: Preparation::default(),
             engine: Engine::of(setup),
             scratch: A::Scratch::default(),
             weights: Vec::new(),
@@ -65,7 +65,7 @@ impl<'a, A: Accumulator> EventLoop<'a, A> {
         if A::NEEDS == Needs::Nothing {
             return Ok(());
         }
-        let entry = Entry { event: self.pile_up.remove(entry.event), ..entry };
+        let entry = Entry { event: self.preparation.apply(entry.event), ..entry };
         let Entry { event, nominal, .. } = entry;
         self.engine.analyse(event)?;
         if A::NEEDS >= Needs::Factors {

@@ -126,7 +126,14 @@ impl Output {
         let renaming = lock(&UNFINISHED);
         let renamed = match pending.temporary.take() {
             Some(path) if pending.overwrite => path.persist(&pending.target),
-            Some(path) => path.persist_noclobber(&pending.target),
+            // Some network mounts have neither hard links nor a rename that refuses to replace.
+            Some(path) => path.persist_noclobber(&pending.target).or_else(|mut failure| {
+                if pending.target.symlink_metadata().is_err() {
+                    return failure.path.persist(&pending.target);
+                }
+                failure.error = io::ErrorKind::AlreadyExists.into();
+                Err(failure)
+            }),
             None => Ok(()),
         };
         let renamed = renamed.map_err(|failure| failure.error);

@@ -44,7 +44,7 @@ impl Conversions {
         } else {
             // A weight needs the particles that fly, the final state, the beams and the masses of Z, W and H.
             let ids = 1 << pdg::MUON | 1 << pdg::TAU | 1 << 23 | 1 << 24 | 1 << 25 | 1 << 63;
-            (ids, 1 << status::FINAL | 1 << status::BEAM)
+            (ids, 1 << status::FINAL | 1 << (status::FINAL_AT_LHCB % 64) | 1 << status::BEAM)
         };
         Self { positions: depth.has_positions(), ids, statuses }
     }

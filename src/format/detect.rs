@@ -60,11 +60,26 @@ pub fn is_plain_text(bytes: &[u8]) -> bool {
     bytes.iter().all(|byte| !byte.is_ascii_control() || b"\t\n\r\x0c\x1a\x1b".contains(byte))
 }
 
-/// Whether some line belongs to an event, as far as the bytes are text.
-pub fn has_event_line(bytes: &[u8]) -> bool {
+/// Where the first line is that could belong to an event, as far as the bytes are text.
+pub fn first_event_line(bytes: &[u8]) -> Option<usize> {
     let text = &bytes[..memchr::memchr(0, bytes).unwrap_or(bytes.len())];
-    lines(text, 0)
-        .any(|(_, line)| is_hepmc_event_line(line) || is_lhe_event_line(line.trim_ascii()))
+    let is_event = |line: &[u8]| is_hepmc_event_line(line) || is_lhe_event_line(line.trim_ascii());
+    lines(text, 0).find(|(_, line)| is_event(line)).map(|(offset, _)| offset)
+}
+
+/// Whether a line can hardly be anything but part of an event: a particle of HepMC, or the numbers
+/// that follow LHE's opening tag in the line `before`.
+pub fn is_surely_event(before: &[u8], line: &[u8]) -> bool {
+    let numbers = || words(line).filter(|word| parse_real(word).is_some()).count();
+    line.starts_with(b"P ") && numbers() >= 9
+        || before.trim_ascii_start().starts_with(b"<event") && numbers() == 6
+}
+
+/// Whether the closing line of a listing is among these last bytes of a file.
+pub fn has_closing_line(tail: &[u8]) -> bool {
+    ["END_EVENT_LISTING", "</LesHouchesEvents"]
+        .iter()
+        .any(|end| find(tail, end.as_bytes()).is_some())
 }
 
 pub(super) fn is_hepmc_event_line(line: &[u8]) -> bool {

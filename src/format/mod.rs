@@ -129,6 +129,14 @@ impl Format {
     }
 }
 
+/// The text of a HepMC event, with the number that `change` makes of its own.
+pub fn with_event_number(text: &[u8], change: impl Fn(i64) -> i64) -> Vec<u8> {
+    let Some(number) = Format::Hepmc3.event_number(text) else { return text.into() };
+    let start = text.iter().position(|byte| !b"E \t".contains(byte)).unwrap_or(0);
+    let length = text[start..].iter().take_while(|byte| !byte.is_ascii_whitespace()).count();
+    [&text[..start], change(number).to_string().as_bytes(), &text[start + length..]].concat()
+}
+
 /// A stretch of a block, with its length in bytes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stretch {

@@ -33,9 +33,10 @@ impl Mark {
         Self::of(format!("{}unknown", Self::KEY))
     }
 
-    pub fn new(weights: &[String], threshold: f64, seed: u64, equal: bool) -> Self {
+    pub fn new(weights: &[String], threshold: f64, seed: u64, equal: bool, renumber: bool) -> Self {
         let (names, equal) = (weights.join(","), if equal { " equal=yes" } else { "" });
-        Self::of(format!("{}{names} threshold={threshold} seed={seed}{equal}", Self::KEY))
+        let renumber = if renumber { " renumber=yes" } else { "" };
+        Self::of(format!("{}{names} threshold={threshold} seed={seed}{equal}{renumber}", Self::KEY))
     }
 
     /// The weight that has become the nominal one.
@@ -72,7 +73,7 @@ impl Mark {
             let name = names.list.iter().find(|name| Self::is_name(name))?;
             let mut words =
                 String::from_utf8_lossy(&name[Self::IRREGULAR.len()..]).replace("__and=", ",");
-            for key in ["threshold", "seed", "equal"] {
+            for key in ["threshold", "seed", "equal", "renumber"] {
                 words = words.replace(&format!("__{key}="), &format!(" {key}="));
             }
             Some(Self::of(words))

@@ -23,11 +23,11 @@ pub struct Copied {
 /// Unless a format is asked for, the suffix of a single output chooses it.
 pub fn files(inputs: &Inputs, mut plan: Plan) -> Result<Copied> {
     plan.asked.to = plan.asked.to.or(plan.asked.format_by_suffix());
-    resume::check(&plan, inputs.front, |_| Ok(true))?;
+    resume::check(&plan, inputs, |_| Ok(true))?;
     let convert = |input: &mut Reader, sink: Option<Sink>| {
         Ok(((), stream(input, inputs.range, sink, plan.asked.to)?))
     };
-    copy_all(inputs, &plan, convert, |_, ()| {})
+    copy_all(inputs, &plan, false, convert, |_, ()| {})
 }
 
 /// Copies one input as it is, or converts it to `target`. Without a `sink` it only checks it.
@@ -43,15 +43,17 @@ pub fn stream(
 }
 
 /// Has `copy` write each input that needs it. `collect` gets their indices and results in order.
+/// `has_results` tells whether something else is lost if a pipe closes.
 pub(super) fn copy_all<R: Send>(
     inputs: &Inputs,
     plan: &Plan,
+    has_results: bool,
     copy: impl Fn(&mut Reader, Option<Sink>) -> std::result::Result<(R, FileFacts), Error> + Sync,
     mut collect: impl FnMut(usize, R) + Send,
 ) -> Result<Copied> {
     inputs.warn_of_missing();
     let work = |index: usize, path: &Path, reader: &mut Reader| {
-        Ok((index, plan.destinations[index].write(path, false, |sink| copy(reader, sink))?))
+        Ok((index, plan.destinations[index].write(path, has_results, |sink| copy(reader, sink))?))
     };
     let (mut files, mut events) = (0, 0);
     let (mut remarks, mut dropped) = (Remarks::default(), Vec::new());
@@ -60,7 +62,7 @@ pub(super) fn copy_all<R: Send>(
         collect(index, result);
         files += 1;
         events += facts.events;
-        remarks.extend(plan.asked.check_formats(&facts.formats));
+        remarks.extend(plan.asked.check_formats(&facts));
         remarks.merge(facts.remarks);
         dropped.extend(facts.dropped.remark(&inputs.files[index].to_string_lossy()));
         Ok(())

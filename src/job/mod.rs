@@ -20,8 +20,10 @@ use std::sync::Arc;
 
 pub use error::{Failures, JobError, Result, usage};
 pub use inputs::{Inputs, Reader};
+pub use output_names::Folders;
 #[cfg(feature = "python")]
 pub use output_names::place_all;
+use output_names::refuse_other_format;
 pub use outputs::{Outputs, Plan};
 pub use overwrite::OverwriteCheck;
 pub use results::{ResultFile, Results};

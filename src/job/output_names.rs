@@ -33,27 +33,50 @@ pub fn output_name(input: &Path, to: Option<Format>, compress: Option<Codec>) ->
     Ok(stem)
 }
 
-/// For each input, its folders from where the inputs' paths part. None of them leads upwards.
-fn parting_folders(inputs: &[PathBuf]) -> Result<Vec<PathBuf>> {
-    let mut folders = Vec::new();
-    for input in inputs {
-        let mut folder = PathBuf::new();
-        for component in std::path::absolute(input).map_err(JobError::failed)?.components() {
-            match component {
-                Component::Normal(name) => folder.push(name),
-                Component::ParentDir => _ = folder.pop(),
-                _ => {}
-            }
+/// Which of an input's folders its output keeps.
+#[derive(Default)]
+pub enum Folders {
+    #[default]
+    None,
+    /// Those from where the inputs' paths part.
+    Parting,
+    Below(PathBuf),
+}
+
+/// The absolute path, without steps that lead upwards.
+fn normalised(path: &Path) -> Result<PathBuf> {
+    let mut normal = PathBuf::new();
+    for component in std::path::absolute(path).map_err(JobError::failed)?.components() {
+        match component {
+            Component::ParentDir => _ = normal.pop(),
+            other => normal.push(other),
         }
-        folder.pop();
-        folders.push(folder);
     }
-    let mut common = folders.first().cloned().unwrap_or_default();
-    while !folders.iter().all(|folder| folder.starts_with(&common)) {
-        common.pop();
-    }
-    let depth = common.components().count();
-    Ok(folders.iter().map(|folder| folder.components().skip(depth).collect()).collect())
+    Ok(normal)
+}
+
+/// The part of a `folder` below `base`, as the paths are spelt or else as their links resolve.
+fn below(base: &Path, folder: &Path) -> Option<PathBuf> {
+    let resolved =
+        || Some(folder.canonicalize().ok()?.strip_prefix(base.canonicalize().ok()?).ok()?.into());
+    folder.strip_prefix(base).ok().map(PathBuf::from).or_else(resolved)
+}
+
+/// For each input, its folders below `base`, or else from where the inputs' paths part.
+fn kept_folders(inputs: &[PathBuf], base: Option<&Path>) -> Result<Vec<PathBuf>> {
+    let folders =
+        inputs.iter().map(|input| normalised(&input.join(".."))).collect::<Result<Vec<_>>>()?;
+    let is_common = |start: &&Path| folders.iter().all(|folder| folder.starts_with(start));
+    let common = folders.first().and_then(|first| first.ancestors().find(is_common));
+    let base = normalised(base.or(common).unwrap_or(".".as_ref()))?;
+    let outside = |input: &Path| {
+        usage(format!("{} is not below --base-dir {}", input.display(), base.display()))
+    };
+    inputs
+        .iter()
+        .zip(&folders)
+        .map(|(input, folder)| below(&base, folder).ok_or_else(|| outside(input)))
+        .collect()
 }
 
 /// Where each input's output goes in `out_dir`, given the `names` of the outputs.
@@ -61,9 +84,10 @@ pub fn place_all(
     inputs: &[PathBuf],
     names: Vec<PathBuf>,
     out_dir: &Path,
-    keep_dirs: bool,
+    kept: &Folders,
 ) -> Result<Vec<PathBuf>> {
-    let folders = parting_folders(inputs)?;
+    let base = if let Folders::Below(base) = kept { Some(base.as_path()) } else { None };
+    let (folders, keep_dirs) = (kept_folders(inputs, base)?, !matches!(kept, Folders::None));
     let (mut paths, mut first_with) = (Vec::new(), HashMap::new());
     for (index, name) in names.iter().enumerate() {
         let first = *first_with.entry(name).or_insert(index);
@@ -79,4 +103,15 @@ pub fn place_all(
         paths.push(path);
     }
     Ok(paths)
+}
+
+/// Refuses a name whose suffix promises another format than the `content` that `flag` writes.
+pub fn refuse_other_format(path: &Path, flag: &str, content: &str) -> Result<()> {
+    match FileName::of(path).other_format() {
+        Some(suffix) => Err(usage(format!(
+            "{flag} {} ends in .{suffix}, but would hold {content}; choose another name, and convert the file afterwards",
+            path.display()
+        ))),
+        None => Ok(()),
+    }
 }

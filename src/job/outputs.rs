@@ -3,20 +3,20 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::output_names::{output_name, place_all};
-use super::{JobError, OverwriteCheck, Result, usage};
+use super::output_names::{Folders, output_name, place_all};
+use super::{JobError, OverwriteCheck, Result, refuse_other_format, usage};
 use crate::Error;
 use crate::files::output::Output;
 use crate::format::Format;
 use crate::remarks::{Advice, Kind, Remark, message};
-use crate::stream::{Codec, Compression, FileName, Sink};
+use crate::stream::{Codec, Compression, FileFacts, FileName, Sink};
 
 /// The event files that the user asks for: one `file`, one for each input in a `folder`, or none.
 #[derive(Default)]
 pub struct Outputs {
     pub file: Option<PathBuf>,
     pub folder: Option<PathBuf>,
-    pub keep_dirs: bool,
+    pub folders: Folders,
     pub to: Option<Format>,
     pub codec: Option<Codec>,
     pub level: Option<u32>,
@@ -64,12 +64,16 @@ impl Outputs {
         Self::FORMATS.into_iter().find(|format| suffix == format.name())
     }
 
-    /// Warns if an input with these `formats` gave a file that is not what its readers expect.
-    pub fn check_formats(&self, formats: &[Format]) -> Option<Remark> {
-        if let ([first, second, ..], None, true) = (formats, self.to, self.writes_events()) {
-            let (first, second) = (first.title(), second.title());
+    /// Warns if an input with these `facts` gave a file that is not what its readers expect.
+    pub fn check_formats(&self, FileFacts { formats, blocks, .. }: &FileFacts) -> Option<Remark> {
+        let joined = match formats[..] {
+            [first, second, ..] => Some(format!("{} and {}", first.title(), second.title())),
+            [Format::Lhe] if *blocks > 1 => Some("several LHE documents".into()),
+            _ => None,
+        };
+        if let (Some(joined), None, true) = (joined, self.to, self.writes_events()) {
             let message = message!(
-                "an input joins {first} and {second}, and so does its output. Other programs read only the first of those; {} gives one format",
+                "an input joins {joined}, and so does its output. Other programs read only the first of those; {} gives one format",
                 Advice::Value("to", "hepmc3")
             );
             return Some(Remark::warning(Kind::File, 1, message));
@@ -96,13 +100,16 @@ impl Outputs {
 
     pub fn plan(self, inputs: &[PathBuf], check: &mut OverwriteCheck) -> Result<Plan> {
         let paths = match (&self.file, &self.folder, inputs.len()) {
-            (Some(path), _, 1) => vec![path.clone()],
+            (Some(path), _, 1) => {
+                refuse_other_format(path, "-o", "HepMC or LHE text")?;
+                vec![path.clone()]
+            }
             (Some(_), _, count) => {
                 return Err(usage(format!("-o takes one input, not {count}; use --out-dir DIR")));
             }
             (None, Some(folder), _) => {
                 let names = inputs.iter().map(|input| output_name(input, self.to, self.codec));
-                place_all(inputs, names.collect::<Result<_>>()?, folder, self.keep_dirs)?
+                place_all(inputs, names.collect::<Result<_>>()?, folder, &self.folders)?
             }
             (None, None, _) => Vec::new(),
         };

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use super::{JobError, OverwriteCheck, Result};
+use super::{JobError, OverwriteCheck, Result, refuse_other_format};
 use crate::files::output::{Output, create_compressed};
 use crate::model::Setup;
 use crate::stored::params::to_toml;
@@ -43,6 +43,7 @@ impl ResultFile {
         check: &mut OverwriteCheck,
     ) -> Result<Option<Self>> {
         let Some(path) = path else { return Ok(None) };
+        refuse_other_format(path, purpose, "text")?;
         check.reserve(path, purpose)?;
         check.allow_writing(path, false)?;
         Self::create(path, check.force).map(Some)

@@ -3,27 +3,36 @@
 use std::fs::File;
 use std::path::Path;
 
-use super::{FrontEnd, JobError, Plan, Progress, Result};
-use crate::format::{Header, Mark, NewWeight, Thinner};
+use super::outputs::Destination;
+use super::{Inputs, JobError, Plan, Progress, Result};
+use crate::format::{Format, Header, Mark, NewWeight, Thinner};
 use crate::model::first_difference;
 use crate::remarks::{Kind, Remark};
-use crate::stream::first_header;
-use crate::thinning::Thinning;
+use crate::stream::{find_in_events, first_header};
+use crate::thinning::{Thinning, draw_hash};
 
 /// Whether a header could be compared with what is wanted; or else how it differs.
 type Comparison = std::result::Result<bool, String>;
 
 pub fn check(
     plan: &Plan,
-    front: &dyn FrontEnd,
+    inputs: &Inputs,
     compare: impl Fn(Option<&Header>) -> Comparison,
 ) -> Result<()> {
     let refuse = |path: &Path, cause| {
         let advice = "remove it, or use --force in place of --skip-existing";
         JobError::failed(format!("{} {cause}; {advice}", path.display()))
     };
-    let mut unchecked = 0;
-    for path in plan.skipped() {
+    let (mut unchecked, front) = (0, inputs.front);
+    for (input, destination) in inputs.files.iter().zip(&plan.destinations) {
+        let Destination::Skipped(path) = destination else { continue };
+        if is_made_from(path, input) == Some(false) {
+            return Err(JobError::failed(format!(
+                "{} was made from another input than {}; if they share a name, --base-dir keeps their folders apart",
+                path.display(),
+                input.display()
+            )));
+        }
         let header = File::open(path).ok().and_then(first_header);
         unchecked += u64::from(!compare(header.as_deref()).map_err(|cause| refuse(path, cause))?);
     }
@@ -33,6 +42,19 @@ pub fn check(
         front.show(Progress::Remarks(&[Remark::note(Kind::UncheckedOutput, unchecked, message)]));
     }
     Ok(())
+}
+
+/// Whether the output's first event is one of the input's. None if either cannot be read now.
+fn is_made_from(output: &Path, input: &Path) -> Option<bool> {
+    let open = |path: &Path| path.is_file().then(|| File::open(path).ok()).flatten();
+    let first = find_in_events(open(output)?, |_, event| Some((event.number, draw_hash(event))));
+    let (number, hash) = first.ok()??;
+    // LHE events have no numbers of their own.
+    let found = find_in_events(open(input)?, |format, event| {
+        (draw_hash(event) == hash && (format == Format::Lhe || event.number == number))
+            .then_some(())
+    });
+    Some(found.ok()?.is_some())
 }
 
 pub fn compare_weights(header: Option<&Header>, wanted: &[NewWeight]) -> Comparison {

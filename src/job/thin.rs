@@ -47,11 +47,13 @@ pub fn choose(
     threshold: f64,
     seed: u64,
     equal: bool,
+    renumber: bool,
     headers: impl Iterator<Item = Arc<Header>>,
 ) -> Result<Thinning> {
     let mut headers = headers.peekable();
     let names = full_names(weights, headers.peek().map_or(&[], |header| &header.names.list));
-    let mut thinning = Thinning::new(names.clone(), threshold, seed, equal).map_err(usage)?;
+    let thinning = Thinning::new(names.clone(), threshold, seed, equal).map_err(usage)?;
+    let mut thinning = thinning.renumbering(renumber).map_err(usage)?;
     if let Some(header) = headers.find(|header| header.record_of(&names[0]).is_some()) {
         thinning.models.extend(names.iter().filter_map(|name| header.record_of(name)).cloned());
     }
@@ -66,12 +68,12 @@ pub fn files(
     plan: &Plan,
     summary: Option<ResultFile>,
 ) -> Result<(ThinningSums, Copied)> {
-    resume::check(plan, inputs.front, |header| resume::compare_mark(header, thinning))?;
+    resume::check(plan, inputs, |header| resume::compare_mark(header, thinning))?;
     let thin = |input: &mut Reader, sink: Option<Sink>| {
         thinning.copy(input, inputs.range, sink, plan.asked.to, nominal)
     };
     let (mut sums, mut written) = (ThinningSums::new(thinning), vec![None; inputs.files.len()]);
-    let mut copied = copy_all(inputs, plan, thin, |index, file| {
+    let mut copied = copy_all(inputs, plan, summary.is_some(), thin, |index, file| {
         written[index] = Some(file.written);
         sums.merge(&file);
     })?;

@@ -40,7 +40,7 @@ pub fn files(
     let keeps_fit = !request.fits_first || save_params.is_some();
     let setup = request.prepare(inputs, save_params, inputs.front)?;
     let (weights, target) = (setup.new_weights(), plan.asked.to);
-    resume::check(plan, inputs.front, |header| resume::compare_weights(header, &weights))?;
+    resume::check(plan, inputs, |header| resume::compare_weights(header, &weights))?;
     inputs.warn_of_missing();
     table.as_mut().map(|file| file.append(table::heading(&weights).as_bytes())).transpose()?;
     let fit = Some(fit_to_record(&setup).map_err(JobError::failed)?);
@@ -56,15 +56,16 @@ pub fn files(
                 rows.as_mut().map_or(Ok(()), |rows| rows.add(batch))
             })
         })?;
-        Ok((run, facts.formats, rows))
+        Ok((run, facts, rows))
     };
     let mut run = RunSums::new(&setup);
     // A skipped file is still read if a table or summary has to cover the whole batch.
     let is_chosen = |&index: &usize| has_results || plan.writes(index);
-    let failures = inputs.process(is_chosen, weigh, |(file, formats, rows)| {
+    let failures = inputs.process(is_chosen, weigh, |(file, facts, rows)| {
         run.merge(file);
-        run.remarks.extend(plan.asked.check_formats(&formats));
-        let written = target.or(formats.first().copied()).filter(|_| plan.asked.writes_events());
+        run.remarks.extend(plan.asked.check_formats(&facts));
+        let written =
+            target.or(facts.formats.first().copied()).filter(|_| plan.asked.writes_events());
         run.remarks.extend((!keeps_fit && written == Some(Format::Hepmc2)).then(fit_not_kept));
         rows.zip(table.as_mut()).map_or(Ok(()), |(rows, table)| rows.append_to(table))
     })?;

@@ -1,36 +1,47 @@
-//! Step 1: leaving out the collisions that were laid over an event.
+//! Step 1: leaving out the collisions that were laid over an event, and translating LHCb's statuses.
 
 use crate::event::vector::{norm2, spatial, sub};
-use crate::event::{EventGraph, GraphParticle, NO_VERTEX, VertexOrder};
+use crate::event::{EventGraph, GraphParticle, NO_VERTEX, VertexOrder, status};
 
 /// Beams that end further than this from the first one belong to another collision. In fm.
 const APART: f64 = 1e9;
 
 #[derive(Debug, Default)]
-pub struct PileUp {
+pub struct Preparation {
     signal: EventGraph,
     order: VertexOrder,
     /// By particle.
     overlaid: Vec<bool>,
 }
 
-impl PileUp {
-    /// The event, or a copy in which the particles of other collisions are blank. They keep their
-    /// places, so that all indices hold.
-    pub fn remove<'a>(&'a mut self, event: &'a EventGraph) -> &'a EventGraph {
-        if event.positions.is_empty() || !event.has_extra_beams() || !self.mark_beams(event) {
+impl Preparation {
+    /// The event as all further steps see it. Particles keep their places, so that all indices hold.
+    pub fn apply<'a>(&'a mut self, event: &'a EventGraph) -> &'a EventGraph {
+        let has_pile_up =
+            !event.positions.is_empty() && event.has_extra_beams() && self.mark_beams(event);
+        let may_be_lhcbs = event.particles.iter().any(|p| p.status >= status::DECAYED_AT_LHCB[0]);
+        if !has_pile_up && !may_be_lhcbs {
             return event;
         }
+        self.signal.clone_from(event);
+        if may_be_lhcbs {
+            translate_statuses(&mut self.signal);
+        }
+        if has_pile_up {
+            self.blank_overlaid(event);
+        }
+        &self.signal
+    }
+
+    fn blank_overlaid(&mut self, event: &EventGraph) {
         self.order.sort(event);
         let is_overlaid_vertex = self.order.has_ancestor(event, |at| self.overlaid[at]);
-        self.signal.clone_from(event);
         self.signal.had_pile_up = true;
         for (particle, &is_beam) in self.signal.particles.iter_mut().zip(&self.overlaid) {
             if is_beam || is_overlaid_vertex.get(particle.origin as usize) == Some(&true) {
                 *particle = GraphParticle::BLANK;
             }
         }
-        &self.signal
     }
 
     /// Marks the beams that end away from the first one, and says whether there are any.
@@ -52,5 +63,22 @@ impl PileUp {
             }
         }
         self.overlaid.contains(&true)
+    }
+}
+
+fn translate_statuses(event: &mut EventGraph) {
+    let mut has_child = vec![false; event.particles.len()];
+    for particle in &event.particles {
+        event
+            .parents_at(particle.origin)
+            .iter()
+            .for_each(|&parent| has_child[parent as usize] = true);
+    }
+    for (particle, has_child) in event.particles.iter_mut().zip(has_child) {
+        if has_child && status::DECAYED_AT_LHCB.contains(&particle.status) {
+            particle.status = status::DECAYED;
+        } else if !has_child && particle.status == status::FINAL_AT_LHCB {
+            particle.status = status::FINAL;
+        }
     }
 }

@@ -9,7 +9,7 @@ use crate::physics::lifetimes;
 pub type Rules = BTreeMap<String, String>;
 
 pub fn rules_of(setup: &Setup) -> Rules {
-    let mut rules = vec![("participants", "4".to_owned()), ("lifetimes", lifetimes::table_hash())];
+    let mut rules = vec![("participants", "5".to_owned()), ("lifetimes", lifetimes::table_hash())];
     for method in setup.models.iter().map(|model| model.method.kind()) {
         let revision = match method {
             MethodKind::Clusters => "1",

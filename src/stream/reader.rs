@@ -118,6 +118,11 @@ impl BatchReader<'_> {
         (self.position.header.as_deref(), self.position.text.clone())
     }
 
+    /// The index of the current item, if it is an event, even a damaged one.
+    pub fn event_index(&self) -> Option<u64> {
+        self.position.event
+    }
+
     /// Gives a fault of the current item its line and event.
     pub fn blame(&self, fault: &Fault) -> Error {
         let (header, text) = self.place();

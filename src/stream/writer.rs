@@ -34,28 +34,18 @@ pub fn write_item(
     written.map_err(|fault| reader.blame(&fault))
 }
 
-/// Repeats the event that [`write_item`] has just written, so many `times`.
-pub fn write_again(
+/// The text of the event that [`write_item`] has just written.
+pub fn written_event(
     rewriter: &mut Rewriter,
     reader: &BatchReader,
     item: &Item,
     weights: &[f64],
-    times: u64,
-    patch: &mut Patch,
-) -> Result<(), Error> {
+) -> Result<Vec<u8>, Error> {
     let (Item::Event { list, .. }, (Some(header), place)) = (item, reader.place()) else {
-        return Ok(());
+        return Ok(Vec::new());
     };
     let (text, mut own) = (&reader.batch.text()[place], Patch::default());
     let written = rewriter.event(header, list, reader.parser, text, weights, &mut own);
     written.map_err(|fault| reader.blame(&fault))?;
-    let (copy, out) = (own.spans(text).concat(), patch.insert(text.len()));
-    for _ in 0..times {
-        // A file's last event may lack its line end.
-        if !copy.ends_with(b"\n") {
-            out.push(b'\n');
-        }
-        out.extend_from_slice(&copy);
-    }
-    Ok(())
+    Ok(own.spans(text).concat())
 }

@@ -1,6 +1,7 @@
 //! Thinning: which events of a weighted sample are kept, and what their factors become.
 //! The command and the library come in by `text.rs`, and Python by `memory.rs`.
 
+mod copies;
 mod draw;
 mod groups;
 #[cfg(feature = "python")]
@@ -30,6 +31,7 @@ pub enum ThinningError {
     Name(String),
     Twice(String),
     EqualForSeveral,
+    NoCopies,
     Copies(f64),
 }
 
@@ -43,6 +45,13 @@ impl From<ThinningError> for Message {
             Twice(name) => message!("the weight {name} is chosen twice"),
             EqualForSeveral => {
                 message!("{} takes one weight, since copies can stand for only one", EQUAL)
+            }
+            NoCopies => {
+                message!(
+                    "{} numbers the copies that only {} makes",
+                    Advice::Switch("renumber"),
+                    EQUAL
+                )
             }
             Copies(size) => message!(
                 "{} would write this event over {MOST_COPIES} times, since its factor is {size}; raise {}, or use {} for milder factors",
@@ -62,6 +71,8 @@ pub struct Thinning {
     seed: u64,
     /// Whether copies, not larger weights, stand for the factors above the threshold.
     equal: bool,
+    /// Whether those copies get numbers of their own.
+    renumber: bool,
     /// The parameters that all inputs must record for the chosen weights, as the first does.
     #[serde(skip)]
     pub models: Vec<NewWeight>,
@@ -92,7 +103,14 @@ impl Thinning {
                 return Err(ThinningError::Twice(name.clone()));
             }
         }
-        Ok(Self { weights, threshold, seed, equal, models: Vec::new() })
+        Ok(Self { weights, threshold, seed, equal, renumber: false, models: Vec::new() })
+    }
+
+    pub fn renumbering(self, renumber: bool) -> Result<Self, ThinningError> {
+        if renumber && !self.equal {
+            return Err(ThinningError::NoCopies);
+        }
+        Ok(Self { renumber, ..self })
     }
 
     pub fn weights(&self) -> &[String] {

@@ -1,5 +1,6 @@
 //! What thinning has done to a sample, and what its user should know.
 
+use super::copies::NumberCheck;
 use super::draw::Fate;
 use super::groups::{GroupCounts, LARGEST_GROUP};
 use super::{EQUAL, Thinning};
@@ -10,6 +11,8 @@ use crate::sums::{Moments, Statistics, add_fields, is_off, percent};
 const VISIBLE_SHARE: f64 = 0.05;
 /// A smaller share above the threshold is usual, but still holds much of the correlation.
 const NOTABLE_SHARE: f64 = 0.01;
+/// Weights whose relative difference is smaller count as equal.
+const SAME_WEIGHT: f64 = 1e-3;
 
 /// The sums for one chosen weight, with w the nominal weight and F the factor.
 #[derive(Debug, Clone, Default)]
@@ -61,13 +64,19 @@ pub struct ThinningSums {
     ends: Option<Ends>,
     /// Kept lots that have the number of the one before.
     clashes: u64,
+    /// Of the current file, if its copies are numbered apart.
+    numbers: Option<NumberCheck>,
+    files_with_bad_numbers: u64,
+    /// The lowest and the highest nominal weight of the kept events.
+    nominal_range: Option<[f64; 2]>,
 }
 
 impl ThinningSums {
     pub fn new(thinning: &Thinning) -> Self {
         let usual = if thinning.equal { 1.0 } else { thinning.threshold };
         let weights = vec![ChosenSums::default(); thinning.weights().len()];
-        Self { usual, weights, ..Self::default() }
+        let numbers = thinning.renumber.then(NumberCheck::default);
+        Self { usual, weights, numbers, ..Self::default() }
     }
 
     pub fn events(&self) -> u64 {
@@ -85,6 +94,7 @@ impl ThinningSums {
 
     pub fn add_event(&mut self, nominal: f64, factors: &[f64], fate: Option<Fate>) {
         self.written += fate.map_or(0, |kept| kept.copies);
+        fate.iter().for_each(|_| self.add_nominal(nominal));
         for (sums, &factor) in self.weights.iter_mut().zip(factors) {
             sums.given.add(nominal, factor);
             let Some(kept) = fate else { continue };
@@ -97,10 +107,16 @@ impl ThinningSums {
         }
     }
 
+    fn add_nominal(&mut self, nominal: f64) {
+        let [low, high] = self.nominal_range.unwrap_or([nominal; 2]);
+        self.nominal_range = Some([low.min(nominal), high.max(nominal)]);
+    }
+
     /// Takes the number of each event or group, in the order of the input.
     pub fn add_lot(&mut self, number: i64, fate: Option<Fate>) {
         if fate.is_some() {
             self.append(Ends { first: number, last: number });
+            self.numbers.iter_mut().for_each(|numbers| numbers.add(number));
         }
     }
 
@@ -112,6 +128,8 @@ impl ThinningSums {
     /// The next events go to another output.
     pub fn close_file(&mut self) {
         self.ends = None;
+        let numbers = self.numbers.as_mut().map(std::mem::take);
+        self.files_with_bad_numbers += u64::from(numbers.is_some_and(|numbers| numbers.has_failed));
     }
 
     /// `other` holds the events that follow.
@@ -121,7 +139,9 @@ impl ThinningSums {
             sums.kept.merge(&other.kept);
             add_fields!(sums += other: size, above, negative, lacking);
         }
-        add_fields!(self += other: written, without_factor, clashes);
+        add_fields!(self += other: written, without_factor, clashes, files_with_bad_numbers);
+        other.nominal_range.into_iter().flatten().for_each(|nominal| self.add_nominal(nominal));
+        self.numbers.iter_mut().zip(&other.numbers).for_each(|(own, other)| own.merge(other));
         self.drops_replicas |= other.drops_replicas;
         self.counts.groups += other.counts.groups;
         self.counts.unnumbered += other.counts.unnumbered;
@@ -138,6 +158,11 @@ impl ThinningSums {
         }
         remarks.extend(self.bias_without_weights());
         remarks.extend(mean_is_off(name, &nominal.given.statistics(), events));
+        remarks.extend(self.generator_weights_differ().filter(|_| thinning.equal));
+        if self.files_with_bad_numbers > 0 {
+            let message = "some event numbers may still repeat: copies get unique ones only if a file's own numbers are distinct, below 2³⁰ and less than 2²⁰ apart. Thin files before joining them";
+            remarks.push(Remark::warning(Kind::EqualNumbers, self.files_with_bad_numbers, message));
+        }
         if self.drops_replicas {
             let message = message!(
                 "{} drops the replicas, since copies can stand for only one weight; take the fit's error from the weighted sample",
@@ -169,6 +194,16 @@ impl ThinningSums {
             remarks.push(Remark::warning(Kind::EqualNumbers, clashes, message));
         }
         remarks
+    }
+
+    fn generator_weights_differ(&self) -> Option<Remark> {
+        let [low, high] = self.nominal_range?;
+        let message = message!(
+            "the generator's own weights run from {low:.3e} to {high:.3e}, and {} leaves them so; a chain that ignores weights is biased",
+            EQUAL
+        );
+        let differ = low < 0.0 || high - low > SAME_WEIGHT * high;
+        differ.then(|| Remark::warning(Kind::UnequalWeights, self.kept(), message))
     }
 
     fn bias_without_weights(&self) -> Option<Remark> {

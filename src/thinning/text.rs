@@ -4,16 +4,17 @@ use std::io::Read;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::copies::repeat;
 use super::draw::{Fate, Lot, draw_hash};
 use super::groups::{Grouping, lot_of};
 use super::weights::WeightRoles;
 use super::{Thinning, ThinningSums};
 use crate::Error;
 use crate::format::{Depth, Edits, Fault, Format, Parser, Rewriter, WeightList};
-use crate::physics::PileUp;
+use crate::physics::Preparation;
 use crate::remarks::Message;
 use crate::stream::{Batch, BatchReader, EventRange, FileFacts, Item, Piece, Position};
-use crate::stream::{Sink, Slot, Splitter, transfer, write_again, write_item};
+use crate::stream::{Sink, Slot, Splitter, transfer, write_item, written_event};
 
 type Result<T> = std::result::Result<T, Error>;
 
@@ -30,8 +31,8 @@ impl Thinning {
         let edits = &Edits { target, thinning: Some(self), ..Edits::default() };
         let parser = |target| Parser::new(Depth::Weight, target, nominal.map(String::from));
         let new_worker = || {
-            let (pile_up, factors) = Default::default();
-            let judge = Judge { thinning: self, known: None, pile_up, factors };
+            let (preparation, factors) = Default::default();
+            let judge = Judge { thinning: self, known: None, preparation, factors };
             let (parser, scout, rewriter) = (parser(target), parser(None), Rewriter::new(edits));
             Worker { parser, scout, rewriter, target, judge }
         };
@@ -102,7 +103,7 @@ struct Judge<'a> {
     thinning: &'a Thinning,
     /// The weights last seen, with their roles.
     known: Option<(Arc<WeightList>, Arc<WeightRoles>)>,
-    pile_up: PileUp,
+    preparation: Preparation,
     /// The factors of the chosen weights, in the event last examined.
     factors: Vec<f64>,
 }
@@ -113,41 +114,39 @@ impl Worker<'_> {
         let Self { parser, scout, rewriter, target, judge } = self;
         let mut sums = ThinningSums::new(judge.thinning);
         let mut reader = BatchReader { batch, parser, position: &mut Position::default(), facts };
-        // The events of the last lot, and what became of them.
-        let (mut drawn, mut fate) = (0..0, None);
+        // The events of the last lot, what became of them, and the text of those to be repeated.
+        let (mut drawn, mut fate, mut repeated) = (0..0, None, Vec::new());
         while let Some(item) = reader.next_item()? {
             if target.or(reader.place().0.map(|header| header.format)) == Some(Format::Lhe) {
                 let cause = "LHE input is written as HepMC, since dropping events changes what its weights mean; give --to hepmc3 or --to hepmc2";
                 return Err(reader.unsuitable(cause));
             }
-            let Some(roles) = judge.roles(&reader, &item)? else {
-                write_item(rewriter, &reader, &item, &[], patch)?;
-                continue;
-            };
-            if let Item::Event { index, .. } = item
-                && !drawn.contains(&index)
-            {
-                drawn = lot_of(index, &batch.groups);
-                fate = judge.draw(&reader, &roles, scout, &drawn)?;
-                sums.add_lot(reader.parser.record.event.number, fate);
-            }
-            judge.read_factors(&reader, &roles)?;
-            let given = &reader.parser.record.weights;
-            sums.add_event(given[roles.nominal], &judge.factors, fate);
-            sums.without_factor += u64::from(hides_factor(given, &roles));
-            sums.drops_replicas |= roles.drops_replicas;
-            for doubt in &roles.doubts {
-                reader.facts.remarks.about_file(doubt.clone());
-            }
-            match fate {
-                Some(kept) => {
-                    let weights = judge.new_weights(&reader, &roles, kept)?;
-                    write_item(rewriter, &reader, &item, &weights, patch)?;
-                    if kept.copies > 1 {
-                        write_again(rewriter, &reader, &item, &weights, kept.copies - 1, patch)?;
+            match (judge.roles(&reader, &item)?, &item) {
+                (Some(roles), &Item::Event { index, .. }) => {
+                    if !drawn.contains(&index) {
+                        drawn = lot_of(index, &batch.groups);
+                        fate = judge.draw(&reader, &roles, scout, &drawn)?;
+                        sums.add_lot(reader.parser.record.event.number, fate);
+                    }
+                    match judge.weigh(&mut reader, &roles, fate, &mut sums)? {
+                        Some(weights) => {
+                            write_item(rewriter, &reader, &item, &weights, patch)?;
+                            if fate.is_some_and(|kept| kept.copies > 1) {
+                                repeated.push(written_event(rewriter, &reader, &item, &weights)?);
+                            }
+                        }
+                        None => write_item(rewriter, &reader, &Item::LeftOut, &[], patch)?,
                     }
                 }
-                None => write_item(rewriter, &reader, &Item::LeftOut, &[], patch)?,
+                _ => write_item(rewriter, &reader, &item, &[], patch)?,
+            }
+            // Copies with numbers of their own repeat a group whole, since those tell it apart.
+            let renumber = judge.thinning.renumber;
+            if let Some(kept) = fate.filter(|_| !repeated.is_empty())
+                && (!renumber || reader.event_index() == Some(drawn.end - 1))
+            {
+                repeat(&repeated, kept.copies - 1, renumber, patch.insert(reader.place().1.len()));
+                repeated.clear();
             }
         }
         reader.facts.remarks.merge(std::mem::take(&mut rewriter.remarks));
@@ -199,7 +198,7 @@ impl Judge<'_> {
 
     fn add_to(&mut self, lot: &mut Lot, reader: &BatchReader, roles: &WeightRoles) -> Result<()> {
         self.read_factors(reader, roles)?;
-        lot.add(draw_hash(self.pile_up.remove(&reader.parser.record.event)), &self.factors);
+        lot.add(draw_hash(self.preparation.apply(&reader.parser.record.event)), &self.factors);
         Ok(())
     }
 
@@ -220,22 +219,37 @@ impl Judge<'_> {
                 && !matches!(item, Item::Event { index, .. } if index >= events.end)
                 && !matches!(item, Item::Header(_))
             {
-                if let Some(roles) = self.roles(&ahead, &item)? {
-                    self.add_to(&mut lot, &ahead, &roles)?;
+                if let Some(own) = self.roles(&ahead, &item)? {
+                    if self.thinning.renumber
+                        && ahead.parser.record.names != reader.parser.record.names
+                    {
+                        let cause = "its weights have other names than those of its NLO group, which is to be repeated whole";
+                        return Err(ahead.unsuitable(cause));
+                    }
+                    self.add_to(&mut lot, &ahead, &own)?;
                 }
             }
         }
         self.thinning.draw(lot).map_err(|error| reader.unsuitable(Message::from(error)))
     }
 
-    /// A value for each weight that stays.
-    fn new_weights(
-        &self,
-        reader: &BatchReader,
+    /// Counts the event that has just been read. If it is kept, gives a value for each weight that stays.
+    fn weigh(
+        &mut self,
+        reader: &mut BatchReader,
         roles: &WeightRoles,
-        kept: Fate,
-    ) -> Result<Vec<f64>> {
+        fate: Option<Fate>,
+        sums: &mut ThinningSums,
+    ) -> Result<Option<Vec<f64>>> {
+        self.read_factors(reader, roles)?;
         let given = &reader.parser.record.weights;
+        sums.add_event(given[roles.nominal], &self.factors, fate);
+        sums.without_factor += u64::from(hides_factor(given, roles));
+        sums.drops_replicas |= roles.drops_replicas;
+        for doubt in &roles.doubts {
+            reader.facts.remarks.about_file(doubt.clone());
+        }
+        let Some(kept) = fate else { return Ok(None) };
         let mut weights = Vec::new();
         for &index in &roles.staying {
             let weight = match roles.chosen.iter().position(|&chosen| chosen == index) {
@@ -248,6 +262,6 @@ impl Judge<'_> {
             }
             weights.push(weight);
         }
-        Ok(weights)
+        Ok(Some(weights))
     }
 }

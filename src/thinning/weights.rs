@@ -8,7 +8,7 @@ use crate::remarks::{Message, message};
 
 impl Thinner for Thinning {
     fn mark(&self) -> Mark {
-        Mark::new(&self.weights, self.threshold, self.seed, self.equal)
+        Mark::new(&self.weights, self.threshold, self.seed, self.equal, self.renumber)
     }
 
     fn retained(&self, header: &Header, given: &WeightList) -> Result<Retained, Fault> {

@@ -169,3 +169,69 @@ fn an_error_of_all_files_is_said_once() {
     let run = scratch.ends(1, "cp in third && beweight unweight in other third --out-dir out");
     assert_eq!(run.says(&["3 of 3 files failed"]).stderr.matches("weigh it first").count(), 1);
 }
+
+/// Two runs whose files have one name.
+fn two_runs() -> Scratch {
+    let scratch = Scratch::with(crate::support::real("pythia8-ww161.hepmc3"));
+    scratch.ok("mkdir -p runs/1 runs/2 && ln -s runs alias
+        beweight weigh in --prefix A_ --max-events 3 -o runs/1/ev.gz
+        beweight weigh in --prefix A_ --skip 3 -o runs/2/ev.gz");
+    scratch
+}
+
+#[test]
+fn a_base_dir_keeps_the_folders_of_a_single_input() {
+    let scratch = two_runs();
+    for (input, base) in [("runs/1/ev.gz", "$PWD/runs/"), ("runs/2/../2/ev.gz", "alias")] {
+        scratch
+            .ok(&format!("beweight weigh {input} --base-dir {base} --out-dir out --skip-existing"));
+    }
+    scratch.ok("beweight weigh runs/*/ev.gz --keep-dirs --out-dir together");
+    for name in ["1/ev.gz", "2/ev.gz"] {
+        assert_eq!(
+            scratch.bytes(&format!("out/{name}")),
+            scratch.bytes(&format!("together/{name}"))
+        );
+    }
+    scratch.fails(2, "beweight weigh in --base-dir runs --out-dir x").says(&["in is not below"]);
+}
+
+#[test]
+fn an_output_of_another_input_is_not_skipped() {
+    let scratch = two_runs();
+    let thin = "unweight --weight A_SW --threshold 0.5";
+    for (folder, job) in ["weigh", "convert", "convert --to hepmc2", thin].iter().enumerate() {
+        let line = |run| {
+            format!(
+                "beweight {job} runs/{run}/ev.gz --keep-dirs --out-dir {folder} --skip-existing"
+            )
+        };
+        scratch.ok(&line(1));
+        scratch.ok(&line(1));
+        scratch
+            .fails(1, &line(2))
+            .says(&["made from another input than runs/2/ev.gz", "--base-dir"]);
+    }
+}
+
+#[test]
+fn a_suffix_that_promises_another_format_is_refused() {
+    let scratch = two_runs();
+    for name in ["x.root", "x.parquet", "x.H5.gz", "x.json"] {
+        scratch
+            .fails(2, &format!("beweight weigh in --table {name}"))
+            .says(&["writes CSV", ".csv"]);
+    }
+    for job in ["weigh in -o x.root", "report in -o x.pdf", "weigh in --summary x.xlsx"] {
+        scratch.fails(2, &format!("beweight {job}")).says(&["choose another name"]);
+    }
+    scratch.ok("beweight weigh in --table root.txt && beweight weigh in --table x.root.csv.gz");
+}
+
+#[test]
+fn a_closed_pipe_that_loses_the_counts_of_unweight_is_an_error() {
+    let scratch = two_runs();
+    let thin = "beweight unweight runs/1/ev.gz --weight A_SW --threshold 0.01 -o -";
+    scratch.fails(141, &format!("{thin} --summary s.json | head -1"));
+    scratch.ok(&format!("{thin} | head -1"));
+}

@@ -54,10 +54,10 @@ fn parts_made_by_other_rules_are_refused() {
     scratch.ok("beweight weigh in --max-events 3 --save-part a && beweight weigh in --skip 3 --save-part b");
     assert!(!scratch.ok("beweight merge a b").stderr.contains("release"));
     scratch
-        .write("b", edit(&scratch.text("b"), "\"participants\":\"4\"", "\"participants\":\"5\""));
+        .write("b", edit(&scratch.text("b"), "\"participants\":\"5\"", "\"participants\":\"6\""));
     scratch
         .fails(1, "beweight merge a b")
-        .says(&["a and b", "participants has revision 4 against 5"]);
+        .says(&["a and b", "participants has revision 5 against 6"]);
 }
 
 #[test]

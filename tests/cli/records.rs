@@ -14,6 +14,7 @@ fn each_record_gets_its_right_factor() {
         ("n1440-id202212-unlisted.hepmc3", 2.0, 2.0, ONE_PAIR),
         ("gev-momenta-labelled-mev.hepmc3", 4.0, 4.0, TWO_PAIRS),
         ("mev-momenta-read-as-gev.hepmc3", 4.0, 4.0, TWO_PAIRS),
+        ("lhcb-statuses.hepmc3", 4.0, 2.0, 1.79130601743),
     ] {
         let scratch = Scratch::with(record(name));
         scratch.ok("beweight convert in -o in.hepmc2");
@@ -22,6 +23,38 @@ fn each_record_gets_its_right_factor() {
             assert_eq!(table.column("participants"), [participants], "{name}");
             assert!((table.column("BE_SW")[0] - factor).abs() < 1e-10, "{name}");
         }
+    }
+}
+
+#[test]
+fn lhcbs_statuses_count_as_the_usual_ones_in_every_format() {
+    for (name, text) in
+        [(REAL[0], real(REAL[0])), (REAL[1], real(REAL[1])), (REAL[2], real(REAL[2]))]
+    {
+        // Where the id and the status are, in a particle's line of so many words.
+        let places = |words: &[&str]| match (name.rsplit('.').next(), words.first()) {
+            (Some("hepmc3"), Some(&"P")) => Some((3, 9)),
+            (Some("hepmc2"), Some(&"P")) => Some((2, 8)),
+            (Some("lhe"), _) if words.len() == 13 => Some((0, 1)),
+            _ => None,
+        };
+        let mut marked = String::new();
+        for line in text.lines() {
+            let mut words = Vec::from_iter(line.split_whitespace());
+            if let Some((id, status)) = places(&words) {
+                words[status] = match (words[id], words[status]) {
+                    ("211" | "22", "1") => "999",
+                    ("111", "2") => "777",
+                    ("223" | "113", "2") => "888",
+                    ("221", "2") => "889",
+                    (_, own) => own,
+                };
+            }
+            marked += &(words.join(" ") + "\n");
+        }
+        assert!(marked.contains(" 999") && marked.contains(" 777"));
+        let [usual, lhcb] = [text, marked].map(|text| Scratch::with(text).table("in"));
+        assert_eq!(usual.physics(), lhcb.physics(), "{name}");
     }
 }
 

@@ -52,9 +52,9 @@ fn version_2_parts_open_whole_but_do_not_mix_with_other_rules() {
         scratch.ok(&format!("beweight merge {old} -f {flag} alone.json"));
         assert_eq!(scratch.json("alone.json")["events"], 6);
         let mixed = scratch.fails(1, &format!("beweight merge {old} new {flag} x"));
-        mixed.says(&["participants has revision 2 against 4", "make the older"]);
+        mixed.says(&["participants has revision 2 against 5", "make the older"]);
         // These events get the same factors by both rules, so their sums can still be compared.
-        scratch.ok(r#"sed -i 's/"participants":"4"/"participants":"2"/' new"#);
+        scratch.ok(r#"sed -i 's/"participants":"5"/"participants":"2"/' new"#);
         let run = scratch.ok(&format!("beweight merge {old} new -f {flag} merged.json"));
         let told = run.stderr.replace("hold scale with today's bins, so that is left out", "");
         assert!(!told.contains("older release") && !told.contains("left out"));

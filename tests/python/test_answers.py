@@ -202,6 +202,9 @@ def test_every_reader_sees_the_mark_of_a_thinned_sample(pieces, tmp_path):
         file.mktree("runs", {"GPStringKeys": "string"}).extend(
             {"GPStringKeys": ["beweight_unweighted"]}
         )
+    # And one for the names of weights, which it keeps with each event.
+    named = write(tmp_path / "named.root", parameters=["IRREG__unweighted=BE_SW"])
+    assert "count twice" in command(named, "-o", tmp_path / "named.csv")
     for file in files:
         assert "is thinned for its weights" in report(file)["verdict"]["context"][0]
     for source in [

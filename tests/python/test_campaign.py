@@ -111,3 +111,24 @@ def test_a_profile_survives_a_lost_job_and_lost_quotes(profile, pieces, tmp_path
     params = tomllib.loads(run("merge", part, "-o", "-").stdout.decode())
     assert (params["model"]["n_max"], params["variation"][0]["setting"]) == (3, "d-max=5")
     assert (tmp_path / "submitted").read_text().splitlines() == [expected] * 2
+
+
+@pytest.mark.slow
+def test_the_workflow_thins_hepmc2_with_the_nominal_that_it_has_weighed(pieces, tmp_path):
+    source = tmp_path / "in.hepmc2"
+    run("weigh", pieces[0], "--to", "hepmc2", "--prefix", "own", "-o", source)
+    source.write_text(source.read_text().replace("ownSW", "up").replace("ownDW", "down"))
+    settings = [f"inputs={source}", f"beweight={BEWEIGHT}", "all_flags=--nominal up"]
+    settings += ["tune_flags=--method pairs --schemes SW", "unweight_flags=--weight SW"]
+    workflow = [sys.executable, "-m", "snakemake", "-s", ROOT / "scripts/campaign/Snakefile"]
+    thinned = tmp_path / "campaign/unweighted" / source.name
+    subprocess.run([*workflow, thinned, "-c2", "--config", *settings], cwd=tmp_path, check=True)
+    by_hand = [
+        "unweight",
+        tmp_path / "campaign/weighted" / source.name,
+        "--weight",
+        "SW",
+        "-o",
+        "-",
+    ]
+    assert thinned.read_bytes() == run(*by_hand, "--nominal", "up").stdout != run(*by_hand).stdout

@@ -21,7 +21,7 @@ WW = FIXTURES / "pythia8-ww161.hepmc3.gz"
 COMMAND = [sys.executable, "-m", "beweight._friend"]
 
 
-def write(path, collection="Particle", links="_{}_parents", copies=1, source=WW):
+def write(path, collection="Particle", links="_{}_parents", copies=1, source=WW, parameters=()):
     """The events of a text file. The detector has made a copy of every final-state particle."""
     events = [particles for _, _, particles in reference_reader.read_events(source)]
     for particles in events:
@@ -42,6 +42,8 @@ def write(path, collection="Particle", links="_{}_parents", copies=1, source=WW)
     branches[f"{links.format(collection)}.index"] = ak.flatten(column(lambda p: p.parents), axis=2)
     if links.startswith("_"):
         branches["EventHeader.weight"] = ak.Array([[2.0]] * len(sizes))
+    for text in parameters:
+        branches["GPStringValues"] = ak.Array([text] * len(sizes))
     with uproot.recreate(path) as file:
         file.mktree("events", {name: values.type.content for name, values in branches.items()})
         file["events"].extend(branches)

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 import uproot
 from beweight import Events
-from support import FIXTURES, NAMES
-from test_edm4hep import command, rows_of
+from support import FIXTURES, NAMES, read_events
+from test_edm4hep import command, rows_of, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::beweight.BeweightWarning")
 Z, WW = "pythia8-z91.csv", "pythia8-ww161.csv"
@@ -233,3 +233,12 @@ def test_patterns_are_expanded_in_order(tmp_path):
     ]
     assert "no file matches" in command(tmp_path / "x*", "-o", tmp_path / "x.csv", code=1)
     assert "never overwritten" in command(tmp_path / "a.r*", "-fo", tmp_path / "a.root", code=1)
+
+
+def test_lhcbs_statuses_count_in_memory_and_in_edm4hep(tmp_path):
+    source = FIXTURES / "records" / "lhcb-statuses.hepmc3"
+    for events in (
+        beweight.Events.from_hepmc(read_events(source)),
+        write(tmp_path / "in.root", source=source),
+    ):
+        assert beweight.weigh(events)["BE_SW"] == pytest.approx([1.79130601743])

@@ -58,6 +58,7 @@ def test_the_executable_gives_the_table(source, flags, path):
         ("r-hadron-status104", [2, 1, 1]),
         ("pythia6-top-entry94", [4, 4, 1.80415296944]),
         ("run-level-n-line", [4, 4, 1.79115748547]),
+        ("lhcb-statuses", [4, 2, 1.79130601743]),
         ("vincia-photon-between-ws", [60, 40, 0.648150336647]),
     ],
 )

@@ -1,5 +1,6 @@
 """Thinned files, as pyhepmc reads them, and the same choice in Python."""
 
+import itertools
 import warnings
 
 import beweight
@@ -214,3 +215,55 @@ def test_python_makes_the_commands_copies(pieces, tmp_path):
     assert len(set(keep)) < len(keep) and list(weights["BE_SW+DW"]) == [1] * len(keep)
     with pytest.raises(ValueError, match="equal=True takes one weight"):
         factors.unweight("SW,DW", equal=True)
+
+
+@pytest.mark.parametrize("form", ["hepmc3", "hepmc2"])
+@pytest.mark.parametrize("size", [1, 2])
+def test_renumbered_copies_repeat_each_group_whole(form, size, pieces, tmp_path):
+    first = 5 * 2**20 + 7
+    source = renumbered(pieces[0], tmp_path / "in.hepmc3", lambda index: first + index // size)
+    run("weigh", source, "-o", tmp_path / "weighted")
+    flags = ["--equal", "--threshold", 0.5, "--to", form]
+
+    def identities(events):
+        return [(e.event_number, e.particles[-1].momentum.px, list(e.weights)) for e in events]
+
+    expected = []
+    plain = identities(thin(tmp_path / "weighted", tmp_path, *flags))
+    for number, group in itertools.groupby(plain, lambda row: row[0]):
+        rows = list(group)
+        copies = len(rows) // size
+        for copy in range(copies):
+            own = 2**30 + (number % 2**20) * 1024 + copy if copy else number
+            expected += [(own, *row[1:]) for row in rows[::copies]]
+    assert identities(thin(tmp_path / "weighted", tmp_path, *flags, "--renumber")) == expected
+    assert any(number > 2**30 and number % 1024 > 2 for number, *_ in expected)
+
+
+@pytest.mark.parametrize(
+    "number,warns",
+    [
+        (lambda i: i, False),
+        (lambda i: i % 300, True),
+        (lambda i: 2000 * i, True),
+        (lambda i: 2**30 + i, True),
+    ],
+)
+def test_numbers_that_cannot_be_set_apart_get_a_warning(number, warns, pieces, tmp_path):
+    weighted = run("weigh", renumbered(pieces[0], tmp_path / "in", number), "-o", "-").stdout
+    done = run(
+        "unweight", "-", "--equal", "--renumber", "--threshold", 1, "-o", "-", input=weighted
+    )
+    assert (b"may still repeat" in done.stderr) == warns
+
+
+@pytest.mark.filterwarnings("ignore::beweight.BeweightWarning")
+def test_equal_warns_of_the_generators_own_weights(made_up, pieces, tmp_path):
+    told = run("unweight", made_up[0], "--equal", "-o", "-").stderr.decode()
+    assert "warning: the generator's own weights run from -5.000e-1 to 2.000e0" in told
+    weighted = run("weigh", pieces[0], "-o", "-").stdout
+    assert (
+        b"generator's own" not in run("unweight", "-", "--equal", "-o", "-", input=weighted).stderr
+    )
+    with pytest.warns(beweight.BeweightWarning, match="generator's own weights"):
+        beweight.weigh(made_up[0], prefix="X_").unweight("X_SW", equal=True)

@@ -1,5 +1,7 @@
 //! Unpacking an input by its content: through compression and tarballs, in any order.
 
+mod archive;
+mod contents;
 mod lookahead;
 mod members;
 mod tarball;
@@ -20,6 +22,9 @@ const MOST_LAYERS: usize = 5;
 
 struct MemberStart {
     lines_before: u64,
+    header_lines: u64,
+    /// Whether the member before it lacks its closing line.
+    follows_cut: bool,
     title: String,
 }
 
@@ -27,6 +32,7 @@ struct MemberStart {
 #[derive(Clone, Default)]
 pub struct Unpacker {
     accepts_cut: bool,
+    is_in_tarball: bool,
     remarks: Arc<Mutex<Remarks>>,
     /// The event files of a tarball, as far as they are read.
     members: Arc<Mutex<Vec<MemberStart>>>,
@@ -49,8 +55,13 @@ impl Unpacker {
     /// Where a line of the unpacked text is in a tarball, if the input is one.
     pub fn locate(&self, line: u64) -> Option<String> {
         let members = lock(&self.members);
-        let member = members.iter().rfind(|member| member.lines_before < line)?;
-        Some(format!("line {} of {}", line - member.lines_before, member.title))
+        let index = members.iter().rposition(|member| member.lines_before < line)?;
+        let (member, own_line) = (&members[index], line - members[index].lines_before);
+        // An unfinished event runs on into the next member's header.
+        if member.follows_cut && own_line <= member.header_lines + 1 {
+            return Some(format!("the end of {}, which is cut off", members[index - 1].title));
+        }
+        Some(format!("line {own_line} of {}", member.title))
     }
 
     fn peel<'a>(
@@ -62,8 +73,8 @@ impl Unpacker {
         const SHORTEST: usize = 6;
         let mut outer = Codec::None;
         for left in (0..layers).rev() {
-            let head = source.peek(tarball::BLOCK);
-            let (codec, is_tar) = (Codec::of_content(head), tarball::opens(head));
+            let head = source.peek(archive::BLOCK);
+            let (codec, is_tar) = (Codec::of_content(head), archive::opens(head));
             if head.len() < SHORTEST
                 && let Some(error) = source.failure.take()
             {
@@ -91,7 +102,7 @@ impl Unpacker {
         let head = rest.peek(LONGEST_TEXT);
         let is_text = head.len() < LONGEST_TEXT && detect::is_plain_text(head);
         let refuse = |why: &str| Err(Refusal::error(format!("other data follows {what}{why}")));
-        if detect::has_event_line(head) {
+        if detect::first_event_line(head).is_some() {
             return refuse(", with events in plain text; joined files must be packed alike");
         }
         if !is_text && !self.accepts_cut {

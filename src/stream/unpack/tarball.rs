@@ -1,62 +1,38 @@
 //! The event files in a tarball, one after another, as if joined with `cat`.
 
-use std::io::{self, ErrorKind, Read, Take};
-use std::sync::{Arc, Mutex};
+use std::collections::{HashMap, HashSet};
+use std::ffi::OsStr;
+use std::io::{self, ErrorKind, Read};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use tar::EntryType;
-
+use super::archive::{Archive, Entry};
+use super::contents::{Contents, judge};
 use super::{Lookahead, MemberStart, Unpacker};
 use crate::error::ALLOW_TRUNCATED;
 use crate::format::{detect, quote};
 use crate::remarks::{Kind, Level, Remark};
 use crate::stream::codec::Refusal;
-use crate::stream::lock;
+use crate::stream::{Codec, FileName, lock};
 
-pub const BLOCK: usize = 512;
-/// A member that is text for so long counts as an event file, since a banner may be long.
-const LONGEST_BANNER: usize = 1 << 20;
-
-pub fn opens(head: &[u8]) -> bool {
-    let magic = head.get(257..).unwrap_or_default();
-    magic.starts_with(b"ustar\0") || magic.starts_with(b"ustar  \0")
-}
-
-/// The archive, up to the end of the current member. That member's decoders own a clone, so the
-/// archive outlives them.
-#[derive(Clone)]
-struct Window<'a>(Arc<Mutex<Take<Lookahead<'a>>>>);
-
-impl Read for Window<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut member = lock(&self.0);
-        match member.read(buffer)? {
-            0 if member.limit() > 0 && !buffer.is_empty() => Err(ErrorKind::UnexpectedEof.into()),
-            count => Ok(count),
-        }
-    }
-}
-
-struct Entry {
-    name: Vec<u8>,
-    kind: EntryType,
-}
+/// So many last bytes of a member are searched for its closing line.
+const TAIL: usize = 256;
 
 impl Entry {
-    fn base_name(&self) -> String {
-        let last = self.name.rsplit(|&byte| byte == b'/').next().unwrap_or_default();
-        String::from_utf8_lossy(last).to_ascii_lowercase()
+    fn path(&self) -> &Path {
+        let path = Path::new(OsStr::from_bytes(&self.name));
+        path.strip_prefix(".").unwrap_or(path)
     }
 
     /// macOS puts a file's attributes beside it, under a name that starts with `._`.
     fn is_bookkeeping(&self) -> bool {
+        let is_attributes =
+            self.path().file_name().is_some_and(|it| it.as_bytes().starts_with(b"._"));
         self.kind.is_dir()
             || self.kind.is_pax_global_extensions()
-            || self.base_name().starts_with("._")
-    }
-
-    fn is_named_like_events(&self) -> bool {
-        let name = self.base_name();
-        name.contains(".hepmc") || name.contains(".lhe")
+            || self.name.ends_with(b"/")
+            || is_attributes
     }
 
     fn title(&self) -> String {
@@ -65,12 +41,14 @@ impl Entry {
 }
 
 pub struct Tarball<'a> {
-    window: Window<'a>,
-    /// The bytes from the current member's end to the next block.
-    padding: u64,
+    archive: Archive<'a>,
     current: Option<(Entry, Lookahead<'a>)>,
-    /// The lines of all members so far.
+    /// The number of lines in all members so far, and their last bytes.
     lines: u64,
+    tail: Vec<u8>,
+    /// Of the event files so far: their paths, and their names by the hash of their first events.
+    paths: HashSet<PathBuf>,
+    samples: HashMap<u64, String>,
     unpacker: Unpacker,
     /// How many more layers a member may have.
     layers: usize,
@@ -78,8 +56,9 @@ pub struct Tarball<'a> {
 
 impl<'a> Tarball<'a> {
     pub fn new(source: Lookahead<'a>, unpacker: Unpacker, layers: usize) -> io::Result<Self> {
-        let window = Window(Arc::new(Mutex::new(source.take(0))));
-        let mut tarball = Self { window, padding: 0, current: None, lines: 0, unpacker, layers };
+        let (archive, (tail, paths, samples)) = (Archive::new(source), Default::default());
+        let mut tarball =
+            Self { archive, current: None, lines: 0, tail, paths, samples, unpacker, layers };
         if let Err(error) = tarball.advance() {
             let cause = format!("the tarball fails before its first event ({error})");
             return Err(if Refusal::is(&error) {
@@ -88,7 +67,7 @@ impl<'a> Tarball<'a> {
                 io::Error::new(error.kind(), cause)
             });
         }
-        if tarball.current.is_none() {
+        if tarball.current.is_none() && !tarball.unpacker.is_in_tarball {
             let cause = "no member of this tarball has HepMC3, HepMC2 or LHE events";
             return Err(Refusal::error(cause.into()));
         }
@@ -98,87 +77,103 @@ impl<'a> Tarball<'a> {
     /// Makes the next event file the current one.
     fn advance(&mut self) -> io::Result<()> {
         self.current = None;
-        while let Some(entry) = self.next_entry()? {
-            if let Some(member) = self.open_if_events(&entry)? {
-                let start = MemberStart { lines_before: self.lines, title: entry.title() };
-                lock(&self.unpacker.members).push(start);
-                self.current = Some((entry, member));
-                break;
+        while self.current.is_none()
+            && let Some(entry) = self.archive.next_entry(&self.unpacker)?
+        {
+            if entry.kind.is_gnu_sparse() {
+                return Err(Refusal::error(format!("{} is sparse; unpack it", entry.title())));
+            }
+            if !entry.is_bookkeeping() {
+                self.open(entry)?;
             }
         }
         Ok(())
     }
 
-    fn open_if_events(&mut self, entry: &Entry) -> io::Result<Option<Lookahead<'a>>> {
-        if entry.is_bookkeeping() {
-            return Ok(None);
-        }
-        if entry.kind.is_gnu_sparse() {
-            return Err(Refusal::error(format!("{} is sparse; unpack it", entry.title())));
-        }
-        let inner = Unpacker { members: Arc::default(), ..self.unpacker.clone() };
-        let mut is_text = false;
-        if let Ok((mut member, _)) = inner.peel(Lookahead::new(self.window.clone()), self.layers) {
-            let head = member.peek(LONGEST_BANNER);
-            is_text = detect::is_plain_text(head);
-            if detect::has_event_line(head) || is_text && head.len() == LONGEST_BANNER {
-                return Ok(Some(member));
+    fn open(&mut self, entry: Entry) -> io::Result<()> {
+        let inner =
+            Unpacker { members: Arc::default(), is_in_tarball: true, ..self.unpacker.clone() };
+        let (mut member, codec) = match inner
+            .peel(Lookahead::new(self.archive.window.clone()), self.layers)
+        {
+            Ok(peeled) => peeled,
+            Err(error) => return self.leave_out(&entry, Contents::Unreadable(error.to_string())),
+        };
+        let name = FileName::of(entry.path());
+        match judge(&mut member) {
+            Contents::Events { header_lines, sample_hash } => {
+                self.warn_if_repeated(&entry, sample_hash);
+                let follows_cut = self.lines > 0 && !detect::has_closing_line(&self.tail);
+                let (lines_before, title) = (self.lines, entry.title());
+                let start = MemberStart { lines_before, header_lines, follows_cut, title };
+                lock(&self.unpacker.members).push(start);
+                self.current = Some((entry, member));
+                Ok(())
             }
-            is_text &= member.failure.is_none();
+            Contents::Binary
+                if name.has_format() || codec == Codec::None && name.codec() != Codec::None =>
+            {
+                self.leave_out(
+                    &entry,
+                    Contents::Unreadable("it is not what its suffix says".into()),
+                )
+            }
+            other => self.leave_out(&entry, other),
         }
+    }
+
+    fn warn_if_repeated(&mut self, entry: &Entry, sample_hash: u64) {
+        let is_new_path = self.paths.insert(entry.path().into());
+        let fault = match self.samples.insert(sample_hash, quote(&entry.name)) {
+            Some(first) => format!("repeats the events of {first}; the errors are then too small"),
+            None if is_new_path => return,
+            None => "comes twice, as after `tar -u`, and both are read; events that they share count twice".into(),
+        };
+        let message = format!("{} {fault}", entry.title());
+        lock(&self.unpacker.remarks).add(Remark::warning(Kind::RepeatedInput, 1, message));
+    }
+
+    /// Names a member that gives no events, and refuses it if it may have had some.
+    fn leave_out(&mut self, entry: &Entry, contents: Contents) -> io::Result<()> {
         // A fault of the archive itself comes first.
-        io::copy(&mut self.window, &mut io::sink())?;
-        let may_be_events = entry.is_named_like_events();
-        if may_be_events && !is_text && !self.unpacker.accepts_cut {
-            let cause =
-                format!("{} cannot be read; {ALLOW_TRUNCATED} leaves it out", entry.title());
-            return Err(Refusal::error(cause));
-        }
-        let what = if entry.kind.is_file() { "has no events" } else { "is a link or a device" };
-        let is_harmless = is_text && entry.kind.is_file() && !may_be_events;
-        let level = if is_harmless { Level::Note } else { Level::Warning };
+        self.archive.finish_entry()?;
+        let name = FileName::of(entry.path());
+        let (level, what) = match contents {
+            _ if !entry.kind.is_file() => (Level::Warning, "is a link or a device".into()),
+            Contents::Unreadable(cause) => self.unreadable(entry, &cause)?,
+            Contents::Binary if name.stem.extension().is_none() => {
+                (Level::Warning, "is binary data".into())
+            }
+            Contents::DamagedText => {
+                (Level::Warning, "is damaged, with no events up to there".into())
+            }
+            _ if name.has_format() => (Level::Warning, "has no events".into()),
+            _ => (Level::Note, "has no events".into()),
+        };
         let message = format!("{} {what}, and is left out", entry.title());
         lock(&self.unpacker.remarks).add(Remark::new(level, Kind::File, 1, message));
-        Ok(None)
+        Ok(())
     }
 
-    /// A compressed member that is cut off must not pass for the end, if others follow.
-    fn after_cut(&mut self, title: &str, cut: io::Error) -> io::Error {
-        if self.advance().is_err() || self.current.is_none() {
-            return cut;
+    fn unreadable(&self, entry: &Entry, cause: &str) -> io::Result<(Level, String)> {
+        let what = format!("cannot be read ({cause})");
+        if self.unpacker.accepts_cut {
+            return Ok((Level::Warning, what));
         }
-        lock(&self.unpacker.members).pop();
+        Err(Refusal::error(format!("{} {what}; {ALLOW_TRUNCATED} leaves it out", entry.title())))
+    }
+
+    /// A compressed member that is cut off passes for the end only if no events can follow it.
+    fn after_cut(&mut self, title: &str, cut: io::Error) -> io::Error {
+        self.unpacker.accepts_cut = false;
+        match self.advance() {
+            Ok(()) if self.current.is_none() => return cut,
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => return cut,
+            Ok(()) => _ = lock(&self.unpacker.members).pop(),
+            Err(_) => {}
+        }
         let advice = "unpack it, and rescue it alone";
         Refusal::error(format!("{title} is cut off, and others follow; {advice}"))
-    }
-
-    /// Moves the window on to the next member.
-    fn next_entry(&mut self) -> io::Result<Option<Entry>> {
-        io::copy(&mut self.window, &mut io::sink())?;
-        lock(&self.window.0).set_limit(self.padding);
-        io::copy(&mut self.window, &mut io::sink())?;
-        let mut window = lock(&self.window.0);
-        let source = window.get_mut();
-        let block = source.peek(BLOCK);
-        if block.len() < BLOCK {
-            return Err(source.failure.take().unwrap_or(ErrorKind::UnexpectedEof.into()));
-        }
-        // Zeros end an archive, and `cat` may have put another behind it. Reading on to the very
-        // end also has the checksum of a compressed archive verified.
-        if block.iter().all(|&byte| byte == 0) {
-            source.skip_zeros()?;
-            if !opens(source.peek(BLOCK)) {
-                return self.unpacker.leave_out(source, "the tarball").map(|()| None);
-            }
-        }
-        // The crate reads only headers here: its entries borrow the archive, and cannot be kept.
-        let mut archive = tar::Archive::new(source);
-        let entry = archive.entries()?.next().ok_or(ErrorKind::UnexpectedEof)??;
-        let (name, kind) = (entry.path_bytes().into(), entry.header().entry_type());
-        let size = entry.size();
-        window.set_limit(size);
-        self.padding = size.wrapping_neg() % BLOCK as u64;
-        Ok(Some(Entry { name, kind }))
     }
 }
 
@@ -189,13 +184,18 @@ impl Read for Tarball<'_> {
                 Ok(0) if !buffer.is_empty() => self.advance()?,
                 Ok(count) => {
                     self.lines += bytecount::count(&buffer[..count], b'\n') as u64;
+                    self.tail.extend(&buffer[count.saturating_sub(TAIL)..count]);
+                    self.tail.drain(..self.tail.len().saturating_sub(TAIL));
                     return Ok(count);
                 }
                 Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
                     let title = entry.title();
                     return Err(self.after_cut(&title, error));
                 }
-                Err(error) => return Err(error),
+                Err(error) if Refusal::is(&error) => return Err(error),
+                Err(error) => {
+                    return Err(Refusal::error(format!("{} is damaged ({error})", entry.title())));
+                }
             }
         }
         Ok(0)
