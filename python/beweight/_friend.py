@@ -131,7 +131,7 @@ def show(summary: dict[str, Any], source: Path, target: Path) -> None:
             negative = f"{weight['negative_share']:.1%} negative"
             say(f"  {weight['name']}: mean factor {mean}, {effective}, {negative}")
     for remark in summary["remarks"]:
-        if remark["level"] == "note":
+        if remark["level"] == "note" and remark["kind"] != "no-source":
             say(f"note: {remark['message']}")
 
 

@@ -19,7 +19,7 @@ mod weigh;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-use clap::{ArgMatches, Parser, Subcommand};
+use clap::{Arg, ArgMatches, Parser, Subcommand};
 
 use crate::job::{JobError, Result};
 use terminal::say;
@@ -45,8 +45,11 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    #[command(mut_args(show_if_usual))]
     Weigh(weigh::Options),
+    #[command(mut_args(show_if_usual))]
     Tune(tune::Options),
+    #[command(mut_args(show_if_usual))]
     Report(report::Options),
     Unweight(unweight::Options),
     Merge(merge::Options),
@@ -54,6 +57,33 @@ enum Command {
     Info(info::Options),
     Completions(help_files::Completions),
     Man(help_files::Man),
+}
+
+/// `-h` shows only the usual flags of the commands that have many, and `--help` all.
+fn show_if_usual(argument: Arg) -> Arg {
+    let usual = [
+        "match",
+        "match-scope",
+        "inter-strength",
+        "replicas",
+        "params",
+        "save-params",
+        "vary",
+        "radius",
+        "tune",
+        "d-max",
+        "output",
+        "out-dir",
+        "to",
+        "table",
+        "json",
+        "force",
+        "max-events",
+        "threads",
+        "quiet",
+    ];
+    let is_rare = argument.get_long().is_some_and(|name| !usual.contains(&name));
+    argument.hide_short_help(is_rare)
 }
 
 /// Runs the program, and returns its exit code.

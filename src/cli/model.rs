@@ -12,6 +12,10 @@ use crate::model::{ModelChoices, Observable, ParameterError, Particles, Preset, 
 use crate::model::{Setup, Span, TargetSource, Variation, XiKey};
 use crate::remarks::message;
 
+/// Headings of the help.
+pub const WEIGHTS: &str = "Which weights";
+pub const PAPER: &str = "The paper's method (the default)";
+
 /// A parser for a fixed set of names, which help and completions then list.
 pub fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     values: [T; N],
@@ -25,31 +29,53 @@ pub fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
 
 // Defaults are written out, not set, since an absent flag must leave the value of --params.
 #[derive(Args)]
-#[command(next_help_heading = "Model")]
 pub struct ModelOptions {
+    #[command(flatten)]
+    matching: MatchOptions,
+    #[command(flatten)]
+    weights: WeightOptions,
+    #[command(flatten)]
+    paper: PaperOptions,
+    #[command(flatten)]
+    participants: ParticipantOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = WEIGHTS)]
+struct WeightOptions {
     /// Take the model from a file that `tune` wrote, or from a weighted HepMC3 or LHE file; flags override it
     #[arg(long, value_name = "FILE")]
     params: Option<PathBuf>,
-    /// The paper's method, or the pair method with fixed parameters for LEP or the LHC, which
-    /// --match supersedes; other flags override it [default: paper]
-    #[arg(long, hide_short_help = true, value_name = "NAME", ignore_case = true, value_parser = one_of(Preset::ALL, Preset::name))]
-    preset: Option<Preset>,
-    /// The paper's product over clusters, or a sum over all pairs [default: clusters]
-    #[arg(long, hide_short_help = true, value_name = "NAME", ignore_case = true, value_parser = one_of(MethodKind::ALL, MethodKind::name))]
-    method: Option<MethodKind>,
+    /// Add weights for other values of one parameter, such as inter-strength=0.3 or radius=0.6,1.2
+    ///
+    /// The names are method, radius, d-max, flight, n-max, cluster-edge, rapidity-span, strength and
+    /// inter-strength; signed and unbalanced need no value. These variations replace those of --params.
+    #[arg(long, value_name = "NAME=V1,V2", value_parser = Variation::parse_list)]
+    vary: Vec<std::vec::Vec<Variation>>,
+    /// Schemes to use [default: SW,DW,SW+DW]
+    #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true, value_parser = one_of(Scheme::ALL, Scheme::name))]
+    schemes: Vec<Scheme>,
+    /// Start of the new weights' names [default: BE_]
+    #[arg(long, value_name = "TEXT")]
+    prefix: Option<String>,
+    /// The weight that the factors multiply [default: found by name as Rivet does, else the first]
+    #[arg(long, value_name = "NAME")]
+    nominal: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = PAPER)]
+struct PaperOptions {
     /// The paper's source radius R, in fm [default: 0.9]
     #[arg(long, value_name = "FM", allow_negative_numbers = true)]
     radius: Option<f64>,
-    /// Mesons produced nearer to the origin than this participate, in fm [default: 10]
-    #[arg(long, value_name = "FM", allow_negative_numbers = true)]
-    d_max: Option<f64>,
-    /// The most mesons in one of the paper's clusters, 2 to 8 [default: 4]
-    #[arg(long, value_name = "N")]
-    n_max: Option<usize>,
     /// The paper's ξ for all events, or KEY=VALUE for single, sw, dw or sw+dw [default:
     /// single=1.125,sw=1.048,dw=1.008,sw+dw=1.094]
     #[arg(long, value_name = "[KEY=]VALUE", value_delimiter = ',', value_parser = parse_xi, allow_negative_numbers = true)]
     xi: Vec<(Option<XiKey>, f64)>,
+    /// The most mesons in one of the paper's clusters, 2 to 8 [default: 4]
+    #[arg(long, value_name = "N")]
+    n_max: Option<usize>,
     /// Whether the meson that crosses the rapidity limit stays in its cluster [default: inclusive]
     #[arg(long, value_name = "RULE", ignore_case = true, value_parser = one_of(ClusterEdge::ALL, ClusterEdge::name))]
     cluster_edge: Option<ClusterEdge>,
@@ -57,12 +83,24 @@ pub struct ModelOptions {
     /// [default: 6]
     #[arg(long, value_name = "Y", allow_negative_numbers = true)]
     rapidity_span: Option<f64>,
-    /// Pairs: multiplies every pair's term [default: 1]
-    #[arg(long, hide_short_help = true, value_name = "S", allow_negative_numbers = true)]
+    /// The paper's product over clusters, or a sum over all pairs [default: clusters]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(MethodKind::ALL, MethodKind::name))]
+    method: Option<MethodKind>,
+    /// In the sum over all pairs, multiplies every pair's term [default: 1]
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
     strength: Option<f64>,
-    /// With --match: the strength between the Ws, over that inside one [default: 1]
-    #[arg(long, value_name = "K", allow_negative_numbers = true)]
-    inter_strength: Option<f64>,
+    /// The paper's method, or the pair method with fixed parameters for LEP or the LHC, which
+    /// --match supersedes; other flags override it [default: paper]
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(Preset::ALL, Preset::name))]
+    preset: Option<Preset>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Who takes part")]
+struct ParticipantOptions {
+    /// Mesons produced nearer to the origin than this participate, in fm [default: 10]
+    #[arg(long, value_name = "FM", allow_negative_numbers = true)]
+    d_max: Option<f64>,
     /// How far ancestors fly: their mean lifetime, a random one, or as the file's vertices say
     /// [default: mean]
     #[arg(long, value_name = "KIND", ignore_case = true, value_parser = one_of(Flight::ALL, Flight::name))]
@@ -76,35 +114,23 @@ pub struct ModelOptions {
     /// CSV with the columns pdg and ctau_fm (cτ in fm), which overrides built-in lifetimes
     #[arg(long, value_name = "FILE")]
     lifetimes: Option<PathBuf>,
-    /// Add models with one of method, radius, d-max, flight, n-max, cluster-edge, rapidity-span,
-    /// strength or inter-strength at other values, or that are signed or unbalanced; they replace those of --params
-    #[arg(long, value_name = "NAME=V1,V2", value_parser = Variation::parse_list)]
-    vary: Vec<std::vec::Vec<Variation>>,
-    /// Add so many bootstrap replicas of the fit to a target, as BE_SW__REP=1 and so on. A result's
-    /// scatter over them is its error from the fit; 20 give that to a sixth [default: 0]
-    #[arg(long, value_name = "N")]
-    replicas: Option<usize>,
-    /// Schemes to use [default: SW,DW,SW+DW]
-    #[arg(long, value_name = "LIST", value_delimiter = ',', ignore_case = true, value_parser = one_of(Scheme::ALL, Scheme::name))]
-    schemes: Vec<Scheme>,
-    /// Start of the new weights' names [default: BE_]
-    #[arg(long, value_name = "TEXT")]
-    prefix: Option<String>,
-    /// The weight that the factors multiply [default: found by name as Rivet does, else the first]
-    #[arg(long, value_name = "NAME")]
-    nominal: Option<String>,
-    #[command(flatten)]
-    matching: MatchOptions,
 }
 
 #[derive(Args)]
-#[command(next_help_heading = "Matching a measurement")]
+#[command(next_help_heading = "Matching a measurement (recommended)")]
 struct MatchOptions {
-    /// Fit weights that give this correlation: lep, lhc, gauss:LAMBDA,R, exp:LAMBDA,R,
-    /// levy:LAMBDA,R,ALPHA, a CSV with the columns q_low,q_high,value,error or from HEPData, or a
-    /// TOML file of cells by multiplicity and kT
+    /// Fit weights that give this correlation: lep for e+e−, lhc for pp, a formula or a file
+    ///
+    /// The formulas are gauss:LAMBDA,R, exp:LAMBDA,R and levy:LAMBDA,R,ALPHA. A file is a CSV with the
+    /// columns q_low,q_high,value,error or from HEPData, or TOML with cells by multiplicity and kT.
     #[arg(long = "match", value_name = "TARGET")]
     target: Option<PathBuf>,
+    /// The strength between the Ws, over that inside one [default: 1]
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    inter_strength: Option<f64>,
+    /// Add N replicas of the fit, such as 20. A result's scatter over them is its error from the fit
+    #[arg(long, value_name = "N")]
+    replicas: Option<usize>,
     /// What the table's bins are, if its heading does not say: q, q2 or kstar, in GeV; q-mev and so on
     #[arg(long, value_name = "AXIS")]
     match_axis: Option<Axis>,
@@ -127,8 +153,7 @@ struct MatchOptions {
     /// Their largest |η| [default: any]
     #[arg(long, value_name = "ETA", allow_negative_numbers = true)]
     match_max_eta: Option<f64>,
-    /// Which pairs get a correlation: those of all participants, or only of the particles that the
-    /// target counts, which costs fewer events [default: all]
+    /// selected correlates only the particles that the target counts, as jets need [default: all]
     #[arg(long, value_name = "PAIRS", ignore_case = true, value_parser = one_of(Scope::ALL, Scope::name))]
     match_scope: Option<Scope>,
     /// The Q in GeV at which the bins end; at most 2 for a formula [default: 1 for a formula]
@@ -176,8 +201,10 @@ fn parse_xi(text: &str) -> std::result::Result<(Option<XiKey>, f64), String> {
 impl ModelOptions {
     /// The files that these flags have read for the `setup`, with the tables of its cells.
     pub fn files(&self, setup: &Setup) -> Vec<PathBuf> {
-        let named =
-            [&self.params, &self.lifetimes, &self.matching.target].into_iter().flatten().cloned();
+        let named = [&self.weights.params, &self.participants.lifetimes, &self.matching.target]
+            .into_iter()
+            .flatten()
+            .cloned();
         let cells =
             setup.central().method.matched().into_iter().flat_map(|matched| &matched.target.cells);
         named
@@ -186,8 +213,11 @@ impl ModelOptions {
     }
 
     pub fn request(&self, tune: bool) -> Result<Request> {
-        let stored =
-            self.params.as_deref().map(|path| settings::read_params(path, self.prefix.as_deref()));
+        let stored = self
+            .weights
+            .params
+            .as_deref()
+            .map(|path| settings::read_params(path, self.weights.prefix.as_deref()));
         let stored = stored.transpose()?;
         Request::new(stored.as_ref().map(|(_, stored)| stored), &self.choices()?, tune)
     }
@@ -195,13 +225,13 @@ impl ModelOptions {
     /// For a command that weighs, which needs a fit that holds or the order to make one.
     pub fn to_apply(&self, tune: bool, save_params: &Option<PathBuf>) -> Result<Request> {
         let request = self.request(tune)?;
-        let file = self.params.as_ref().map(|path| format!("{}: ", path.display()));
+        let file = self.weights.params.as_ref().map(|path| format!("{}: ", path.display()));
         match request.setup.check_fitted() {
             _ if request.fits_first => Ok(request),
             Err(error) => {
                 Err(usage(message!("{}{error}, or add --tune", file.unwrap_or_default())))
             }
-            Ok(()) if save_params.is_some() && self.params.is_none() => {
+            Ok(()) if save_params.is_some() && self.weights.params.is_none() => {
                 Err(usage("--save-params needs --tune, --match or --params"))
             }
             Ok(()) => Ok(request),
@@ -212,32 +242,32 @@ impl ModelOptions {
         let target = self.matching.target.as_deref().map(TargetSource::find).transpose();
         let mut choices = Choices {
             model: ModelChoices {
-                preset: self.preset,
-                method: self.method,
-                radius: self.radius,
-                d_max: self.d_max,
-                n_max: self.n_max,
-                cluster_edge: self.cluster_edge,
-                rapidity_span: self.rapidity_span.map(Span),
-                strength: self.strength,
-                inter_strength: self.inter_strength,
-                flight: self.flight,
-                seed: self.seed,
-                sources: if_any(self.sources.clone()),
+                preset: self.paper.preset,
+                method: self.paper.method,
+                radius: self.paper.radius,
+                d_max: self.participants.d_max,
+                n_max: self.paper.n_max,
+                cluster_edge: self.paper.cluster_edge,
+                rapidity_span: self.paper.rapidity_span.map(Span),
+                strength: self.paper.strength,
+                inter_strength: self.matching.inter_strength,
+                flight: self.participants.flight,
+                seed: self.participants.seed,
+                sources: if_any(self.participants.sources.clone()),
                 matching: self.matching.choices(),
                 ..ModelChoices::default()
             },
             target: target.map_err(ParameterError::from)?,
             axis: self.matching.match_axis,
             set: self.matching.match_set,
-            vary: if_any(self.vary.concat().into_iter().map(Into::into).collect()),
-            replicas: self.replicas,
-            schemes: if_any(self.schemes.clone()),
-            prefix: self.prefix.clone(),
-            nominal: self.nominal.clone(),
+            vary: if_any(self.weights.vary.concat().into_iter().map(Into::into).collect()),
+            replicas: self.matching.replicas,
+            schemes: if_any(self.weights.schemes.clone()),
+            prefix: self.weights.prefix.clone(),
+            nominal: self.weights.nominal.clone(),
             ..Choices::default()
         };
-        for &(key, value) in &self.xi {
+        for &(key, value) in &self.paper.xi {
             if let Some(key) = key {
                 choices.model.xi.insert(key, value);
             } else if choices.every_xi.replace(value).is_some() {
@@ -246,7 +276,7 @@ impl ModelOptions {
                 ));
             }
         }
-        if let Some(path) = &self.lifetimes {
+        if let Some(path) = &self.participants.lifetimes {
             choices.model.lifetimes = settings::read_lifetimes(path)?;
         }
         Ok(choices)

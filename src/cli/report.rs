@@ -37,11 +37,11 @@ pub struct Options {
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]
-    input: InputOptions,
-    #[command(flatten)]
     model: ModelOptions,
     #[command(flatten)]
     fit: FitFirst,
+    #[command(flatten)]
+    input: InputOptions,
 }
 
 impl Options {

@@ -29,7 +29,7 @@ impl Terminal {
 
     /// Prints each remark once: some are told before the work, and are among its results too.
     pub fn tell<'a>(&self, remarks: impl IntoIterator<Item = &'a Remark>) {
-        for Remark { level, message, .. } in remarks {
+        for Remark { level, message, .. } in remarks.into_iter().filter(|it| !it.is_routine()) {
             match level {
                 _ if !lock(&self.told).insert(message.to_string()) => {}
                 Level::Warning => say(&format!("warning: {message}")),

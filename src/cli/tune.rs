@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::inputs::InputOptions;
-use super::model::ModelOptions;
+use super::model::{ModelOptions, PAPER, WEIGHTS};
 use super::outputs::open_results;
 use super::terminal::{Terminal, columns, say};
 use crate::files::output::is_stream;
@@ -36,9 +36,9 @@ pub struct Options {
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]
-    input: InputOptions,
-    #[command(flatten)]
     model: ModelOptions,
+    #[command(flatten)]
+    input: InputOptions,
 }
 
 impl Options {
@@ -60,13 +60,12 @@ pub fn require_complete(fit: Option<Fitting>) -> Result<()> {
 
 /// The flags with which `weigh` and `report` tune before their own work.
 #[derive(Args)]
-#[command(next_help_heading = "Model")]
 pub struct FitFirst {
     /// Find ξ on the inputs first, so that the mean factor is 1; reads them twice
-    #[arg(long)]
+    #[arg(long, help_heading = PAPER)]
     pub tune: bool,
     /// Keep what --tune or --match finds, for --params
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = WEIGHTS)]
     pub save_params: Option<PathBuf>,
 }
 

@@ -7,10 +7,10 @@ use clap::Args;
 use super::inputs::InputOptions;
 use super::model::ModelOptions;
 use super::outputs::OutputOptions;
-use super::terminal::{Terminal, columns, say};
+use super::terminal::{Terminal, columns};
 use super::tune::FitFirst;
 use crate::job::{Result, ResultFile, Results, usage, weigh};
-use crate::remarks::Kind;
+use crate::model::Scheme;
 use crate::stream::FileName;
 use crate::sums::summary::{WeighSummary, WeightSummary};
 use crate::sums::{count, number, percent};
@@ -25,6 +25,10 @@ use crate::sums::{count, number, percent};
   beweight weigh run*.hepmc.gz --params params.toml --out-dir weighted
   beweight weigh events.hepmc3.gz -o weighted.hepmc3.gz --table factors.csv")]
 pub struct Options {
+    #[command(flatten)]
+    model: ModelOptions,
+    #[command(flatten)]
+    fit: FitFirst,
     #[command(flatten)]
     input: InputOptions,
     #[command(flatten)]
@@ -44,10 +48,6 @@ pub struct Options {
     /// Save the summary's sums, for `merge`
     #[arg(long, value_name = "FILE")]
     save_part: Option<PathBuf>,
-    #[command(flatten)]
-    model: ModelOptions,
-    #[command(flatten)]
-    fit: FitFirst,
 }
 
 impl Options {
@@ -90,43 +90,53 @@ impl Options {
 }
 
 pub fn show(summary: &WeighSummary, terminal: &Terminal) {
-    let row = |weight: &WeightSummary| {
-        let statistics = &weight.statistics;
-        vec![
-            weight.name.clone(),
-            weight.indices.iter().map(usize::to_string).collect::<Vec<_>>().join(","),
-            statistics.mean_with_error().to_string(),
-            number(statistics.rms, 3),
-            format!("{} to {}", number(statistics.min, 3), number(statistics.max, 3)),
-            number(statistics.effective_events, 1),
-            percent(statistics.negative_share, 1),
-        ]
-    };
-    if !terminal.quiet {
-        let mesons = match summary.participating_share {
-            share if share.is_finite() => format!("{:.1}% of mesons participate", 100.0 * share),
-            _ => "no mesons".into(),
-        };
-        let events = count(summary.events, "event");
-        let files = count(summary.inputs.len() as u64, "file");
-        let nominals = Vec::from_iter(summary.nominal_names.iter().map(|name| format!("{name:?}")));
-        say(&format!("{events} in {files}; {mesons}; nominal weight {}", nominals.join(", ")));
-        let heading =
-            ["weight", "index", "mean factor", "rms", "range", "effective events", "negative"];
-        let shown =
-            summary.weights.iter().filter(|weight| weight.distinct && weight.replica.is_none());
-        let mut rows = vec![heading.map(String::from).to_vec()];
-        rows.extend(shown.map(row));
-        say(&columns(&rows));
-        if let Some(WeightSummary { name, replica: Some(count), .. }) = summary.weights.last() {
-            say(&format!(
-                "  Each central weight has {count} replicas, which come last and end with {name}."
-            ));
-        }
-        let is_explained = summary.remarks.iter().any(|remark| remark.kind == Kind::NoSource);
-        if !is_explained && summary.weights.iter().any(|weight| !weight.distinct) {
-            say("  No event has two sources, so DW is 1 and SW equals SW+DW.");
-        }
+    let events = count(summary.events, "event");
+    let files = count(summary.inputs.len() as u64, "file");
+    let nominals = Vec::from_iter(summary.nominal_names.iter().map(|name| format!("{name:?}")));
+    terminal.inform(&format!(
+        "{events} in {files}; the factors multiply the weight {}",
+        nominals.join(", ")
+    ));
+    terminal.inform(&columns(&table(summary)));
+    if let Some(WeightSummary { name, replica: Some(count), .. }) = summary.weights.last() {
+        terminal.inform(&format!(
+            "Each central weight has {count} replicas, which come last and end with {name}."
+        ));
     }
+    which_to_use(summary).iter().for_each(|advice| terminal.inform(advice));
     terminal.tell(&summary.remarks);
+}
+
+fn table(summary: &WeighSummary) -> Vec<Vec<String>> {
+    let shown = summary.weights.iter().filter(|weight| weight.distinct && weight.replica.is_none());
+    let heading = ["weight", "index", "mean factor", "effective events", "negative"];
+    let mut rows = vec![heading.map(String::from).to_vec()];
+    for WeightSummary { name, indices, statistics, .. } in shown.clone() {
+        let (effective, share) = (statistics.effective_events, statistics.effective_share());
+        rows.push(vec![
+            name.clone(),
+            indices.iter().map(usize::to_string).collect::<Vec<_>>().join(","),
+            statistics.mean_with_error().to_string(),
+            format!("{} ({})", number(effective, 0), percent(share, 0)),
+            percent(statistics.negative_share, 1),
+        ]);
+    }
+    if !shown.clone().any(|weight| weight.statistics.negative_share > 0.0) {
+        rows.iter_mut().for_each(|row| _ = row.pop());
+    }
+    rows
+}
+
+/// None if the user has left out some schemes, and so has chosen already.
+fn which_to_use(summary: &WeighSummary) -> Option<String> {
+    let central = |scheme| summary.weights.iter().find(|weight| weight.scheme == scheme);
+    let (same, both) = (central(Scheme::Same)?, central(Scheme::Both)?);
+    Some(if same.distinct {
+        let (same, both) = (&same.name, &both.name);
+        format!(
+            "Use {same} for correlations within each W, and {both} to add those between the Ws."
+        )
+    } else {
+        format!("Use {}. No event has two sources, so SW equals it and DW is 1.", both.name)
+    })
 }

@@ -33,6 +33,7 @@ pub enum Kind {
     MeanOff,
     MissingInput,
     MixedSources,
+    NegativeFactors,
     NoEvents,
     NoFmVertices,
     NoHistory,

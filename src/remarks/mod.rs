@@ -45,6 +45,11 @@ impl Remark {
         Self::new(Level::Note, kind, count, message)
     }
 
+    /// Every sample of Z decays or pp collisions has it, so only JSON lists it.
+    pub fn is_routine(&self) -> bool {
+        (&self.kind, self.level) == (&Kind::NoSource, Level::Note)
+    }
+
     pub fn is_warning(&self) -> bool {
         self.level == Level::Warning
     }

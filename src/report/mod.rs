@@ -60,6 +60,12 @@ fn if_known<S: serde::Serializer>(setup: &Setup, to: S) -> Result<S::Ok, S::Erro
 }
 
 impl Report {
+    /// Whether the λ and R of all like-sign pions are shown. Beside those of a target, which counts
+    /// other pairs in another ratio, they would only confuse.
+    fn shows_gaussian(&self) -> bool {
+        self.parameters.knows_model() && self.parameters.central().method.matched().is_none()
+    }
+
     pub fn of(run: &RunSums<ReportSums>) -> Self {
         let RunSums { setup, records, sums, inputs, .. } = run;
         let resamples = sums.resample(0);

@@ -69,6 +69,8 @@ impl fmt::Display for Estimate {
 /// A number without an error, short at any size.
 pub fn number(value: f64, decimals: usize) -> String {
     match value.abs() {
+        // Without a sign, since it rounds to 0.
+        size if size < 0.5 * 0.1f64.powi(decimals as i32) => format!("{:.decimals$}", 0.0),
         ..1e7 => format!("{value:.decimals$}"),
         _ if value.is_finite() => format!("{value:.2e}"),
         _ => "–".into(),

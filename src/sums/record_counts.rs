@@ -182,8 +182,8 @@ impl RecordCounts {
         !self.is_hadron_collision() && MESONS_AT_LEP.contains(&(self.mesons / self.events.max(1)))
     }
 
-    /// `boson` names what starts a source.
-    pub fn remarks(&self, boson: &str) -> Vec<Remark> {
+    /// `boson` names what starts a source. `needs_bosons` if the user has asked for something of them.
+    pub fn remarks(&self, boson: &str, needs_bosons: bool) -> Vec<Remark> {
         use Level::{Note, Warning};
         let mut remarks = Vec::new();
         let mut tell = |level, kind, count: u64, text: Message| {
@@ -217,7 +217,12 @@ impl RecordCounts {
             "have no {boson} in the record, as in Z decays: DW is 1 and SW+DW equals SW. {} names other bosons",
             Advice::Option("sources")
         );
-        tell(Note, Kind::NoSource, self.in_files_without_bosons, text);
+        tell(
+            if needs_bosons { Warning } else { Note },
+            Kind::NoSource,
+            self.in_files_without_bosons,
+            text,
+        );
         let text = message!(
             "have no {boson} in the record although others do, as in four-fermion samples. They got DW = 1 for that reason, and their SW equals SW+DW"
         );

@@ -8,7 +8,7 @@ use super::{Accumulator, Needs, RecordCounts};
 use crate::PROGRAM;
 use crate::event::{Entry, pdg, scramble};
 use crate::format::slots;
-use crate::model::{Sample, Setup};
+use crate::model::{Sample, Scheme, Setup};
 use crate::physics::{Engine, Profile, RecordFeatures};
 use crate::remarks::{Kind, Remark, Remarks};
 use crate::stream::{Dropped, FileFacts};
@@ -193,8 +193,10 @@ impl<A: Accumulator> RunSums<A> {
     /// All that the user should know about the inputs.
     pub fn remarks(&self) -> Vec<Remark> {
         let sources = &self.setup.central().selection.sources;
-        let boson = if *sources == [pdg::W as u32] { "W" } else { "source boson" };
-        let mut remarks = self.records.remarks(boson);
+        let are_ws = *sources == [pdg::W as u32];
+        let needs_bosons = !are_ws || self.setup.schemes == [Scheme::Different];
+        let mut remarks =
+            self.records.remarks(if are_ws { "W" } else { "source boson" }, needs_bosons);
         remarks.extend(self.remarks_on_files());
         if self.records.events == 0 {
             remarks.push(Remark::warning(Kind::NoEvents, 0, "no event was found or selected"));

@@ -1,6 +1,6 @@
 //! Telling the user when the factors of a sample cannot be trusted.
 
-use super::{RecordCounts, Statistics, number};
+use super::{RecordCounts, Statistics, number, percent};
 use crate::model::{MethodKind, Model, Scheme, Scope, Setup, Status, Weight};
 use crate::remarks::thresholds::{COLLAPSED_MATCHED_SHARE, is_rare};
 use crate::remarks::{Advice, Kind, Level, Message, Remark, message};
@@ -27,6 +27,8 @@ const HUGE_MEAN_OF_ONE: f64 = 20.0;
 const DOUBLE_COUNTING_MEAN: f64 = 1.15;
 /// The mean rises with ξ. A ξ further than this above the default may be the cause itself.
 const XI_MARGIN: f64 = 0.03;
+/// A larger share of negative factors gets a warning, unless the user has asked for them.
+const MANY_NEGATIVE: f64 = 0.05;
 
 const DISTRUST: &str = "Do not trust distributions with these weights";
 
@@ -47,6 +49,28 @@ fn advice(method: MethodKind) -> Message {
             "{DISTRUST}. The target asks too much of this sample, or the weights were fitted on another kind of events"
         ),
     }
+}
+
+fn target_for(records: &RecordCounts) -> Advice {
+    if records.is_hadron_collision() { LHC } else { LEP }
+}
+
+/// The presets `lep` and `lhc` are sums over pairs, and are easily taken for the targets of those names.
+fn negative_sums(
+    records: &RecordCounts,
+    setup: &Setup,
+    central: &[(String, Statistics)],
+) -> Option<Remark> {
+    let (name, worst) =
+        central.iter().max_by(|a, b| a.1.negative_share.total_cmp(&b.1.negative_share))?;
+    let message = message!(
+        "{} of the factors of {name} are negative, since this is the pair method, as the presets choose it. {} fits a measured correlation, with no negative factors",
+        percent(worst.negative_share, 0),
+        target_for(records)
+    );
+    let applies =
+        setup.central().method.kind() == MethodKind::Pairs && worst.negative_share > MANY_NEGATIVE;
+    applies.then(|| Remark::warning(Kind::NegativeFactors, records.events, message))
 }
 
 fn has_collapsed(s: &Statistics, method: MethodKind) -> bool {
@@ -211,6 +235,7 @@ pub fn check_weights(
     let mut remarks = Vec::from_iter(shifted);
     let may_count_twice = !remarks.is_empty() || records.shifted > 0;
     let unless = if may_count_twice { "If the effect does not count twice, " } else { "" };
+    remarks.extend(negative_sums(records, setup, &central));
     remarks.extend(wrong_target(records, setup));
     remarks.extend(narrow_scope(records, setup));
     remarks.extend(other_sample(records, setup));
@@ -234,14 +259,19 @@ pub fn check_weights(
     if !off.is_empty() {
         let has_xi = setup.knows_model() && setup.central().method.xi().is_some();
         let cure = if has_xi {
-            "finds the ξ that restores it"
+            let target = target_for(records);
+            message!(
+                "finds the ξ that restores it. {} keeps it too, and gives a measured correlation",
+                target
+            )
         } else {
-            "on events like these restores it"
+            "on events like these restores it".into()
         };
         let message = message!(
-            "the mean factor of {events} events is away from 1 for {}, which changes the cross section. {unless}{} {cure}",
+            "the mean factor of {events} events is away from 1 for {}, which changes the cross section. {unless}{} {}",
             off.join(", "),
-            Advice::Tune
+            Advice::Tune,
+            cure
         );
         remarks.push(Remark::warning(Kind::MeanOff, events, message));
     }

@@ -79,8 +79,9 @@ fn the_library_fits_what_the_command_fits() {
     assert!(Weigher::new(&parameters).unwrap_err().to_string().contains("no fit"));
     let tuned = beweight::tune(&events, &parameters).unwrap();
     let fit = tuned.matched.unwrap();
-    let quality = format!("χ² = {:.1} for {} bins", fit.chi2, fit.bins);
-    scratch.ok("beweight tune in --match lep --signed").says(&[&quality]);
+    scratch.ok("beweight tune in --match lep --signed -o p.toml");
+    let written: toml::Table = scratch.text("p.toml").parse().unwrap();
+    assert!((written["fit"]["quality"]["chi2"].as_float().unwrap() - fit.chi2).abs() < 1e-6);
     let stored = Parameters::from_toml(&tuned.parameters.to_toml().unwrap()).unwrap();
     let mut weigher = Weigher::new(&stored).unwrap();
     let expected = scratch.table("in --match lep --signed").column("BE_SW+DW");

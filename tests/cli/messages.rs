@@ -21,7 +21,14 @@ fn healthy_samples_raise_no_warning() {
     }
     assert_eq!(warnings(&real("pythia8-z91-fm-vertices.hepmc3"), "--flight recorded"), [""; 0]);
     let scratch = Scratch::with(real("pythia8-z91.hepmc3"));
-    scratch.ok("beweight weigh in -o a").says(&["note: 4 of 4 events have no W", "DW is 1"]);
+    let run = scratch.ok("beweight weigh in -o a");
+    assert!(!run.says(&["Use BE_SW+DW.", "DW is 1"]).stderr.contains("no W"));
+    assert!(scratch.remarks("in").contains(&"note no-source 4".into()));
+    for flags in ["--sources 25", "--schemes DW"] {
+        scratch
+            .ok(&format!("beweight weigh in {flags} -o -"))
+            .says(&["warning: 4 of 4 events have no"]);
+    }
     assert_eq!(scratch.ok("beweight weigh in -o b --quiet").stderr, "");
 }
 
@@ -76,7 +83,7 @@ fn the_summary_follows_from_the_reference_table() {
     }
     let share = sum("participants", 1) / sum("mesons", 1);
     assert_eq!(summary["participating_share"], share);
-    run.says(&["3 events", &format!("{:.1}%", 100.0 * share), "BE_SW+DW      7"]);
+    run.says(&["3 events", &format!("({:.0}%)", 100.0 * mean * mean / square), "BE_SW+DW      7"]);
 }
 
 #[test]

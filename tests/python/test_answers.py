@@ -266,3 +266,10 @@ def test_a_table_that_is_scaled_to_1_gets_the_advice_to_free_its_baseline():
     assert shares[0] < 0.35 and shares[1] > 0.5
     assert 'match_baseline="free"' in advice and f"leave {shares[1]:.0%}" in advice
     assert "in 10 bins" in repr(two_sets)
+
+
+def test_the_page_leads_with_the_target_and_shows_no_other_lambda(ww):
+    page = run("report", ww, "--match", "gauss:0.6,0.8", "-o", "-").stdout.decode()
+    assert re.findall(r"(?m)^<h2>(.*?)[:<]", page) == ["The target"]
+    assert page.count("<summary><h2>") >= 8
+    assert len(set(re.findall(r"λ = ([\d.]+)", page))) == 1 and "χ² / ndf" not in page

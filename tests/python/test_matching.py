@@ -387,7 +387,7 @@ def test_doubtful_fits_warn_and_a_sound_one_does_not(ww, pieces):
 
     sound = told(ww, "--match", "lep")
     assert "warning" not in sound and all(
-        word in sound for word in ("held out", "25 bins", "zeros")
+        word in sound for word in ("strength", "held-out", "larger by a factor")
     )
     assert "sample is too small" in told(pieces[0], "--match", "lep")
     strong = told(ww, "--match", "gauss:2,0.9")

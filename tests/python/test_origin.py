@@ -191,7 +191,7 @@ def test_one_huge_nominal_weight_leaves_the_effective_share_below_1(pieces, tmp_
     heading, *rows = report(tmp_path / "in")["verdict"]["table"]
     assert all(0 < int(row[heading.index("effective")][:-1]) <= 100 for row in rows[:3])
     told = run("tune", tmp_path / "in", *pieces[1:], "--match", "lep").stderr.decode()
-    assert 0 < max(map(float, re.findall(r"([\d.]+)% effective", told))) <= 100
+    assert min(map(float, re.findall(r"([\d.]+) for [SD]W", told))) >= 1
 
 
 def test_the_verdict_on_the_shape_follows_the_chi2_that_it_shows(pieces, params):

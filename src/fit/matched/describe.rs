@@ -1,7 +1,7 @@
 //! What a fit to a target has found, in lines for the user.
 
 use crate::model::{Quality, Scheme, Setup};
-use crate::sums::{Estimate, percent};
+use crate::sums::{Estimate, number};
 
 pub fn describe(setup: &Setup) -> Vec<String> {
     let mut lines = Vec::new();
@@ -14,20 +14,21 @@ pub fn describe(setup: &Setup) -> Vec<String> {
             None => format!("fitted to {} on {} events", matched.target.name, quality.events),
             Some(setting) => format!("at {setting}"),
         };
-        let strength = reach(quality).map(|reach| format!("{reach} of the target's strength, "));
+        let mut parts =
+            Vec::from_iter(reach(quality).map(|reach| format!("{reach} of the target's strength")));
+        parts.extend(quality.held_out_reach.map(|reach| format!("{reach:.2} on held-out events")));
         lines.push(format!(
-            "{title}: {}χ² = {:.1} for {} bins",
-            strength.unwrap_or_default(),
-            quality.chi2,
-            quality.bins
+            "{title}: {}",
+            if parts.is_empty() {
+                "it asks for no correlation".into()
+            } else {
+                parts.join(", and ")
+            }
         ));
-        if let Some(reach) = quality.held_out_reach {
+        if let (Some([.., lambda, radius]), []) = (quality.formula, &quality.cells[..]) {
             lines.push(format!(
-                "  on events that were held out of the fit: {reach:.2} of that strength"
+                "  the formula, fitted to the result: λ = {lambda:.3}, R = {radius:.3} fm"
             ));
-        }
-        if let (Some([norm, beta, lambda, radius]), []) = (quality.formula, &quality.cells[..]) {
-            lines.push(format!("  the formula, fitted to the result: λ = {lambda:.3}, R = {radius:.3} fm, N = {norm:.3}, β = {beta:.3}/GeV"));
         }
         for (cell, quality) in
             matched.target.cells.iter().zip(&quality.cells).filter(|_| model.setting.is_none())
@@ -41,16 +42,16 @@ pub fn describe(setup: &Setup) -> Vec<String> {
             );
             lines.push(format!("  {cell}: {}", parts.join(", ")));
         }
-        let is_alone = solution.distinct_schemes() == [Scheme::Same];
-        for &scheme in if is_alone { solution.distinct_schemes() } else { &setup.schemes } {
-            lines.push(format!(
-                "  {}{} effective, {} {}",
-                if is_alone { String::new() } else { format!("{:<7}", scheme.name()) },
-                percent(quality.effective_share[scheme], 1),
-                percent(quality.zero_share[scheme], 1),
-                if matched.signed { "negative" } else { "zeros" }
-            ));
-        }
+        let times = |scheme: Scheme| number(1.0 / quality.effective_share[scheme], 1);
+        let each =
+            setup.schemes.iter().map(|&scheme| format!("{} for {}", times(scheme), scheme.name()));
+        let cost = match solution.distinct_schemes() {
+            [Scheme::Same] => times(Scheme::Same),
+            _ => Vec::from_iter(each).join(", "),
+        };
+        lines.push(format!(
+            "  for the same statistical errors, the sample must be larger by a factor of {cost}"
+        ));
     }
     lines
 }

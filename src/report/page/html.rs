@@ -20,3 +20,9 @@ pub fn section(title: &str, text: &str, parts: &[String]) -> String {
     let parts = parts.concat();
     format!("<h2>{title}</h2>\n<p class=\"quiet\">{text}</p>\n<div class=\"row\">\n{parts}</div>\n")
 }
+
+/// A section that shows only its title until the reader opens it.
+pub fn folded(section: &str) -> String {
+    let Some((title, rest)) = section.split_once('\n') else { return String::new() };
+    format!("<details><summary>{title}</summary>\n{rest}</details>\n")
+}

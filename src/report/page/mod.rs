@@ -14,7 +14,7 @@ use crate::remarks::Level;
 use crate::report::Report;
 use crate::report::verdict::Verdict;
 use crate::sums::percent;
-use html::{escape, section, table};
+use html::{escape, folded, section, table};
 use plot::{Plot, colour};
 
 impl Report {
@@ -57,11 +57,8 @@ impl Report {
             .flags
             .as_ref()
             .map(|flags| format!(" As flags, the model is <code>{}</code>", escape(flags)));
-        sections.push(section(
-            "Parameters and inputs",
-            &format!("{method}{}", flags.unwrap_or_default()),
-            &tables,
-        ));
+        let text = format!("{method}{}", flags.unwrap_or_default());
+        sections.push(folded(&section("Parameters and inputs", &text, &tables)));
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
@@ -86,7 +83,7 @@ impl Report {
         if rows.len() > 1 {
             html += &table(rows.clone());
         }
-        for remark in &self.remarks {
+        for remark in self.remarks.iter().filter(|remark| !remark.is_routine()) {
             let level = if remark.level == Level::Note { "Note" } else { "Warning" };
             let message = escape(&remark.message.to_string());
             html += &format!("<p><strong>{level}:</strong> {message}.</p>\n");

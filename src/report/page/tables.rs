@@ -117,7 +117,12 @@ impl Report {
         let labels = [envelope.name.clone(), "central".into()].into_iter().chain(settings);
         let mut rows: Table = labels.chain(["envelope".into()]).map(|label| vec![label]).collect();
         for (quantity, span) in envelope.spans.into_iter().enumerate() {
-            let (Some(span), (_, title, decimals)) = (span, QUANTITIES[quantity]) else { continue };
+            let (Some(span), (key, title, decimals)) = (span, QUANTITIES[quantity]) else {
+                continue;
+            };
+            if ["lambda", "radius"].contains(&key) && !self.shows_gaussian() {
+                continue;
+            }
             let (down, up) = (span.central - span.low, span.high - span.central);
             let values = envelope.models.iter().map(|model| optional(model[quantity]));
             let spread = format!("−{} +{}", number(down, decimals), number(up, decimals));

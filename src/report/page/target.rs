@@ -1,6 +1,6 @@
 //! The page's opening section for a matched model.
 
-use super::html::{escape, section, table};
+use super::html::{escape, folded, section, table};
 use super::plot::{Panel, Plot, Scale, Series};
 use super::{draw, legend_entry};
 use crate::model::{Observable, Scheme, Scope};
@@ -56,7 +56,6 @@ impl TargetResult {
             "cell",
             "reach",
             "χ², bins",
-            "χ² without weights",
             "α",
             "λ asked",
             "λ found",
@@ -64,9 +63,7 @@ impl TargetResult {
             "R found (fm)",
         ];
         let mut rows = vec![heading.map(String::from).to_vec()];
-        for CellResult { slice, asked, reach, chi2, compared_bins, unweighted_chi2, .. } in
-            &self.cells
-        {
+        for CellResult { slice, asked, reach, chi2, compared_bins, .. } in &self.cells {
             let [asked_lambda, asked_radius] =
                 asked.unwrap_or([f64::NAN; 2]).map(|value| number(value, 2));
             let [lambda, radius] = found_in(slice);
@@ -76,7 +73,6 @@ impl TargetResult {
                 slice.label.clone(),
                 reach,
                 agreement,
-                number(*unweighted_chi2, 0),
                 slice.alpha.to_string(),
                 asked_lambda,
                 lambda,
@@ -144,10 +140,16 @@ impl TargetResult {
             parts.push(draw(title, &legend.concat(), self.by_q(&cell.bins)));
         }
         // With many figures, the numbers come first.
-        parts.insert(if parts.len() > 1 { 0 } else { 1 }, self.cell_table());
+        let parts = match &parts[..] {
+            [figure] => [figure.clone(), self.cell_table()],
+            _ => [
+                self.cell_table(),
+                format!("<div class=\"row small\">\n{}</div>\n", parts.concat()),
+            ],
+        };
         section(&format!("The target: {}", escape(&self.name)), &text, &parts)
             + &agreement
-            + &self.trends(&legend[2])
+            + &folded(&self.trends(&legend[2]))
     }
 }
 

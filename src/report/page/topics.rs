@@ -1,10 +1,11 @@
 //! The physics sections of the page: which figures and tables each has, and what it says.
 
 use super::figures::inter_w_plot;
-use super::html::{section, table};
+use super::html::{folded, section, table};
 use crate::report::Report;
 use crate::report::observables::slots::DELTA_WINDOW;
-use crate::report::statistics::fits::{FEWEST_TO_FIT, MASS_RANGE};
+use crate::report::statistics::column::Column;
+use crate::report::statistics::fits::{CorrelationFit, FEWEST_TO_FIT, MASS_RANGE};
 use crate::report::statistics::inter_w::InterWPairs;
 
 impl Report {
@@ -36,7 +37,7 @@ impl Report {
             |name: &str| self.shown().any(|column| column.name == name) || self.shown().count() > 1;
         let shown = self.envelope.iter().filter(|envelope| is_shown(&envelope.name));
         let tables = Vec::from_iter(shown.map(|envelope| table(self.variation_table(envelope))));
-        let text = "λ and R are those of the Gaussian through all like-sign pions above, and the shifts are from the unweighted sample. The envelope is the largest step down and up from the central model: \
+        let text = "The shifts are from the unweighted sample. The envelope is the largest step down and up from the central model: \
              the systematic error from these variations. All rows use the same events, so their errors are correlated.";
         section("Variations", text, &tables)
     }
@@ -69,22 +70,28 @@ impl Report {
     }
 
     fn correlations(&self) -> String {
-        let caveat = match self.parameters.central().method.matched() {
-            Some(_) => {
-                "This λ and R are not those of a target: they count pions from decays of K_S and Λ and pairs from different sources too, and are not divided by the unlike-sign pairs. "
-            }
-            None => "",
-        };
-        let like = self.correlation_plot(|c| &c.histograms.like_sign_q, |c| c.like_sign_fit);
-        let unlike = self.correlation_plot(|c| &c.histograms.unlike_sign_q, |c| c.unlike_sign_fit);
-        let text = format!(
-            "All final-state charged pion pairs, per event. Lines are N(1 + βQ)(1 + λ exp(−Q²R²)), fitted from 0 to 1 GeV; for unlike-sign pairs R is held at the model’s. {caveat}\
+        let has_fits = self.shows_gaussian();
+        let fits: [fn(&Column) -> Option<CorrelationFit>; 2] =
+            if has_fits { [|c| c.like_sign_fit, |c| c.unlike_sign_fit] } else { [|_| None; 2] };
+        let like = self.correlation_plot(|c| &c.histograms.like_sign_q, fits[0]);
+        let unlike = self.correlation_plot(|c| &c.histograms.unlike_sign_q, fits[1]);
+        let mut parts =
+            vec![self.figure("Like-sign pions", like), self.figure("Unlike-sign pions", unlike)];
+        parts.extend(has_fits.then(|| table(self.correlation_table())));
+        let text = if has_fits {
+            format!(
+                "Lines are N(1 + βQ)(1 + λ exp(−Q²R²)), fitted from 0 to 1 GeV; for unlike-sign pairs R is held at the model’s. \
                  Errors come from a jackknife over blocks of events, so they carry the correlations between bins and with the unweighted sample; χ² does not. \
                  “No fit” means fewer than {FEWEST_TO_FIT} events, or no peak to fix R."
-        );
-        let like = self.figure("Like-sign pions", like);
-        let unlike = self.figure("Unlike-sign pions", unlike);
-        section("Correlation functions", &text, &[like, unlike, table(self.correlation_table())])
+            )
+        } else {
+            "Unlike a target, they include pions from decays of K_S and Λ and pairs from different sources, so their peak is lower.".into()
+        };
+        section(
+            "Correlation functions",
+            &format!("All final-state charged pion pairs, per event. {text}"),
+            &parts,
+        )
     }
 
     fn generated_mass(&self) -> String {
@@ -121,15 +128,21 @@ impl Report {
         let inter_w_pairs = self.shown_inter_w().and(self.inter_w_pairs.as_ref());
         let by_class =
             if self.hadron_collision { self.by_multiplicity() } else { self.flavours_and_jets() };
+        let fold = |section: String| folded(&section);
         let sections = [
-            Some(self.factors()),
-            Some(self.correlations()),
             (!self.envelope.is_empty()).then(|| self.variations()),
-            self.unweighted.mean_delta_mev.is_some().then(|| self.jet_mass()),
-            inter_w_pairs.map(|pairs| self.between_the_ws(pairs)),
-            self.unweighted.charged_per_w.is_some().then(|| self.generated_mass()),
-            Some(by_class),
-            Some(self.spectra()),
+            // Without a target, this is what the weights are for.
+            Some(if self.target.is_some() {
+                fold(self.correlations())
+            } else {
+                self.correlations()
+            }),
+            Some(fold(self.factors())),
+            self.unweighted.mean_delta_mev.is_some().then(|| fold(self.jet_mass())),
+            inter_w_pairs.map(|pairs| fold(self.between_the_ws(pairs))),
+            self.unweighted.charged_per_w.is_some().then(|| fold(self.generated_mass())),
+            Some(fold(by_class)),
+            Some(fold(self.spectra())),
         ];
         sections.into_iter().flatten()
     }

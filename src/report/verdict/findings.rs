@@ -14,7 +14,8 @@ const NOTABLE_NEGATIVE_SHARE: f64 = 0.001;
 
 pub fn findings(report: &Report) -> Vec<String> {
     let acting = Vec::from_iter(report.shown().filter(|column| column.factor.varies()));
-    let mut findings = Vec::from_iter(acting.iter().map(|column| describe(column)));
+    let mut findings =
+        Vec::from_iter(acting.iter().map(|column| describe(column, report.shows_gaussian())));
     for column in &acting {
         let name = &column.name;
         if let Some(effect) = &column.largest_side_effect {
@@ -63,12 +64,14 @@ fn describe_cost(column: &Column) -> Option<String> {
     (!costs.is_empty()).then(|| format!("{}: {}.", column.name, costs.join("; ")))
 }
 
-fn describe(column: &Column) -> String {
+fn describe(column: &Column, with_gaussian: bool) -> String {
     let (name, mean, shift) =
         (&column.name, column.factor.mean_with_error(), column.shifts.charged.with_fit_error());
     let mut text =
         format!("{name}: the mean factor is {mean}; the charged multiplicity moves by {shift}");
-    if let Some(CorrelationFit { lambda, radius, .. }) = column.like_sign_fit {
+    if let Some(CorrelationFit { lambda, radius, .. }) =
+        column.like_sign_fit.filter(|_| with_gaussian)
+    {
         text += "; a Gaussian through all like-sign pions, weighted over unweighted, ";
         text += &format!("has λ = {lambda} and R = {radius} fm");
     }

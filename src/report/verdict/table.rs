@@ -20,9 +20,7 @@ const HEADING: [&str; 8] = [
 /// Its heading comes first. Columns without any entry are left out.
 pub fn table(report: &Report) -> Vec<Vec<String>> {
     let mut rows = Vec::new();
-    // Beside a target, a λ of other pairs and another ratio would only confuse.
-    let has_lambda =
-        report.parameters.knows_model() && report.parameters.central().method.matched().is_none();
+    let has_lambda = report.shows_gaussian();
     let lambda =
         |fit: Option<CorrelationFit>| fit.filter(|_| has_lambda).map(|fit| fit.lambda.to_string());
     let has_jet_mass = report.events >= FEWEST_TO_FIT;
