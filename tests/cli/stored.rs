@@ -14,7 +14,7 @@ fn stored() -> Scratch {
 
 #[test]
 fn a_parameter_file_of_any_version_gives_its_weights() {
-    for version in ["v1", "v2", "v3", "v4", "v5"] {
+    for version in ["v1", "v2", "v3", "v4", "v5", "v5-replicas"] {
         let scratch = stored_as(version);
         let found = scratch.table("in --params params.toml");
         let expected = Table::parse(&scratch.bytes("factors.csv"));
@@ -70,7 +70,7 @@ fn version_2_parts_open_whole_but_do_not_mix_with_other_rules() {
 
 #[test]
 fn parts_of_matched_models_open_whole() {
-    for version in ["v3", "v4", "v5"] {
+    for version in ["v3", "v4", "v5", "v5-replicas"] {
         let scratch = stored_as(version);
         scratch.ok(
             "beweight merge weigh.json -o s.json && beweight merge report.json.gz --json r.json",
@@ -84,6 +84,20 @@ fn parts_of_matched_models_open_whole() {
             cells.last().unwrap()["bins"][5]["weighted"]["value"].as_f64().unwrap()
         });
         assert!((old - new).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn stored_event_files_give_back_their_fit() {
+    let scratch = stored_as("v5-replicas");
+    let expected = Table::parse(&scratch.bytes("factors.csv"));
+    for file in ["weighted.hepmc3.gz", "thinned.hepmc3.gz"] {
+        let found = scratch.table(&format!("in --params {file}"));
+        for name in ["BE_SW", "BE_DW__SIGNED=true", "BE_SW+DW__REP=2"] {
+            for (a, b) in found.column(name).into_iter().zip(expected.column(name)) {
+                assert!((a - b).abs() < 1e-10, "{file}: {name}");
+            }
+        }
     }
 }
 
