@@ -16,8 +16,8 @@ pub struct OwnWeights {
     list: Option<Arc<WeightList>>,
     /// By weight of the setup.
     places: Vec<Option<usize>>,
-    /// A note for each further set of weights.
-    pub other_sets: Vec<Remark>,
+    /// About the file's weights that the setup leaves out.
+    pub remarks: Vec<Remark>,
 }
 
 impl OwnWeights {
@@ -58,7 +58,12 @@ impl OwnWeights {
         }
         let others =
             header.our_prefixes(&list.names).into_iter().filter(|other| *other != setup.prefix);
-        self.other_sets = others.map(other_set).collect();
+        self.remarks = others.map(other_set).collect();
+        if setup.thinned_for().is_some()
+            && mark.is_some_and(|mark| mark.has_later_weights(header, &list.names))
+        {
+            self.remarks.push(Remark::warning(Kind::Unweighted, 1, Mark::WARNING));
+        }
         self.list = Some(list.clone());
         Ok(())
     }

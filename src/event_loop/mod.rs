@@ -113,7 +113,7 @@ impl<A: Accumulator> TextLoop<'_, A> {
                 let weights = &reader.parser.record.weights;
                 let factors = || own.factors(setup, weights, weights[list.nominal]);
                 self.event_loop.given_factors = setup.from_files.is_some().then(factors);
-                reader.facts.remarks.extend(own.other_sets.clone());
+                reader.facts.remarks.extend(own.remarks.clone());
             }
             if let Some(entry) = reader.event(&item) {
                 let (stepped, nominal) =

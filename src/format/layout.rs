@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::number::{push_bare_real, push_real};
 use super::{
     Fault, Format, Header, Names, NewWeight, Patch, RecordedFit, Result, Retained, Thinner,
-    WeightList, quote, replicated,
+    WeightList, quote,
 };
 use crate::InputKind;
 use crate::remarks::{Kind, Remark};
@@ -29,13 +29,20 @@ impl Edits<'_> {
         self.fit.as_ref().is_some_and(|fit| fit.prefix == prefix)
     }
 
-    /// Warns of replicas among a file's `names` whose central weight is replaced without them.
-    pub(super) fn stale_replicas(&self, names: &Names) -> Option<Remark> {
+    /// Warns of variations and replicas among a file's `names` whose central weight gets another
+    /// model without them.
+    pub(super) fn stale_weights(&self, header: &Header, names: &Names) -> Option<Remark> {
         let is_new = |name: &[u8]| self.weights.iter().any(|new| new.name.as_bytes() == name);
-        let is_stale = |name: &&Vec<u8>| replicated(name).is_some_and(is_new) && !is_new(name);
+        let changes = |new: &&NewWeight| {
+            header.record_of(&new.name).is_none_or(|old| old.parameters != new.parameters)
+        };
+        let starts = self.weights.iter().filter(changes).map(|new| format!("{}__", new.name));
+        let is_stale = |name: &&Vec<u8>| {
+            !is_new(name) && starts.clone().any(|start| name.starts_with(start.as_bytes()))
+        };
         let name = quote(names.list.iter().find(is_stale)?);
         let message = format!(
-            "the replicas from {name} on stay as they are, so they belong to the earlier fit"
+            "variations or replicas such as {name} stay as they are, so they belong to the earlier fit or model"
         );
         Some(Remark::warning(Kind::File, 1, message))
     }

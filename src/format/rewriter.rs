@@ -87,7 +87,7 @@ impl<'a> Rewriter<'a> {
             }
         }
         delphes::check_lines(text, patch, mark, &mut self.remarks);
-        self.remarks.extend(edits.stale_replicas(&list.names));
+        self.remarks.extend(edits.stale_weights(header, &list.names));
         Ok(())
     }
 

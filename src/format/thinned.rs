@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Header, Names, NewWeight, Result, WeightList};
+use super::{Header, Names, NewWeight, Result, WeightList, prefix_if_ours, replicated};
 
 /// How a file was thinned, in `key=value` words.
 #[derive(Debug, Clone)]
@@ -39,9 +39,24 @@ impl Mark {
         Self::of(format!("{}{names} threshold={threshold} seed={seed}{equal}{renumber}", Self::KEY))
     }
 
+    fn weights(&self) -> impl Iterator<Item = &str> {
+        self.words[Self::KEY.len()..].split(' ').next().unwrap_or_default().split(',')
+    }
+
     /// The weight that has become the nominal one.
     pub fn first_weight(&self) -> &str {
-        self.words[Self::KEY.len()..].split([',', ' ']).next().unwrap_or_default()
+        self.weights().next().unwrap_or_default()
+    }
+
+    /// Whether the events were weighed again: thinning leaves of our weights only the further
+    /// chosen ones, and replicas.
+    pub fn has_later_weights(&self, header: &Header, names: &Names) -> bool {
+        let prefixes = header.our_prefixes(names);
+        let is_ours = |prefix: &[u8]| prefixes.iter().any(|own| own.as_bytes() == prefix);
+        let has_stayed = |name: &[u8]| {
+            replicated(name).is_some() || self.weights().skip(1).any(|own| own.as_bytes() == name)
+        };
+        names.list.iter().any(|name| prefix_if_ours(name).is_some_and(is_ours) && !has_stayed(name))
     }
 
     /// In the text of a `T` line, where the model of that weight can follow it.

@@ -4,11 +4,13 @@ use std::fs::File;
 use std::path::Path;
 
 use super::outputs::Destination;
-use super::{Inputs, JobError, Plan, Progress, Result};
+use super::{Inputs, JobError, Plan, Progress, Result, convert};
+use crate::Error;
+use crate::files::output::open;
 use crate::format::{Format, Header, Mark, NewWeight, Thinner};
 use crate::model::first_difference;
 use crate::remarks::{Kind, Remark};
-use crate::stream::{find_in_events, first_header};
+use crate::stream::{EventRange, find_in_events, first_header};
 use crate::thinning::{Thinning, draw_hash};
 
 /// Whether a header could be compared with what is wanted; or else how it differs.
@@ -19,10 +21,6 @@ pub fn check(
     inputs: &Inputs,
     compare: impl Fn(Option<&Header>) -> Comparison,
 ) -> Result<()> {
-    let refuse = |path: &Path, cause| {
-        let advice = "remove it, or use --force in place of --skip-existing";
-        JobError::failed(format!("{} {cause}; {advice}", path.display()))
-    };
     let (mut unchecked, front) = (0, inputs.front);
     for (input, destination) in inputs.files.iter().zip(&plan.destinations) {
         let Destination::Skipped(path) = destination else { continue };
@@ -42,6 +40,29 @@ pub fn check(
         front.show(Progress::Remarks(&[Remark::note(Kind::UncheckedOutput, unchecked, message)]));
     }
     Ok(())
+}
+
+fn refuse(output: &Path, cause: String) -> JobError {
+    let advice = "remove it, or use --force in place of --skip-existing";
+    JobError::failed(format!("{} {cause}; {advice}", output.display()))
+}
+
+pub fn count_events(output: &Path) -> Result<u64> {
+    let read = |input| convert::stream(input, EventRange::default(), None, None);
+    let facts = open(output).map_err(Error::Read).and_then(read);
+    Ok(facts.map_err(|error| JobError::input(output, error))?.events)
+}
+
+/// A table or summary must not count `events` that a skipped output lacks, as after a trial run.
+pub fn check_length(destination: &Destination, events: u64) -> Result<()> {
+    let Destination::Skipped(output) = destination else { return Ok(()) };
+    match count_events(output) {
+        Ok(held) if held != events => {
+            Err(refuse(output, format!("holds {held} events, where this run gives {events}")))
+        }
+        // `check` has told of an output that is no event file.
+        _ => Ok(()),
+    }
 }
 
 /// Whether the output's first event is one of the input's. None if either cannot be read now.

@@ -1,21 +1,19 @@
 //! The job `unweight`, for files. `thinning/memory.rs` has it for factors in memory.
 
 use std::borrow::Cow;
-use std::path::Path;
 use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::convert::{self, Copied, copy_all};
+use super::convert::{Copied, copy_all};
 use super::outputs::Destination;
-use super::{Inputs, JobError, Plan, Reader, Result, ResultFile, resume, usage};
-use crate::files::output::open;
+use super::{Inputs, Plan, Reader, Result, ResultFile, resume, usage};
+use crate::PROGRAM;
 use crate::format::Header;
 use crate::remarks::Remark;
-use crate::stream::{EventRange, Sink};
+use crate::stream::Sink;
 use crate::sums::summary::Failure;
 use crate::thinning::{Thinning, ThinningSums, full_names};
-use crate::{Error, PROGRAM};
 
 /// The JSON summary. The counts are of this run; `outputs` has the skipped files too.
 #[derive(Serialize)]
@@ -85,7 +83,7 @@ pub fn files(
         for (index, input) in inputs.files.iter().enumerate() {
             let (file, events) = match (&plan.destinations[index], written[index]) {
                 (Destination::File { path, .. }, Some(events)) => (path, events),
-                (Destination::Skipped(path), _) => (path, count_events(path)?),
+                (Destination::Skipped(path), _) => (path, resume::count_events(path)?),
                 _ => continue,
             };
             let (input, file) = (input.to_string_lossy(), file.to_string_lossy());
@@ -105,10 +103,4 @@ pub fn files(
         })?;
     }
     Ok((sums, copied))
-}
-
-fn count_events(path: &Path) -> Result<u64> {
-    let read = |input| convert::stream(input, EventRange::default(), None, None);
-    let facts = open(path).map_err(Error::Read).and_then(read);
-    Ok(facts.map_err(|error| JobError::input(path, error))?.events)
 }

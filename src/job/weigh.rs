@@ -56,6 +56,7 @@ pub fn files(
                 rows.as_mut().map_or(Ok(()), |rows| rows.add(batch))
             })
         })?;
+        resume::check_length(&plan.destinations[index], facts.events)?;
         Ok((run, facts, rows))
     };
     let mut run = RunSums::new(&setup);

@@ -4,12 +4,18 @@ use std::fmt;
 
 use crate::event::scramble;
 
+/// What a fit to a target finds. The first is a hash of all its coefficients.
+const FITTED: [&str; 4] = ["offsets", "radius", "alpha", "slopes"];
+
 /// One key's word in two lists of words.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Difference(pub String, pub String);
 
 impl fmt::Display for Difference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if [&self.0, &self.1].iter().any(|word| word.starts_with("offsets=")) {
+            return f.write_str("the fits differ");
+        }
         write!(f, "{} against {}", self.0, self.1)
     }
 }
@@ -35,8 +41,11 @@ pub fn first_difference(a: &str, b: &str) -> Option<Difference> {
     // The user's choices come before what a fit has made of them.
     let words =
         ["method", "target", "match-scope"].into_iter().chain(a.split(' ')).chain(b.split(' '));
-    let keys = words.filter_map(|word| word.split('=').next());
-    let mut pairs = keys.map(|key| Difference(value(a, key), value(b, key)));
+    let mut keys = Vec::from_iter(words.filter_map(|word| word.split('=').next()));
+    if value_of(a, "method") == Some("matched") {
+        keys.sort_by_key(|key| FITTED.iter().position(|fitted| fitted == key));
+    }
+    let mut pairs = keys.into_iter().map(|key| Difference(value(a, key), value(b, key)));
     pairs.find(|Difference(a, b)| a != b && !a.ends_with("=*"))
 }
 

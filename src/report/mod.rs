@@ -185,6 +185,7 @@ fn find_target(setup: &Setup, sums: &ReportSums) -> Result<Option<TargetResult>,
             lacks(&format!("does not hold the values of the target {}", matched.target.name))
         }
         Some(matched) if setup.thinned_for().is_none() => Ok(Some(TargetResult::new(matched, sums, &[]))),
+        Some(_) if setup.central().solution().is_none() => lacks("does not hold the fit that it was thinned for"),
         Some(_) if spectra.is_empty() => unknown(
             "fits of 0.4.0 and before hold no unweighted spectra to compare a thinned sample with; report on the weighted file".into(),
         ),

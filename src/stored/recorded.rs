@@ -9,6 +9,7 @@ use crate::model::{
 };
 use crate::model::{Target, Variation, XiKey, combine, first_difference, resolve};
 use crate::model::{percent_decoded, percent_encoded, recorded_nominal, value_of};
+use crate::remarks::{Kind, Remark};
 
 const USUAL_PREFIX: &str = "BE_";
 
@@ -95,28 +96,35 @@ pub fn of_weighted(header: &Header, given: &Choices) -> Option<Setup> {
     let first = name_of(schemes.first()?);
     let words_of = |name: &str| header.record_of(name).map(|weight| weight.parameters.clone());
     let fitted = fitted_setup(header, &prefix, &schemes);
+    let whole = |name: &str, setting| find_model(fitted.as_ref()?, &words_of(name)?, setting);
     let model = |name: &str, setting| {
-        let words = words_of(name).unwrap_or_default();
-        let whole = fitted.as_ref().and_then(|fitted| find_model(fitted, &words, setting));
-        whole.cloned().unwrap_or_else(|| model_of(&words, setting))
+        let from_words = || model_of(&words_of(name).unwrap_or_default(), setting);
+        whole(name, setting).cloned().unwrap_or_else(from_words)
     };
-    let mut models = vec![model(&first, None)];
+    // `--replace` may have left the variations and replicas of an earlier fit.
+    let (mut models, mut remarks) = (vec![model(&first, None)], Vec::new());
+    let has_fit = models[0].fit.is_some();
     for name in header.names.list.iter().map(|name| String::from_utf8_lossy(name.trim_ascii())) {
         if let Some(setting) = name.strip_prefix(&first).and_then(Variation::of_suffix)
             && schemes.iter().all(|scheme| has(name_of(scheme) + &setting.suffix()))
         {
-            models.push(model(&name, Some(setting)));
+            if has_fit && whole(&name, Some(setting)).is_none() {
+                let message = format!(
+                    "the variation {setting} is left out, since it is no part of the file's fit"
+                );
+                remarks.push(Remark::note(Kind::OtherSet, 1, message));
+            } else {
+                models.push(model(&name, Some(setting)));
+            }
         }
     }
-    // `--replace` may have left the replicas of an earlier fit.
     let is_replica = |&number: &usize| {
         schemes.iter().all(|scheme| has(replica_name(&name_of(scheme), number)))
             && words_of(&replica_name(&first, number)) == words_of(&first)
     };
     let replicas = (1..=given.replicas.unwrap_or(usize::MAX)).take_while(is_replica).count();
     let nominal = given.nominal.clone().or_else(|| recorded_nominal(&words_of(&first)?));
-    let remarks =
-        fitted.filter(|_| models[0].fit.is_some()).map(|fitted| fitted.remarks).unwrap_or_default();
+    remarks.extend(fitted.filter(|_| has_fit).into_iter().flat_map(|fitted| fitted.remarks));
     let mut setup = Setup { models, replicas, schemes, prefix, nominal, from_files: None, remarks };
     let recorded = setup.weights().iter().map(|weight| words_of(&weight.name)).collect();
     setup.from_files = Some(FileWeights { recorded, thinned_for: None });

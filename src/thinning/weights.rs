@@ -57,8 +57,10 @@ impl WeightRoles {
                 return Err(Fault::unsuitable(0, cause));
             }
         }
-        let replicas = (0..names.list.len())
-            .filter(|&index| is_replica_of(thinning.weights(), names.list[index].trim_ascii()));
+        let replicas = (0..names.list.len()).filter(|&index| {
+            let name = names.list[index].trim_ascii();
+            is_replica_of(thinning.weights(), name) && !is_of_earlier_fit(header, name)
+        });
         let drops_replicas = thinning.equal && replicas.clone().next().is_some();
         chosen.extend(replicas.filter(|_| !thinning.equal));
         let record = header.record_of(&thinning.weights()[0]);
@@ -108,6 +110,12 @@ pub fn is_replica_of(chosen: &[String], name: &[u8]) -> bool {
     replicated(name).is_some_and(is_chosen) && !is_chosen(name)
 }
 
+/// `weigh --replace` can leave a `replica` behind, with other parameters than its central weight.
+fn is_of_earlier_fit(header: &Header, replica: &[u8]) -> bool {
+    let words = |name| header.record_of(&String::from_utf8_lossy(name)).map(|it| &it.parameters);
+    words(replica) != replicated(replica).and_then(words)
+}
+
 /// Whether a name is only a scheme, whose prefix [`full_names`] must look up.
 fn is_bare_scheme(name: &str) -> bool {
     prefix_if_ours(name.trim().to_ascii_uppercase().as_bytes()) == Some(b"")
@@ -118,18 +126,21 @@ fn is_bare_scheme(name: &str) -> bool {
 pub fn full_names(wanted: &[String], known: &[Vec<u8>]) -> Vec<String> {
     let mut names = Vec::new();
     for name in wanted.iter().map(|name| name.trim()) {
-        let scheme = name.to_ascii_uppercase();
         let is_known = known.iter().any(|other| other == name.as_bytes());
         if is_known || !is_bare_scheme(name) {
             names.push(name.to_owned());
             continue;
         }
         let has_scheme = |other: &&Vec<u8>| {
-            prefix_if_ours(other).is_some_and(|prefix| other[prefix.len()..] == *scheme.as_bytes())
+            prefix_if_ours(other)
+                .is_some_and(|prefix| other[prefix.len()..].eq_ignore_ascii_case(name.as_bytes()))
         };
         names.push(match Vec::from_iter(known.iter().filter(has_scheme))[..] {
             [only] => String::from_utf8_lossy(only).into(),
-            _ => format!("BE_{scheme}"),
+            _ => {
+                let (scheme, variation) = name.split_at(name.find("__").unwrap_or(name.len()));
+                format!("BE_{}{variation}", scheme.to_ascii_uppercase())
+            }
         });
     }
     names
@@ -152,7 +163,7 @@ fn which_are_ours(header: &Header, names: &Names, thinning: &Thinning) -> Vec<bo
 fn missing(wanted: &str, names: &Names, is_ours: &[bool]) -> Fault {
     let mut known = Vec::new();
     for (name, &is_ours) in names.list.iter().zip(is_ours) {
-        if is_ours || prefix_if_ours(name).is_some() {
+        if (is_ours || prefix_if_ours(name).is_some()) && replicated(name).is_none() {
             known.push(quote(name));
         }
     }

@@ -209,3 +209,47 @@ def test_a_header_carries_cells(tmp_path):
     run("weigh", WW, "--params", cells, "-o", tmp_path / "weighted")
     assert len(report(tmp_path / "weighted")["target"]["cells"]) > 1
     assert table(WW, "--params", tmp_path / "weighted") == table(WW, "--params", cells)
+
+
+@pytest.mark.parametrize("flags", [[], ["--replicas", 0, "--prefix", "X_"], ["--to", "hepmc2"]])
+def test_weights_on_a_thinned_file_are_never_good(flags, pieces, params, tmp_path):
+    weighted, thinned, twice = (tmp_path / name for name in ("weighted", "thinned", "twice"))
+    run("weigh", pieces[2], "--params", params, "-o", weighted)
+    run("unweight", weighted, "--weight", "SW+DW,SW", "--threshold", 1, "-o", thinned)
+    run("weigh", thinned, "--params", params, *flags, "--replace", "-o", twice)
+    assert "unweighted" not in kinds(report(thinned))
+    found = report(twice)
+    assert found["verdict"]["grade"] == "bad" and "unweighted" in kinds(found)
+    assert "0.4.0" not in json.dumps(found["remarks"])
+
+
+def test_what_a_replaced_fit_leaves_behind_is_not_taken_for_the_new_one(pieces, params, tmp_path):
+    old, new, thinned = (tmp_path / name for name in ("old", "new", "thinned"))
+    run("weigh", pieces[2], "--params", params, "-o", old)
+    told = run("weigh", old, "--match", "exp:0.5,1", "--replace", "-o", new).stderr.decode()
+    assert re.search(r'warning: .*"BE_SW__DMAX=5".*belong to the earlier fit', told)
+    found = report(new)
+    assert len(report(old)["variations"]) == 1 and found["variations"] == []
+    assert "d-max=5 is left out" in json.dumps(found["remarks"])
+    run("unweight", new, "-o", thinned)
+    assert read_events(thinned)[0].weight_names == ["Weight"]
+
+
+def test_two_fits_of_one_model_are_called_so(pieces, tmp_path):
+    for index in (0, 1):
+        run("weigh", pieces[index], "--match", "lep", "-o", tmp_path / str(index))
+    assert "the fits differ" in fails(1, "report", tmp_path / "0", tmp_path / "1", "-o", "-")
+
+
+def test_a_variation_is_thinned_by_its_short_name(pieces, tmp_path):
+    run("weigh", pieces[0], "--vary", "flight=sampled", "-o", tmp_path / "weighted")
+    thinned = run("unweight", tmp_path / "weighted", "--weight", "sw__FLIGHT=sampled", "-o", "-")
+    assert b"unweighted=BE_SW__FLIGHT=sampled " in thinned.stdout
+
+
+@pytest.mark.parametrize("source", [WW, LHE])
+def test_a_summary_does_not_count_events_that_a_skipped_output_lacks(source, tmp_path):
+    batch = ["weigh", source, "--out-dir", tmp_path, "--skip-existing"]
+    run(*batch, "--max-events", 2)
+    assert "holds 2 events, where this run gives 6" in fails(1, *batch, "--summary", "-")
+    assert json.loads(run(*batch, "--max-events", 2, "--summary", "-").stdout)["events"] == 2
