@@ -49,6 +49,13 @@ def large_sample(case: Case, work: Path) -> dict[str, str]:
         cells[f"effective share{label}"] = ", ".join(effective_share(factors[s]) for s in schemes)
         shares = (f"{np.mean(factors[scheme] <= 0):.0%}" for scheme in schemes)
         cells[f"factors of 0 or less{label}"] = ", ".join(shares)
+    # With the roles swapped, the fluctuation of the smaller sample enters with the other sign.
+    swapped = stored_results.fit(case.tested[: len(case.fitted)], {"": models[""]}, work)
+    excess, error = target.excess(
+        seen, stored_results.factors(case.fitted, swapped, work)[""]["BE_SW"]
+    )
+    cells["peak with the samples swapped"] = show(excess, np.sqrt(2) * error)
+    cells["peak on the fitted events"] = f"{target.excess(seen, fitted['']['BE_SW'])[0]:.3f}"
     return cells
 
 
