@@ -2,7 +2,7 @@
 
     scripts/python scripts/studies/thinning.py
 
-Prints the table of docs/unweight.md. Both files are read with pyhepmc, so that no code of
+Prints the table of docs/validation.md. Both files are read with pyhepmc, so that no code of
 beweight judges its own output. It needs 4 GB in the work directory.
 """
 

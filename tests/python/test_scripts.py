@@ -1,5 +1,6 @@
-"""The tutorial's commands run, and the generator does what it is asked."""
+"""The manual's commands run, and the generator does what it is asked."""
 
+import gzip
 import math
 import os
 import re
@@ -9,26 +10,64 @@ from pathlib import Path
 
 import pytest
 from studies import paper_tables
-from support import BEWEIGHT, ROOT, read_events
+from support import BEWEIGHT, ROOT, read_events, run
+
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+# By page, a file that its last command writes.
+TASKS = {
+    "add-weights": "paper.html",
+    "w-mass": "report.html",
+    "lhc": "closure.html",
+    "simulation": "check.html",
+    "batches": "campaign/report.html",
+}
 
 
 @pytest.mark.slow
-def test_the_tutorial_runs(tmp_path):
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(), re.S)
-    for folder in ("scripts", "fixtures"):
-        (tmp_path / folder).symlink_to(ROOT / folder)
+@pytest.mark.parametrize("task", TASKS)
+def test_each_task_runs_as_its_page_says(task, pieces, generate, tmp_path):
+    """The pages begin with the user's own events, for which small samples stand in."""
+    text = (ROOT / "docs" / f"{task}.md").read_text()
+    ww, pp = b"".join(piece.read_bytes() for piece in pieces[:5]), b""
+    if task == "lhc":
+        pp = generate("pp.hepmc3", "pythia8", "pp", "--events", 1500).read_bytes()
+        for name, content in re.findall(r"`(\S+\.toml)`:\n\n```toml\n(.*?)```", text, re.S):
+            (tmp_path / name).write_text(content)
+    inputs = {"ww.hepmc3.gz": ww, "pp.hepmc3.gz": pp, "dijets.hepmc3.gz": pp, "other.hepmc3.gz": pp}
+    inputs |= {f"events/run_0{n}/ev.hepmc.gz": pieces[n].read_bytes() for n in (1, 2)}
+    for name, content in inputs.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_bytes(gzip.compress(content, 1))
+    (tmp_path / "scripts").symlink_to(ROOT / "scripts")
     path = os.pathsep.join(
         [str(BEWEIGHT.parent), str(Path(sys.executable).parent), os.environ["PATH"]]
     )
-    shell = ["bash", "-euo", "pipefail", "-c", "".join(blocks)]
+    shell = ["bash", "-euo", "pipefail", "-c", "".join(re.findall(r"```sh\n(.*?)```", text, re.S))]
     subprocess.run(shell, cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
-    for result in [
-        "thinned.hepmc3",
-        "report.html",
-        "weighted/b.hepmc3.gz",
-        "campaign/report.html",
-    ]:
-        assert (tmp_path / "tutorial" / result).stat().st_size > 0
+    assert (tmp_path / TASKS[task]).stat().st_size > 0
+
+
+def test_the_readme_shows_what_ww_events_give(ww):
+    """Another processor can make PYTHIA draw other events, so the numbers need only be near."""
+    shown = re.search(r"(?ms)^      weight[^\n]*\n      BE_SW .*?\n\n", PAGES[0].read_text())[0]
+    told = run("weigh", ww, "--match", "lep", "-o", "/dev/null").stderr.decode()
+    expected, found = (list(map(int, re.findall(r"\((\d+)%\)", text))) for text in (shown, told))
+    assert len(expected) == 3 and found == pytest.approx(expected, abs=3)
+
+
+def test_every_link_of_the_manual_leads_somewhere():
+    def anchors(page):
+        titles = re.findall(r"(?m)^#+ (.*)", page.read_text())
+        return {re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-") for title in titles}
+
+    for page in PAGES:
+        for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists() and (not anchor or anchor in anchors(target)), (
+                page,
+                name,
+                anchor,
+            )
 
 
 def test_the_python_page_runs(tmp_path):
