@@ -36,9 +36,11 @@ impl Edits<'_> {
         let changes = |new: &&NewWeight| {
             header.record_of(&new.name).is_none_or(|old| old.parameters != new.parameters)
         };
-        let starts = self.weights.iter().filter(changes).map(|new| format!("{}__", new.name));
+        let starts = Vec::from_iter(
+            self.weights.iter().filter(changes).map(|new| format!("{}__", new.name)),
+        );
         let is_stale = |name: &&Vec<u8>| {
-            !is_new(name) && starts.clone().any(|start| name.starts_with(start.as_bytes()))
+            !is_new(name) && starts.iter().any(|start| name.starts_with(start.as_bytes()))
         };
         let name = quote(names.list.iter().find(is_stale)?);
         let message = format!(

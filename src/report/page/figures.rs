@@ -128,7 +128,7 @@ impl Report {
         let x = filled_range(pick(&self.unweighted), 0.0)?;
         let mut panel = self.ratio_panel("C(Q) = weighted / unweighted", pick, &x);
         for (series, column) in panel.series.iter_mut().zip(self.shown()) {
-            if let Some(fit) = fit(column) {
+            if let Some(fit) = fit(column).filter(|_| self.shows_gaussian()) {
                 let parameters = [fit.norm, fit.beta, fit.lambda, fit.radius].map(|p| p.value);
                 series.line = curve(Q_RANGE, |q| correlation(q, &parameters).0);
             }

@@ -4,8 +4,7 @@ use super::figures::inter_w_plot;
 use super::html::{folded, section, table};
 use crate::report::Report;
 use crate::report::observables::slots::DELTA_WINDOW;
-use crate::report::statistics::column::Column;
-use crate::report::statistics::fits::{CorrelationFit, FEWEST_TO_FIT, MASS_RANGE};
+use crate::report::statistics::fits::{FEWEST_TO_FIT, MASS_RANGE};
 use crate::report::statistics::inter_w::InterWPairs;
 
 impl Report {
@@ -70,28 +69,22 @@ impl Report {
     }
 
     fn correlations(&self) -> String {
-        let has_fits = self.shows_gaussian();
-        let fits: [fn(&Column) -> Option<CorrelationFit>; 2] =
-            if has_fits { [|c| c.like_sign_fit, |c| c.unlike_sign_fit] } else { [|_| None; 2] };
-        let like = self.correlation_plot(|c| &c.histograms.like_sign_q, fits[0]);
-        let unlike = self.correlation_plot(|c| &c.histograms.unlike_sign_q, fits[1]);
+        let like = self.correlation_plot(|c| &c.histograms.like_sign_q, |c| c.like_sign_fit);
+        let unlike = self.correlation_plot(|c| &c.histograms.unlike_sign_q, |c| c.unlike_sign_fit);
         let mut parts =
             vec![self.figure("Like-sign pions", like), self.figure("Unlike-sign pions", unlike)];
-        parts.extend(has_fits.then(|| table(self.correlation_table())));
-        let text = if has_fits {
-            format!(
+        let mut text = String::from("All final-state charged pion pairs, per event. ");
+        if self.shows_gaussian() {
+            parts.push(table(self.correlation_table()));
+            text += &format!(
                 "Lines are N(1 + βQ)(1 + λ exp(−Q²R²)), fitted from 0 to 1 GeV; for unlike-sign pairs R is held at the model’s. \
                  Errors come from a jackknife over blocks of events, so they carry the correlations between bins and with the unweighted sample; χ² does not. \
                  “No fit” means fewer than {FEWEST_TO_FIT} events, or no peak to fix R."
-            )
+            );
         } else {
-            "Unlike a target, they include pions from decays of K_S and Λ and pairs from different sources, so their peak is lower.".into()
-        };
-        section(
-            "Correlation functions",
-            &format!("All final-state charged pion pairs, per event. {text}"),
-            &parts,
-        )
+            text += "Unlike a target, they include pions from decays of K_S and Λ and pairs from different sources, so their peak is lower.";
+        }
+        section("Correlation functions", &text, &parts)
     }
 
     fn generated_mass(&self) -> String {
